@@ -3,7 +3,16 @@
 import numpy as np
 import pytest
 
-from sbmlmicro import InputError, SbmlmicroWarning, compare, draw, import_, load, simulate
+from sbmlmicro import (
+    InputError,
+    SbmlmicroWarning,
+    SimulationError,
+    compare,
+    draw,
+    import_,
+    load,
+    simulate,
+)
 from sbmlmicro.api.courses import evenly_spaced
 from sbmlmicro.model.flows.counts import doubts_about_counts
 from tests.flow_models import coloured, flows
@@ -104,6 +113,33 @@ def test_growing_back_from_the_solvers_noise_is_not_silent():
     with pytest.warns(SbmlmicroWarning, match="solver's noise"):
         simulate(model)
     assert simulate(model, atol=1e-30)["X"][-1] == pytest.approx(100, rel=1e-4)
+
+
+def coming_back(interaction):
+    """X falls as 100 e^-t, and has the interaction too from time 40."""
+    return flows(
+        end=80,
+        points=9,
+        parameters={"k": 2},
+        interactions={
+            "cure": {"from": "X", "rate": 1},
+            "back": interaction | {"when": "time > 40"},
+        },
+        outcomes={"o": "X"},
+        scenarios={"a": {}, "b": {"k": 1.9}},
+    )
+
+
+def test_an_analysis_refuses_what_grows_back_from_the_solvers_noise():
+    model = coming_back({"from": "X", "to": "2 X", "rate": "k"})
+    with pytest.raises(SimulationError, match=r"(?s)`X` is all but 0 at time .*--atol 1e-32"):
+        compare(model)
+    assert compare(model, atol=1e-32)["o"] == pytest.approx([200, 100 + 100 * np.exp(-4) / 0.9])
+
+
+def test_an_analysis_takes_what_an_inflow_brings_back():
+    found = compare(coming_back({"to": "X", "flow": "k"}))
+    assert found["o"] == pytest.approx([100 + 39 * 2, 100 + 39 * 1.9])
 
 
 def test_a_draw_that_is_written_twice_to_move_people_is_refused():

@@ -1,13 +1,14 @@
 """A flow model compiled once, and its time courses for many sets of values."""
 
 import itertools
-from collections.abc import Generator, Iterator, Sequence
-from contextlib import closing
-from functools import partial
+from collections.abc import Generator, Iterator, Mapping, Sequence
+from contextlib import closing, suppress
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
+from sbmlmicro.api.amounts import agree, finer, regrown, set_by_changes
 from sbmlmicro.api.flows import Translated, below_zero, warn_of_counts
 from sbmlmicro.api.methods import Method
 from sbmlmicro.api.options import Sampling
@@ -38,6 +39,8 @@ class Course:
         warn_of_counts(model, method)
         self._measures = flows.selection(layout.measures, by_colour=True)
         self._amounts = flows.selection(list(model.species), by_colour=True)
+        self._titles = [title for each in self._amounts for title in each.titles]
+        self._is_set, self._method = set_by_changes(flows, self._amounts), method
         self._ids = {name: flows.ids[name] for name in model.parameters}
         self._times, self._where = layout.times, Location(model.file)
         self._rows = slice(-1 if at_the_end else 0, None)
@@ -47,18 +50,20 @@ class Course:
             *(m.symbol for m in self._measures),
         ]
         self._symbols = tuple(dict.fromkeys(symbols))
-        request = method.applied_to(Request(self._symbols, layout.times))
-        self._simulator = simulator = Simulator(flows.sbml, request)
+        self._sbml, self._request = flows.sbml, Request(self._symbols, layout.times)
+        self._simulator = simulator = Simulator(self._sbml, method.applied_to(self._request))
         self.is_random = simulator.fires or simulator.draws
         self.shape = len(layout.times[self._rows]), len(layout.measures)
         self.recorded = simulator.copies * simulator.rows * simulator.columns  # in one repetition
 
     def run(self, values: Set, seed: int, repetitions: range, stop: StopFlag) -> Floats:
         """[repetition, time, measure]"""
-        simulator, by_id = self._simulator, {self._ids[name]: v for name, v in values.items()}
-        output = simulator.run(seed, repetitions, range(simulator.copies), stop, by_id)
-        cells = {symbol: simulator.cells(output, symbol) for symbol in self._symbols}
-        self._check([cells[each.symbol] for each in self._amounts], repetitions)
+        cells = self._cells(self._simulator, values, seed, repetitions, stop)
+        amounts = self._amounts_in(cells)
+        if self._method.name == "ode":
+            for own, repetition in zip(amounts, repetitions, strict=True):
+                self._check_regrowth(own, values, seed, repetition, stop)
+        self._check_signs(amounts, repetitions)
         for each in self._amounts:
             # What is still below 0 is the solver's noise, under which no count would be possible.
             cells[each.symbol] = np.maximum(cells[each.symbol], 0)
@@ -68,16 +73,43 @@ class Course:
         ]
         return np.stack(totals, axis=-1)
 
-    def _check(self, species: Sequence[Floats], repetitions: range) -> None:
+    def _cells(
+        self, simulator: Simulator, values: Set, seed: int, repetitions: range, stop: StopFlag
+    ) -> dict[str, Floats]:
+        by_id = {self._ids[name]: value for name, value in values.items()}
+        output = simulator.run(seed, repetitions, range(simulator.copies), stop, by_id)
+        return {symbol: simulator.cells(output, symbol) for symbol in self._symbols}
+
+    def _amounts_in(self, cells: Mapping[str, Floats]) -> Floats:
+        return np.concatenate([cells[each.symbol] for each in self._amounts], axis=1)
+
+    @cached_property
+    def _finer(self) -> Simulator:
+        return Simulator(self._sbml, finer(self._method).applied_to(self._request))
+
+    def _check_regrowth(
+        self, amounts: Floats, values: Set, seed: int, repetition: int, stop: StopFlag
+    ) -> None:
+        """An inflow may bring an amount back as well, so a second solution decides."""
+        if not (lost := regrown(amounts, self._method, self._is_set)):
+            return
+        with suppress(SimulationError):
+            again = self._cells(self._finer, values, seed, range(repetition, repetition + 1), stop)
+            if agree(amounts, self._amounts_in(again)[0], self._method):
+                return
+        title, time = self._titles[lost[0]], shortest(self._times[lost[1]])
+        message = f"`{title}` is all but 0 at time {time}, and grows back from the solver's noise"
+        hint = f"try --atol {finer(self._method).absolute_tolerance:.0e}"
+        raise SimulationError(message, self._where, hint)
+
+    def _check_signs(self, amounts: Floats, repetitions: range) -> None:
         """Nobody looks at these time courses, so what `simulate` warns of is an error here."""
-        amounts = np.concatenate(species, axis=1)
         for run in np.flatnonzero((amounts < 0).any(axis=(1, 2))):
             if found := below_zero(amounts[run : run + 1]):
                 _, column, row = found
-                title = [title for each in self._amounts for title in each.titles][column]
                 when = f"at time {shortest(self._times[row])}"
                 when += f" of repetition {repetitions[run]}" if repetitions[run] else ""
-                message = f"`{title}` is {amounts[run, column, row]:.6g} {when}"
+                message = f"`{self._titles[column]}` is {amounts[run, column, row]:.6g} {when}"
                 hint = "a flow or a change takes more than there is"
                 raise SimulationError(message, self._where, hint)
 
