@@ -65,6 +65,9 @@ def export(
     if not is_archive and (repetitions, flat_population) != (None, None):
         raise InputError("`repetitions` and `flat_population` are for an output that ends in .omex")
     sampling = options.sampling(_REPETITIONS if repetitions is None else repetitions, seed, None)
+    if sampling.seed and not (replay or is_archive):
+        hint = "give the seed to whatever runs the file, or add --replay"
+        warn("`seed` has no effect, since the draws are not written in", hint=hint)
     changes = options.changes(population, steps, set, scenario)
     if isinstance(source := load(model, project=project), FlowModel):
         refuse_overwriting(output, path_of(model))

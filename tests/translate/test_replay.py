@@ -1,6 +1,6 @@
 import pytest
 
-from sbmlmicro import LimitError, SimulationError, export, flatten, run, validate
+from sbmlmicro import LimitError, SbmlmicroWarning, SimulationError, export, flatten, run, validate
 from sbmlmicro.expr.operators import DRAWS
 from tests.cli.program import program
 from tests.models import EXAMPLE_PATHS, assert_same_table, model
@@ -46,3 +46,8 @@ def test_a_run_that_fails_or_is_too_large_is_not_replayed():
         export(model(transitions={"Alive": {"Dead": "index"}}), replay=True)
     with pytest.raises(LimitError, match="fewer people"):
         export(model(), replay=True, population=10**9)
+
+
+def test_a_seed_without_replay_is_not_dropped_in_silence():
+    with pytest.warns(SbmlmicroWarning, match="`seed` has no effect"):
+        export(EXAMPLE_PATHS[0], seed=3)
