@@ -2,6 +2,8 @@
 
 Each figure is the processor time of a whole process, so it includes starting Python, reading the
 model and compiling it. Needs the reference material in ../shared.
+
+python -m benchmarks.pertussis
 """
 
 import resource
@@ -11,11 +13,17 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from common import SHARED, best_times, machine, run_peer, show, whole_process, with_bytecode
 
 import sbmlmicro
-
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+from benchmarks.common import (
+    SHARED,
+    best_times,
+    machine,
+    run_peer,
+    show,
+    whole_process,
+    with_bytecode,
+)
 from tests.pertussis import YEAR, filled_in
 
 YEARS, ALL_YEARS, TURNS = 21, 43, 3

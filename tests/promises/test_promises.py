@@ -20,11 +20,9 @@ def release(request):
 
 
 def assert_as_stored(table, path, **tolerance):
-    stored = (
-        pd.read_parquet(path)
-        if path.suffix == ".parquet"
-        else pd.read_csv(path, float_precision="round_trip")
-    )
+    # Arrow reads a float to the last bit.
+    is_csv = path.suffix == ".csv"
+    stored = pd.read_csv(path, engine="pyarrow") if is_csv else pd.read_parquet(path)
     pd.testing.assert_frame_equal(
         table.to_pandas(), stored, check_dtype=False, check_exact=not tolerance, **tolerance
     )
