@@ -12,9 +12,9 @@ from sbmlmicro.base import limits
 from sbmlmicro.base.errors import Location, warn
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.evaluate import Floats
+from sbmlmicro.interpreter.request import ABSOLUTE_SHARE
 from sbmlmicro.model.flows.dependencies import array_of
 
-_USUAL_ABSOLUTE = 1e-3  # of the relative tolerance times a starting size, or times 1
 _NOISE, _CLEAR = 10, 1e6  # absolute tolerances
 _FINER, _FINEST = 1e-20, 1e-300
 _FROM_NOISE = "if it grows from what was left, that is the solver's noise: try --atol 1e-30"
@@ -41,7 +41,7 @@ def regrown(amounts: Floats, method: Method, is_set: Sequence[bool]) -> list[int
 
 def finer(method: Method) -> Method:
     """With the noise so much lower that whatever grows from it comes out differently."""
-    tolerance = method.absolute_tolerance or _USUAL_ABSOLUTE * method.relative_tolerance
+    tolerance = method.absolute_tolerance or ABSOLUTE_SHARE * method.relative_tolerance
     return replace(method, absolute_tolerance=max(_FINER * tolerance, _FINEST))
 
 
@@ -54,7 +54,7 @@ def agree(amounts: Floats, others: Floats, method: Method) -> bool:
 
 def _absolute_tolerance(amounts: Floats, method: Method) -> float:
     scale = float(amounts[:, 0].min(where=amounts[:, 0] > 0, initial=1))
-    return method.absolute_tolerance or _USUAL_ABSOLUTE * method.relative_tolerance * scale
+    return method.absolute_tolerance or ABSOLUTE_SHARE * method.relative_tolerance * scale
 
 
 class Amounts:

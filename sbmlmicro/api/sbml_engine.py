@@ -12,7 +12,7 @@ from sbmlmicro.base.errors import InputError, Location, SimulationError, Unsuppo
 from sbmlmicro.base.parallel import StopFlag
 from sbmlmicro.engine.faults import who_and_when
 from sbmlmicro.engine.kernel import Histories
-from sbmlmicro.engine.native import NativeEngine, Outcome
+from sbmlmicro.engine.native import NativeEngine, TaskResult
 from sbmlmicro.engine.tasks import Task
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.expr.tree import Number
@@ -120,7 +120,7 @@ class SbmlEngine:
             return max(1, self._tallier.blocks_in_a_task // 2)  # it takes longer over each person
         return max(-(-self.outline.roster.size // BLOCK), self._tallier.blocks_in_a_task // 2)
 
-    def run(self, task: Task, stop: StopFlag) -> Outcome:
+    def run(self, task: Task, stop: StopFlag) -> TaskResult:
         histories, stall = self.histories(task, stop)
         if stall:
             raise stall

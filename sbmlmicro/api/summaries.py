@@ -14,7 +14,7 @@ from sbmlmicro.api.options import Sampling
 from sbmlmicro.base.errors import SimulationError
 from sbmlmicro.base.parallel import StopFlag, Work
 from sbmlmicro.engine.measures import Tally, measured, term_of
-from sbmlmicro.engine.native import NativeEngine, Outcome
+from sbmlmicro.engine.native import NativeEngine, TaskResult
 from sbmlmicro.engine.summary import Summariser, Summary, summary_shape
 from sbmlmicro.engine.tasks import Task, split
 from sbmlmicro.expr.evaluate import Floats
@@ -29,7 +29,7 @@ class Engine(Protocol):
 
     @property
     def blocks_in_a_task(self) -> int: ...
-    def run(self, task: Task, stop: StopFlag) -> Outcome: ...
+    def run(self, task: Task, stop: StopFlag) -> TaskResult: ...
 
 
 def _any_task(task: Task) -> bool:
@@ -37,14 +37,14 @@ def _any_task(task: Task) -> bool:
 
 
 class Watcher(NamedTuple):
-    """Sees the outcomes, with their histories, of the tasks that it `needs`. A cluster's workers
+    """Sees the results, with their histories, of the tasks that it `needs`. A cluster's workers
     ask that too, so it must be fit to pickle."""
 
-    see: Callable[[Outcome], None]
+    see: Callable[[TaskResult], None]
     needs: Callable[[Task], bool] = _any_task
 
 
-def _work(engine: Engine, sampling: Sampling, runs: int) -> Work[Task, Outcome]:
+def _work(engine: Engine, sampling: Sampling, runs: int) -> Work[Task, TaskResult]:
     """Threads that would have no run of their own help with the others'."""
     if isinstance(engine, NativeEngine) and not sampling.cluster and 0 < runs < sampling.threads:
         return partial(engine.run, threads=sampling.threads // runs)
@@ -53,7 +53,7 @@ def _work(engine: Engine, sampling: Sampling, runs: int) -> Work[Task, Outcome]:
 
 def _outcomes(
     engine: Engine, sampling: Sampling, watchers: Sequence[Watcher]
-) -> Generator[Outcome, None, None]:
+) -> Generator[TaskResult, None, None]:
     """By repetition, then person."""
     size, runs = engine.model.population.size, sampling.repetitions
     tasks = split(size, runs, engine.blocks_in_a_task)
@@ -62,23 +62,26 @@ def _outcomes(
 
 
 def _trimmed(
-    work: Work[Task, Outcome], needs: Sequence[Callable[[Task], bool]], task: Task, stop: StopFlag
-) -> Outcome:
+    work: Work[Task, TaskResult],
+    needs: Sequence[Callable[[Task], bool]],
+    task: Task,
+    stop: StopFlag,
+) -> TaskResult:
     """Histories are large, so they stay where they were made unless they are wanted."""
-    outcome = work(task, stop)
+    result = work(task, stop)
     if any(need(task) for need in needs):
-        return outcome
-    return Outcome(task, outcome.totals, np.empty(0), np.empty(0))
+        return result
+    return TaskResult(task, result.totals, np.empty(0), np.empty(0))
 
 
 def summarise(engine: Engine, sampling: Sampling, *watchers: Watcher) -> Summary:
     summariser = Summariser(engine.model, engine.tally)
     with closing(_outcomes(engine, sampling, watchers)) as found:
-        for outcome in found:
-            summariser.add(outcome)
+        for result in found:
+            summariser.add(result)
             for watcher in watchers:
-                if watcher.needs(outcome.task):
-                    watcher.see(outcome)
+                if watcher.needs(result.task):
+                    watcher.see(result)
     return summariser.finish()
 
 
@@ -104,9 +107,9 @@ def sweep(
         lambda bundle: sum(task.lives for task in bundle) / (size * runs),
     )
     with closing(spread):
-        outcomes = itertools.chain.from_iterable(spread)
+        results = itertools.chain.from_iterable(spread)
         for values in sets:
-            own = itertools.islice(outcomes, len(plan))
+            own = itertools.islice(results, len(plan))
             if len(plan) == sampling.repetitions == 1:
                 yield _lone_means(engine, values, next(own))
             else:
@@ -114,9 +117,9 @@ def sweep(
 
 
 def _attempts(
-    work: Work[Task, Outcome], tasks: Sequence[Task], stop: StopFlag
-) -> list[Outcome | SimulationError]:
-    found: list[Outcome | SimulationError] = []
+    work: Work[Task, TaskResult], tasks: Sequence[Task], stop: StopFlag
+) -> list[TaskResult | SimulationError]:
+    found: list[TaskResult | SimulationError] = []
     for task in itertools.takewhile(lambda _: not stop[0], tasks):
         try:
             found.append(work(task, stop))
@@ -126,14 +129,14 @@ def _attempts(
 
 
 def _lone_means(
-    engine: Engine, values: Mapping[str, float], outcome: Outcome | SimulationError
+    engine: Engine, values: Mapping[str, float], result: TaskResult | SimulationError
 ) -> Floats | SimulationError:
     """For a run of one task and one repetition, which takes less time than its statistics would."""
-    if isinstance(outcome, SimulationError):
-        return outcome
+    if isinstance(result, SimulationError):
+        return result
     tally, parameters = engine.tally, {**engine.model.parameters, **values}
-    if np.isnan(totals := tally.by_row(outcome.totals)).any():
-        return _means(engine, values, iter([outcome]))  # which has the words for it
+    if np.isnan(totals := tally.by_row(result.totals)).any():
+        return _means(engine, values, iter([result]))  # which has the words for it
     time, means = np.array(tally.times, float)[:, np.newaxis], np.empty(summary_shape(tally))
     for position, measure in enumerate(tally.measures):
         term = term_of(measure.formula)
@@ -144,17 +147,17 @@ def _lone_means(
 
 
 def _means(
-    engine: Engine, values: Mapping[str, float], outcomes: Iterator[Outcome | SimulationError]
+    engine: Engine, values: Mapping[str, float], results: Iterator[TaskResult | SimulationError]
 ) -> Floats | SimulationError:
     # A measure may use a parameter too.
     model = replace(engine.model, parameters={**engine.model.parameters, **values})
     summariser = Summariser(model, engine.tally)
     try:
-        for outcome in outcomes:
-            if isinstance(outcome, SimulationError):
-                raise outcome
-            summariser.add(outcome)
+        for result in results:
+            if isinstance(result, SimulationError):
+                raise result
+            summariser.add(result)
     except SimulationError as error:
-        deque(outcomes, maxlen=0)  # or the next set would take the rest for its own
+        deque(results, maxlen=0)  # or the next set would take the rest for its own
         return error
     return summariser.finish().statistics["mean"]

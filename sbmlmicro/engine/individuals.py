@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sbmlmicro.engine.native import Outcome
+from sbmlmicro.engine.native import TaskResult
 from sbmlmicro.model.categories import as_text
 from sbmlmicro.model.definition import Model
 from sbmlmicro.results.table import Columns, column_titles
@@ -10,15 +10,15 @@ from sbmlmicro.results.table import Columns, column_titles
 _OUR_TITLES = ("repetition", "individual", "time")
 
 
-def individual_rows(model: Model, outcome: Outcome) -> Columns:
+def individual_rows(model: Model, result: TaskResult) -> Columns:
     """A row for each time at which a person is active, by repetition, person and time."""
-    active = outcome.histories[..., -1] != 0
+    active = result.histories[..., -1] != 0
     repetition, person, time = np.nonzero(active)
-    values = outcome.histories[active]
+    values = result.histories[active]
     titles = column_titles(model.columns, _OUR_TITLES)  # what is only tracked comes after them
     return {
-        "repetition": repetition + outcome.task.repetitions.start,
-        "individual": person + outcome.task.people.start,
+        "repetition": repetition + result.task.repetitions.start,
+        "individual": person + result.task.people.start,
         "time": time,
         **{
             title: as_text(model, name, values[:, at])

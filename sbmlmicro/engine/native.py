@@ -24,7 +24,7 @@ _CACHE_LINE = 64
 
 
 @dataclass(frozen=True)
-class Outcome:
+class TaskResult:
     task: Task
     totals: Floats  # [repetition, time, stratum, term]
     histories: Floats  # [repetition, person, time, column], or what else `Histories` asked for
@@ -75,10 +75,10 @@ class NativeEngine:
         histories: Floats = _NOTHING,
         sums: Floats | None = None,
         threads: int = 1,
-    ) -> Outcome:
+    ) -> TaskResult:
         """Simulate the task, or tally `histories` if the engine was made to read them.
 
-        With the `sums` of an earlier outcome, the task's people live among that outcome's again.
+        With the `sums` of an earlier result, the task's people live among that result's again.
         People who interact cannot be cut into more tasks, so `threads` share each of their steps.
         """
         if sums is None:  # NaN until it is known
@@ -94,7 +94,7 @@ class NativeEngine:
             slow = compile_kernel(self.model, self.tally, self._mode, True, self._outcomes)
             self._run(slow, [task], stop, histories, sums)
             raise SimulationError("the run was stopped")
-        return Outcome(task, totals, histories, sums)
+        return TaskResult(task, totals, histories, sums)
 
     def _run(
         self, kernel: Kernel, pieces: list[Task], stop: StopFlag, histories: Floats, sums: Floats

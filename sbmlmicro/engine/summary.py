@@ -8,7 +8,7 @@ import numpy as np
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import LimitError, SimulationError
 from sbmlmicro.engine.measures import HEAD_COUNT, Tally, measured
-from sbmlmicro.engine.native import Outcome
+from sbmlmicro.engine.native import TaskResult
 from sbmlmicro.engine.tasks import PairwiseSum
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.model.definition import Model
@@ -64,7 +64,7 @@ def summary_shape(tally: Tally) -> tuple[int, int, int]:
 
 
 class Summariser:
-    """Takes the outcomes of a run's tasks, in order."""
+    """Takes the results of a run's tasks, in order."""
 
     def __init__(self, model: Model, tally: Tally) -> None:
         self._model = model
@@ -75,9 +75,9 @@ class Summariser:
         self._repetition = PairwiseSum()
         self._occupied = np.zeros(strata)
 
-    def add(self, outcome: Outcome) -> None:
-        self._repetition.add(outcome.totals)
-        if outcome.task.people.stop < self._model.population.size:
+    def add(self, result: TaskResult) -> None:
+        self._repetition.add(result.totals)
+        if result.task.people.stop < self._model.population.size:
             return
         every_time = self._repetition.finish()
         self._occupied += every_time[..., HEAD_COUNT].sum(axis=(0, 1))

@@ -10,7 +10,7 @@ from typing import NamedTuple, NoReturn
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import NOWHERE, InputError, LimitError, Location
 from sbmlmicro.expr.operators import ARITY, COMPARISONS, DRAWS, TRUNCATABLE, Arity
-from sbmlmicro.expr.slips import refuse_slips, refuse_uneven_commas
+from sbmlmicro.expr.slips import QUOTED, refuse_slips, refuse_uneven_commas
 from sbmlmicro.expr.tree import (
     FALSE,
     TRUE,
@@ -77,7 +77,7 @@ _MEMBERSHIP = ("in", "not")
 _NEGATIVE_DIVISOR = re.compile(r"\s%\s+-\S")
 _TOKEN = re.compile(
     rf"""\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+\u2212]?[0-9]+)?)
-    |(?P<name>{NAME})|(?P<text>"[^"]*"|'[^']*'|\u201c[^\u201d]*\u201d|\u2018[^\u2019]*\u2019)
+    |(?P<name>{NAME})|(?P<text>{QUOTED})
     |(?P<symbol>\*\*|[<>=!]=|\S))""",
     re.VERBOSE,
 )

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from sbmlmicro.base.errors import InputError, Location
 
-_QUOTED = re.compile(r""""[^"]*"|'[^']*'|\u201c[^\u201d]*\u201d|\u2018[^\u2019]*\u2019""")
+QUOTED = r""""[^"]*"|'[^']*'|\u201c[^\u201d]*\u201d|\u2018[^\u2019]*\u2019"""
 _NUMBER = r"(?<![\w.])[0-9]+\.?[0-9]*"
 _SLIPS = (
     (
@@ -30,7 +30,7 @@ _SLIPS = (
 
 
 def refuse_slips(text: str, where: Location) -> None:
-    bare = _QUOTED.sub('""', text)
+    bare = re.sub(QUOTED, '""', text)
     for pattern, message, hint in _SLIPS:
         if found := pattern.search(bare):
             raise InputError(message.format(found[0]), where, hint)

@@ -4,8 +4,6 @@ The solver's vector holds a part's states, then one integral for each monitor an
 last the hazard: the integral of the propensities since the last firing.
 """
 
-import math
-
 from sbmlmicro.interpreter.history import gap_to_jumps
 from sbmlmicro.interpreter.layout import TIME_SLOT
 from sbmlmicro.interpreter.state import State
@@ -14,7 +12,7 @@ from sbmlmicro.interpreter.sundials import FUNCTIONS, HANDLES
 from sbmlmicro.jit.code import Argument, Function, subroutine
 from sbmlmicro.jit.maths import intrinsic
 from sbmlmicro.jit.memory import Array
-from sbmlmicro.jit.values import INT, INT32, REAL, Value, choose, is_nan, least
+from sbmlmicro.jit.values import INT, INT32, REAL, Value, choose, is_finite, is_nan, least
 
 _TRY_A_SHORTER_STEP = 1
 _NOISE = 10  # absolute tolerances: the solver cannot tell a value this close to 0 from 0
@@ -79,7 +77,7 @@ def write_rates(fn: Function) -> None:
         written.add(1)
 
     def finite(slot: Value) -> Value:
-        with fn.when(~(intrinsic("fabs", values[slot]) < math.inf)):
+        with fn.when(~is_finite(values[slot])):
             state.nan_rate = slot
             fn.give(_TRY_A_SHORTER_STEP)
         return values[slot]

@@ -7,7 +7,6 @@ from sbmlmicro.interpreter.heap import first_at_least
 from sbmlmicro.interpreter.state import SAMPLES, State, Status
 from sbmlmicro.interpreter.steps import fail, length, next_after, positions
 from sbmlmicro.interpreter.watches import TINY_GAP
-from sbmlmicro.jit.maths import intrinsic
 from sbmlmicro.jit.memory import Array
 from sbmlmicro.jit.values import Operand, Value, choose, least
 
@@ -82,8 +81,8 @@ def note_instant(state: State) -> None:
     with fn.when(state.history_count > 0), positions(histories, state.part) as at:
         slot = histories.items[at]
         before = _samples(state, state.history_count - 1, slot)[SAMPLES - 1]
-        change = intrinsic("fabs", state.values[slot] - before)
-        jumped.set(jumped.get() | (change > 1e-9 * intrinsic("fabs", before)))
+        change = abs(state.values[slot] - before)
+        jumped.set(jumped.get() | (change > 1e-9 * abs(before)))
     with fn.when(jumped.get()):
         state.jump_time[state.jump_count] = state.now
         state.jump_count += 1

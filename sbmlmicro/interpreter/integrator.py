@@ -26,6 +26,7 @@ from sbmlmicro.interpreter.steps import (
     end_time,
     evaluate_rules,
     fail,
+    just_before,
     length,
     must_stop,
     next_output_time,
@@ -129,7 +130,7 @@ def _restart(state: State, latest: Value) -> None:
         network.sum_all_blocks()
         network.total()
         state.hazard_needed = -maths.log(network.uniform(network.stream()))
-    state.latest_time = (latest.reinterpret() - 1).reinterpret()
+    state.latest_time = just_before(latest)
     call_solver(state, "CVodeReInit", memory, state.now, solution)
     call_solver(state, "CVodeSetStopTime", memory, latest)
 

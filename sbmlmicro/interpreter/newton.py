@@ -6,7 +6,6 @@ from sbmlmicro.interpreter.instances import Role
 from sbmlmicro.interpreter.state import State
 from sbmlmicro.interpreter.steps import evaluate, must_stop
 from sbmlmicro.jit.code import subroutine
-from sbmlmicro.jit.maths import intrinsic
 from sbmlmicro.jit.memory import Array
 from sbmlmicro.jit.values import Value, choose, is_nan, least, most
 
@@ -34,10 +33,6 @@ class _Block:
             state.newton.at(position * self.n) for position in range(5)
         )
         self.saved = self.jacobian.at(self.n * self.n)
-
-
-def _size(value: Value) -> Value:
-    return intrinsic("fabs", value)
 
 
 def solve(state: State, data: Array) -> Value:
@@ -69,7 +64,7 @@ def _residuals(state: State, data: Array, into: Array) -> Value:
         state.values[block.slots[at]] = evaluate(state, block.formulas[at])
     with fn.range(0, block.n) as at:
         into[at] = evaluate(state, block.formulas[at])
-        total.add(_size(into[at]))
+        total.add(abs(into[at]))
     return total.get()
 
 
@@ -125,11 +120,11 @@ def _follow_the_flow(state: State, block: _Block, error: Value) -> Value:
     reach, growth, steepest = fn.variable(0.0), fn.variable(0.0), fn.variable(0.0)
     flowing = fn.variable(False)
     with fn.range(block.n, block.size) as at, fn.when(block.roles[at] == Role.FAST_AMOUNT):
-        reach.set(most(reach.get(), _size(state.values[block.slots[at]])))
+        reach.set(most(reach.get(), abs(state.values[block.slots[at]])))
     with fn.range(0, block.n) as at, fn.when(block.roles[at] == Role.EXTENT):
         slope = block.jacobian[at * block.n + at]
         growth.set(most(growth.get(), slope))
-        steepest.set(most(steepest.get(), _size(slope)))
+        steepest.set(most(steepest.get(), abs(slope)))
         flowing.set(True)
     stride = _STRIDE * most(reach.get(), state.tables.typical_size)
     damping = 2 * growth.get() + error / stride + _LEAST_DAMPING * steepest.get()
@@ -150,9 +145,7 @@ def _relative_length(state: State, block: _Block) -> Value:
     """Of the step: infinite or NaN if the Jacobian is singular."""
     length = state.fn.variable(0.0)
     with state.fn.range(0, block.n) as at:
-        length.add(
-            _size(block.step[at]) / most(_size(block.x[at]), 1e-3 * state.tables.typical_size)
-        )
+        length.add(abs(block.step[at]) / most(abs(block.x[at]), 1e-3 * state.tables.typical_size))
     return length.get()
 
 
@@ -160,7 +153,7 @@ def _differentiate(state: State, data: Array, column: Value) -> None:
     """One column of the Jacobian. The difference grows until rounding no longer hides it."""
     fn, block = state.fn, _Block(state, data)
     x, slot = block.x[column], block.slots[column]
-    difference = fn.variable(_DIFFERENCE * most(_size(x), state.tables.typical_size))
+    difference = fn.variable(_DIFFERENCE * most(abs(x), state.tables.typical_size))
     tries = fn.variable(0)
     with fn.loop() as leave_if:
         state.values[slot] = x + difference.get()
@@ -171,7 +164,7 @@ def _differentiate(state: State, data: Array, column: Value) -> None:
         with fn.range(0, block.n) as row:
             change = block.trial[row] - block.residual[row]
             block.jacobian[row * block.n + column] = change / (state.values[slot] - x)
-            shows.set(shows.get() | (_size(change) > 1e-11 * _size(block.residual[row])))
+            shows.set(shows.get() | (abs(change) > 1e-11 * abs(block.residual[row])))
         leave_if(shows.get() | (tries.add(1).get() > 8))
         difference.set(difference.get() * 1e3)
     state.values[slot] = x
@@ -185,7 +178,7 @@ def _solve_linear(block: _Block) -> None:
     with fn.range(0, n) as k:
         best = fn.variable(k)
         with fn.range(k + 1, n) as row:
-            better = _size(matrix[row * n + k]) > _size(matrix[best.get() * n + k])
+            better = abs(matrix[row * n + k]) > abs(matrix[best.get() * n + k])
             best.set(choose(better, row, best.get()))
         pivot, other = matrix.at(k * n), matrix.at(best.get() * n)
         with fn.range(k, n) as column:

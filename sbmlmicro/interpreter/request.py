@@ -14,6 +14,7 @@ MethodName: TypeAlias = Literal["ode", "ssa", "tau", "hybrid"]
 LEAPING = ("tau", "hybrid")
 
 RELATIVE_TOLERANCE = 1e-9
+ABSOLUTE_SHARE = 1e-3  # the usual absolute tolerance, of the relative one times a value's scale
 EPSILON = 0.03
 
 

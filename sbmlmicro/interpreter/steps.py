@@ -112,6 +112,11 @@ def next_after(time: Value) -> Value:
     return (time.reinterpret() + 1).reinterpret()
 
 
+def just_before(time: Value) -> Value:
+    """Likewise the one before, for a time above 0."""
+    return (time.reinterpret() - 1).reinterpret()
+
+
 def next_output_time(state: State) -> Value:
     """Infinity after the last."""
     return state.tables.times[state.row]

@@ -7,6 +7,7 @@ would have to start afresh after each firing.
 import math
 
 from sbmlmicro.interpreter.layout import TIME_SLOT
+from sbmlmicro.interpreter.request import ABSOLUTE_SHARE
 from sbmlmicro.interpreter.state import State, Status
 from sbmlmicro.interpreter.steps import (
     each,
@@ -21,7 +22,7 @@ from sbmlmicro.interpreter.steps import (
 from sbmlmicro.interpreter.sundials import INACCURATE, LEAST_STEPS
 from sbmlmicro.jit.code import subroutine
 from sbmlmicro.jit.maths import intrinsic
-from sbmlmicro.jit.values import Value, choose, is_nan, least
+from sbmlmicro.jit.values import Value, choose, is_finite, is_nan, least
 
 # Gauss and Legendre's rule of three points, on the unit interval.
 _NODES = (0.5 - math.sqrt(0.15), 0.5, 0.5 + math.sqrt(0.15))
@@ -61,7 +62,7 @@ def add_to_tallies(state: State, start: Value, end: Value) -> None:
 
 def _rate(state: State, at: Value) -> Value:
     slot = state.tables.flows.rate[at]
-    with state.fn.when(~(intrinsic("fabs", state.values[slot]) < math.inf)):
+    with state.fn.when(~is_finite(state.values[slot])):
         fail(state, Status.NAN_VALUE, slot)
     return state.values[slot]
 
@@ -74,11 +75,11 @@ def _is_accurate(state: State, span: Value) -> Value:
     """The bend is the error of a rule of the second order, and this rule is of the sixth."""
     flows, is_accurate = state.tables.flows, state.fn.variable(True)
     relative, given = flows.relative_tolerance, flows.absolute_tolerance
-    absolute = choose(is_nan(given), 1e-3 * relative * state.tables.typical_size, given)
+    absolute = choose(is_nan(given), ABSOLUTE_SHARE * relative * state.tables.typical_size, given)
     with each(flows.tallies, state.part) as at:
         early, middle, late = _sampled(state, at)
         bend, rate, value = (
-            intrinsic("fabs", each)
+            abs(each)
             for each in (early + late - 2 * middle, middle, state.values[flows.states.items[at]])
         )
         allowed = intrinsic("sqrt", relative) * rate * span + relative * value + absolute

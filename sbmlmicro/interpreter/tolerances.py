@@ -1,12 +1,11 @@
 """Generated code that holds each integrated value to a share of its own size."""
 
 from sbmlmicro.interpreter.derivatives import call_solver, handle, hazard_position, numbers_of
+from sbmlmicro.interpreter.request import ABSOLUTE_SHARE
 from sbmlmicro.interpreter.state import State
 from sbmlmicro.interpreter.steps import end_time, length, positions
-from sbmlmicro.jit import maths
 from sbmlmicro.jit.values import Value, choose, is_nan, least, most
 
-_ABSOLUTE_TOLERANCE = 1e-3  # of the relative tolerance times a value's scale
 _SMALLEST_SCALE = 1e-30
 _SLIGHT = 1e3  # tolerances
 _GROWTH = 1e3  # of a value, that is worth a restart
@@ -14,12 +13,12 @@ _PACING_TOLERANCE = 1e-9  # of the run's length, for what is integrated only to 
 
 
 def _size(state: State, slot: Value) -> Value:
-    return maths.intrinsic("fabs", state.values[slot])
+    return abs(state.values[slot])
 
 
 def _for_scale(state: State, scale: Value) -> Value:
     flows = state.tables.flows
-    automatic = _ABSOLUTE_TOLERANCE * flows.relative_tolerance * most(scale, _SMALLEST_SCALE)
+    automatic = ABSOLUTE_SHARE * flows.relative_tolerance * most(scale, _SMALLEST_SCALE)
     return choose(is_nan(flows.absolute_tolerance), automatic, flows.absolute_tolerance)
 
 
@@ -78,7 +77,7 @@ def loosen_for_the_grown(state: State) -> Value:
         )
         with positions(states, part) as at:
             own = at - states.starts[part]
-            grown = _for_scale(state, maths.intrinsic("fabs", solution[own]))
+            grown = _for_scale(state, abs(solution[own]))
             with fn.when(least(grown, state.loosest[at]) > _GROWTH * tolerances[own]):
                 tolerances[own] = least(grown, state.loosest[at])
                 changed.set(True)
@@ -89,9 +88,7 @@ def is_slight(state: State, at: Value, change: Value) -> Value:
     """Whether a change is so small that its error is within the tolerance."""
     flows = state.tables.flows
     own = flows.relative_tolerance * _size(state, flows.states.items[at])
-    return maths.intrinsic("fabs", change) <= _SLIGHT * (
-        own + state.loosest[at] / _ABSOLUTE_TOLERANCE
-    )
+    return abs(change) <= _SLIGHT * (own + state.loosest[at] / ABSOLUTE_SHARE)
 
 
 def note_movement(state: State) -> None:

@@ -127,7 +127,7 @@ _FUNCTIONS: dict[str, Callable[..., Value]] = {
     "log10": maths.log10,
     "logbase": maths.log_to_base,
     "factorial": _factorial,
-    "abs": partial(maths.intrinsic, "fabs"),
+    "abs": abs,
     **{name: partial(maths.intrinsic, name) for name in ("sqrt", "floor", "ceil")},
     **{
         f"{inverse}{name}": partial(maths.from_c_library, f"{inverse[:1]}{name}")

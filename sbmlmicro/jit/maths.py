@@ -40,12 +40,8 @@ class Wide(NamedTuple):
 
 
 def intrinsic(name: str, value: Value) -> Value:
-    """`sqrt`, `fabs`, `floor` or `ceil`: operations that every processor rounds alike."""
-    return value.fn.external(f"llvm.{name}.{_suffix(value)}", value)
-
-
-def _suffix(value: Value) -> str:
-    return f"v{value.width}f64" if value.width > 1 else "f64"
+    """`sqrt`, `floor` or `ceil`: operations that every processor rounds alike."""
+    return value.intrinsic(name)
 
 
 def from_c_library(name: str, value: Value) -> Value:
@@ -115,7 +111,7 @@ def power(x: Value, y: Value) -> Value:
 
 @subroutine
 def _power(x: Value, y: Value) -> Value:
-    return _raised(x, y, _wide_log(intrinsic("fabs", x)))
+    return _raised(x, y, _wide_log(abs(x)))
 
 
 @subroutine
@@ -136,7 +132,7 @@ def _raised(x: Value, y: Value, logarithm: Wide) -> Value:
 
 def _with_special_powers(x: Value, y: Value, result: Value) -> Value:
     x, y = x.spread(result.width), y.spread(result.width)
-    size = intrinsic("fabs", x)
+    size = abs(x)
     at_limit = choose((size == 0) ^ (y > 0), math.inf, 0.0)
     result = choose((size == 0) | (size == math.inf), at_limit, result)
     whole = intrinsic("floor", y) == y
@@ -229,8 +225,7 @@ def _product(a: Value, b: Operand) -> Wide:
     """The exact product. A fused multiply-add and Dekker's method give the same two parts."""
     high, b = a * b, a.fn.of(b)
     if processor().has_fma:
-        factors = a.spread(high.width), b.spread(high.width)
-        return Wide(high, a.fn.external(f"llvm.fma.{_suffix(high)}", *factors, -high))
+        return Wide(high, a.spread(high.width).intrinsic("fma", b.spread(high.width), -high))
     x, y = _halves(a), _halves(b)
     low = ((x.high * y.high - high) + x.high * y.low + x.low * y.high) + x.low * y.low
     return Wide(high, low)

@@ -7,7 +7,7 @@ from sbmlmicro.expr.operators import DISTRIBUTIONS
 from sbmlmicro.jit.code import subroutine
 from sbmlmicro.jit.maths import exp, intrinsic, log, polynomial, power, sine_of_small
 from sbmlmicro.jit.random import output, unit
-from sbmlmicro.jit.values import Value, choose, least, most
+from sbmlmicro.jit.values import Value, choose, is_finite, least, most
 
 MOST_PROPOSALS = 1_000_000  # only a truncation to almost nothing needs as many
 _SMALL_MEAN = 10.0  # below it, counts are drawn by inversion
@@ -46,12 +46,8 @@ def _only_if(valid: Value, value: Value) -> Value:
     return choose(valid, value, math.nan)
 
 
-def _finite(value: Value) -> Value:
-    return intrinsic("fabs", value) < math.inf
-
-
 def _uniform(bits: Value, low: Value, high: Value) -> Value:
-    return _only_if((low <= high) & _finite(high - low), low + (high - low) * unit(bits))
+    return _only_if((low <= high) & is_finite(high - low), low + (high - low) * unit(bits))
 
 
 def _bernoulli(bits: Value, p: Value) -> Value:
@@ -74,7 +70,7 @@ def _lognormal(bits: Value, mu: Value, sigma: Value) -> Value:
 
 
 def _exponential(bits: Value, rate: Value) -> Value:
-    return _only_if(rate >= 0, -log(unit(bits)) / intrinsic("fabs", rate))
+    return _only_if(rate >= 0, -log(unit(bits)) / abs(rate))
 
 
 def _rayleigh(bits: Value, scale: Value) -> Value:
@@ -96,7 +92,7 @@ def _cauchy(bits: Value, location: Value, scale: Value) -> Value:
 @subroutine
 def _gamma(bits: Value, shape: Value, scale: Value) -> Value:
     """Marsaglia and Tsang's method (2000)."""
-    valid = (shape > 0) & _finite(shape) & (scale >= 0)
+    valid = (shape > 0) & is_finite(shape) & (scale >= 0)
     d = choose(valid, choose(shape < 1, shape + 1, shape), 1.0) - 1 / 3
     c = 1 / intrinsic("sqrt", 9 * d)
 
@@ -150,7 +146,7 @@ def _transformed_rejection(
 
     def propose(fresh: Value) -> tuple[Value, Value]:
         u = unit(fresh) - 0.5
-        margin = 0.5 - intrinsic("fabs", u)
+        margin = 0.5 - abs(u)
         k = intrinsic("floor", (2 * a / margin + b) * u + centre)
         under_hat = unit(output(fresh, 0)) * height / (a / (margin * margin) + b)
         return k, (k >= 0) & (log(under_hat) <= log_mass(k))

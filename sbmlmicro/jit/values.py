@@ -6,6 +6,7 @@ lanes. No instruction carries a fast-math flag, so LLVM neither reorders nor fus
 
 from __future__ import annotations
 
+import math
 import struct
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NoReturn, TypeAlias
@@ -97,6 +98,11 @@ class Value:
         packed = f"i{self.width}"
         return self.fn.value(packed, 1, f"bitcast {self} to {packed}") != 0
 
+    def intrinsic(self, name: str, *others: Value) -> Value:
+        """One of LLVM's own functions of reals."""
+        suffix = f"v{self.width}f64" if self.width > 1 else "f64"
+        return self.fn.external(f"llvm.{name}.{suffix}", self, *others)
+
     def compare(self, op: str, other: Operand) -> Value:
         test = f"fcmp {_REAL_TESTS[op]}" if self.kind == REAL else f"icmp {_INT_TESTS[op]}"
         return _binary(test, self, other, BOOL)
@@ -136,6 +142,9 @@ class Value:
 
     def __neg__(self) -> Value:
         return self.like(f"fneg {self}") if self.kind == REAL else 0 - self
+
+    def __abs__(self) -> Value:
+        return self.intrinsic("fabs")
 
     def __and__(self, other: Operand) -> Value:
         return _binary("and", self, other)
@@ -208,3 +217,7 @@ def most(first: Value, second: Operand) -> Value:
 
 def is_nan(value: Value) -> Value:
     return value != value
+
+
+def is_finite(value: Value) -> Value:
+    return abs(value) < math.inf

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sbmlmicro.engine.kernel import Histories
-from sbmlmicro.engine.native import NativeEngine, Outcome
+from sbmlmicro.engine.native import NativeEngine, TaskResult
 from sbmlmicro.engine.tasks import Task
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.model.definition import Model
@@ -20,7 +20,7 @@ def is_small(model: Model, repetitions: int) -> bool:
 
 
 class Witness:
-    """Sees a run's outcomes, and keeps what it needs of the first repetition.
+    """Sees a run's results, and keeps what it needs of the first repetition.
 
     Where the engine writes no histories, the few are simulated again. Their draws are the run's,
     and so are the totals through which other people affect them.
@@ -39,12 +39,12 @@ class Witness:
     def needs(self, task: Task) -> bool:
         return task.repetitions.start == 0 and any(each in task.people for each in self._people)
 
-    def see(self, outcome: Outcome) -> None:
-        task = outcome.task
-        self._sums = outcome.sums[:1].copy()
+    def see(self, result: TaskResult) -> None:
+        task = result.task
+        self._sums = result.sums[:1].copy()
         for person in self._people:
-            if outcome.histories.size and person in task.people:
-                self._lives[person] = outcome.histories[0, person - task.people.start].copy()
+            if result.histories.size and person in task.people:
+                self._lives[person] = result.histories[0, person - task.people.start].copy()
 
     def lives(self, model: Model | None, seed: int) -> dict[int, Floats]:
         """By person, as [time, column]. `model` is for the native engine alone."""

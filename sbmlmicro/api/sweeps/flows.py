@@ -15,7 +15,7 @@ from sbmlmicro.api.sweeps.solver import Layout, Precision, Set, Solver
 from sbmlmicro.api.sweeps.subject import Subject
 from sbmlmicro.base.errors import SimulationError, warn
 from sbmlmicro.expr.evaluate import Floats
-from sbmlmicro.interpreter.request import LEAPING
+from sbmlmicro.interpreter.request import ABSOLUTE_SHARE, LEAPING
 from sbmlmicro.model.flows.advice import without_effect
 from sbmlmicro.model.flows.checks import check_filled, check_model
 from sbmlmicro.model.flows.definition import FlowModel, FlowScenario, cell_name
@@ -26,7 +26,6 @@ from sbmlmicro.model.flows.write import model_hash
 from sbmlmicro.model.scenarios import scenario_named
 
 _BUILD_UP = 100  # the error of a whole run, in tolerances of one step
-_USUAL_ABSOLUTE = 1e-3  # of the relative tolerance, for amounts of 1 or more
 
 
 class Variant:
@@ -100,7 +99,7 @@ class FlowSubject(Subject[FlowModel]):
     @property
     def precision(self) -> Precision:
         relative, absolute = self.method.relative_tolerance, self.method.absolute_tolerance
-        return Precision(_BUILD_UP * relative, _BUILD_UP * (absolute or _USUAL_ABSOLUTE * relative))
+        return Precision(_BUILD_UP * relative, _BUILD_UP * (absolute or ABSOLUTE_SHARE * relative))
 
     @property
     def time_label(self) -> str:

@@ -4,7 +4,6 @@ Critical reactions and the retreat to exact firings follow Cao, Gillespie and Pe
 bound on the step needs mass action, so the rates are also checked after each leap.
 """
 
-import math
 from functools import cache
 
 from sbmlmicro.interpreter.gillespie import Network
@@ -18,17 +17,24 @@ from sbmlmicro.interpreter.leaping.survey import (
     note_switches,
     reactions,
     read_stoichiometry,
-    size,
     survey,
 )
 from sbmlmicro.interpreter.leaping.workspace import Side
 from sbmlmicro.interpreter.state import State, Status
-from sbmlmicro.interpreter.steps import each, end_time, fail, length, must_stop, next_output_time
+from sbmlmicro.interpreter.steps import (
+    each,
+    end_time,
+    fail,
+    just_before,
+    length,
+    must_stop,
+    next_output_time,
+)
 from sbmlmicro.interpreter.sundials import LEAST_STEPS
 from sbmlmicro.jit import maths
 from sbmlmicro.jit.code import Module, subroutine
 from sbmlmicro.jit.machine import Compiled, Processor, compile_module
-from sbmlmicro.jit.values import INT, REAL, Value, choose, least, most
+from sbmlmicro.jit.values import INT, REAL, Value, choose, is_finite, least, most
 
 # A leap costs about as much as this many exact firings, and this many more for each reaction.
 _COST, _COST_OF_A_REACTION = 10.0, 0.02
@@ -53,7 +59,7 @@ def _advance(state: State, latest: Value) -> None:
     with fn.when(state.burst > 0):
         _fire_exactly(state, latest)
         fn.give(0)
-    state.latest_time = (latest.reinterpret() - 1).reinterpret()
+    state.latest_time = just_before(latest)
     read_stoichiometry(state)
     note_switches(state)
     _check_rates(state)
@@ -120,7 +126,7 @@ def _check_rates(state: State) -> None:
         network.total()
         with each(flows.steering, state.part) as at:
             slot = flows.rate[at]
-            with fn.when(~(size(state.values[slot]) < math.inf)):
+            with fn.when(~is_finite(state.values[slot])):
                 fail(state, Status.NAN_VALUE, slot)
 
 

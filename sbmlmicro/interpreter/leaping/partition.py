@@ -2,7 +2,7 @@
 
 from sbmlmicro.interpreter.gillespie import Network
 from sbmlmicro.interpreter.leaping.counts import GRAIN
-from sbmlmicro.interpreter.leaping.survey import reactions, reserve, size, sum_of
+from sbmlmicro.interpreter.leaping.survey import reactions, reserve, sum_of
 from sbmlmicro.interpreter.leaping.workspace import LANES, Side
 from sbmlmicro.interpreter.state import State
 from sbmlmicro.interpreter.steps import each, end_time, positions
@@ -68,7 +68,7 @@ def _protect(state: State, amount: Value) -> None:
     held, is_hybrid = state.values[leaps.amounts.items[amount]], leaps.is_hybrid != 0
     with fn.when(held < _ample(state, amount)), positions(leaps.terms, amount) as term:
         reaction, change = leaps.terms.items[term], leap.change[term]
-        needed = choose(is_hybrid, size(change) * _margin(state, reaction), -change)
+        needed = choose(is_hybrid, abs(change) * _margin(state, reaction), -change)
         is_short = (needed > 0) & (held < reserve(state) * needed)
         leap.side[reaction] = choose(is_short, Side.EXACT.value, leap.side[reaction])
     with fn.when(is_hybrid & (held > _LARGEST_WITH_FRACTIONS)), each(leaps.terms, amount) as user:

@@ -14,7 +14,7 @@ from sbmlmicro.interpreter.state import State
 from sbmlmicro.interpreter.steps import each, evaluate, positions
 from sbmlmicro.jit.code import subroutine
 from sbmlmicro.jit.maths import intrinsic
-from sbmlmicro.jit.values import Value, choose, least, most
+from sbmlmicro.jit.values import Value, choose, is_finite, least, most
 
 # A reaction is exact while an amount is short of this many of its firings.
 _RESERVE_TO_LEAP, _RESERVE_TO_FLOW = 3.0, 100.0
@@ -22,10 +22,6 @@ _RESERVE_TO_LEAP, _RESERVE_TO_FLOW = 3.0, 100.0
 _TURNOVER = 3  # the share of an amount that a leap may move, and of its noise that it may miss
 _SLACK = 5  # the firings that it may miss in any case
 _MONITOR_STEP = 0.3
-
-
-def size(value: Value) -> Value:
-    return intrinsic("fabs", value)
 
 
 def reserve(state: State) -> Value:
@@ -53,7 +49,7 @@ def read_stoichiometry(state: State) -> None:
             with each(leaps.coefficients, term) as slot:
                 change.add(state.values[slot])
             leap.change[term] = change.get()
-            largest.set(most(largest.get(), size(change.get())))
+            largest.set(most(largest.get(), abs(change.get())))
         leap.largest_change[amount] = largest.get()
     leap.is_divided = 0
 
@@ -68,7 +64,7 @@ def survey(state: State) -> Value:
         is_sound.set(is_sound.get() & (propensity >= 0) & (propensity < math.inf))
     leap.propensity[Network(state).stop] = fn.of(0.0).spread(LANES)
     with each(flows.steering, state.part) as at:
-        is_sound.set(is_sound.get() & (size(state.values[flows.rate[at]]) < math.inf))
+        is_sound.set(is_sound.get() & is_finite(state.values[flows.rate[at]]))
     lifetime = fn.variable(math.inf)
     with positions(leaps.amounts, state.part) as amount:
         lifetime.set(least(lifetime.get(), _survey_amount(state, amount)))
@@ -87,7 +83,7 @@ def _survey_amount(state: State, amount: Value) -> Value:
         rate = changes[term] * propensities[users[term]]
         drift.add(rate)
         noise.add(rate * changes[term])
-        traffic.add(size(rate))
+        traffic.add(abs(rate))
     loss = fn.variable(choose(held > 0, (traffic.get() - drift.get()) / 2, 0.0))
     with fn.when((loss.get() > 0) & (held < reserve(state) * leap.largest_change[amount])):
         loss.set(0.0)
@@ -97,7 +93,7 @@ def _survey_amount(state: State, amount: Value) -> Value:
     leap.drift[amount], leap.noise[amount] = drift.get(), noise.get()
     lasts = choose(loss.get() > 0, held / loss.get(), math.inf)
     grows = (drift.get() > 0) & (leaps.is_read[amount] != 0)
-    doubles = most(size(held), leap.largest_change[amount]) / drift.get()
+    doubles = most(abs(held), leap.largest_change[amount]) / drift.get()
     return choose(grows, least(lasts, doubles), lasts)
 
 
@@ -142,8 +138,8 @@ def error(state: State, elapsed: Value) -> Value:
     worst, epsilon = state.fn.variable(0.0), leaps.epsilon
 
     def weigh(before: Value, after: Value, share: Value, besides: Value) -> None:
-        allowed = share * elapsed * most(size(before), size(after)) + besides
-        worst.set(most(worst.get(), elapsed * size(after - before) / allowed))
+        allowed = share * elapsed * most(abs(before), abs(after)) + besides
+        worst.set(most(worst.get(), elapsed * abs(after - before) / allowed))
 
     with positions(leaps.amounts, state.part) as at:
         largest, noise = leap.largest_change[at], leap.noise_before[at]
@@ -152,9 +148,9 @@ def error(state: State, elapsed: Value) -> Value:
         weigh(leap.drift_before[at], leap.drift[at], epsilon, scatter + slack)
         weigh(noise, leap.noise[at], _TURNOVER * epsilon, slack * largest)
     with each(flows.steering, state.part) as at:
-        slack = epsilon * epsilon * size(leap.value_before[at])
+        slack = epsilon * epsilon * abs(leap.value_before[at])
         weigh(leap.rate_before[at], state.values[flows.rate[at]], epsilon, slack)
     with positions(flows.monitors, state.part) as at:
         moved = bounded(evaluate(state, flows.monitors.items[at])) - leap.monitor_before[at]
-        worst.set(most(worst.get(), size(moved) / _MONITOR_STEP))
+        worst.set(most(worst.get(), abs(moved) / _MONITOR_STEP))
     return worst.get()
