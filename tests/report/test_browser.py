@@ -110,6 +110,7 @@ def test_markup_in_a_model_stays_text(show):
     assert [text[place] in drawn for place in ("unit", "state", "arrow")] == [True] * 3
 
 
+@pytest.mark.slow
 def test_a_time_course_with_markup_in_its_sbml_names(show):
     document = network(size=2, S=50)
     document.add_reaction("decay", reactants={"S": 1}, products={}, rate="0.1 * S")

@@ -136,6 +136,7 @@ def sections(path):
     return {s.get("id"): s.text_content() for s in html.parse(path).iterfind(".//section")}
 
 
+@pytest.mark.slow
 def test_the_report_is_in_the_models_own_terms(show):
     simulate(from_text(EVERY_KEY), set={"k": 0.25}, report="r.html")
     found = sections("r.html")

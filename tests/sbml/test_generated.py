@@ -100,6 +100,7 @@ def test_the_flat_model_is_the_arrayed_one_cell_by_cell_and_in_order(document):
     ]
 
 
+@pytest.mark.slow
 @given(arrayed_models())
 @settings(max_examples=15)
 def test_both_forms_are_valid(document):

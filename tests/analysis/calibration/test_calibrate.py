@@ -42,6 +42,7 @@ def fit(subject, targets, vary="p", **options):
     return calibrate(subject, targets, vary=vary, **{"engine": "exact"} | options)
 
 
+@pytest.mark.slow(but_for=1)
 @pytest.mark.parametrize(
     ("loss", "targets", "estimate", "se"),
     [
@@ -93,6 +94,7 @@ def test_a_fit_that_is_only_near_the_models_limit_has_an_interval():
     assert result["se"].item() == pytest.approx(math.sqrt(0.3 * 0.7 / 100), rel=0.05)
 
 
+@pytest.mark.slow
 def test_targets_may_belong_to_strata_and_scenarios():
     subject = dying(
         "if(Old, q, p)",
@@ -122,6 +124,7 @@ def test_annealing_leaves_the_nearest_valley():
     assert abs(found - 0.8) == pytest.approx(0.05 / 3, rel=1e-3)
 
 
+@pytest.mark.slow(but_for=1)
 @pytest.mark.parametrize(
     ("subject", "options", "statuses", "warning"),
     [
@@ -139,6 +142,7 @@ def test_a_doubtful_fit_says_so_and_has_no_interval(subject, options, statuses, 
     assert np.isnan(result["low"]).tolist() == [status != "fitted" for status in statuses]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["exact", "native"])
 def test_a_product_of_two_parameters_identifies_neither(engine):
     targets = died(4, 11, n=[100, 200]) | {"time": [1, 2]}
@@ -213,6 +217,7 @@ def test_the_command_exits_with_1_unless_it_converged(capsys):
     assert (code, "DID NOT CONVERGE" in out, "ran out" in err) == (1, True, True)
 
 
+@pytest.mark.slow
 def test_the_manuals_example_and_the_command_in_its_report(capsys):
     Path("model.yaml").write_text(blocks("docs/calibration.md", "yaml")[0])
     Path("studies.csv").write_text(blocks("docs/calibration.md", "csv")[0])

@@ -94,6 +94,7 @@ def test_a_worker_of_another_kind_that_joins_late_or_is_there(rig, endless, caps
     rig.kill(name)
 
 
+@pytest.mark.slow
 def test_losing_every_worker(rig, endless, monkeypatch):
     monkeypatch.setattr(connection, "_patience", lambda wait: 0)
     running = endless()

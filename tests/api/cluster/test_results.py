@@ -75,6 +75,7 @@ def test_the_files_are_the_same_bytes_though_workers_cannot_see_the_inputs(rig, 
     assert written[0] == written[1]
 
 
+@pytest.mark.slow
 def test_people_who_interact_are_spread_by_repetition(rig):
     size = {"population": 3000, "repetitions": 7}
     assert_same_table(run(EPIDEMIC, cluster=rig.address, **size), run(EPIDEMIC, threads=1, **size))
