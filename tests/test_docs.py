@@ -32,6 +32,7 @@ BROUGHT = {
 }
 
 
+@pytest.mark.slow(but_for=1)
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)])
 def test_a_reader_can_follow_the_page(page, request, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)

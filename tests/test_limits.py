@@ -102,7 +102,7 @@ def errors(tmp_path_factory):
     return dict(zip(REFUSALS, capped_programs(commands), strict=True))
 
 
-@pytest.mark.slow(but_for=1)
+@pytest.mark.slow
 @pytest.mark.parametrize("command", REFUSALS, ids=lambda command: command.__name__)
 def test_a_limit_is_met_before_memory_or_time_runs_out(errors, command):
     assert REFUSALS[command] in errors[command]

@@ -10,6 +10,8 @@ from scipy.special import expit
 from sbmlmicro import crosscheck, new, population, run, survey, validate
 from sbmlmicro.analysis.examples import FOLDER
 
+pytestmark = pytest.mark.slow
+
 MODEL, DESIGN = FOLDER / "sima.yaml", FOLDER / "surveys/sima.yaml"
 SMOKER = {"Woman": 0, "Age": 60, "Smoker": 1, "SBP": 140, "HDL": 1.3, "BMI": 24, "Waist": 70}
 SMOKER |= {"Diabetes": 0, "ParentStroke": 0, "HighGlucose": 0}
@@ -133,7 +135,6 @@ def test_refusal_biases_the_incidence_of_stroke_downwards(tmp_path):
     assert [1e5 * rate, 1e5 * observed] == pytest.approx([728, 543], rel=0.25)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("scenario", [None, "advice"])
 def test_the_crosscheck_passes(scenario):
     """With risks so large that a few people take every transition in a short time."""

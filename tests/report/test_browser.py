@@ -12,6 +12,8 @@ from sbmlmicro.analysis.examples import EXAMPLES
 from tests.interpreter.networks import network, variables
 from tests.models import EXAMPLE_PATHS, model
 
+pytestmark = pytest.mark.slow
+
 HOSTILE = "</script></title></svg><img src=x onerror=\"alert('{}')\"><!-- &amp;"
 
 
@@ -29,7 +31,6 @@ def pointed_at(chart, share):
     return [[cell.lstrip("■ ") for cell in row.locator("td").all_inner_texts()] for row in rows]
 
 
-@pytest.mark.slow
 def test_the_controls_choose_what_is_drawn_and_the_pointer_reads_its_values(show):
     result = run(EXAMPLE_PATHS[2], repetitions=20, report="r.html")
     page = show("r.html")
@@ -64,7 +65,6 @@ def test_the_controls_choose_what_is_drawn_and_the_pointer_reads_its_values(show
     assert "Sick, male" in "".join(etree.parse(saved.value.path()).getroot().itertext())
 
 
-@pytest.mark.slow
 def test_markup_in_a_model_stays_text(show):
     places = (
         "name",
@@ -110,7 +110,6 @@ def test_markup_in_a_model_stays_text(show):
     assert [text[place] in drawn for place in ("unit", "state", "arrow")] == [True] * 3
 
 
-@pytest.mark.slow
 def test_a_time_course_with_markup_in_its_sbml_names(show):
     document = network(size=2, S=50)
     document.add_reaction("decay", reactants={"S": 1}, products={}, rate="0.1 * S")
@@ -148,7 +147,6 @@ def test_awkward_values_and_too_many_lines_are_drawn_or_owned_up_to(show):
     assert "1,000,000,000.004" in chart.locator(".y-tick").all_text_contents()
 
 
-@pytest.mark.slow
 def test_the_reproduction_shows_one_example_at_a_time(show, monkeypatch):
     module = sys.modules[reproduce.__module__]
     monkeypatch.setattr(module, "EXAMPLES", EXAMPLES[:2])
@@ -169,7 +167,6 @@ def test_the_reproduction_shows_one_example_at_a_time(show, monkeypatch):
     }
 
 
-@pytest.mark.slow
 def test_an_archive_shows_its_plots_and_its_verdicts(show):
     export(model(), Path("m.omex"))
     result = simulate("m.omex", report="r.html")

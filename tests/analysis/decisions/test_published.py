@@ -8,6 +8,8 @@ from ruamel.yaml import YAML
 
 from sbmlmicro import compare, crosscheck, validate
 
+pytestmark = pytest.mark.slow
+
 FOLDER = Path(__file__).parents[3] / "biomodels_examples"
 SIMPLE, EXTENDED, STRATEGIES = (
     FOLDER / f"sick_sicker{end}.yaml" for end in ("", "_extended", "_strategies")
@@ -22,7 +24,6 @@ def test_the_2018_cohort():
     assert result["icer"][1].round(2) == 116_901.38
 
 
-@pytest.mark.slow
 def test_the_four_strategies_of_2023():
     result = compare(STRATEGIES, engine="exact")
     assert result["Cost"].round(2).tolist() == [151_579.87, 284_804.51, 259_100.41, 378_875.20]
@@ -41,7 +42,6 @@ def test_the_extended_model_exactly_at_the_mean_response():
     assert result["icer"][1].round(2) == 107_988.18
 
 
-@pytest.mark.slow
 def test_the_extended_model_in_the_native_engine():
     """Four standard errors: a sound engine misses one of these five once in 3,000 seeds. With 16
     times the published number of people, that is one standard error of the published run."""
@@ -57,7 +57,6 @@ def test_the_extended_model_in_the_native_engine():
         np.testing.assert_allclose(result[title] * 4, errors, rtol=0.01, atol=rounding)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("path", "scenario", "exact"),
     [
@@ -127,7 +126,6 @@ def analysis():
     return compare(STRATEGIES, engine="exact", draws=1000, wtp=100_000)
 
 
-@pytest.mark.slow
 def test_each_draw_and_the_curves_match_a_calculation_by_matrices(analysis):
     costs, qalys = cohort(analysis.per_draw.where(scenario="A").columns)
     np.testing.assert_allclose(analysis.per_draw["Cost"], costs.ravel(), rtol=1e-12)

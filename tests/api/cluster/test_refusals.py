@@ -12,6 +12,8 @@ from tests.api.cluster.rig import until
 from tests.cli.program import program
 from tests.models import EXAMPLE_PATHS, model
 
+pytestmark = pytest.mark.slow
+
 
 def refusal(capsys, cluster):
     code, out, error = program(capsys, "run", EXAMPLE_PATHS[0], "--cluster", cluster)
@@ -60,7 +62,6 @@ def test_other_source_under_the_same_version(tmp_path):
         check_release("there", ("1", digests[2]), ("1", digests[0]))
 
 
-@pytest.mark.slow
 def test_a_cluster_without_workers(rig, capsys, monkeypatch):
     monkeypatch.setenv("SBMLMICRO_CLUSTER_WAIT", "2")
     assert f"the cluster at {rig.address} has no workers" in refusal(capsys, rig.address)
@@ -79,7 +80,6 @@ def endless(rig, in_background):
     return start
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "words"),
     [("older", "has sbmlmicro 0.0.0.1, and"), ("none", "does not have sbmlmicro")],
@@ -94,7 +94,6 @@ def test_a_worker_of_another_kind_that_joins_late_or_is_there(rig, endless, caps
     rig.kill(name)
 
 
-@pytest.mark.slow
 def test_losing_every_worker(rig, endless, monkeypatch):
     monkeypatch.setattr(connection, "_patience", lambda wait: 0)
     running = endless()

@@ -39,6 +39,8 @@ from tests.engine.test_native import NOISY
 from tests.interpreter.networks import network
 from tests.models import EXAMPLE_PATHS, assert_same_table, model
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(autouse=True)
 def two_workers(rig, monkeypatch, tmp_path):
@@ -61,7 +63,6 @@ def compilations():
     return count
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["native", "sbml"])
 def test_the_files_are_the_same_bytes_though_workers_cannot_see_the_inputs(rig, capsys, engine):
     Path("people.csv").write_text("x\n" + "".join(f"{at / 999}\n" for at in range(2100)))
@@ -75,7 +76,6 @@ def test_the_files_are_the_same_bytes_though_workers_cannot_see_the_inputs(rig, 
     assert written[0] == written[1]
 
 
-@pytest.mark.slow
 def test_people_who_interact_are_spread_by_repetition(rig):
     size = {"population": 3000, "repetitions": 7}
     assert_same_table(run(EPIDEMIC, cluster=rig.address, **size), run(EPIDEMIC, threads=1, **size))
@@ -96,7 +96,6 @@ def test_repetitions_of_a_time_course(rig):
     )
 
 
-@pytest.mark.slow
 def test_a_cross_check_finds_the_same_difference(rig):
     other = export(model(transitions={"Alive": {"Dead": 0.201}}))
     here, there = (crosscheck(model(), sbml=other, cluster=c) for c in (None, rig.address))
@@ -104,7 +103,6 @@ def test_a_cross_check_finds_the_same_difference(rig):
     assert there.checks == here.checks
 
 
-@pytest.mark.slow
 def test_each_worker_compiles_once_for_many_sets_of_values(rig, monkeypatch):
     monkeypatch.setattr(dispatch, "_SECONDS_IN_A_BUNDLE", 0)
     before = rig.client.run(compilations())
@@ -179,7 +177,6 @@ class Whole:
         return cloudpickle.loads, (cloudpickle.dumps(self.function),)
 
 
-@pytest.mark.slow
 def test_workers_that_are_shut_down_and_replaced_change_nothing(rig):
     def replace_workers(outcome):
         if outcome.task.people.start == 0:
@@ -224,7 +221,6 @@ def test_a_worker_that_is_killed_during_the_run_changes_nothing(rig, in_backgrou
     assert Path("dask.csv").read_bytes() == Path("thread.csv").read_bytes()
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("subject", [surveyed.BUSY, EPIDEMIC])
 def test_a_survey(rig, subject):
     noisy = {"Count": {"value": "index", "observed": "index + normal(0, 1)", "missing": 0.1}}
