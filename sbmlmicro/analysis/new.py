@@ -9,9 +9,10 @@ from pathlib import Path
 
 from sbmlmicro.analysis.examples import all_examples
 from sbmlmicro.base.errors import InputError, Location, did_you_mean, warn
-from sbmlmicro.base.files import PathLike, decode, read_bytes, write_whole
+from sbmlmicro.base.files import PathLike, read_bytes, write_whole
 from sbmlmicro.model import schemas
-from sbmlmicro.model.nodes import Node, from_yaml
+from sbmlmicro.model.nodes import Node
+from sbmlmicro.model.read import read_tree
 
 SCHEMA = "sbmlmicro.schema.json"
 _MODELINE = f"# yaml-language-server: $schema={SCHEMA}\n".encode()
@@ -72,7 +73,7 @@ def _example(name: str) -> Path:
 
 
 def _top(path: Path) -> dict[str, Node]:
-    return from_yaml(decode(read_bytes(path), str(path)), str(path)).entries("the model")
+    return read_tree(path).entries("the model")
 
 
 def _data_files(model: Path) -> Iterator[str]:

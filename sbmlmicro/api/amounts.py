@@ -12,7 +12,6 @@ from sbmlmicro.base import limits
 from sbmlmicro.base.errors import Location, warn
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.evaluate import Floats
-from sbmlmicro.interpreter.request import ABSOLUTE_SHARE
 from sbmlmicro.model.flows.dependencies import array_of
 
 _NOISE, _CLEAR = 10, 1e6  # absolute tolerances
@@ -28,8 +27,6 @@ def set_by_changes(flows: Translated, amounts: Sequence[Selected]) -> list[bool]
 
 def regrown(amounts: Floats, method: Method, is_set: Sequence[bool]) -> list[int]:
     """Where in [cell, time] an amount is lost in the solver's noise, before it comes back."""
-    if method.name != "ode":
-        return []
     sizes, tolerance = np.abs(amounts), _absolute_tolerance(amounts, method)
     clear = sizes > _CLEAR * tolerance
     before = np.logical_or.accumulate(clear, axis=1)
@@ -41,8 +38,7 @@ def regrown(amounts: Floats, method: Method, is_set: Sequence[bool]) -> list[int
 
 def finer(method: Method) -> Method:
     """With the noise so much lower that whatever grows from it comes out differently."""
-    tolerance = method.absolute_tolerance or ABSOLUTE_SHARE * method.relative_tolerance
-    return replace(method, absolute_tolerance=max(_FINER * tolerance, _FINEST))
+    return replace(method, absolute_tolerance=max(_FINER * method.absolute_for(), _FINEST))
 
 
 def agree(amounts: Floats, others: Floats, method: Method) -> bool:
@@ -53,8 +49,8 @@ def agree(amounts: Floats, others: Floats, method: Method) -> bool:
 
 
 def _absolute_tolerance(amounts: Floats, method: Method) -> float:
-    scale = float(amounts[:, 0].min(where=amounts[:, 0] > 0, initial=1))
-    return method.absolute_tolerance or ABSOLUTE_SHARE * method.relative_tolerance * scale
+    first = np.abs(amounts[:, 0])
+    return method.absolute_for(float(first.min(where=first > 0, initial=1)))
 
 
 class Amounts:
@@ -80,7 +76,7 @@ class Amounts:
             yield np.ascontiguousarray(batch[:, : self._shown])
 
     def _warn(self, amounts: Floats, method: Method) -> bool:
-        lost = regrown(amounts[0], method, self._is_set)
+        lost = regrown(amounts[0], method, self._is_set) if method.name == "ode" else []
         if below := below_zero(amounts):
             _, column, row = below
             state = f"is {amounts[tuple(below)]:.6g} at time {shortest(self._times[row])}"

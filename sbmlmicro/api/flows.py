@@ -1,6 +1,6 @@
 """A flow model with a command's options applied, and its SBML in the model's own names."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +15,7 @@ from sbmlmicro.model.flows.advice import without_effect
 from sbmlmicro.model.flows.bindings import bindings_of
 from sbmlmicro.model.flows.checks import check_model
 from sbmlmicro.model.flows.counts import doubts_about_counts
-from sbmlmicro.model.flows.definition import FlowModel, cell_name
+from sbmlmicro.model.flows.definition import FlowModel, FlowScenario, cell_name
 from sbmlmicro.model.flows.settings import with_scenario
 from sbmlmicro.model.scenarios import scenario_named
 from sbmlmicro.sbml.flat_names import cell_names
@@ -50,11 +50,14 @@ def changed_flows(model: FlowModel, values: Mapping[str, float], scenario: str |
     """`values` beat the scenario."""
     model = with_values(model, values)
     chosen = None if scenario is None else scenario_named(model, scenario)
-    if chosen:
-        for message, where in without_effect(model, chosen):
-            warn(message, where)
-        check_model(model := with_scenario(model, chosen, values))
-    return model
+    return under_scenario(model, chosen, values) if chosen else model
+
+
+def under_scenario(model: FlowModel, scenario: FlowScenario, kept: Collection[str]) -> FlowModel:
+    for message, where in without_effect(model, scenario):
+        warn(message, where)
+    check_model(changed := with_scenario(model, scenario, kept))
+    return changed
 
 
 def warn_of_counts(model: FlowModel, method: Method) -> None:

@@ -6,7 +6,14 @@ from typing import Any, cast, get_args
 
 from sbmlmicro.api import options
 from sbmlmicro.base.errors import InputError, did_you_mean
-from sbmlmicro.interpreter.request import EPSILON, LEAPING, RELATIVE_TOLERANCE, MethodName, Request
+from sbmlmicro.interpreter.request import (
+    ABSOLUTE_SHARE,
+    EPSILON,
+    LEAPING,
+    RELATIVE_TOLERANCE,
+    MethodName,
+    Request,
+)
 from sbmlmicro.interpreter.simulator import Simulator
 
 METHODS = ("auto", *get_args(MethodName))
@@ -18,6 +25,10 @@ class Method:
     relative_tolerance: float = RELATIVE_TOLERANCE
     absolute_tolerance: float | None = None
     epsilon: float = EPSILON
+
+    def absolute_for(self, scale: float = 1) -> float:
+        """The absolute tolerance in force, where the smallest starting value is `scale`."""
+        return self.absolute_tolerance or ABSOLUTE_SHARE * self.relative_tolerance * scale
 
     def applied_to(self, request: Request) -> Request:
         return replace(

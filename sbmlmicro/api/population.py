@@ -11,7 +11,7 @@ from sbmlmicro.api.inputs import Input, load_disease, path_of
 from sbmlmicro.api.options import People, Values
 from sbmlmicro.api.provenance import provenance, recorded_values
 from sbmlmicro.base.errors import InputError, Location, warn
-from sbmlmicro.base.files import PathLike, refuse_overwriting
+from sbmlmicro.base.files import PathLike
 from sbmlmicro.engine.generation.candidates import starting_people
 from sbmlmicro.engine.generation.fit import Generated
 from sbmlmicro.engine.generation.screening import ELIGIBLE
@@ -19,7 +19,7 @@ from sbmlmicro.model.categories import as_text
 from sbmlmicro.model.definition import Model
 from sbmlmicro.model.write import model_hash
 from sbmlmicro.results.table import Table
-from sbmlmicro.results.writing import check_table_name
+from sbmlmicro.results.writing import check_table_output
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,9 +49,7 @@ def population(
     subject = options.changes(population, None, set).written_into(load_disease(model, project))
     if not subject.columns:
         raise InputError("the model has no states or variables to save", Location(subject.file))
-    if output is not None:
-        check_table_name(output)
-    refuse_overwriting(output, path_of(model), subject.population.file)
+    check_table_output(output, path_of(model), subject.population.file)
     if (recipe := subject.population.recipe) and number not in (0, recipe.seed):
         message = f"generated people have their own seed, {recipe.seed}, so --seed changes nothing"
         warn(message, recipe.where, "change `seed` under `population`")

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from sbmlmicro.base.errors import SimulationError
 from sbmlmicro.base.parallel import StopFlag
 from sbmlmicro.engine.columns import INDEX, NOBODY, STRATUM
-from sbmlmicro.engine.faults import MOST_NAMES, Check, who_and_when
+from sbmlmicro.engine.faults import MOST_NAMES, Check
 from sbmlmicro.engine.kernel import (
     FAILED,
     FINISHED,
@@ -95,12 +95,10 @@ class Cohort:
         if self._run(self._kernel, job, visits) == FAILED:  # again, slowly, to see who failed
             slow = _compile(self._model, self._tally, self._forms, explain=True)
             self._run(slow, job, visits)
-            fault, header = job.arrays["fault"].tolist(), len(FAULT_HEADER)
+            fault = job.arrays["fault"].tolist()
             if not fault[0]:
                 raise SimulationError("the run was stopped")
-            check, repetition, person, time = map(int, fault[:header])
-            who = who_and_when(person, time, repetition)
-            raise slow.checks[check - 1].failure(who, self._model, fault[header:], time)
+            raise slow.failure(self._model, fault)
         return job.arrays["answers"][..., : len(visits.people)]
 
     def _job(self, visits: Visits, stop: StopFlag) -> Packed:

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from enum import Enum
 from itertools import islice
 
-from sbmlmicro.base.errors import Location
+from sbmlmicro.base.errors import Location, SimulationError
 from sbmlmicro.engine.columns import ACTIVE, INDEX, NOBODY, STRATUM, own_columns
-from sbmlmicro.engine.faults import Check
+from sbmlmicro.engine.faults import Check, who_and_when
 from sbmlmicro.engine.measures import Tally
-from sbmlmicro.engine.people import Block, People
+from sbmlmicro.engine.people import FAULT_HEADER, Block, People
 from sbmlmicro.engine.rules import is_slow
 from sbmlmicro.engine.step import population_columns, start, step
 from sbmlmicro.engine.tally import sum_block, tally_block
@@ -65,6 +65,12 @@ class Job(Record):
 class Kernel:
     run: Compiled  # (job, shared values, room for the blocks) to FINISHED or FAILED
     checks: list[Check]
+
+    def failure(self, model: Model, fault: list[float]) -> SimulationError:
+        """From what a kernel that explains has written of its first failed check."""
+        check, repetition, person, time = map(int, fault[: len(FAULT_HEADER)])
+        who = who_and_when(person, time, repetition)
+        return self.checks[check - 1].failure(who, model, fault[len(FAULT_HEADER) :], time)
 
 
 def block_columns(model: Model, tally: Tally, histories: Histories) -> list[str]:

@@ -7,9 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from sbmlmicro.expr.tree import Number
-from sbmlmicro.jit.maths import intrinsic
 from sbmlmicro.jit.memory import Array
-from sbmlmicro.jit.values import Value, choose, least
+from sbmlmicro.jit.values import Value, choose, intrinsic, least
 from sbmlmicro.model.lookup import Dimension, Lookup
 
 _FEW = 16  # so many values, or edges, are quicker to try one by one

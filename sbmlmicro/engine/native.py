@@ -8,7 +8,7 @@ import numpy as np
 from sbmlmicro.base import limits, progress
 from sbmlmicro.base.errors import LimitError, SimulationError
 from sbmlmicro.base.parallel import StopFlag
-from sbmlmicro.engine.faults import MOST_NAMES, who_and_when
+from sbmlmicro.engine.faults import MOST_NAMES
 from sbmlmicro.engine.kernel import FAILED, Histories, Job, Kernel, block_columns, compile_kernel
 from sbmlmicro.engine.measures import Tally, plan_tally
 from sbmlmicro.engine.people import FAULT_HEADER, STRIDE
@@ -118,7 +118,7 @@ class NativeEngine:
                 others = [helpers.submit(kernel.run, *call) for call in calls[1:]]
                 if FAILED in [kernel.run(*calls[0]), *(other.result() for other in others)]:
                     if jobs[0].arrays["fault"][0]:
-                        raise self._failure(kernel, jobs[0].arrays["fault"].tolist())
+                        raise kernel.failure(model, jobs[0].arrays["fault"].tolist())
                     return None
                 parts.append(np.array(add_blocks(_by_block(jobs, "totals"))))
                 if stop[0]:
@@ -161,11 +161,6 @@ class NativeEngine:
             )
             raise SimulationError(message, total.where)
         return sums
-
-    def _failure(self, kernel: Kernel, fault: list[float]) -> SimulationError:
-        check, repetition, person, step = map(int, fault[: len(FAULT_HEADER)])
-        who = who_and_when(person, step, repetition)
-        return kernel.checks[check - 1].failure(who, self.model, fault[len(FAULT_HEADER) :], step)
 
 
 def _part_of(histories: Floats, piece: Task, first: Task) -> Floats:

@@ -57,15 +57,13 @@ def task_size(times: int, values_per_block: int, parts: int = 0) -> int:
     return 1 << (max(1, blocks).bit_length() - 1)
 
 
-def split(
-    people: int, repetitions: int, blocks: int, values: Mapping[str, float] | None = None
-) -> Iterator[Task]:
+def split(people: int, repetitions: int, blocks: int) -> Iterator[Task]:
     size = blocks * BLOCK
     together = max(1, blocks // -(-people // BLOCK))
     for first in range(0, repetitions, together):
         batch = range(first, min(first + together, repetitions))
         for person in range(0, people, size):
-            yield Task(batch, range(person, min(person + size, people)), values or {})
+            yield Task(batch, range(person, min(person + size, people)))
 
 
 def add_blocks(totals: Floats) -> Floats:

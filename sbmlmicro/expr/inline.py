@@ -13,9 +13,9 @@ from sbmlmicro.expr.tree import (
     Invoke,
     Name,
     Number,
-    children,
     depth,
     map_children,
+    size,
     walk,
 )
 
@@ -72,15 +72,9 @@ def inline(
         return expand(callee.body, dict(zip(callee.parameters, part.args, strict=True)), level + 1)
 
     result = expand(node, {}, 0)
-    if depth(result) > limits.EXPRESSION_DEPTH or _size(result, {}) > limits.EXPRESSION_NODES:
+    if depth(result) > limits.EXPRESSION_DEPTH or size(result) > limits.EXPRESSION_NODES:
         raise _too_large(where)
     return result
-
-
-def _size(node: Expr, known: dict[int, int]) -> int:
-    if id(node) not in known:
-        known[id(node)] = 1 + sum([_size(child, known) for child in children(node)])
-    return known[id(node)]
 
 
 def _too_large(where: Location) -> LimitError:

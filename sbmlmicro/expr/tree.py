@@ -170,6 +170,18 @@ def depth(node: Expr) -> int:
     return count
 
 
+def size(node: Expr) -> int:
+    """The number of nodes. One that stands in several places counts each time."""
+    known: dict[int, int] = {}
+
+    def count(part: Expr) -> int:
+        if id(part) not in known:
+            known[id(part)] = 1 + sum([count(child) for child in children(part)])
+        return known[id(part)]
+
+    return count(node)
+
+
 def conjuncts(condition: Expr) -> list[Expr]:
     """The conditions that must all hold for this one to."""
     if isinstance(condition, Call) and condition.op == "and":

@@ -10,9 +10,18 @@ from sbmlmicro.interpreter.state import State
 from sbmlmicro.interpreter.steps import each, evaluate, evaluate_rules, length, positions
 from sbmlmicro.interpreter.sundials import FUNCTIONS, HANDLES
 from sbmlmicro.jit.code import Argument, Function, subroutine
-from sbmlmicro.jit.maths import intrinsic
 from sbmlmicro.jit.memory import Array
-from sbmlmicro.jit.values import INT, INT32, REAL, Value, choose, is_finite, is_nan, least
+from sbmlmicro.jit.values import (
+    INT,
+    INT32,
+    REAL,
+    Value,
+    choose,
+    intrinsic,
+    is_finite,
+    is_nan,
+    least,
+)
 
 _TRY_A_SHORTER_STEP = 1
 _NOISE = 10  # absolute tolerances: the solver cannot tell a value this close to 0 from 0

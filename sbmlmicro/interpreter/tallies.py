@@ -21,8 +21,7 @@ from sbmlmicro.interpreter.steps import (
 )
 from sbmlmicro.interpreter.sundials import INACCURATE, LEAST_STEPS
 from sbmlmicro.jit.code import subroutine
-from sbmlmicro.jit.maths import intrinsic
-from sbmlmicro.jit.values import Value, choose, is_finite, is_nan, least
+from sbmlmicro.jit.values import Value, choose, intrinsic, is_finite, is_nan, least
 
 # Gauss and Legendre's rule of three points, on the unit interval.
 _NODES = (0.5 - math.sqrt(0.15), 0.5, 0.5 + math.sqrt(0.15))

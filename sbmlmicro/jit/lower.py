@@ -14,7 +14,7 @@ from sbmlmicro.expr.tree import Call, Draw, Expr, Name, Number
 from sbmlmicro.jit import maths
 from sbmlmicro.jit.code import Function
 from sbmlmicro.jit.samplers import sample
-from sbmlmicro.jit.values import Value, choose, is_nan, least, most
+from sbmlmicro.jit.values import Value, choose, intrinsic, is_nan, least, most
 
 
 class Scope(Protocol):
@@ -128,7 +128,7 @@ _FUNCTIONS: dict[str, Callable[..., Value]] = {
     "logbase": maths.log_to_base,
     "factorial": _factorial,
     "abs": abs,
-    **{name: partial(maths.intrinsic, name) for name in ("sqrt", "floor", "ceil")},
+    **{name: partial(intrinsic, name) for name in ("sqrt", "floor", "ceil")},
     **{
         f"{inverse}{name}": partial(maths.from_c_library, f"{inverse[:1]}{name}")
         for inverse in ("", "arc")

@@ -15,7 +15,7 @@ import numpy as np
 from sbmlmicro.jit.code import Module, subroutine
 from sbmlmicro.jit.machine import Compiled, compile_module, processor
 from sbmlmicro.jit.memory import Array
-from sbmlmicro.jit.values import REAL, Operand, Value, choose, is_nan, least, most
+from sbmlmicro.jit.values import REAL, Operand, Value, choose, intrinsic, is_nan, least, most
 
 _LN2 = Fraction("0.6931471805599453094172321214581765680755")
 _LN2_HIGH = round(_LN2 * 2**40) / 2**40  # short, so that any exponent times it is exact
@@ -37,11 +37,6 @@ class Wide(NamedTuple):
 
     high: Value
     low: Value
-
-
-def intrinsic(name: str, value: Value) -> Value:
-    """`sqrt`, `floor` or `ceil`: operations that every processor rounds alike."""
-    return value.intrinsic(name)
 
 
 def from_c_library(name: str, value: Value) -> Value:
@@ -225,7 +220,7 @@ def _product(a: Value, b: Operand) -> Wide:
     """The exact product. A fused multiply-add and Dekker's method give the same two parts."""
     high, b = a * b, a.fn.of(b)
     if processor().has_fma:
-        return Wide(high, a.spread(high.width).intrinsic("fma", b.spread(high.width), -high))
+        return Wide(high, intrinsic("fma", a.spread(high.width), b.spread(high.width), -high))
     x, y = _halves(a), _halves(b)
     low = ((x.high * y.high - high) + x.high * y.low + x.low * y.high) + x.low * y.low
     return Wide(high, low)

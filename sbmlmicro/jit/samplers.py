@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 
 from sbmlmicro.expr.operators import DISTRIBUTIONS
 from sbmlmicro.jit.code import subroutine
-from sbmlmicro.jit.maths import exp, intrinsic, log, polynomial, power, sine_of_small
+from sbmlmicro.jit.maths import exp, log, polynomial, power, sine_of_small
 from sbmlmicro.jit.random import output, unit
-from sbmlmicro.jit.values import Value, choose, is_finite, least, most
+from sbmlmicro.jit.values import Value, choose, intrinsic, is_finite, least, most
 
 MOST_PROPOSALS = 1_000_000  # only a truncation to almost nothing needs as many
 _SMALL_MEAN = 10.0  # below it, counts are drawn by inversion

@@ -98,11 +98,6 @@ class Value:
         packed = f"i{self.width}"
         return self.fn.value(packed, 1, f"bitcast {self} to {packed}") != 0
 
-    def intrinsic(self, name: str, *others: Value) -> Value:
-        """One of LLVM's own functions of reals."""
-        suffix = f"v{self.width}f64" if self.width > 1 else "f64"
-        return self.fn.external(f"llvm.{name}.{suffix}", self, *others)
-
     def compare(self, op: str, other: Operand) -> Value:
         test = f"fcmp {_REAL_TESTS[op]}" if self.kind == REAL else f"icmp {_INT_TESTS[op]}"
         return _binary(test, self, other, BOOL)
@@ -144,7 +139,7 @@ class Value:
         return self.like(f"fneg {self}") if self.kind == REAL else 0 - self
 
     def __abs__(self) -> Value:
-        return self.intrinsic("fabs")
+        return intrinsic("fabs", self)
 
     def __and__(self, other: Operand) -> Value:
         return _binary("and", self, other)
@@ -198,6 +193,12 @@ def _binary(instruction: str, left: Operand, right: Operand, kind: str | None = 
     fn = next(side.fn for side in (left, right) if isinstance(side, Value))
     first, second = _matched(fn, left, right)
     return first.like(f"{instruction} {first}, {second.ref}", kind)
+
+
+def intrinsic(name: str, value: Value, *others: Value) -> Value:
+    """`sqrt`, `fabs`, `floor`, `ceil` or `fma`: operations that every processor rounds alike."""
+    suffix = f"v{value.width}f64" if value.width > 1 else "f64"
+    return value.fn.external(f"llvm.{name}.{suffix}", value, *others)
 
 
 def choose(condition: Value, if_true: Operand, if_false: Operand) -> Value:

@@ -143,6 +143,9 @@ class Report:
     intervals: int | tuple[int, ...] = 1  # their length, or the times at which they end
 
 
+LEAST_REPORT = Report(measures=(Definition("people", Call("count")),))  # it only counts people
+
+
 @dataclass(frozen=True)
 class Target:
     """A statistic of `value`, over the people who meet `condition`, and what it should be."""

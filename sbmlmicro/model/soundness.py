@@ -2,9 +2,10 @@
 
 import math
 import operator
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
 
+from sbmlmicro.base.errors import InputError, Location
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.tree import Expr, call, joined
 from sbmlmicro.model.definition import ROUNDING, Bounds, Definition, Transition
@@ -81,3 +82,13 @@ def sound_start(shares: Sequence[Expr]) -> Expr:
 def from_rates(rates: Sequence[Expr], step_length: float) -> list[Expr]:
     """The probabilities of competing rates. NaN for one that is negative or infinite."""
     return [call("probability_from_rate", r, joined("+", rates), step_length) for r in rates]
+
+
+def check_values(
+    values: Mapping[str, float], bounds: Mapping[str, Bounds], where: Callable[[str], Location]
+) -> None:
+    for name, value in values.items():
+        if math.isnan(value):
+            raise InputError(f"`{name}` is NaN", where(name))
+        if name in bounds and (problem := bounds_problem(name, value, bounds[name])):
+            raise InputError(problem, bounds[name].where)

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 
 from sbmlmicro.base.numbers import counted
+from sbmlmicro.expr.show import show
+from sbmlmicro.expr.tree import Expr
 from sbmlmicro.report.markup import Content, Markup, markup, tag
 from sbmlmicro.results.table import Columns
 from sbmlmicro.results.text import readable
@@ -124,3 +126,7 @@ def switch(label: str, options: Mapping[str, Content]) -> Markup:
 def image(svg: Markup, name: str) -> Markup:
     """The page adds a button that saves it as `name`."""
     return tag("figure", tag("div", svg, class_="scroll"), data_save=name)
+
+
+def expression(node: Expr | None) -> Content:
+    return code(show(node)) if node else None

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from sbmlmicro.report.panels import grid, legend, literal, style
+from sbmlmicro.report.panels import legend, literal, panels_over_time, style
 from sbmlmicro.report.series import Series
 
 _MOST_LABELS = 10
@@ -15,17 +15,12 @@ def plot_fit(series: Sequence[Series], title: str, time_label: str) -> Figure:
     measures = list(dict.fromkeys(each.measure for each in series))
     groups = list(dict.fromkeys(each.group for each in series))
     columns = min(len(measures), 3)
-    figure, rows = grid(-(-len(measures) // columns), columns, title)
-    panels = [panel for row in rows for panel in row]
+    figure, panels = panels_over_time(len(measures), columns, title, time_label)
     for each in series:
         panel, look = panels[measures.index(each.measure)], style(groups.index(each.group))
         panel.plot(each.times, each.fitted, **look)
         panel.plot(each.target_times, each.observed, "o", color=look["color"], fillstyle="none")
         panel.set_ylabel(literal(each.measure))
-    for panel in panels[len(measures) - columns : len(measures)]:
-        panel.set_xlabel(literal(time_label))
-    for panel in panels[len(measures) :]:
-        panel.remove()
     entries = {
         "fitted model": Line2D([], [], color="0.25"),
         "target": Line2D([], [], color="0.25", marker="o", linestyle="", fillstyle="none"),

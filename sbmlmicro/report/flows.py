@@ -7,11 +7,11 @@ from dataclasses import replace
 from sbmlmicro.base.errors import LimitError
 from sbmlmicro.base.numbers import counted, shortest
 from sbmlmicro.expr.show import show
-from sbmlmicro.expr.tree import ZERO, Expr
+from sbmlmicro.expr.tree import ZERO
 from sbmlmicro.model.flows.bindings import bindings_of
 from sbmlmicro.model.flows.definition import Change, FlowModel, Quantity, Table
 from sbmlmicro.model.flows.spelling import edges_text, heading, indices_text
-from sbmlmicro.report.blocks import code, listing, notice, paragraph
+from sbmlmicro.report.blocks import code, expression, listing, notice, paragraph
 from sbmlmicro.report.description import about, allowed, diagram, lookup_table
 from sbmlmicro.report.markup import Content, Markup, markup, tag
 from sbmlmicro.report.page import Section, section
@@ -50,10 +50,6 @@ def _equations(model: FlowModel) -> Markup:
     )
 
 
-def _math(node: Expr | None) -> Content:
-    return code(show(node)) if node else None
-
-
 def _species(model: FlowModel) -> Markup:
     rows = (row for each in model.species.values() for row in _cells(model, each))
     return listing("Species", ("name", "cell", "initial amount", "note"), rows)
@@ -63,10 +59,10 @@ def _cells(model: FlowModel, array: Quantity) -> Iterator[tuple[Content, ...]]:
     """One row, or one for each cell if they were given one by one."""
     name, note = heading(array.name, array.indices), model.notes.get(array.name)
     if len(array.values) < 2:
-        yield name, None, _math(array.values[0]) if array.values else _UNFILLED, note
+        yield name, None, expression(array.values[0]) if array.values else _UNFILLED, note
         return
     for at, (cell, value) in enumerate(zip(model.cells(array.indices), array.values, strict=True)):
-        yield None if at else name, ", ".join(cell), _math(value), None if at else note
+        yield None if at else name, ", ".join(cell), expression(value), None if at else note
 
 
 def _interactions(model: FlowModel) -> Markup:
@@ -74,10 +70,10 @@ def _interactions(model: FlowModel) -> Markup:
         (
             name,
             code(indices_text(each.indices)),
-            _math(each.guard),
+            expression(each.guard),
             *(code(edges_text(edges)) or _NO_SPECIES for edges in (each.sources, each.targets)),
-            None if each.is_flow else _math(each.rate),
-            _math(each.rate) if each.is_flow else None,
+            None if each.is_flow else expression(each.rate),
+            expression(each.rate) if each.is_flow else None,
             model.notes.get(name),
         )
         for name, each in model.interactions.items()
@@ -100,9 +96,9 @@ def _change(model: FlowModel, change: Change, scenario: str) -> Sequence[Content
         change.name,
         scenario,
         code(", ".join(map(show, change.at))),
-        _math(change.every),
+        expression(change.every),
         code(indices_text(change.indices)),
-        _math(change.guard),
+        expression(change.guard),
         [tag("div", code(f"{show(r.target)} = {show(r.value)}")) for r in change.rules],
         [tag("div", code(f"{each.name}: {show(each.value)}")) for each in change.once],
         model.notes.get(change.name),
@@ -126,14 +122,19 @@ def _definitions(model: FlowModel) -> Markup:
     )
     arrays = (row for each in model.formulas.values() for row in _cells(model, each))
     functions = (
-        (f"{name}({', '.join(f.parameters)})", None, _math(f.body) or _UNFILLED, notes.get(name))
+        (
+            f"{name}({', '.join(f.parameters)})",
+            None,
+            expression(f.body) or _UNFILLED,
+            notes.get(name),
+        )
         for name, f in model.functions.items()
     )
     outcomes = (
         (
             o.name,
-            _math(o.value),
-            None if o.discount == ZERO else _math(o.discount),
+            expression(o.value),
+            None if o.discount == ZERO else expression(o.discount),
             notes.get(o.name),
         )
         for o in model.outcomes

@@ -10,12 +10,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sbmlmicro.base.errors import InputError, did_you_mean
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.report.blocks import image, notice, switch
 from sbmlmicro.report.charts import Facet, Line, chart
 from sbmlmicro.report.markup import Markup, markup
-from sbmlmicro.report.panels import literal, measures_of, strata, style
+from sbmlmicro.report.panels import chosen, literal, measures_of, strata, style
 from sbmlmicro.report.results import by_columns, line_count
 from sbmlmicro.results.table import Table
 from sbmlmicro.results.text import readable
@@ -36,10 +35,8 @@ def _is_over_time(table: Table) -> bool:
 
 
 def plot_influence(table: Table, measures: Sequence[str] | None, time_label: str) -> Figure:
-    known = measures_of(table)
-    wanted = [measures] if isinstance(measures, str) else measures or known
-    for name in [name for name in wanted if name not in known][:1]:
-        raise InputError(f"there is no `{name}` to plot", hint=did_you_mean(name, known))
+    given = measures if isinstance(measures, str) else measures or None
+    wanted = chosen(given, measures_of(table))
     figure = _figure(list(_results(table, wanted)), time_label)
     figure.suptitle(literal(table.provenance.get("model", "")), fontweight="bold")
     return figure

@@ -1,6 +1,6 @@
 """What all figures share: a grid of panels, the colours, and text that stays text."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from sbmlmicro.base.errors import InputError, did_you_mean
 from sbmlmicro.results.table import Table
 
 # Okabe and Ito's palette, which readers with any kind of colour blindness can tell apart.
@@ -78,3 +79,26 @@ def strata(summary: Table) -> Iterator[tuple[str, Table]]:
     labels = np.array([summary[title] for title in by]).T.tolist() if by else [[]]
     for stratum in dict.fromkeys(map(tuple, labels)):
         yield ", ".join(stratum), summary.where(**dict(zip(by, stratum, strict=True)))
+
+
+def chosen(wanted: Sequence[str] | None, known: list[str]) -> list[str]:
+    names = known if wanted is None else [wanted] if isinstance(wanted, str) else list(wanted)
+    for name in names:
+        if name not in known:
+            raise InputError(f"there is no `{name}` to plot", hint=did_you_mean(name, known))
+    if not names:
+        raise InputError("there is nothing to plot")
+    return names
+
+
+def panels_over_time(
+    count: int, columns: int, title: str, time_label: str
+) -> tuple[Figure, list[Axes]]:
+    """The lowest of each column has the label."""
+    figure, rows = grid(-(-count // columns), columns, title)
+    panels = [panel for row in rows for panel in row]
+    for panel in panels[count - columns : count]:
+        panel.set_xlabel(literal(time_label))
+    for panel in panels[count:]:
+        panel.remove()
+    return figure, panels[:count]

@@ -8,22 +8,20 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from sbmlmicro.base.errors import InputError, did_you_mean
 from sbmlmicro.expr.evaluate import Floats
-from sbmlmicro.report.panels import grid, legend, literal, measures_of, strata, style
+from sbmlmicro.report.panels import (
+    chosen,
+    grid,
+    legend,
+    literal,
+    measures_of,
+    panels_over_time,
+    strata,
+    style,
+)
 from sbmlmicro.results.table import Table
 
 _MOST_LABELS = 12
-
-
-def _chosen(wanted: Sequence[str] | None, known: list[str]) -> list[str]:
-    names = known if wanted is None else [wanted] if isinstance(wanted, str) else list(wanted)
-    for name in names:
-        if name not in known:
-            raise InputError(f"there is no `{name}` to plot", hint=did_you_mean(name, known))
-    if not names:
-        raise InputError("there is nothing to plot")
-    return names
 
 
 def _band(panel: Axes, time: Floats, mean: Floats, sd: Floats, line: Any) -> None:
@@ -44,20 +42,16 @@ def _explain(figure: Figure, lines: dict[str, Any], band: str) -> None:
 
 
 def plot_summary(summary: Table, measures: Sequence[str] | None, time_label: str) -> Figure:
-    names = _chosen(measures, measures_of(summary))
+    names = chosen(measures, measures_of(summary))
     columns = 2 if len(names) == 4 else min(len(names), 3)
-    figure, panels = grid(-(-len(names) // columns), columns, summary.provenance.get("model", ""))
-    flat, lines = [panel for row in panels for panel in row], {}
-    for panel, name in zip(flat, names, strict=False):
+    title, lines = summary.provenance.get("model", ""), {}
+    figure, panels = panels_over_time(len(names), columns, title, time_label)
+    for panel, name in zip(panels, names, strict=True):
         for position, (label, rows) in enumerate(strata(summary.where(measure=name))):
             time, mean, sd = rows["time"], rows["mean"], rows["sd"]
             (lines[label],) = panel.plot(time, mean, **style(position))
             _band(panel, time, mean, sd, lines[label])
         panel.set_ylabel(literal(name))
-    for panel in flat[len(names) - columns : len(names)]:
-        panel.set_xlabel(literal(time_label))
-    for panel in flat[len(names) :]:
-        panel.remove()
     figure.align_ylabels()
     has_bands = np.isfinite(summary["sd"][np.isin(summary["measure"], names)]).any()
     _explain(figure, lines, "of one run" if has_bands else "")
@@ -69,7 +63,7 @@ def plot_time_course(course: Table, columns: Sequence[str] | None) -> Figure:
     figure, ((panel,),) = grid(1, 1, course.provenance.get("model", ""))
     time, lines = course["time"], {}
     runs = len(np.unique(course["repetition"])) if "repetition" in course.columns else 1
-    for position, name in enumerate(_chosen(columns, known)):
+    for position, name in enumerate(chosen(columns, known)):
         values, alpha = course[name].reshape(runs, -1).T, max(0.1, runs**-0.5)
         lines[name] = panel.plot(time[: len(values)], values, alpha=alpha, **style(position))[0]
         if name.endswith("-mean"):

@@ -11,13 +11,19 @@ from numpy.typing import NDArray
 
 from sbmlmicro.base.cells import text_cell
 from sbmlmicro.base.errors import InputError, Location
-from sbmlmicro.base.files import STANDARD_OUTPUT, PathLike, write_whole
+from sbmlmicro.base.files import STANDARD_OUTPUT, PathLike, refuse_overwriting, write_whole
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.results.table import Columns
 
 Writer: TypeAlias = Callable[[Columns], None]
 
 _CELLS_AT_ONCE = 2**19
+
+
+def check_table_output(output: PathLike | None, *inputs: PathLike | None) -> None:
+    if output is not None:
+        check_table_name(output)
+    refuse_overwriting(output, *inputs)
 
 
 def check_table_name(path: PathLike) -> None:

@@ -33,7 +33,6 @@ These notes were written when the model was exported. It is the math that runs.
 def write_notes(
     document: Document, model: Model, ids: Mapping[str, str], of_events: Mapping[str, str]
 ) -> None:
-    build = Builder(document.source)
     content = model_content(replace(model, population=Population(1)))
     body = xhtml(
         "body",
@@ -45,9 +44,14 @@ def write_notes(
         xhtml("h2", "How to read the SBML"),
         *(xhtml("p", " ".join(block.split())) for block in _ENCODING.split("\n\n")),
     )
-    build.place(build.model, build.element("notes", body))
     of_names = {ids[name]: text for name, text in model.notes.items() if name in ids}
-    for identifier, text in {**of_names, **of_events}.items():
+    place_notes(document, body, {**of_names, **of_events})
+
+
+def place_notes(document: Document, body: Element, by_id: Mapping[str, str]) -> None:
+    build = Builder(document.source)
+    build.place(build.model, build.element("notes", body))
+    for identifier, text in by_id.items():
         if text and identifier in build.ids:
             build.place(build.ids[identifier], build.element("notes", *paragraphs(text)))
 

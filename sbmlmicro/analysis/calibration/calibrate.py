@@ -23,7 +23,7 @@ from sbmlmicro.api.sweeps.opening import Computing, split_methods, subject_of
 from sbmlmicro.api.sweeps.ranges import Vary, limits_of, ranges_of, spelled
 from sbmlmicro.api.sweeps.runner import running
 from sbmlmicro.api.sweeps.solver import AnyModel, Solver
-from sbmlmicro.api.sweeps.subject import Subject, check_table_output
+from sbmlmicro.api.sweeps.subject import Subject
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import InputError, SbmlmicroError, keeping_warnings
 from sbmlmicro.base.files import PathLike, refuse_overwriting
@@ -31,7 +31,7 @@ from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.model.definition import Bounds
 from sbmlmicro.model.soundness import bounds_problem
 from sbmlmicro.results.table import Table
-from sbmlmicro.results.writing import table_writer
+from sbmlmicro.results.writing import check_table_output, table_writer
 
 _EVALUATIONS_FOR_A_PARAMETER = 1000
 _OTHER_SEEDS = 11  # that show how much of a fit is the simulation's own chance

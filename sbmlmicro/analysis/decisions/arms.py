@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sbmlmicro.api.sweeps.solver import AnyModel
-from sbmlmicro.base.errors import InputError, Location, SbmlmicroError, did_you_mean, listed, warn
+from sbmlmicro.base.errors import InputError, Location, SbmlmicroError, listed, warn
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.evaluate import Floats, evaluate
 from sbmlmicro.expr.tree import Expr, Name
@@ -16,7 +16,7 @@ from sbmlmicro.model.definition import Model, Scenario
 from sbmlmicro.model.flows.definition import FlowScenario
 from sbmlmicro.model.formulas import written_out
 from sbmlmicro.model.nan import exposing_nan
-from sbmlmicro.model.scenarios import values_under, with_scenario
+from sbmlmicro.model.scenarios import scenario_named, values_under, with_scenario
 
 _BASELINE = "`usual care: {}` is a scenario that changes nothing"
 
@@ -44,8 +44,8 @@ def chosen_names(model: AnyModel, names: Sequence[str]) -> list[str]:
     for twice in [name for at, name in enumerate(names) if name in names[:at]]:
         raise InputError(f"the scenario `{twice}` is named twice")
     known, first = [each.name for each in model.scenarios], model.scenarios[0]
-    for name in [name for name in names if name not in known][:1]:
-        raise InputError(f"unknown scenario `{name}`", where, did_you_mean(name, known))
+    for name in names:
+        scenario_named(model, name)  # refuses an unknown one
     if len(known) == 1:
         warn(f"`{first.name}` has nothing to be compared with", first.where, _BASELINE)
     return list(names) or known

@@ -18,6 +18,7 @@ from sbmlmicro.api import options
 from sbmlmicro.api.cluster.choice import Cluster, address_of
 from sbmlmicro.api.inputs import Input, load, path_of
 from sbmlmicro.api.options import People, Sampling, Values
+from sbmlmicro.api.pages.request import report_request
 from sbmlmicro.api.provenance import recorded_values
 from sbmlmicro.api.sweeps.disease import DiseaseSubject
 from sbmlmicro.api.sweeps.draws import drawn
@@ -37,7 +38,7 @@ from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.results.paired import Axes, from_flat, sample_of
 from sbmlmicro.results.table import Table
-from sbmlmicro.results.writing import check_table_name, table_writer
+from sbmlmicro.results.writing import check_table_output, table_writer
 
 
 @keeping_warnings()
@@ -79,11 +80,7 @@ def compare(
     A flow model takes `method`, `rtol`, `atol` and `epsilon` as `simulate` does, in place of
     `engine`, `population` and `steps`. Its outcomes are totals for the population.
     """
-    request = None
-    if report is not None:
-        from sbmlmicro.api.pages.request import report_request
-
-        request = report_request(compare, locals())
+    request = report_request(compare, locals())
     sampling, address = options.sampling(repetitions, seed, threads), address_of(cluster, threads)
     count = 1 if draws is None else _count_of(draws, sampling)
     if wtp is not None and not 0 <= (wtp := options.real(wtp, "`wtp`")) < 1e100:
@@ -160,9 +157,7 @@ def _check_outputs(tables: Sequence[PathLike | None], *others: PathLike | None) 
     if [str(path) for path in tables].count(STANDARD_OUTPUT) > 1:
         raise InputError("only one table can go to standard output")
     for at, path in enumerate(tables):
-        if path is not None:
-            check_table_name(path)
-        refuse_overwriting(path, *tables[:at], *others)
+        check_table_output(path, *tables[:at], *others)
     refuse_overwriting(*others)
 
 

@@ -16,6 +16,7 @@ from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import Expr
 from sbmlmicro.model.definition import Model, Rule, Scenario, rules_of
 from sbmlmicro.model.flows.definition import FlowScenario
+from sbmlmicro.model.scenarios import scenario_named
 from sbmlmicro.report.blocks import code, listing, notice, paragraph, part, result_table
 from sbmlmicro.report.charts import Facet, Line, chart
 from sbmlmicro.report.markup import Content, Markup, markup, tag
@@ -133,12 +134,11 @@ def _information(findings: Findings) -> Content:
 
 def _scenarios(findings: Findings, model: AnyModel) -> Markup:
     text: Callable[[Expr], str]
-    known: dict[str, Scenario | FlowScenario]
     if isinstance(model, Model):
-        spelling, known = Spelling(model), {each.name: each for each in model.scenarios}
+        spelling = Spelling(model)
         text, changes = spelling.text, {s.name: _changes(s, spelling) for s in model.scenarios}
     else:
-        text, known = show, {each.name: each for each in model.scenarios}
+        text = show
         changes = {each.name: _flow_changes(each) for each in model.scenarios}
     rows = [
         (
@@ -147,7 +147,7 @@ def _scenarios(findings: Findings, model: AnyModel) -> Markup:
             shortest(each.since) if each.since else None,
             each.note,
         )
-        for each in map(known.__getitem__, findings.scenarios)
+        for each in (scenario_named(model, name) for name in findings.scenarios)
     ]
     drawn = findings.draws.parameters if findings.draws else {}
     distributions = (

@@ -12,12 +12,9 @@ from sbmlmicro.api.run import ENGINES
 from sbmlmicro.api.sweeps.disease import DiseaseSubject, check_engine, warn_of_settled_parameters
 from sbmlmicro.base.errors import InputError, did_you_mean
 from sbmlmicro.expr.evaluate import Floats
-from sbmlmicro.expr.tree import Call
-from sbmlmicro.model.definition import Definition, Report
+from sbmlmicro.model.definition import LEAST_REPORT
 from sbmlmicro.model.scenarios import scenario_named
 from sbmlmicro.results.paired import Axes
-
-_NO_REPORT = Report(measures=(Definition("people", Call("count")),))
 
 
 def check_engine_for(engine: str, has_cluster: bool, has_draws: bool) -> None:
@@ -44,7 +41,7 @@ def contest_of_people(
     for each in scenarios:
         warn_of_settled_people(written, each)
     model = subject.model
-    arms = [arm_of(replace(model, report=_NO_REPORT), s, subject.kept, drawn) for s in scenarios]
+    arms = [arm_of(replace(model, report=LEAST_REPORT), s, subject.kept, drawn) for s in scenarios]
     shown = replace(model, population=replace(model.population, recipe=written.population.recipe))
     record = subject.record(engine != "exact")
     if engine == "exact":

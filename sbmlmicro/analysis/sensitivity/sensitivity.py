@@ -18,7 +18,6 @@ from sbmlmicro.api.sweeps.opening import Computing, split_methods, subject_of
 from sbmlmicro.api.sweeps.ranges import Vary, ranges_of, spelled
 from sbmlmicro.api.sweeps.runner import as_sets, running
 from sbmlmicro.api.sweeps.solver import Layout, Precision
-from sbmlmicro.api.sweeps.subject import check_table_output
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import (
     InputError,
@@ -33,7 +32,7 @@ from sbmlmicro.base.numbers import counted
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.model.definition import OTHER
 from sbmlmicro.results.table import Columns, Table, column_titles
-from sbmlmicro.results.writing import table_writer
+from sbmlmicro.results.writing import check_table_output, table_writer
 
 _SHARED_DRAWS = (
     "All runs share their draws, so the simulation's own chance is not among the causes. Another "

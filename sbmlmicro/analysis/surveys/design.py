@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import InputError, Location
-from sbmlmicro.base.files import PathLike, decode, read_bytes
+from sbmlmicro.base.files import PathLike
 from sbmlmicro.expr.parse import parse
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import ONE, ZERO, Call, Draw, Expr, draws, rewrite
@@ -17,7 +17,8 @@ from sbmlmicro.model.checks import check_names
 from sbmlmicro.model.definition import Definition, Model
 from sbmlmicro.model.formulas import plain_functions, without_placed_formulas
 from sbmlmicro.model.language import Place, Vocabulary
-from sbmlmicro.model.nodes import Node, from_python, from_yaml
+from sbmlmicro.model.nodes import Node, from_python
+from sbmlmicro.model.read import read_tree
 from sbmlmicro.model.sections import fields
 
 DesignInput: TypeAlias = PathLike | Mapping[str, Any]
@@ -109,8 +110,7 @@ def read_design(given: DesignInput, model: Model) -> Design:
 
 def _root(given: DesignInput) -> Node:
     if isinstance(given, str | os.PathLike):
-        text = decode(read_bytes(given, limits.MODEL_FILE_BYTES), str(given))
-        return from_yaml(text, str(given))
+        return read_tree(given)
     if not isinstance(given, Mapping):
         raise InputError(f"a design is a path or a dict, not {type(given).__name__}")
     return from_python(given, "design")

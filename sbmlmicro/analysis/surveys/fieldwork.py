@@ -21,8 +21,7 @@ from sbmlmicro.engine.cohort import Cohort, Visits
 from sbmlmicro.engine.native import NativeEngine
 from sbmlmicro.engine.tasks import task_size
 from sbmlmicro.expr.evaluate import Floats
-from sbmlmicro.expr.tree import Call
-from sbmlmicro.model.definition import ALIVE, BLOCK, Definition, Model, Report
+from sbmlmicro.model.definition import ALIVE, BLOCK, LEAST_REPORT, Definition, Model
 from sbmlmicro.model.semantics import spell_out
 
 _SAMPLING, _INTERVIEW = 0, 1  # the forms
@@ -87,7 +86,7 @@ def _share(lives: int) -> Callable[[Visits], float]:
 
 def _sums(model: Model, sampling: Sampling) -> list[Floats]:
     """Where people affect each other, all are simulated first, for the totals that do so."""
-    model = replace(model, report=Report(measures=(Definition("people", Call("count")),)))
+    model = replace(model, report=LEAST_REPORT)
     found: list[Floats] = []
     if spell_out(model).sums:
         watcher = Watcher(lambda outcome: found.extend(outcome.sums))

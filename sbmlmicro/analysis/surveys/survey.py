@@ -12,6 +12,7 @@ from sbmlmicro.api.cluster.choice import Cluster, address_of, on_cluster
 from sbmlmicro.api.generation import generated
 from sbmlmicro.api.inputs import Input, load_disease, path_of
 from sbmlmicro.api.options import Changes, People, Values
+from sbmlmicro.api.pages.request import report_request
 from sbmlmicro.api.run import run_provenance, time_label
 from sbmlmicro.base.errors import InputError, keeping_warnings, warn
 from sbmlmicro.base.files import PathLike, refuse_overwriting
@@ -44,11 +45,7 @@ def survey(
     `design` is a design file, or a dict with its keys. The result also has the `truth`, the `flow`
     of people through the study, and a `comparison` of true and observed values.
     """
-    request = None
-    if report is not None:
-        from sbmlmicro.api.pages.request import report_request
-
-        request = report_request(survey, locals())
+    request = report_request(survey, locals())
     sampling, address = options.sampling(repetitions, seed, threads), address_of(cluster, threads)
     changes = options.changes(population, steps, set, scenario)
     written = changes.written_into(load_disease(model, project))

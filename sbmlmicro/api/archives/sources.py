@@ -7,11 +7,12 @@ from pathlib import Path
 
 from sbmlmicro.api.inputs import is_model_file, read_model_file
 from sbmlmicro.base.errors import InputError, Location, SbmlmicroWarning
-from sbmlmicro.base.files import decode, read_bytes
+from sbmlmicro.base.files import read_bytes
 from sbmlmicro.model.definition import Model
 from sbmlmicro.model.flows import write as flows
 from sbmlmicro.model.flows.definition import FlowModel
-from sbmlmicro.model.nodes import Node, from_yaml
+from sbmlmicro.model.nodes import Node
+from sbmlmicro.model.read import read_tree
 from sbmlmicro.model.write import model_content, model_hash, model_yaml, population_csv
 from sbmlmicro.sbml.archive import inside
 
@@ -40,7 +41,7 @@ def _own_files(model: Model | FlowModel) -> dict[str, bytes] | None:
     try:
         with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
             warnings.simplefilter("error", SbmlmicroWarning)
-            root = from_yaml(decode(read_bytes(path), model.file), model.file)
+            root = read_tree(model.file)
             names = [inside(name, Location()) for name in (path.name, *_data_files(root, model))]
             files = {name: read_bytes(path.parent / name) for name in names}
             if any(data.startswith(b"PK") for data in files.values()):

@@ -11,7 +11,7 @@ from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import ONE, Expr
 from sbmlmicro.model.definition import Model
 from sbmlmicro.model.flows.definition import FlowModel
-from sbmlmicro.report.blocks import code, listing, paragraph
+from sbmlmicro.report.blocks import code, expression, listing, paragraph
 from sbmlmicro.report.charts import MOST_LINES
 from sbmlmicro.report.description import diagram
 from sbmlmicro.report.flows import flow_sections
@@ -72,7 +72,7 @@ def sbml_tables(sbml: SbmlModel) -> Markup:
             each.id + _size(each.axes),
             sbml.symbols[each.id].name,
             code(f"{_side(each.participants, False)} \u2192 {_side(each.participants, True)}"),
-            _math(each.rate),
+            expression(each.rate),
         )
         for each in sbml.reactions
     )
@@ -80,16 +80,16 @@ def sbml_tables(sbml: SbmlModel) -> Markup:
         (
             each.id + _size(each.axes),
             each.name,
-            *map(_math, (each.trigger, each.delay, each.priority)),
+            *map(expression, (each.trigger, each.delay, each.priority)),
             [tag("div", _assigned(assignment)) for assignment in each.assignments],
         )
         for each in sbml.events
     )
     functions = (
-        (f"{each.id}({', '.join(each.parameters)})", _math(each.body))
+        (f"{each.id}({', '.join(each.parameters)})", expression(each.body))
         for each in sbml.functions.values()
     )
-    constraints = ((_math(each.math), each.message) for each in sbml.constraints)
+    constraints = ((expression(each.math), each.message) for each in sbml.constraints)
     return markup(
         listing("Reactions", ("id", "name", "equation", "rate"), reactions),
         listing("Rules", ("kind", "rule"), _rules(sbml)),
@@ -98,10 +98,6 @@ def sbml_tables(sbml: SbmlModel) -> Markup:
         listing("Functions", ("id", "value"), functions),
         listing("Constraints", ("must hold", "message"), constraints),
     )
-
-
-def _math(node: Expr | None) -> Content:
-    return code(show(node)) if node else None
 
 
 def _size(axes: Axes) -> str:

@@ -1,7 +1,6 @@
 """A disease model as a solver of sets: by the native engine, or exactly."""
 
 import itertools
-import math
 from collections.abc import Collection, Generator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -25,7 +24,7 @@ from sbmlmicro.model.checks import check_model, outcome_faults
 from sbmlmicro.model.definition import Definition, Model, Scenario
 from sbmlmicro.model.formulas import names_used
 from sbmlmicro.model.scenarios import scenario_named, values_under, with_scenario
-from sbmlmicro.model.soundness import bounds_problem
+from sbmlmicro.model.soundness import check_values
 from sbmlmicro.model.write import correction_text, model_hash
 
 ENGINES = ("native", "exact")
@@ -87,13 +86,7 @@ class DiseaseSolver:
         """The model has been checked, and the engines check probabilities as they go."""
         model = self._own
         Changes(values=values).check_names(model.parameters, model.columns)
-        for name, value in values.items():
-            if math.isnan(value):
-                raise InputError(f"`{name}` is NaN", model.where(name))
-            if (bounds := model.bounds.get(name)) and (
-                fault := bounds_problem(name, value, bounds)
-            ):
-                raise InputError(fault, bounds.where)
+        check_values(values, model.bounds, model.where)
         if scenario := self._scenario:
             changed = values_under(scenario, model, {**model.parameters, **values}, self._kept)
             values = values if scenario.since else {**values, **changed}

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from sbmlmicro.api.courses import evenly_spaced
+from sbmlmicro.api.flows import under_scenario
 from sbmlmicro.api.methods import Method
 from sbmlmicro.api.options import Changes, Sampling
 from sbmlmicro.api.provenance import provenance, recorded_values
@@ -15,15 +16,15 @@ from sbmlmicro.api.sweeps.solver import Layout, Precision, Set, Solver
 from sbmlmicro.api.sweeps.subject import Subject
 from sbmlmicro.base.errors import SimulationError, warn
 from sbmlmicro.expr.evaluate import Floats
-from sbmlmicro.interpreter.request import ABSOLUTE_SHARE, LEAPING
-from sbmlmicro.model.flows.advice import without_effect
-from sbmlmicro.model.flows.checks import check_filled, check_model
+from sbmlmicro.interpreter.request import LEAPING
+from sbmlmicro.model.flows.checks import check_filled
 from sbmlmicro.model.flows.definition import FlowModel, FlowScenario, cell_name
 from sbmlmicro.model.flows.demands import Demands
 from sbmlmicro.model.flows.dependencies import names_in
-from sbmlmicro.model.flows.settings import in_parameters, values_under, with_scenario
+from sbmlmicro.model.flows.settings import in_parameters, values_under
 from sbmlmicro.model.flows.write import model_hash
 from sbmlmicro.model.scenarios import scenario_named
+from sbmlmicro.model.soundness import check_values
 
 _BUILD_UP = 100  # the error of a whole run, in tolerances of one step
 
@@ -36,12 +37,7 @@ class Variant:
     ) -> None:
         check_filled(model)
         self._own, self._scenario, self._kept = model, scenario, frozenset(kept)
-        self.model = model
-        if scenario:
-            for message, where in without_effect(model, scenario):
-                warn(message, where)
-            self.model = with_scenario(model, scenario, kept)
-            check_model(self.model)
+        self.model = under_scenario(model, scenario, kept) if scenario else model
         self._demands = Demands(self.model)
         self._demands.check()
         self.checked({})
@@ -50,7 +46,7 @@ class Variant:
         """The values with which to run `model`."""
         model, scenario = self._own, self._scenario
         Changes(values=values).check_names(model.parameters, model.columns)
-        self._demands.check_bounds(values)
+        check_values(values, model.bounds, model.where)
         if scenario:
             changed = values_under(scenario, model, {**model.parameters, **values}, self._kept)
             if scenario.since:
@@ -98,8 +94,8 @@ class FlowSubject(Subject[FlowModel]):
 
     @property
     def precision(self) -> Precision:
-        relative, absolute = self.method.relative_tolerance, self.method.absolute_tolerance
-        return Precision(_BUILD_UP * relative, _BUILD_UP * (absolute or ABSOLUTE_SHARE * relative))
+        relative, absolute = self.method.relative_tolerance, self.method.absolute_for()
+        return Precision(_BUILD_UP * relative, _BUILD_UP * absolute)
 
     @property
     def time_label(self) -> str:

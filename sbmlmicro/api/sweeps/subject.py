@@ -8,9 +8,7 @@ from typing import Any, Generic, Self, TypeVar
 from sbmlmicro.api.options import Changes, Sampling
 from sbmlmicro.api.sweeps.solver import AnyModel, Layout, Precision, Solver
 from sbmlmicro.base.errors import warn
-from sbmlmicro.base.files import PathLike, refuse_overwriting
 from sbmlmicro.model.definition import Definition
-from sbmlmicro.results.writing import check_table_name
 
 M = TypeVar("M", bound=AnyModel, covariant=True)
 
@@ -75,9 +73,3 @@ class Subject(ABC, Generic[M]):
             if each.name in self.varied and each.name not in names:
                 message = f"the scenario `{scenario}` replaces the varied values of `{each.name}`"
                 warn(message, each.where, "give the scenario's value a parameter, and vary that")
-
-
-def check_table_output(output: PathLike | None, *inputs: PathLike | None) -> None:
-    if output is not None:
-        check_table_name(output)
-    refuse_overwriting(output, *inputs)

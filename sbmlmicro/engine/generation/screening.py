@@ -9,7 +9,15 @@ from dataclasses import dataclass, replace
 
 from sbmlmicro.base.errors import Location
 from sbmlmicro.expr.tree import ONE, TRUE, ZERO, Call, Draw, Expr, Name, call
-from sbmlmicro.model.definition import INDEX, Definition, Model, Population, Process, Recipe, Report
+from sbmlmicro.model.definition import (
+    INDEX,
+    LEAST_REPORT,
+    Definition,
+    Model,
+    Population,
+    Process,
+    Recipe,
+)
 from sbmlmicro.model.formulas import names_used, parts_used
 from sbmlmicro.model.processes import enclosing, starting_shares
 from sbmlmicro.model.semantics import spell_out, starting_order
@@ -39,9 +47,10 @@ def covered_column(target: int) -> str:
 
 def at_the_start(model: Model) -> Model:
     """Without all that comes after time 0, which need not be compiled."""
-    report = Report(measures=(Definition("people", Call("count")),))
     model = replace(model, outcomes=(), scenarios=())
-    return replace(model, steps=0, redraws=0, before=(), transitions=(), after=(), report=report)
+    return replace(
+        model, steps=0, redraws=0, before=(), transitions=(), after=(), report=LEAST_REPORT
+    )
 
 
 def plan_screening(model: Model, recipe: Recipe) -> Screening:

@@ -34,7 +34,7 @@ from sbmlmicro.interpreter.sundials import LEAST_STEPS
 from sbmlmicro.jit import maths
 from sbmlmicro.jit.code import Module, subroutine
 from sbmlmicro.jit.machine import Compiled, Processor, compile_module
-from sbmlmicro.jit.values import INT, REAL, Value, choose, is_finite, least, most
+from sbmlmicro.jit.values import INT, REAL, Value, choose, intrinsic, is_finite, least, most
 
 # A leap costs about as much as this many exact firings, and this many more for each reaction.
 _COST, _COST_OF_A_REACTION = 10.0, 0.02
@@ -195,7 +195,7 @@ def _leap(state: State, latest: Value) -> Value:
 def _next_step(state: State, wrong: Value) -> Value:
     """A leap that was ended early, and was accurate, is no reason for a shorter step."""
     leap = state.leap
-    fitting = leap.span / maths.intrinsic("sqrt", wrong)
+    fitting = leap.span / intrinsic("sqrt", wrong)
     lowest = choose(wrong > 1, leap.step / 2, leap.step)
     return most(least(2 * leap.step, fitting), lowest)
 

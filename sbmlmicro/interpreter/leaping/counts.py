@@ -1,10 +1,9 @@
 """Generated code that draws how often a reaction goes in a leap, and when within it."""
 
 from sbmlmicro.jit.code import subroutine
-from sbmlmicro.jit.maths import intrinsic
 from sbmlmicro.jit.random import output
 from sbmlmicro.jit.samplers import sample
-from sbmlmicro.jit.values import Value, choose, least, most
+from sbmlmicro.jit.values import Value, choose, intrinsic, least, most
 
 # Flows are multiples of this, so that sums of them are exact and can be made whole again.
 GRAIN = 2.0**-16

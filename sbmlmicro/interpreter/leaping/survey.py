@@ -13,8 +13,7 @@ from sbmlmicro.interpreter.leaping.workspace import LANES
 from sbmlmicro.interpreter.state import State
 from sbmlmicro.interpreter.steps import each, evaluate, positions
 from sbmlmicro.jit.code import subroutine
-from sbmlmicro.jit.maths import intrinsic
-from sbmlmicro.jit.values import Value, choose, is_finite, least, most
+from sbmlmicro.jit.values import Value, choose, intrinsic, is_finite, least, most
 
 # A reaction is exact while an amount is short of this many of its firings.
 _RESERVE_TO_LEAP, _RESERVE_TO_FLOW = 3.0, 100.0

@@ -10,9 +10,8 @@ from sbmlmicro.expr.evaluate import Floats, evaluate
 from sbmlmicro.expr.tree import ONE, Draw, Expr, Invoke, Name, Number, Select, call, children, walk
 from sbmlmicro.model.flows.bindings import bindings_of
 from sbmlmicro.model.flows.definition import FlowModel, Index, Interaction, cell_name
-from sbmlmicro.model.flows.dependencies import CLOCK, array_of, in_order, names_in, uses
+from sbmlmicro.model.flows.dependencies import array_of, moving, names_in
 from sbmlmicro.model.flows.meaning import Meaning, bound, unbound, value_of
-from sbmlmicro.model.soundness import bounds_problem
 
 _TESTS: dict[str, Callable[[float], bool]] = {
     "finite and not negative": lambda value: 0 <= value < math.inf,
@@ -32,17 +31,13 @@ class _Demand:
 
 
 class Demands:
-    """Of bounds, initial amounts, constant rates and weights, times of changes, and discounts.
+    """Of initial amounts, constant rates and weights, times of changes, and discounts.
 
     Formulas are followed cell by cell, and only what a given parameter reaches is worked out.
     """
 
     def __init__(self, model: FlowModel) -> None:
-        self._model, used = model, uses(model)
-        self._moving = {CLOCK, *model.columns, *model.interactions}
-        for name in in_order(model, used):
-            if used[name] & self._moving:
-                self._moving.add(name)
+        self._model, self._moving = model, moving(model)
         self._definitions: dict[Expr, Expr] = {}  # of cells, at time 0
         self._reach: dict[Expr, frozenset[str] | None] = {}
         distinct: dict[tuple[Expr, str, bool], _Demand] = {}
@@ -50,15 +45,6 @@ class Demands:
             distinct.setdefault((each.value, each.must_be, each.is_initial), each)
         found = [(each, self._parameters_in(each.value)) for each in distinct.values()]
         self._demands = [(each, names) for each, names in found if names is not None]
-
-    def check_bounds(self, values: Mapping[str, float]) -> None:
-        model = self._model
-        for name, value in values.items():
-            if math.isnan(value):
-                raise InputError(f"`{name}` is NaN", model.where(name))
-            bounds = model.bounds.get(name)
-            if bounds and (problem := bounds_problem(name, value, bounds)):
-                raise InputError(problem, bounds.where)
 
     def check(self, values: Mapping[str, float] | None = None, at_the_start: bool = True) -> None:
         """What follows from `values`, which replace the model's own. Without any, everything.

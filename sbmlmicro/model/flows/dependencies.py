@@ -1,6 +1,6 @@
 """What a flow model's formulas and interactions use, and so what changes during a run."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 
 from sbmlmicro.base.errors import InputError
@@ -84,6 +84,11 @@ def in_order(model: FlowModel, used: Mapping[str, set[str]]) -> list[str]:
 def varying(model: FlowModel) -> set[str]:
     """All that may differ from one time to another."""
     changed = [name for c in model.changes for rule in c.rules for name in set_by(model, rule)]
+    return moving(model, changed)
+
+
+def moving(model: FlowModel, changed: Sequence[str] = ()) -> set[str]:
+    """All that follows the time, the species, the flows, or what is `changed`."""
     found, used = {CLOCK, *model.columns, *model.interactions, *changed}, uses(model)
     for name in in_order(model, used):
         if used[name] & found:

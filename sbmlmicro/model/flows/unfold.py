@@ -32,6 +32,7 @@ def unfolded(model: FlowModel) -> FlowModel:
     declared += [(each.name, each.where) for each in (*species, *formulas)]
     declared += [(each.name, each.where) for each in interactions]
     check_names(declared)
+    places = dict(declared)
     return replace(
         model,
         classes={},
@@ -54,9 +55,9 @@ def unfolded(model: FlowModel) -> FlowModel:
         ),
         changes=(),
         scenarios=(),
-        notes={name: text for name, text in model.notes.items() if name in dict(declared)},
+        notes={name: text for name, text in model.notes.items() if name in places},
         metadata={key: value for key, value in model.metadata.items() if key != "terms_of"},
-        declared=dict(declared),
+        declared=places,
     )
 
 

@@ -159,7 +159,7 @@ def _is_unknown_word(text: str) -> bool:
 
 def _are_labels(cells: Collection[str], labels: Mapping[str, float]) -> bool:
     """Numerals alone are numbers, even if a variable has categories such as `1`, `2` and `3+`."""
-    return any(matching(cell, labels) and not is_numeral(cell) for cell in set(cells))
+    return any(not is_numeral(cell) and matching(cell, labels) for cell in set(cells))
 
 
 def _check_size(dimensions: Sequence[Dimension], where: Location) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from sbmlmicro.expr.tree import TIME, ZERO, Expr, Name, Number, Select, call, joined
 from sbmlmicro.model.definition import Outcome
-from sbmlmicro.model.flows.bindings import bindings_of
+from sbmlmicro.model.flows.bindings import Bindings, bindings_of
 from sbmlmicro.model.flows.definition import Change, Setting
 from sbmlmicro.model.flows.dependencies import array_of, parameters_of
 from sbmlmicro.model.flows.meaning import Meaning, bound
@@ -66,42 +66,46 @@ def _without_rounding(time: Expr) -> Expr:
 
 def _steps(writer: Writer, change: Change) -> Iterator[Sequence[Assignment]]:
     """`once` and `when` are worked out before any rule has run."""
-    grid, condition = writer.grid_of(change), bindings_of(writer.model, change).condition
-    first, applies = list(_one_off(writer, change)), None
-    if condition and change.rules:
-        id = writer.ids.new(change.name, "applies")
-        writer.document.add_parameter(id, 0, constant=False, over=grid.over)
-        first.append(_assignment(grid.cell(id), writer.math(condition, change.where, grid), grid))
-        applies = call("!=", grid.cell(id), 0)
+    grid, bindings = writer.grid_of(change), bindings_of(writer.model, change)
+    first, applies = list(_one_off(writer, change, bindings)), None
+    if bindings.condition and change.rules:
+        applies = writer.ids.new(change.name, "applies")
+        writer.document.add_parameter(applies, 0, constant=False, over=grid.over)
+        holds = writer.math(bindings.condition, change.where, grid)
+        first.append(_assignment(grid.cell(applies), holds, grid))
     if first:
         yield first
     for rule in change.rules:
         if parameters_of(writer.model, array_of(rule.target)):
-            yield list(_cell_by_cell(writer, change, rule, grid, id if applies else None))
+            yield list(
+                _cell_by_cell(
+                    writer, change, bindings, rule, grid.cells(applies) if applies else []
+                )
+            )
             continue
         target, value = (writer.math(part, rule.where, grid) for part in (rule.target, rule.value))
-        yield [_assignment(target, call("if", applies, value, target) if applies else value, grid)]
+        if applies:
+            value = call("if", call("!=", grid.cell(applies), 0), value, target)
+        yield [_assignment(target, value, grid)]
 
 
 def _cell_by_cell(
-    writer: Writer, change: Change, rule: Setting, grid: Grid, applies: str | None
+    writer: Writer, change: Change, bindings: Bindings, rule: Setting, flags: Sequence[Expr]
 ) -> Iterator[Assignment]:
     """The cells of an array of parameters are each a parameter of their own."""
     model = writer.model
-    places = itertools.product(*([Number(float(n)) for n in range(s)] for s in grid.sizes))
-    for colours, place in zip(bindings_of(model, change), places, strict=True):
+    for at, colours in enumerate(bindings):
         scope = bound(model, change.indices, colours)
         cell = Meaning(model, rule.where, written_out=True).of(rule.target, scope)
         target = writer.in_sbml(cell)
         value = writer.in_sbml(writer.plain(rule.value, rule.where, scope))
-        if applies:
-            flag = Select(Name(applies), place) if place else Name(applies)
-            value = call("if", call("!=", flag, 0), value, target)
+        if flags:
+            value = call("if", call("!=", flags[at], 0), value, target)
         yield _assignment(target, value, SCALAR)
 
 
-def _one_off(writer: Writer, change: Change) -> Iterator[Assignment]:
-    model, bindings = writer.model, bindings_of(writer.model, change)
+def _one_off(writer: Writer, change: Change, bindings: Bindings) -> Iterator[Assignment]:
+    model = writer.model
     outcomes = {outcome.name: outcome for outcome in model.outcomes}
     for each in change.once:
         value = call("if", bindings.condition, each.value, 0) if bindings.condition else each.value

@@ -1,5 +1,6 @@
 """The axes of an arrayed element of a flow model's export, and its math in their terms."""
 
+import itertools
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -21,6 +22,11 @@ class Grid:
     def cell(self, id: str) -> Expr:
         """Of an array that has the same axes."""
         return Select(Name(id), tuple(map(Name, self.over))) if self.over else Name(id)
+
+    def cells(self, id: str) -> list[Expr]:
+        """Each cell of such an array, in the order of the bindings."""
+        places = itertools.product(*([Number(float(n)) for n in range(s)] for s in self.sizes))
+        return [Select(Name(id), place) if place else Name(id) for place in places]
 
 
 def whole_grid(model: FlowModel, indices: Sequence[Index], ids: FreeIds) -> Grid:

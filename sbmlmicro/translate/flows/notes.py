@@ -7,11 +7,11 @@ from sbmlmicro.expr.show import show
 from sbmlmicro.model.flows.definition import FlowModel
 from sbmlmicro.model.flows.dependencies import whole_flow
 from sbmlmicro.model.flows.spelling import edges_text, indices_text
-from sbmlmicro.sbml.build import Builder, paragraphs
+from sbmlmicro.sbml.build import paragraphs
 from sbmlmicro.sbml.document import Document
 from sbmlmicro.sbml.markup import xhtml, xhtml_table
 from sbmlmicro.sbml.namespaces import Element
-from sbmlmicro.translate.notes import attribution
+from sbmlmicro.translate.notes import attribution, place_notes
 
 _COLOURS = (
     "A coloured species is an array with a dimension for each class, and a colour is a subscript. "
@@ -20,7 +20,7 @@ _COLOURS = (
 
 
 def write_notes(document: Document, model: FlowModel, ids: Mapping[str, str]) -> None:
-    build, unit = Builder(document.source), f" ({model.time_unit})" if model.time_unit else ""
+    unit = f" ({model.time_unit})" if model.time_unit else ""
     body = xhtml(
         "body",
         xhtml("h1", model.name),
@@ -31,10 +31,7 @@ def write_notes(document: Document, model: FlowModel, ids: Mapping[str, str]) ->
         xhtml("h2", "Interactions"),
         xhtml_table(("name", "for", "when", "from", "to", "flow"), _interactions(model)),
     )
-    build.place(build.model, build.element("notes", body))
-    for name, text in model.notes.items():
-        if text and ids.get(name) in build.ids:
-            build.place(build.ids[ids[name]], build.element("notes", *paragraphs(text)))
+    place_notes(document, body, {ids[n]: text for n, text in model.notes.items() if n in ids})
 
 
 def _colours(model: FlowModel) -> Iterator[Element]:

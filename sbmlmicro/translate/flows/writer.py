@@ -1,6 +1,5 @@
 """What all parts of a flow model's export share: the document, its ids and its math."""
 
-import itertools
 from collections.abc import Sequence
 
 from sbmlmicro.base.errors import Location
@@ -10,7 +9,6 @@ from sbmlmicro.expr.tree import (
     Expr,
     Invoke,
     Name,
-    Number,
     Select,
     joined,
     map_children,
@@ -87,9 +85,7 @@ class Writer:
             case Call(op, (Name(index),)) if op == INDEX:
                 return grid.positions[index]
             case Call(op, (Name(name),)) if op == FLOW:
-                id, sizes = Name(self.ids.of[name]), self.grids[name].sizes
-                cells = itertools.product(*([Number(float(n)) for n in range(s)] for s in sizes))
-                return joined("+", [Select(id, cell) if cell else id for cell in cells])
+                return joined("+", self.grids[name].cells(self.ids.of[name]))
         return map_children(node, lambda child: self._renamed(child, grid))
 
     def define(self, target: Expr, math: Expr, grid: Grid, varies: bool) -> None:

@@ -8,7 +8,7 @@ from sbmlmicro.base import limits
 from sbmlmicro.base.errors import Location
 from sbmlmicro.expr.parse import KEYWORDS
 from sbmlmicro.expr.show import show
-from sbmlmicro.expr.tree import Expr, Invoke, Name, children, depth, names
+from sbmlmicro.expr.tree import Expr, Invoke, Name, depth, names, size
 from sbmlmicro.model.nodes import Node
 from sbmlmicro.translate.mist.budget import expression_parts
 from sbmlmicro.translate.mist.lookups import Dimension
@@ -42,7 +42,6 @@ class Glossary:
         self._taken = {*self._theirs, *KEYWORDS}
         self._repeats: Counter[str] = Counter()
         self._ours: dict[object, str] = {}  # by what each stands for
-        self._sizes: dict[int, tuple[Expr, int]] = {}  # the node is held so that its id lasts
         self._parts = expression_parts()
         self.formulas: dict[str, Node] = {}
         self.tables: dict[str, Node] = {}
@@ -80,16 +79,11 @@ class Glossary:
     def text(self, node: Expr, where: Location) -> str:
         if depth(node) > limits.EXPRESSION_DEPTH:
             too_deep(where)
-        self._parts.spend(self._size(node), where)
+        self._parts.spend(size(node), where)
         return show(node)
 
     def written(self, node: Expr, where: Location) -> Node:
         return Node(self.text(node, where), where)
-
-    def _size(self, node: Expr) -> int:
-        if id(node) not in self._sizes:
-            self._sizes[id(node)] = node, 1 + sum(map(self._size, children(node)))
-        return self._sizes[id(node)][1]
 
     def helper(self, function: str, args: Sequence[Expr], where: Location) -> Expr:
         arguments, body, note = _HELPERS[function]

@@ -16,7 +16,8 @@ class Names:
     def claim(self, name: str, what: str, where: Location, instead: str = "") -> str:
         """For something that the net names."""
         if (ours := self.new(instead or name)) != name:
-            cause = "is already in use" if name in self.taken - _RESERVED else "cannot be a name"
+            in_use = name in self.taken and name not in _RESERVED
+            cause = "is already in use" if in_use else "cannot be a name"
             warn(f"the {what} `{name}` is renamed `{ours}`, since `{name}` {cause}", where)
         return ours
 
