@@ -1,4 +1,5 @@
 import os
+import uuid
 from collections import Counter
 from pathlib import Path
 
@@ -31,6 +32,14 @@ def pytest_collection_modifyitems(config, items):
             seen[item.function] += 1
             if seen[item.function] > mark.kwargs.get("but_for", 0):
                 item.add_marker(pytest.mark.skip(reason="slow: add --slow"))
+
+
+@pytest.fixture(autouse=True)
+def own_cache(tmp_path_factory, monkeypatch):
+    """Made only when it is used, and outside `tmp_path`, whose contents some tests assert."""
+    folder = tmp_path_factory.getbasetemp() / "caches" / uuid.uuid4().hex
+    monkeypatch.setenv("SBMLMICRO_CACHE", str(folder))
+    return folder
 
 
 @pytest.fixture(scope="session")

@@ -1,4 +1,4 @@
-"""Run libRoadRunner in a process of its own, with limits, and its chatter in a file."""
+"""Run another tool in a process of its own, with limits, and its chatter in a file."""
 
 import json
 import resource
@@ -23,17 +23,21 @@ numpy.save(output, results)
 _MEMORY = 8 * 2**30
 
 
-def roadrunner_time_courses(file, end, runs, selection, step=1, atol=None):
-    """[run, time, symbol], at the times 0, `step` ... end."""
-    output, log = file.with_suffix(".npy"), file.with_suffix(".log")
-    job = json.dumps([str(file), end, runs, selection, end // step + 1, atol, str(output)])
+def run_apart(log, *arguments):
     with log.open("w") as stream:
         done = subprocess.run(
-            [sys.executable, "-c", _SCRIPT, job],
+            [sys.executable, *arguments],
             stdout=stream,
             stderr=stream,
             timeout=300,
             preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (_MEMORY, _MEMORY)),
         )
     assert done.returncode == 0, log.read_text()[-2000:]
+
+
+def roadrunner_time_courses(file, end, runs, selection, step=1, atol=None):
+    """[run, time, symbol], at the times 0, `step` ... end."""
+    output, log = file.with_suffix(".npy"), file.with_suffix(".log")
+    job = json.dumps([str(file), end, runs, selection, end // step + 1, atol, str(output)])
+    run_apart(log, "-c", _SCRIPT, job)
     return np.load(output)

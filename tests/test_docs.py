@@ -36,7 +36,6 @@ BROUGHT = {
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)])
 def test_a_reader_can_follow_the_page(page, request, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("SBMLMICRO_CACHE", str(tmp_path / "cache"))
     for file in BROUGHT.get(page, []):
         shutil.copy(request.getfixturevalue("shared") / file, tmp_path)
     Reader(capsys, NOT_RUN).follow(page)

@@ -29,7 +29,6 @@ RANGES = "b=0.0015:0.004,g=0.05:0.12"
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("SBMLMICRO_CACHE", str(tmp_path / "cache"))
 
 
 def escaping(b, g):

@@ -14,6 +14,7 @@ from sbmlmicro import InputError, SbmlmicroWarning, SimulationError, sensitivity
 from tests.cli.program import program
 from tests.manual import blocks
 from tests.models import assert_same_table, model
+from tests.report.test_pages import command, read
 
 UNIT = {"value": 0.5, "bounds": [0, 1]}
 NORMAL = {"value": 0, "distribution": "normal(0, 1)"}
@@ -22,7 +23,6 @@ NORMAL = {"value": 0, "distribution": "normal(0, 1)"}
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("SBMLMICRO_CACHE", str(tmp_path / "cache"))
 
 
 def function(measures, steps=1, **parameters):
@@ -165,8 +165,7 @@ def test_the_manuals_commands_and_those_in_their_reports(capsys, line):
     words = shlex.split(blocks("docs/sensitivity.md", "sh")[0].splitlines()[line])[1:]
     code, out, _ = program(capsys, *words, "--report", "a.html")
     assert (code, "risk" in out) == (0, True)
-    [command] = re.findall(r'class="command">sbmlmicro (.*?)<', Path("a.html").read_text())
-    program(capsys, *shlex.split(command), "--report", "b.html")
+    program(capsys, *command(read("a.html")), "--report", "b.html")
     assert Path("a.html").read_bytes() == Path("b.html").read_bytes()
 
 

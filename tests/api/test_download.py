@@ -44,7 +44,6 @@ class Handler(BaseHTTPRequestHandler):
 @pytest.fixture
 def site(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("SBMLMICRO_CACHE", str(tmp_path / "cache"))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
     listing = {"main": [{"name": "../Example 1.xml"}], "additional": [{"name": "a.csv"}]}
@@ -65,11 +64,11 @@ def test_the_main_file_is_fetched_once_and_runs(site, capsys):
     assert site.asked == [FILES, MAIN]
 
 
-def test_the_cache_gives_way_to_refresh_and_to_damage(site, tmp_path):
+def test_the_cache_gives_way_to_refresh_and_to_damage(site, own_cache):
     download(ID, "m.xml", server=site.url)
     site.pages[MAIN] = b"<sbml/>"
     assert download(ID, "m.xml", server=site.url, refresh=True).read_bytes() == b"<sbml/>"
-    for path in (tmp_path / "cache/biomodels").iterdir():
+    for path in (own_cache / "biomodels").iterdir():
         path.write_bytes(path.read_bytes()[:-1])
     assert download(ID, "m.xml", server=site.url).read_bytes() == b"<sbml/>"
     assert len(site.asked) == 6

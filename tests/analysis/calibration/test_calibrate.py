@@ -2,7 +2,6 @@
 
 import json
 import math
-import re
 import shlex
 from pathlib import Path
 
@@ -14,6 +13,7 @@ from sbmlmicro.api.sweeps.disease import DiseaseSolver
 from tests.cli.program import program
 from tests.manual import blocks
 from tests.models import assert_same_table, model
+from tests.report.test_pages import command, read
 
 SHARE = {"value": 0.1, "bounds": [0, 1]}
 
@@ -223,7 +223,6 @@ def test_the_manuals_example_and_the_command_in_its_report(capsys):
     Path("studies.csv").write_text(blocks("docs/calibration.md", "csv")[0])
     words = shlex.split(blocks("docs/calibration.md", "sh")[0])[1:]
     assert program(capsys, *words, "--population=3000", "--report=fit.html", "-o", "a.csv")[0] == 0
-    [command] = re.findall(r'class="command">sbmlmicro (.*?)<', Path("fit.html").read_text())
-    assert program(capsys, *shlex.split(command), "--threads", 1, "-o", "b.csv")[0] == 0
+    assert program(capsys, *command(read("fit.html")), "--threads", 1, "-o", "b.csv")[0] == 0
     assert Path("a.csv").read_bytes() == Path("b.csv").read_bytes()
     assert "# a first guess" in Path("fitted.yaml").read_text()

@@ -28,11 +28,6 @@ RISKY = model(
 )
 
 
-@pytest.fixture(autouse=True)
-def cache(tmp_path, monkeypatch):
-    monkeypatch.setenv("SBMLMICRO_CACHE", str(tmp_path))
-
-
 @pytest.mark.slow
 def test_too_few_people_inflate_evpi_and_the_warning_says_how_far():
     """Luck doubles the variance. The three estimates have sds of about 0.15, 0.08 and 0.02."""

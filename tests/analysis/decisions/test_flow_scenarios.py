@@ -17,7 +17,6 @@ FORCE = math.log(1.05)  # of the discount
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("SBMLMICRO_CACHE", str(tmp_path / "cache"))
 
 
 def ward(scenarios, **keys):

@@ -122,8 +122,10 @@ def drawn_by_numpy(count):
 
 
 @pytest.fixture(scope="module")
-def analysis():
-    return compare(STRATEGIES, engine="exact", draws=1000, wtp=100_000)
+def analysis(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:  # it is set up before `own_cache`
+        patch.setenv("SBMLMICRO_CACHE", str(tmp_path_factory.mktemp("cache")))
+        return compare(STRATEGIES, engine="exact", draws=1000, wtp=100_000)
 
 
 def test_each_draw_and_the_curves_match_a_calculation_by_matrices(analysis):

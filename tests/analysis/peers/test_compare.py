@@ -92,6 +92,7 @@ def test_a_wrong_number_is_found_with_its_place(tmp_path, factor, verdict):
     body = f"table = course()\ntable.loc[2, 'x_3'] *= {factor}\ntable.to_csv(output, index=False)"
     result, rows = stand_in(tmp_path, body, model(variables={"x": "normal(50, 1)"}))
     assert rows[0][0] == verdict
+    assert result.ok == (verdict == "agrees")
     assert result.ok or rows[0][1].startswith("person 3, step 2, variable `x`")
 
 

@@ -1,6 +1,6 @@
 """What other libraries make of an archive. Run as a program: their bindings clash in one process.
 
-Usage: outside.py libsbml|libsedml|libcombine|copasi FILE RESULT.json
+Usage: outside.py libsedml|libcombine|copasi FILE RESULT.json
 """
 
 import json
@@ -11,15 +11,6 @@ from pathlib import Path
 def _messages(document):
     found = [document.getError(at) for at in range(document.getNumErrors())]
     return [error.getMessage() for error in found if error.getSeverity() >= 2]
-
-
-def libsbml(file):
-    import libsbml
-
-    document = libsbml.readSBMLFromFile(file)
-    document.setConsistencyChecks(libsbml.LIBSBML_CAT_UNITS_CONSISTENCY, False)
-    document.checkConsistency()
-    return {"errors": _messages(document)}
 
 
 def libsedml(file):

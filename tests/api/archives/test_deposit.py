@@ -1,9 +1,6 @@
 """Our own archives: what they hold, and what we and other tools make of them."""
 
 import json
-import resource
-import subprocess
-import sys
 import time
 import zipfile
 from pathlib import Path
@@ -19,6 +16,8 @@ from sbmlmicro.model.write import model_content, model_hash
 from tests.api.archives.samples import unzipped, zipped
 from tests.cli.program import program
 from tests.models import assert_same_table, model
+from tests.peers import run_apart
+from tests.translate.test_export import libsbml_errors
 
 MARKUP = '<b>x</b> & "]]>" $\\y$ %s {0}'
 MODEL = f"""# A comment that only the author's file has.
@@ -67,16 +66,8 @@ def archive(tmp_path_factory):
 
 
 def outside(tool, file):
-    result, log, memory = file.with_suffix(".result"), file.with_suffix(".log"), (8 * 2**30,) * 2
-    with log.open("w") as stream:
-        done = subprocess.run(
-            [sys.executable, Path(__file__).with_name("outside.py"), tool, file, result],
-            stdout=stream,
-            stderr=stream,
-            timeout=300,
-            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, memory),
-        )
-    assert done.returncode == 0, log.read_text()[-2000:]
+    result, script = file.with_suffix(".result"), Path(__file__).with_name("outside.py")
+    run_apart(file.with_suffix(".log"), script, tool, file, result)
     return json.loads(result.read_text())
 
 
@@ -85,7 +76,7 @@ def test_the_standards_own_libraries_find_no_error(archive):
     folder, combine = archive.with_name("unzipped"), outside("libcombine", archive)
     assert (combine["errors"], combine["master"]) == ([], "./simulation_flat.sedml")
     assert {*combine["locations"], "./metadata.rdf"} == {f"./{name}" for name in unzipped(archive)}
-    assert outside("libsbml", folder / "model_flat.xml") == {"errors": []}
+    assert libsbml_errors(folder / "model_flat.xml") == []
     for name in ("simulation.sedml", "simulation_flat.sedml"):
         found = outside("libsedml", folder / name)
         assert (found["errors"], found["settings"]) == ([], {"KISAO:0000488": "7"})

@@ -24,10 +24,9 @@ PRICED = model(
 SETS = [{"p": 0.5}, {}, {"price": 3.0, "p": 0.1}, {"price": 7.0}]
 
 
-@pytest.fixture(autouse=True)
-def journals(tmp_path, monkeypatch):
-    monkeypatch.setenv("SBMLMICRO_CACHE", str(tmp_path))
-    return tmp_path / "journals"
+@pytest.fixture
+def journals(own_cache):
+    return own_cache / "journals"
 
 
 def swept(sets, engine="native", scenario=None, kept=(), repetitions=1, seed=5, source=PRICED):
