@@ -102,6 +102,12 @@ def test_a_result_that_is_undefined_in_some_runs_is_not_ranked_from_the_rest():
         assert np.isnan(sensitivity(subject, method="prcc", draws=20)["prcc"]).all()
 
 
+def test_a_scenario_that_begins_after_the_end_is_warned_of():
+    subject = function({"y": "a + c"}, a=NORMAL, c=1) | {"scenarios": {"s": {"c": 2, "from": 9}}}
+    with pytest.warns(SbmlmicroWarning, match="`s` begins at step 9, but the run ends"):
+        sensitivity(subject, scenario="s")
+
+
 def test_strata_a_time_and_a_scenario():
     subject = model(
         parameters={"p": {"value": 0.1, "bounds": [0, 0.4]}},

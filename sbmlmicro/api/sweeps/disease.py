@@ -20,6 +20,7 @@ from sbmlmicro.engine.native import NativeEngine
 from sbmlmicro.engine.summary import by_titles, summary_shape
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.expr.tree import ONE
+from sbmlmicro.model.advice import without_effect
 from sbmlmicro.model.checks import check_model, outcome_faults
 from sbmlmicro.model.definition import Definition, Model, Scenario
 from sbmlmicro.model.formulas import names_used
@@ -149,6 +150,8 @@ class DiseaseSubject(Subject[Model]):
         chosen = None if name is None else scenario_named(model, name)
         if chosen and seed is None:
             warn_of_settled_people(self.written, chosen)
+            for message, where in without_effect(model, chosen):
+                warn(message, where)
             uses = ((each, names_used(each.value, model.formulas)) for each in chosen.values)
             self.warn_of_overridden(chosen.name, uses)
         model = _starting_in(model, start) if start else model

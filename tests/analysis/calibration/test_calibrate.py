@@ -42,6 +42,12 @@ def fit(subject, targets, vary="p", **options):
     return calibrate(subject, targets, vary=vary, **{"engine": "exact"} | options)
 
 
+def test_a_target_whose_scenario_begins_after_the_end_is_warned_of():
+    subject = dying("p * q", scenarios={"drug": {"q": 1, "from": 9}})
+    with pytest.warns(SbmlmicroWarning, match="`drug` begins at step 9, but the run ends"):
+        fit(subject, died(0.05, scenario=["drug"]))
+
+
 @pytest.mark.slow(but_for=1)
 @pytest.mark.parametrize(
     ("loss", "targets", "estimate", "se"),
