@@ -27,7 +27,7 @@ from sbmlmicro.model.flows.dependencies import (
     whole_flow,
 )
 from sbmlmicro.model.flows.meaning import Meaning, bound, unbound
-from sbmlmicro.model.flows.settings import in_parameters, values_under, with_scenario
+from sbmlmicro.model.flows.settings import in_parameters, refuse_draws, values_under, with_scenario
 from sbmlmicro.model.scenarios import in_scenario
 from sbmlmicro.model.soundness import bounds_problem
 
@@ -110,7 +110,7 @@ def _check_array(array: Quantity, model: FlowModel) -> None:
     for value, scope in values_in(model, array):
         plain = meaning.of(value, scope)
         if not is_species:
-            _refuse_draws(plain, "a formula", array.where)
+            refuse_draws(plain, "a formula", array.where)
     if len(array.values) == 1:
         _check_ends(model, array.values, array.indices, model.cells(array.indices), array.where)
 
@@ -126,7 +126,7 @@ def _check_interaction(each: Interaction, model: FlowModel) -> None:
         *(p for e in edges for p in (e.species, e.weight)),
     ]
     for part in parts:
-        _refuse_draws(meaning.of(part, scope), "an interaction", each.where)
+        refuse_draws(meaning.of(part, scope), "an interaction", each.where)
     _check_unused(each.indices, [*parts, *filter(None, [each.guard])], each)
     _check_ends(model, parts, each.indices, bindings, each.where)
 
@@ -140,9 +140,7 @@ def _check_change(change: Change, model: FlowModel) -> None:
         _check_fixed(model, change.every, change.where, "`every`", does)
     guards = [change.guard] if change.guard else []
     for part in (*guards, *(each.value for each in change.once)):
-        _refuse_draws(
-            Meaning(model, change.where).of(part, scope), "`when` or `once`", change.where
-        )
+        refuse_draws(Meaning(model, change.where).of(part, scope), "`when` or `once`", change.where)
     for rule in change.rules:
         meaning, settable = Meaning(model, rule.where), [*model.species, *model.parameters]
         if (name := set_by(model, rule)[0]) not in settable:
@@ -175,23 +173,17 @@ def _check_drawn_once(change: Change) -> None:
 
 
 def _check_outcome(outcome: Outcome, model: FlowModel) -> None:
-    _refuse_draws(Meaning(model, outcome.where).of(outcome.value), "an outcome", outcome.where)
+    refuse_draws(Meaning(model, outcome.where).of(outcome.value), "an outcome", outcome.where)
     _check_fixed(
         model, outcome.discount, outcome.where, "`discount`", f"discounts `{outcome.name}`"
     )
 
 
 def _check_fixed(model: FlowModel, node: Expr, where: Location, what: str, does: str) -> None:
-    _refuse_draws(plain := in_parameters(model, node, where, what), what, where)
+    refuse_draws(plain := in_parameters(model, node, where, what), what, where)
     for rule in (rule for change in model.changes for rule in change.rules):
         for name in sorted(names_in(plain).intersection(set_by(model, rule)))[:1]:
             raise InputError(f"`{name}` {does}, so it cannot change midway", rule.where)
-
-
-def _refuse_draws(plain: Expr, place: str, where: Location) -> None:
-    if draws(plain):
-        hint = "draw into a species' initial amount, or into a parameter in a change"
-        raise InputError(f"{place} cannot hold a random draw", where, hint)
 
 
 def _check_unused(indices: Sequence[Index], parts: list[Expr], owner: Interaction | Change) -> None:

@@ -6,11 +6,12 @@ from graphlib import CycleError, TopologicalSorter
 
 from sbmlmicro.base.errors import InputError, Location, listed
 from sbmlmicro.expr.evaluate import evaluate
-from sbmlmicro.expr.tree import Draw, Expr, Invoke, Name, Number, walk
+from sbmlmicro.expr.tree import Draw, Expr, Invoke, Name, Number, draws, walk
 from sbmlmicro.model.definition import Definition
 from sbmlmicro.model.flows.definition import Change, FlowModel, FlowScenario, Setting
 from sbmlmicro.model.flows.dependencies import names_in
 from sbmlmicro.model.flows.meaning import Meaning, Scope
+from sbmlmicro.model.nan import exposing_nan
 from sbmlmicro.model.scenarios import check_setting
 
 
@@ -21,6 +22,12 @@ def in_parameters(model: FlowModel, node: Expr, where: Location, what: str) -> E
         shown = f"`{name}`" if name in model.declared else name
         raise InputError(f"{what} may use parameters, but not {shown}", where)
     return plain
+
+
+def refuse_draws(plain: Expr, place: str, where: Location) -> None:
+    if draws(plain):
+        hint = "draw into a species' initial amount, or into a parameter in a change"
+        raise InputError(f"{place} cannot hold a random draw", where, hint)
 
 
 def known_value(model: FlowModel, node: Expr, where: Location, scope: Scope) -> float | None:
@@ -57,7 +64,8 @@ def values_under(
     values = {}
     for each in [each for each in scenario.values if each.name not in kept]:
         plain = in_parameters(model, each.value, each.where, "a scenario's value")
-        values[each.name] = value = value_at(plain, parameters)
+        refuse_draws(plain, "a scenario's value", each.where)
+        values[each.name] = value = value_at(exposing_nan(plain), parameters)
         check_setting(scenario.name, each, value, model.bounds)
     return values
 

@@ -19,8 +19,9 @@ def read_table(signature: Signature, model: FlowModel) -> Table:
     parts = node.entries("a table")
     by = parts["by"].entries("`by`")
     named = {key: str(each.value) for key, each in by.items() if str(each.value) in model.classes}
+    from_file = "file" in parts and parts["file"].value is not None
     for key, over in named.items():
-        kind = "categories" if "file" in parts else {"categories": model.colours_in(over)}
+        kind = "categories" if from_file else {"categories": model.colours_in(over)}
         by = by | {key: replace(from_python(kind), where=by[key].where)}
     plain = replace(signature, node=Node({**parts, "by": Node(by, parts["by"].where)}, node.where))
     labels = {colour: float(at) for colour, at in model.position.items()}

@@ -70,6 +70,12 @@ def test_a_table_by_time_and_colour_comes_from_a_file():
         load(model)
 
 
+def test_an_empty_file_key_leaves_a_table_its_values():
+    tables = {"risk": {"by": {"a": "Age"}, "values": [5, 6, 7], "file": None}}
+    model = coloured(tables=tables, species={"S[a in Age]": "risk(a)"})
+    assert [*first_row(model).values()] == [0, 5, 6, 7]
+
+
 def moving(**keys):
     return coloured(interactions={"move": {"for": "a in Age", "from": "S[a]", "rate": 1} | keys})
 
@@ -97,7 +103,9 @@ def changing(**keys):
         (flows(scenarios={"s": {"k": -1, "from": 1}}), "`s`, the rate of `decay` is -1"),
         (moving(rate="w[a]") | {"parameters": {"w[Age]": [1, -3, 1]}}, "rate of `move` is -3"),
         (flows(scenarios={"s": {"k": "time"}}), "but not the time"),
-        (flows(scenarios={"s": {"k": "uniform(0, 1)"}}), "`k` is NaN|random draw"),
+        (flows(scenarios={"s": {"k": "uniform(0, 1)"}}), "cannot hold a random draw"),
+        (flows(scenarios={"s": {"k": "1 + (uniform(0, 1) < 0.9)"}}), "cannot hold a random draw"),
+        (flows(scenarios={"s": {"k": "1 + (log(-k) > 0)"}}), "`k` is NaN"),
         (flows(interactions={"x": {"from": "X Y", "rate": 1}}), "`X` stands as the weight of `Y`"),
         (flows(interactions={"x": {"from": "X * Y", "rate": 1}}), "`X` stands as the weight"),
         (flows(interactions={"x": {"from": "X + X", "rate": 1}}), "a source twice"),
