@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from sbmlmicro.base.errors import listed, warn
 from sbmlmicro.expr.show import show
+from sbmlmicro.model.advice import without_effect
 from sbmlmicro.model.definition import Model, Scenario, Target
 from sbmlmicro.model.language import Vocabulary
 
@@ -65,6 +66,13 @@ def warn_of_settled_people(model: Model, scenario: Scenario) -> None:
         if names := [each.name for each in scenario.values if each.name in shaping]:
             message = f"all scenarios share the generated people, so {listed(names)} will not "
             warn(message + f"change them in `{scenario.name}`", scenario.where)
+
+
+def warn_of_idle_changes(model: Model, written: Model, scenario: Scenario) -> None:
+    """What a scenario changes in vain. `model` is `written` with its people generated."""
+    warn_of_settled_people(written, scenario)
+    for message, where in without_effect(model, scenario):
+        warn(message, where)
 
 
 def warn_of_missing_columns(model: Model, with_table: Model) -> None:

@@ -7,12 +7,11 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
-from sbmlmicro.api.generation import generated, warn_of_missing_columns, warn_of_settled_people
+from sbmlmicro.api.generation import generated, warn_of_idle_changes, warn_of_missing_columns
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, LimitError, did_you_mean, warn
+from sbmlmicro.base.errors import InputError, LimitError, did_you_mean
 from sbmlmicro.base.files import PathLike
 from sbmlmicro.base.parallel import Threads, Workers, all_cores
-from sbmlmicro.model.advice import without_effect
 from sbmlmicro.model.checks import check_model
 from sbmlmicro.model.definition import Model
 from sbmlmicro.model.population import read_population, resized, with_population
@@ -110,9 +109,7 @@ class Changes:
         if self.scenario is None:
             return model
         scenario = scenario_named(model, self.scenario)
-        warn_of_settled_people(written, scenario)
-        for message, where in without_effect(model, scenario):
-            warn(message, where)
+        warn_of_idle_changes(model, written, scenario)
         check_model(changed := with_scenario(model, scenario, self.values))
         return changed
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, Self
 
-from sbmlmicro.api.generation import generated, warn_of_settled_people
+from sbmlmicro.api.generation import generated, warn_of_idle_changes
 from sbmlmicro.api.options import Changes, Sampling
 from sbmlmicro.api.run import exact_summary, run_provenance, time_label
 from sbmlmicro.api.summaries import sweep
@@ -20,7 +20,6 @@ from sbmlmicro.engine.native import NativeEngine
 from sbmlmicro.engine.summary import by_titles, summary_shape
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.expr.tree import ONE
-from sbmlmicro.model.advice import without_effect
 from sbmlmicro.model.checks import check_model, outcome_faults
 from sbmlmicro.model.definition import Definition, Model, Scenario
 from sbmlmicro.model.formulas import names_used
@@ -149,9 +148,7 @@ class DiseaseSubject(Subject[Model]):
         model, name = self.model, scenario or self.changes.scenario
         chosen = None if name is None else scenario_named(model, name)
         if chosen and seed is None:
-            warn_of_settled_people(self.written, chosen)
-            for message, where in without_effect(model, chosen):
-                warn(message, where)
+            warn_of_idle_changes(model, self.written, chosen)
             uses = ((each, names_used(each.value, model.formulas)) for each in chosen.values)
             self.warn_of_overridden(chosen.name, uses)
         model = _starting_in(model, start) if start else model
