@@ -49,7 +49,7 @@ def agree(amounts: Floats, others: Floats, method: Method) -> bool:
 
 
 def _absolute_tolerance(amounts: Floats, method: Method) -> float:
-    first = np.abs(amounts[:, 0])
+    first = amounts[:, 0]
     return method.absolute_for(float(first.min(where=first > 0, initial=1)))
 
 

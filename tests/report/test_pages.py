@@ -32,7 +32,10 @@ def rows(page, title):
 
 
 def command(page):
-    return shlex.split(page.find_class("command")[0].text)[1:]
+    [shown] = page.find_class("command")
+    name, *words = shlex.split(shown.text)
+    assert name == "sbmlmicro"
+    return words
 
 
 @pytest.mark.slow(but_for=1)

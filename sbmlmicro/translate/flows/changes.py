@@ -1,6 +1,7 @@
 """A flow model's changes as SBML events. Priorities keep them, and their rules, in order."""
 
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 
 from sbmlmicro.expr.tree import TIME, ZERO, Expr, Name, Number, Select, call, joined
@@ -77,11 +78,8 @@ def _steps(writer: Writer, change: Change) -> Iterator[Sequence[Assignment]]:
         yield first
     for rule in change.rules:
         if parameters_of(writer.model, array_of(rule.target)):
-            yield list(
-                _cell_by_cell(
-                    writer, change, bindings, rule, grid.cells(applies) if applies else []
-                )
-            )
+            flags = grid.cells(applies) if applies else [None] * math.prod(grid.sizes)
+            yield list(_cell_by_cell(writer, change, bindings, rule, flags))
             continue
         target, value = (writer.math(part, rule.where, grid) for part in (rule.target, rule.value))
         if applies:
@@ -90,17 +88,17 @@ def _steps(writer: Writer, change: Change) -> Iterator[Sequence[Assignment]]:
 
 
 def _cell_by_cell(
-    writer: Writer, change: Change, bindings: Bindings, rule: Setting, flags: Sequence[Expr]
+    writer: Writer, change: Change, bindings: Bindings, rule: Setting, flags: Sequence[Expr | None]
 ) -> Iterator[Assignment]:
     """The cells of an array of parameters are each a parameter of their own."""
     model = writer.model
-    for at, colours in enumerate(bindings):
+    for colours, flag in zip(bindings, flags, strict=True):
         scope = bound(model, change.indices, colours)
         cell = Meaning(model, rule.where, written_out=True).of(rule.target, scope)
         target = writer.in_sbml(cell)
         value = writer.in_sbml(writer.plain(rule.value, rule.where, scope))
-        if flags:
-            value = call("if", call("!=", flags[at], 0), value, target)
+        if flag is not None:
+            value = call("if", call("!=", flag, 0), value, target)
         yield _assignment(target, value, SCALAR)
 
 
