@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sbmlmicro.api.inputs import Input, load, path_of
+from sbmlmicro.api.inputs import Input, open_model, path_of
 from sbmlmicro.base.errors import InputError, Location, did_you_mean
 from sbmlmicro.base.files import STANDARD_OUTPUT, PathLike, refuse_overwriting, write_whole
 from sbmlmicro.model.definition import Model
@@ -49,7 +49,7 @@ def draw(
     form = _form(output, equations)
     if form != "diagram" and (direction != "auto" or not key):
         raise InputError("`direction` and `key` are for a diagram, and not for equations")
-    subject = load(model, project=project)
+    subject = open_model(model, project=project)
     refuse_overwriting(output, path_of(model))
     if form == "diagram":
         image = _diagram(subject, _DOWN[direction], key)

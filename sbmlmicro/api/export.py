@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, TypeVar
 from sbmlmicro.api import options
 from sbmlmicro.api.flatten import check_sbml_name, flatten
 from sbmlmicro.api.generation import generated, warn_of_fixed_parameters
-from sbmlmicro.api.inputs import Input, load, path_of
+from sbmlmicro.api.inputs import Input, open_model, path_of
 from sbmlmicro.api.options import People, Values
 from sbmlmicro.api.relational import is_database_name, write_tables
 from sbmlmicro.base.errors import InputError, Location, listed, warn
@@ -69,7 +69,7 @@ def export(
         hint = "give the seed to whatever runs the file, or add --replay"
         warn("`seed` has no effect, since the draws are not written in", hint=hint)
     changes = options.changes(population, steps, set, scenario)
-    if isinstance(source := load(model, project=project), FlowModel):
+    if isinstance(source := open_model(model, project=project), FlowModel):
         refuse_overwriting(output, path_of(model))
         _refuse_for_flows(
             source,

@@ -3,7 +3,7 @@
 from contextlib import ExitStack
 from pathlib import Path
 
-from sbmlmicro.api.inputs import Input, load, path_of
+from sbmlmicro.api.inputs import Input, open_model, path_of
 from sbmlmicro.api.relational import DATABASES
 from sbmlmicro.base.errors import InputError, Location
 from sbmlmicro.base.files import STANDARD_OUTPUT, PathLike, refuse_overwriting, write_whole
@@ -26,7 +26,7 @@ def import_(
     People who differ go to `NAME_population.csv` beside it. `parameters` is Epimod's parameter
     list for a net.
     """
-    model = load(file, project=project, parameters=parameters)
+    model = open_model(file, project=project, parameters=parameters)
     if output is None:
         return model
     if Path(output).suffix.lower() in _NOT_MODEL_FILES:

@@ -11,7 +11,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from sbmlmicro.api.relational import DATABASE_MARK, is_database_name, read_tables
-from sbmlmicro.base.errors import InputError, Location, did_you_mean, listed
+from sbmlmicro.base.errors import (
+    InputError,
+    Location,
+    allow,
+    did_you_mean,
+    keeping_warnings,
+    listed,
+)
 from sbmlmicro.base.files import PathLike, read_bytes
 from sbmlmicro.model.definition import Model
 from sbmlmicro.model.flows.definition import FlowModel
@@ -29,6 +36,7 @@ _SBML = (".xml", ".sbml")
 _YAML = (".yaml", ".yml")
 
 
+@keeping_warnings()
 def load(
     model: Input, *, project: str | None = None, parameters: PathLike | None = None
 ) -> Model | FlowModel:
@@ -37,6 +45,13 @@ def load(
     `project` picks one of several models in an archive or of nets in a file, or a MIST project by
     its ID or name. `parameters` is Epimod's parameter list for a net.
     """
+    return open_model(model, project, parameters)
+
+
+def open_model(
+    model: Input, project: str | None = None, parameters: PathLike | None = None
+) -> Model | FlowModel:
+    """`load`, within another call, whose warnings the model's `allow` then covers."""
     if parameters is not None:
         if not ((path := path_of(model)) and is_net(path)):
             raise InputError("`parameters` is Epimod's list for a PNPRO net, and this is not one")
@@ -89,6 +104,8 @@ def open_input(given: Input, project: str | None = None) -> Model | FlowModel | 
 
         if not isinstance(given, Document):
             raise InputError(f"expected a path, a model or a dict, not {type(given).__name__}")
+        return given
+    allow(given.allow)
     return given
 
 

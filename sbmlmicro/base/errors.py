@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,9 +25,10 @@ NOWHERE = Location()
 _LONGEST_QUOTE = 200
 
 
-def located(message: str, where: Location = NOWHERE, hint: str = "") -> str:
-    """`file:line: cause`, then the offending text and the fix on lines of their own."""
-    lines = [f"{where}: {message}" if str(where) else message]
+def located(message: str, where: Location = NOWHERE, hint: str = "", code: str = "") -> str:
+    """`file:line: cause [code]`, then the offending text and the fix on lines of their own."""
+    first = f"{where}: {message}" if str(where) else message
+    lines = [f"{first} [{code}]" if code else first]
     if where.text:
         cut = "..." if len(where.text) > _LONGEST_QUOTE else ""
         lines.append(f"    {where.text[:_LONGEST_QUOTE]}{cut}")
@@ -37,16 +38,21 @@ def located(message: str, where: Location = NOWHERE, hint: str = "") -> str:
 
 
 class SbmlmicroError(Exception):
-    """Anything that sbmlmicro refuses or cannot finish."""
+    """Anything that sbmlmicro refuses or cannot finish. `code` names the kind of fault."""
 
-    def __init__(self, message: str, where: Location = NOWHERE, hint: str = "") -> None:
+    code = ""
+
+    def __init__(
+        self, message: str, where: Location = NOWHERE, hint: str = "", *, code: str = ""
+    ) -> None:
         super().__init__(message, where, hint)
         self.message = message
         self.where = where
         self.hint = hint
+        self.code = code or self.code
 
     def __str__(self) -> str:
-        return located(self.message, self.where, self.hint)
+        return located(self.message, self.where, self.hint, self.code)
 
 
 class InputError(SbmlmicroError):
@@ -72,28 +78,66 @@ class ClusterError(SbmlmicroError):
 class SbmlmicroWarning(UserWarning):
     """Input that was accepted, but that its author should know about."""
 
+    def __init__(
+        self, message: str, where: Location = NOWHERE, hint: str = "", *, code: str = ""
+    ) -> None:
+        super().__init__(message, where, hint)
+        self.message = message
+        self.where = where
+        self.hint = hint
+        self.code = code
 
-_KEPT: ContextVar[list[str] | None] = ContextVar("kept warnings", default=None)
+    def __str__(self) -> str:
+        return located(self.message, self.where, self.hint, self.code)
 
 
-def warn(message: str, where: Location = NOWHERE, hint: str = "") -> None:
-    text = located(message, where, hint)
-    kept_warnings().append(text)
-    warnings.warn(text, SbmlmicroWarning, stacklevel=2)
+@dataclass
+class _Log:
+    """The warnings of one call of a public function."""
+
+    strict: bool
+    allowed: set[str] = field(default_factory=set)
+    given: dict[str, SbmlmicroWarning] = field(default_factory=dict)  # by their text
+
+
+_LOG: ContextVar[_Log | None] = ContextVar("warnings", default=None)
+
+
+def warn(message: str, where: Location = NOWHERE, hint: str = "", *, code: str = "") -> None:
+    warn_all([SbmlmicroWarning(message, where, hint, code=code)])
+
+
+def warn_all(found: Iterable[SbmlmicroWarning]) -> None:
+    """Give each warning once in a call, unless the model allows it."""
+    log = _LOG.get() or _Log(strict=False)
+    for each in found:
+        if each.code in log.allowed or str(each) in log.given:
+            continue
+        log.given[str(each)] = each
+        if log.strict:
+            raise InputError(each.message, each.where, each.hint, code=each.code)
+        warnings.warn(each, stacklevel=3)
+
+
+def allow(codes: Iterable[str]) -> None:
+    """Silence these warnings for the rest of the call."""
+    if log := _LOG.get():
+        log.allowed.update(codes)
 
 
 @contextmanager
-def keeping_warnings() -> Iterator[None]:
-    """Warnings are given as ever, and also kept, since a report's reader saw no terminal."""
-    token = _KEPT.set([])
+def keeping_warnings(strict: bool = False) -> Iterator[None]:
+    """The scope of `allow` and of `strict`. Warnings are also kept, for the HTML report."""
+    outer = _LOG.get()
+    token = _LOG.set(_Log(strict or bool(outer and outer.strict)))
     try:
         yield
     finally:
-        _KEPT.reset(token)
+        _LOG.reset(token)
 
 
 def kept_warnings() -> list[str]:
-    return [] if (kept := _KEPT.get()) is None else kept
+    return list(log.given) if (log := _LOG.get()) else []
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:

@@ -229,6 +229,7 @@ class Model:
     description: str = ""
     metadata: Mapping[str, Any] = field(default_factory=dict)
     notes: Mapping[str, str] = field(default_factory=dict)
+    allow: tuple[str, ...] = ()  # the codes of warnings that it silences
     time_unit: str = "year"
     step_length: float = 1.0
     file: str = field(default="", compare=False)

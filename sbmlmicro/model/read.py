@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, UnsupportedError, did_you_mean
+from sbmlmicro.base.errors import InputError, UnsupportedError, allow, did_you_mean
 from sbmlmicro.base.files import PathLike, decode, read_bytes
 from sbmlmicro.base.tables import TextTable
 from sbmlmicro.expr.tree import ZERO
@@ -31,6 +31,7 @@ KEYS = (
     *("population", "states", "terminal", "events", "processes", "start"),
     *("parameters", "variables", "multivariate_normal", "redraws", "formulas", "tables"),
     *("before", "transitions", "after", "report", "outcomes", "correction", "scenarios"),
+    "allow",
 )
 
 
@@ -59,7 +60,9 @@ def disease_model(root: Node, file: str, faults: Faults) -> Model:
     for key in ("steps", "population"):
         if key not in root.entries("the model"):
             raise InputError(f"the model has no `{key}`", replace(root.where, text=""))
+    allowed = read_allow(top["allow"])
     model, reader = _declarations(top, file, faults)
+    model = replace(model, allow=allowed)
     with faults.of_one_part():
         model = read_normals(top["multivariate_normal"], model, reader)
     with faults.of_one_part():
@@ -142,6 +145,13 @@ def check_format(root: Node) -> None:
     if node and node.text("`format`") != str(FORMAT):
         message = f"the file has format {node.value}, and this version reads format {FORMAT}"
         raise UnsupportedError(message, node.where, "upgrade sbmlmicro")
+
+
+def read_allow(node: Node) -> tuple[str, ...]:
+    """The codes take effect at once, since reading the rest of the file may warn."""
+    codes = tuple(item.text("a warning's code") for item in node.items("`allow`"))
+    allow(codes)
+    return codes
 
 
 def read_notes(node: Node, declared: Collection[str]) -> dict[str, str]:

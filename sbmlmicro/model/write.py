@@ -92,6 +92,7 @@ def model_content(model: Model, population_file: str = "") -> dict[str, Any]:
         "correction": None if model.correction == ONE else correction_text(model),
         "scenarios": {scenario.name: writer.scenario(scenario) for scenario in model.scenarios},
         "notes": dict(model.notes),
+        "allow": inline(model.allow),
     }
     return present(content)
 
@@ -124,6 +125,7 @@ def model_hash(model: Model) -> str:
         description="",
         metadata={},
         notes={},
+        allow=(),
         scenarios=tuple(replace(scenario, note="") for scenario in model.scenarios),
         population=Population(population.size, recipe=population.recipe),
     )

@@ -15,6 +15,7 @@ from sbmlmicro.model.definition import Definition, Model, Population, Process
 from sbmlmicro.model.formulas import written_out
 from sbmlmicro.model.language import Place, Vocabulary
 from sbmlmicro.model.nodes import Node, from_python
+from sbmlmicro.model.read import read_allow
 from sbmlmicro.model.sections.decisions import read_scenarios
 from sbmlmicro.model.sections.fields import Faults, Reader, step_length, text_or
 from sbmlmicro.model.sections.report import read_report
@@ -24,7 +25,7 @@ from sbmlmicro.sbml.namespaces import OURS
 from sbmlmicro.translate.scheme import Ids
 
 FORMAT = "1"
-_DETAILS = ("description", "metadata", "notes", "time_unit", "step_length", "report")
+_DETAILS = ("description", "metadata", "notes", "time_unit", "step_length", "report", "allow")
 _ANALYSES = ("scenarios", "distributions")
 
 
@@ -59,6 +60,7 @@ class Notes:
                 key: e.plain() for key, e in details["metadata"].entries("`metadata`").items()
             },
             notes={name: entry.text("a note") for name, entry in notes.items()},
+            allow=read_allow(details["allow"]),
             report=read_report(details["report"], Reader(unchecked, model.states, Faults())),
         )
 

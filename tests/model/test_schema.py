@@ -29,6 +29,7 @@ VALIDATOR = Draft7Validator(schemas.schema())
 EVERY_KEY = """
 format: 1
 name: all
+allow: [unused]
 description: Each key of the format, at least once.
 metadata:
   authors: [{name: A, email: a@example.org, organisation: O}, {given: B, family: C, orcid: null}]

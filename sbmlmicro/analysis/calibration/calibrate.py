@@ -16,7 +16,7 @@ from sbmlmicro.analysis.calibration.targets import Target, Targets, read_targets
 from sbmlmicro.analysis.calibration.uncertainty import uncertainty
 from sbmlmicro.api import options
 from sbmlmicro.api.cluster.choice import Cluster, address_of
-from sbmlmicro.api.inputs import Input, load, path_of
+from sbmlmicro.api.inputs import Input, open_model, path_of
 from sbmlmicro.api.options import People, Values
 from sbmlmicro.api.pages.request import report_request
 from sbmlmicro.api.sweeps.opening import Computing, split_methods, subject_of
@@ -84,7 +84,7 @@ def calibrate(
     sampling, address = options.sampling(repetitions, seed, threads), address_of(cluster, threads)
     changes = options.changes(population, steps, set, scenario)
     how = Computing(engine, simulating, rtol, atol, epsilon)
-    subject = subject_of(load(model, project=project), how, sampling, changes)
+    subject = subject_of(open_model(model, project=project), how, sampling, changes)
     written, inputs = subject.written, (path_of(model), path_of(targets), *subject.files)
     check_table_output(output, *inputs)
     refuse_overwriting(fitted, *inputs)

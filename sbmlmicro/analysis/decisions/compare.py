@@ -16,7 +16,7 @@ from sbmlmicro.analysis.decisions.running import Basis, Contest, run_draws
 from sbmlmicro.analysis.decisions.wording import notes, warn_of_chance
 from sbmlmicro.api import options
 from sbmlmicro.api.cluster.choice import Cluster, address_of
-from sbmlmicro.api.inputs import Input, load, path_of
+from sbmlmicro.api.inputs import Input, open_model, path_of
 from sbmlmicro.api.options import People, Sampling, Values
 from sbmlmicro.api.pages.request import report_request
 from sbmlmicro.api.provenance import recorded_values
@@ -89,7 +89,7 @@ def compare(
         raise InputError("`per_draw` and `curves` come from draws", hint="add --draws 1000")
     changes = options.changes(population, steps, set)
     how = Computing(engine, method, rtol, atol, epsilon)
-    subject = subject_of(load(model, project=project), how, sampling, changes)
+    subject = subject_of(open_model(model, project=project), how, sampling, changes)
     if isinstance(subject, DiseaseSubject):
         check_engine_for(subject.engine, cluster is not None, draws is not None)
     written, paths = subject.written, {"output": output, "per_draw": per_draw, "curves": curves}

@@ -11,7 +11,7 @@ from sbmlmicro.analysis.sensitivity.methods import METHODS
 from sbmlmicro.analysis.sensitivity.result import Sensitivity
 from sbmlmicro.api import options
 from sbmlmicro.api.cluster.choice import Cluster, address_of
-from sbmlmicro.api.inputs import Input, load, path_of
+from sbmlmicro.api.inputs import Input, open_model, path_of
 from sbmlmicro.api.options import Names, People, Values, names_in
 from sbmlmicro.api.pages.request import report_request
 from sbmlmicro.api.sweeps.opening import Computing, split_methods, subject_of
@@ -89,7 +89,7 @@ def sensitivity(
     sampling, address = options.sampling(repetitions, seed, threads), address_of(cluster, threads)
     changes = options.changes(population, steps, set, scenario)
     how = Computing(engine, simulating, rtol, atol, epsilon)
-    subject = subject_of(load(model, project=project), how, sampling, changes)
+    subject = subject_of(open_model(model, project=project), how, sampling, changes)
     written = subject.written
     check_table_output(output, path_of(model), *subject.files)
     ranges = ranges or default_ranges(written, changes.values)

@@ -31,7 +31,7 @@ def write_report(
     description: str = "",
 ) -> None:
     """`record` is the result's provenance, and `setting` sums it up in a line."""
-    warnings = list(dict.fromkeys(kept_warnings()))
+    warnings = kept_warnings()
     more = len(warnings) - _MOST_WARNINGS
     lead = (
         tag("p", setting, class_="setting"),

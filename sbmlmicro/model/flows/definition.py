@@ -138,6 +138,7 @@ class FlowModel:
     description: str = ""
     metadata: Mapping[str, Any] = field(default_factory=dict)
     notes: Mapping[str, str] = field(default_factory=dict)
+    allow: tuple[str, ...] = ()  # the codes of warnings that it silences
     time_unit: str = ""
     file: str = field(default="", compare=False)
     declared: Mapping[str, Location] = field(default_factory=dict, compare=False)

@@ -20,7 +20,7 @@ from sbmlmicro.model.flows.spelling import read_heading
 from sbmlmicro.model.flows.tables import read_table
 from sbmlmicro.model.metadata import read_metadata
 from sbmlmicro.model.nodes import Node
-from sbmlmicro.model.read import check_format, read_notes
+from sbmlmicro.model.read import check_format, read_allow, read_notes
 from sbmlmicro.model.sections import fields
 from sbmlmicro.model.sections.fields import Faults, long_form, number, text_or
 from sbmlmicro.model.sections.formulas import Signature, read_signatures
@@ -29,7 +29,7 @@ from sbmlmicro.model.sections.quantities import read_bounds
 KEYS = (
     *("format", "name", "description", "metadata", "notes", "end", "points", "time_unit"),
     *("colours", "parameters", "species", "formulas", "tables"),
-    *("interactions", "changes", "outcomes", "scenarios"),
+    *("interactions", "changes", "outcomes", "scenarios", "allow"),
 )
 PARAMETER_KEYS = ("value", "bounds", "type", "distribution")
 
@@ -43,7 +43,8 @@ def flow_model(root: Node, file: str, faults: Faults) -> FlowModel:
     for key in ("end", "species"):
         if top[key].value is None:
             replace(root, where=replace(root.where, text="")).fail(f"the model has no `{key}`")
-    model = _with_quantities(_frame(top, file), top, faults)
+    model = replace(_frame(top, file), allow=read_allow(top["allow"]))
+    model = _with_quantities(model, top, faults)
     model = replace(
         model,
         interactions=_each(top, "interactions", processes.read_interaction, model, faults),

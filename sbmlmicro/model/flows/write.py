@@ -69,6 +69,7 @@ def model_content(model: FlowModel) -> dict[str, Any]:
         "outcomes": {outcome.name: _outcome(outcome) for outcome in model.outcomes},
         "scenarios": {scenario.name: _scenario(scenario) for scenario in model.scenarios},
         "notes": dict(model.notes),
+        "allow": inline(model.allow),
     }
     return present(content)
 
@@ -76,7 +77,9 @@ def model_content(model: FlowModel) -> dict[str, Any]:
 def model_hash(model: FlowModel) -> str:
     """Changes with anything that can change a result, and with no comment or description."""
     scenarios = tuple(replace(scenario, note="") for scenario in model.scenarios)
-    bare = replace(model, name="", description="", metadata={}, notes={}, scenarios=scenarios)
+    bare = replace(
+        model, name="", description="", metadata={}, notes={}, allow=(), scenarios=scenarios
+    )
     return hashlib.sha256(repr(model_content(bare)).encode()).hexdigest()
 
 
