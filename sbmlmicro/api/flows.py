@@ -8,10 +8,10 @@ import numpy as np
 from sbmlmicro.api.methods import Method
 from sbmlmicro.api.options import Names, listed_names
 from sbmlmicro.api.selection import Selected
-from sbmlmicro.base.errors import InputError, Location, did_you_mean, warn
+from sbmlmicro.base.errors import InputError, Location, did_you_mean, warn, warn_all
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.expr.tree import number
-from sbmlmicro.model.flows.advice import without_effect
+from sbmlmicro.model.flows.advice import advice, too_late
 from sbmlmicro.model.flows.bindings import bindings_of
 from sbmlmicro.model.flows.checks import check_model
 from sbmlmicro.model.flows.counts import doubts_about_counts
@@ -46,16 +46,20 @@ def with_values(model: FlowModel, values: Mapping[str, float]) -> FlowModel:
     return changed
 
 
-def changed_flows(model: FlowModel, values: Mapping[str, float], scenario: str | None) -> FlowModel:
-    """`values` beat the scenario."""
-    model = with_values(model, values)
+def changed_flows(
+    model: FlowModel, values: Mapping[str, float], scenario: str | None, end: float | None = None
+) -> FlowModel:
+    """`values` beat the scenario. Gives the warnings of the model as it is written."""
+    end = model.end if end is None else end
+    # A run that is cut short is meant to miss the later changes.
+    warn_all(advice(replace(model, end=max(end, model.end))))
+    model = with_values(replace(model, end=end), values)
     chosen = None if scenario is None else scenario_named(model, scenario)
     return under_scenario(model, chosen, values) if chosen else model
 
 
 def under_scenario(model: FlowModel, scenario: FlowScenario, kept: Collection[str]) -> FlowModel:
-    for message, where in without_effect(model, scenario):
-        warn(message, where)
+    warn_all(too_late(model, scenario))
     check_model(changed := with_scenario(model, scenario, kept))
     return changed
 

@@ -88,8 +88,7 @@ def _of_flows(source: FlowModel, asked: Asked, runs_kept: int) -> Plan:
         message = "a flow model's species are all amounts"
         raise InputError(message, Location(source.file), "use --select")
     times = _times(asked, source.end, source.points)
-    source = replace(source, end=float(times[-1]))
-    flows = Translated(changed_flows(source, asked.values, asked.scenario))
+    flows = Translated(changed_flows(source, asked.values, asked.scenario, float(times[-1])))
     selection = flows.selection(asked.select, asked.by_colour)
     checked(flows.sbml, selection, len(times) * runs_kept)
     amounts = Amounts(flows, selection, times)

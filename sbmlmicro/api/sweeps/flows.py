@@ -14,9 +14,10 @@ from sbmlmicro.api.provenance import provenance, recorded_values
 from sbmlmicro.api.sweeps.courses import Course, Job, run_jobs
 from sbmlmicro.api.sweeps.solver import Layout, Precision, Set, Solver
 from sbmlmicro.api.sweeps.subject import Subject
-from sbmlmicro.base.errors import SimulationError, warn
+from sbmlmicro.base.errors import SimulationError, warn, warn_all
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.interpreter.request import LEAPING
+from sbmlmicro.model.flows.advice import advice
 from sbmlmicro.model.flows.checks import check_filled
 from sbmlmicro.model.flows.definition import FlowModel, FlowScenario, cell_name
 from sbmlmicro.model.flows.demands import Demands
@@ -91,6 +92,9 @@ class FlowSolver:
 class FlowSubject(Subject[FlowModel]):
     method: Method
     _solvers: dict[tuple[str | None, Layout], FlowSolver] = field(default_factory=dict, init=False)
+
+    def __post_init__(self) -> None:
+        warn_all(advice(self.own))
 
     @property
     def precision(self) -> Precision:

@@ -1,9 +1,9 @@
-"""What `validate` says of a flow model that can be read: OFFL's grammar, and idle parts."""
+"""The warnings about a flow model that need no run."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from sbmlmicro.base.errors import Location
+from sbmlmicro.base.errors import Location, SbmlmicroWarning
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.tree import Expr, Invoke, Name, Number, walk
 from sbmlmicro.model.flows.definition import Change, FlowModel, FlowScenario
@@ -11,6 +11,19 @@ from sbmlmicro.model.flows.dependencies import array_of, set_by
 from sbmlmicro.model.flows.settings import known_value
 
 Advice = Iterator[tuple[str, Location]]
+
+
+def advice(model: FlowModel) -> Iterator[SbmlmicroWarning]:
+    """What `validate` lists, and what every command that runs or exports the model warns of."""
+    for message, where in unused_names(model):
+        yield SbmlmicroWarning(message, where, "use it, or remove it", code="unused")
+    for scenario in (None, *model.scenarios):
+        yield from too_late(model, scenario)
+
+
+def too_late(model: FlowModel, scenario: FlowScenario | None) -> Iterator[SbmlmicroWarning]:
+    for message, where in without_effect(model, scenario):
+        yield SbmlmicroWarning(message, where, code="no-effect")
 
 
 def loose_ends(model: FlowModel) -> Advice:
