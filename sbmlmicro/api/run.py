@@ -227,13 +227,20 @@ def run_provenance(
 
 def _notes(summary: Summary, model: Model, record: Mapping[str, Any]) -> Iterator[str]:
     if "correction" in record:
-        yield f"Outcomes are totals so far, with the correction `{record['correction']}`."
+        yield _outcomes_note(record["correction"])
     everyone = [measure.name for measure in summary.tally.measures if measure.covers_everyone]
     if everyone and model.terminal:
         yield (
             f"{listed(everyone)}: over everyone, counting those in {listed(model.terminal)} with "
             "their last values. `mean(x, alive)` leaves them out."
         )
+
+
+def _outcomes_note(correction: str) -> str:
+    note = f"Outcomes are running sums, with the correction `{correction}`."
+    if correction in ("none", "end"):  # their weights do not depend on where the run ends
+        return note
+    return f"{note} Only the last time has a corrected total; for an earlier one, use `--steps`."
 
 
 def time_label(model: Model) -> str:

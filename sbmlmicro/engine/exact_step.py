@@ -136,7 +136,7 @@ def _leave(mass: Mass, state: str) -> Mass:
         return evaluate(formula, dict(zip(blanks, values, strict=True)).__getitem__)
 
     if exits[0].is_rate:
-        chances = [of(formula, given) for formula in from_rates(blanks, model.step_length)]
+        chances = [of(formula, given) for formula in from_rates(exits, blanks, model.step_length)]
     sound = of(sound_exits(blanks, must_leave), chances)
     mass.check(sound == 0, exits_check(exits, must_leave), given)
     parts = pick(mass.without_draws(), chances[: len(exits) - must_leave])

@@ -73,7 +73,7 @@ def _chances(people: People, exits: Sequence[Transition], here: Value) -> list[V
 
     chances = given
     if exits[0].is_rate:
-        chances = [of(formula, given) for formula in from_rates(blanks, model.step_length)]
+        chances = [of(formula, given) for formula in from_rates(exits, blanks, model.step_length)]
     if not all(is_literal(transition.probability) for transition in exits):
         must_leave = exits[0].source in model.events
         sound = of(sound_exits(blanks, must_leave), chances)

@@ -4,6 +4,7 @@ Every evaluator uses these formulas, and an export writes them as SBML function 
 all agree to the last bit. Arguments are evaluated once.
 """
 
+import math
 from typing import NamedTuple
 
 from sbmlmicro.expr.tree import NAN, ONE, Call, Draw, Expr, Name, call
@@ -59,7 +60,23 @@ _HAZARD = call(
     B,
     call("/", call("*", call("log", _FAILURE), B), call("-", _FAILURE, 1)),
 )
-_CHANCE_OF_LEAVING = call("-", 1, call("exp", call("neg", call("*", B, C))))
+_EXITS = call("*", B, C)  # the expected number in a step
+_ONE_MINUS_EXP = call("-", 1, call("exp", call("neg", _EXITS)))
+# For a small x, 1 - exp(-x) loses its digits, and x * (1 - x * (1/2 - x/6)) has them all.
+_SERIES = call("*", _EXITS, call("-", 1, call("*", _EXITS, call("-", 0.5, call("/", _EXITS, 6)))))
+_CHANCE_OF_LEAVING = call(
+    "if", call("<", _EXITS, 1e-5), _SERIES, call("<", B, math.inf), _ONE_MINUS_EXP, NAN
+)
+
+
+def _from_rate(chance_of_leaving: Expr) -> Expansion:
+    """a is one rate, b the sum of those that compete, and c the length of a step."""
+    share = call("*", call("/", A, B), chance_of_leaving)
+    return Expansion(("a", "b", "c"), call("if", call("==", A, 0), 0, call(">", A, 0), share, NAN))
+
+
+# Definitions that earlier releases exported, which import must still recognise.
+EARLIER_EXPANSIONS = [("probability_from_rate", _from_rate(_ONE_MINUS_EXP))]
 
 # What the model language has and MathML lacks.
 MODEL_EXPANSIONS: dict[str, Expansion] = {
@@ -80,18 +97,7 @@ MODEL_EXPANSIONS: dict[str, Expansion] = {
             NAN,
         )
     ),
-    # a is one rate, b the sum of those that compete, and c the length of a step.
-    "probability_from_rate": Expansion(
-        ("a", "b", "c"),
-        call(
-            "if",
-            call("==", A, 0),
-            0,
-            call(">", A, 0),
-            call("*", call("/", A, B), _CHANCE_OF_LEAVING),
-            NAN,
-        ),
-    ),
+    "probability_from_rate": _from_rate(_CHANCE_OF_LEAVING),
     "accrued": _accrued(),
     **{CHECKED[op]: _checked(op) for op in _COMPARISON_WORDS},
     CHECKED["and"]: _binary(_if_defined(A, _if_defined(B, 1, 0), 0)),

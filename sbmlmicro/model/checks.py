@@ -12,7 +12,6 @@ from sbmlmicro.expr.tree import Call, Draw, Expr, Invoke, Name, depth, draws, wa
 from sbmlmicro.model.categories import category_faults
 from sbmlmicro.model.definition import AGGREGATES, OTHER, Model, RandomOrder
 from sbmlmicro.model.formulas import parts_used
-from sbmlmicro.model.outcomes import correction_name
 from sbmlmicro.model.processes import starting_shares, unit_draw
 from sbmlmicro.model.scenarios import in_scenario, with_scenario
 from sbmlmicro.model.semantics import constant_value, spell_out, starting_order
@@ -122,7 +121,7 @@ def _exit_faults(model: Model) -> Iterator[InputError]:
 
 
 def outcome_faults(model: Model) -> Iterator[InputError]:
-    if correction_name(model) == "simpson" and model.steps % 2:
+    if model.correction == "simpson" and model.steps % 2:
         message = f"the `simpson` correction needs an even number of steps, not {model.steps}"
         yield InputError(message, Location(model.file))
     for outcome in [each for each in model.outcomes if is_constant(each.discount, model)]:

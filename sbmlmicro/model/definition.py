@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sbmlmicro.base.errors import NOWHERE, Location
-from sbmlmicro.expr.tree import ONE, Call, Expr
+from sbmlmicro.expr.tree import Call, Expr, Number
 from sbmlmicro.model.lookup import Lookup
 from sbmlmicro.model.multivariate import MultivariateNormal
 
@@ -39,6 +39,11 @@ NO_STATE = -1.0  # in place of a state's position, in a process that is not runn
 CANDIDATES = 10  # for each generated person, unless the recipe says otherwise
 STATISTICS = ("mean", "sd", "median", "min", "max", "sum", "count")  # of a population's target
 _SHARES = {"min": 0.0, "median": 0.5, "max": 1.0}
+
+
+@dataclass(frozen=True, slots=True)
+class StepLength(Number):
+    """The built-in `step_length`. It computes as any other number, and is written by its name."""
 
 
 @dataclass(frozen=True)
@@ -214,6 +219,7 @@ class Model:
     parameters: Mapping[str, float] = field(default_factory=dict)
     variables: tuple[str, ...] = ()
     initial: tuple[Definition, ...] = ()  # a variable without one needs a population column
+    clocks: tuple[str, ...] = ()  # the variables that rise with time
     bounds: Mapping[str, Bounds] = field(default_factory=dict)
     categories: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # by variable
     redraws: int = 0
@@ -223,7 +229,7 @@ class Model:
     after: Phase = ()
     report: Report = Report()
     outcomes: tuple[Outcome, ...] = ()
-    correction: Expr = ONE  # the weight of an outcome's value at each time
+    correction: str | Expr | None = None  # its name, or the weight of each time; None if unstated
     scenarios: tuple[Scenario, ...] = ()
     distributions: tuple[Definition, ...] = ()  # of parameters, for analyses
     description: str = ""
@@ -236,7 +242,7 @@ class Model:
     declared: Mapping[str, Location] = field(default_factory=dict, compare=False)
     normals: tuple[MultivariateNormal, ...] = field(default=(), compare=False)  # behind `initial`
     # Spelling out adds these two.
-    tracked: tuple[str, ...] = ()  # variables behind `entered` and its kin
+    tracked: tuple[str, ...] = ()  # hidden variables, behind clocks, `entered` and the like
     sums: tuple[Definition, ...] = ()  # over people, for rules: each with one person's term
 
     def __repr__(self) -> str:

@@ -45,6 +45,7 @@ from sbmlmicro.model.definition import (
     OVER_INTERVALS,
     STEPS,
     Model,
+    StepLength,
 )
 from sbmlmicro.model.formulas import Formulas, parts_used, written_out
 
@@ -104,6 +105,7 @@ class Vocabulary:
     outcomes: Collection[str] = ()  # among the columns
     categories: Mapping[str, Labels] = field(default_factory=dict)  # by variable
     labels: Mapping[str, float] = field(default_factory=dict)  # of them all, with their numbers
+    step_length: float | None = None  # a flow model has none
 
     @classmethod
     def of(cls, model: Model) -> "Vocabulary":
@@ -113,7 +115,8 @@ class Vocabulary:
         columns = dict.fromkeys(model.columns)
         outcomes = [outcome.name for outcome in model.outcomes]
         known = cls(model.parameters, columns, states, signatures, model.formulas, (), outcomes)
-        return replace(known, categories=model.categories, labels=model.category_numbers)
+        known = replace(known, categories=model.categories, labels=model.category_numbers)
+        return replace(known, step_length=model.step_length)
 
     @property
     def kinds(self) -> Kinds:
@@ -148,9 +151,11 @@ class Vocabulary:
                 if (count := len(children(node))) != self.signatures[name]:
                     wanted = counted(self.signatures[name], "argument")
                     raise InputError(f"`{name}` takes {wanted}, not {count}", where)
+            case Name("step_length") | Invoke("step_length", ()) if self.step_length:
+                return StepLength(self.step_length)
             case Name(name):
                 known = [*self.arguments, *self.columns, *self.parameters, *self.signatures]
-                known += [*self.labels, "time", "elapsed", *_OF_A_PERSON]
+                known += [*self.labels, "time", "elapsed", "step_length", *_OF_A_PERSON]
                 raise InputError(f"unknown name `{name}`", where, did_you_mean(name, known))
             case Invoke(name, args) if name in _ARITY:
                 return self._special(name, args, where)
@@ -264,6 +269,9 @@ class Vocabulary:
         def spell(part: Expr) -> Expr:
             if isinstance(part, Category):
                 return Name(part.label) if self._is_bare_label(part.label) else quoted(part.label)
+            if isinstance(part, StepLength):
+                is_taken = self.is_declared("step_length") or "step_length" in self.labels
+                return Number(part.value) if is_taken else Name("step_length")
             if part == BUILT_IN["inf"]:
                 part = Call("inf")
             if isinstance(part, Call) and part.op in BUILT_IN:

@@ -55,11 +55,11 @@ def inline_mapping(entries: Mapping[str, Any]) -> CommentedMap:
     return mapping
 
 
-def quantity(key: str, value: object, bounds: Bounds | None, distribution: object) -> object:
+def quantity(key: str, value: object, bounds: Bounds | None, **options: object) -> object:
     """A parameter or a variable, in the long form only if it needs that."""
     bounds = bounds or Bounds()
-    parts = present({key: value, "distribution": distribution})
-    if bounds == Bounds() and "distribution" not in parts:
+    parts = present({key: value, **options})
+    if bounds == Bounds() and parts.keys() <= {key}:
         return value
     if bounds == Bounds(0, 1, whole=True):
         return inline_mapping(parts | {"type": "boolean"})

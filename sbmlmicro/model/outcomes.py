@@ -8,6 +8,8 @@ from sbmlmicro.model.definition import ALIVE, ELAPSED, STEPS, Definition, Model,
 _AT_AN_END = call("or", call("==", TIME, 0), call("==", TIME, STEPS))
 CORRECTIONS: dict[str, Expr] = {
     "none": ONE,
+    "start": call("if", call("==", TIME, STEPS), 0, 1),
+    "end": call("if", call("==", TIME, 0), 0, 1),
     "half-cycle": call("if", _AT_AN_END, 0.5, 1),
     "simpson": call(
         "if",
@@ -19,12 +21,19 @@ CORRECTIONS: dict[str, Expr] = {
 }
 
 
-def correction_name(model: Model) -> str | None:
-    return next((name for name, weight in CORRECTIONS.items() if weight == model.correction), None)
+def correction_weight(model: Model) -> Expr:
+    """The weight of an outcome's `value` at each time."""
+    given = model.correction or "none"
+    return CORRECTIONS[given] if isinstance(given, str) else given
+
+
+def named_correction(weight: Expr) -> str | Expr:
+    """The name of the correction that has this weight, or else the weight itself."""
+    return next((name for name, known in CORRECTIONS.items() if known == weight), weight)
 
 
 def _accrued(total: Expr, outcome: Outcome, model: Model, alive: Expr, elapsed: Expr) -> Expr:
-    flow = outcome.value, Number(model.step_length), model.correction
+    flow = outcome.value, Number(model.step_length), correction_weight(model)
     return Call("accrued", (total, alive, *flow, outcome.once, outcome.discount, elapsed))
 
 
@@ -43,8 +52,13 @@ def with_outcomes_as_variables(model: Model) -> Model:
         initial=(*model.initial, *first),
         after=(*model.after, *later),
         outcomes=(),
-        correction=ONE,
+        correction=None,
     )
+
+
+def _correction(weight: Expr, model: Model) -> str | Expr | None:
+    """The math cannot tell `correction: none` from no `correction`: the annotation has done so."""
+    return named_correction(weight) if weight != ONE or model.correction else None
 
 
 def with_outcomes_recognised(model: Model) -> Model:
@@ -63,7 +77,7 @@ def with_outcomes_recognised(model: Model) -> Model:
             initial=tuple(each for each in model.initial if each.name != rule.target),
             after=model.after[:-1],
             outcomes=(outcome, *model.outcomes),
-            correction=model.correction if model.outcomes else weight,
+            correction=model.correction if model.outcomes else _correction(weight, model),
         )
         first = Definition(rule.target, _accrued(ZERO, outcome, rest, alive, elapsed))
         again = Rule(rule.target, _accrued(Name(rule.target), outcome, rest, alive, elapsed))

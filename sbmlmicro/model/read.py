@@ -135,6 +135,7 @@ def _declarations(top: Mapping[str, Node], file: str, faults: Faults) -> tuple[M
         formulas=formulas,
         parameters=quantities.parameters,
         initial=tuple(quantities.initial),
+        clocks=tuple(quantities.clocks),
         bounds=quantities.bounds,
         distributions=tuple(quantities.distributions),
     ), reader

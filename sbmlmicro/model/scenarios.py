@@ -87,6 +87,11 @@ def _with_rules(model: Model, scenario: Scenario) -> Model:
 def _with_forced(model: Model, scenario: Scenario) -> Model:
     """The variable is set as each step begins, and the rules for it no longer apply."""
     forced = {each.name: each for each in scenario.forced}
+    for name in model.clocks:
+        if name in forced:
+            hint = "set it by a rule under `before`, or take its initial value from a parameter"
+            message = f"the clock `{name}` rises with time, so `force` cannot hold it at a value"
+            raise InputError(message, forced[name].where, hint, code="forced-clock")
     earlier = call("<", TIME, scenario.since)
     model = change_rules(model, lambda r, _: _only_when(r, earlier) if r.target in forced else r)
     since = call(">=", TIME, scenario.since) if scenario.since > 1 else None

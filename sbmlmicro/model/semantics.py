@@ -14,8 +14,21 @@ from sbmlmicro.base.errors import InputError, Location
 from sbmlmicro.expr.evaluate import evaluate
 from sbmlmicro.expr.expansions import from_distrib
 from sbmlmicro.expr.show import show
-from sbmlmicro.expr.tree import ONE, TIME, TRUE, Call, Draw, Expr, Name, call, joined, rewrite
+from sbmlmicro.expr.tree import (
+    ONE,
+    TIME,
+    TRUE,
+    Call,
+    Draw,
+    Expr,
+    Name,
+    Number,
+    call,
+    joined,
+    rewrite,
+)
 from sbmlmicro.model.categories import shares
+from sbmlmicro.model.clocks import with_clock_rules
 from sbmlmicro.model.definition import (
     ACTIVE,
     AGGREGATES,
@@ -28,6 +41,7 @@ from sbmlmicro.model.definition import (
     RandomOrder,
     Report,
     Rule,
+    StepLength,
 )
 from sbmlmicro.model.formulas import (
     Formulas,
@@ -55,6 +69,7 @@ def spell_out(model: Model) -> Model:
     model = replace(model, initial=tuple(d for d in model.initial if d.name not in given))
     model = _with_sums(model)
     model = track(change_expressions(model, lambda e, purpose, _: _expand(e, purpose, model)))
+    model = with_clock_rules(model)
     formulas = change_formulas(
         model.formulas, lambda body, arguments: exposing_nan(_expand(body, "", model), arguments)
     )
@@ -182,6 +197,8 @@ def _expand(node: Expr, purpose: str, model: Model) -> Expr:
     }
 
     def expand(part: Expr) -> Expr:
+        if isinstance(part, StepLength):
+            return Number(part.value)
         if not isinstance(part, Call):
             return from_distrib(part)
         if part.op == "incidence":

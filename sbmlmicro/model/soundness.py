@@ -7,7 +7,7 @@ from functools import reduce
 
 from sbmlmicro.base.errors import InputError, Location
 from sbmlmicro.base.numbers import shortest
-from sbmlmicro.expr.tree import Expr, call, joined
+from sbmlmicro.expr.tree import Expr, Number, call, joined
 from sbmlmicro.model.definition import ROUNDING, Bounds, Definition, Transition
 
 
@@ -79,8 +79,16 @@ def sound_start(shares: Sequence[Expr]) -> Expr:
     return call("and", whole, *[call(">=", share, -ROUNDING) for share in shares])
 
 
-def from_rates(rates: Sequence[Expr], step_length: float) -> list[Expr]:
-    """The probabilities of competing rates. NaN for one that is negative or infinite."""
+def from_rates(
+    exits: Sequence[Transition], rates: Sequence[Expr], step_length: float
+) -> list[Expr]:
+    """The probabilities of competing exits, whose rates `rates` hold.
+
+    NaN for a rate that is negative, and for rates whose sum is infinite.
+    """
+    if sum(t.probability.value for t in exits if isinstance(t.probability, Number)) == math.inf:
+        # A huge number stands for "at once". In a shorter unit of time, their sum is finite.
+        rates, step_length = [call("/", r, len(rates)) for r in rates], step_length * len(rates)
     return [call("probability_from_rate", r, joined("+", rates), step_length) for r in rates]
 
 

@@ -70,7 +70,9 @@ def change_expressions(model: Model, change: Callable[[Expr, str, Location], Exp
             )
             for o in model.outcomes
         ),
-        correction=change(model.correction, "correction.", Location(model.file)),
+        correction=model.correction
+        if model.correction is None or isinstance(model.correction, str)
+        else change(model.correction, "correction.", Location(model.file)),
         report=replace(
             model.report,
             by=tuple(replace(g, labels=definitions(g.labels, "report")) for g in model.report.by),

@@ -25,6 +25,7 @@ from sbmlmicro.model.definition import (
     Report,
     Rule,
     Scenario,
+    StepLength,
     Target,
     Transition,
 )
@@ -40,8 +41,9 @@ from sbmlmicro.model.layout import (
     yaml_text,
 )
 from sbmlmicro.model.lookup import Lookup
-from sbmlmicro.model.outcomes import correction_name
+from sbmlmicro.model.outcomes import correction_weight
 from sbmlmicro.model.population import STATE_COLUMN
+from sbmlmicro.model.sections.decisions import is_correction_name
 from sbmlmicro.model.traversal import change_rules
 
 
@@ -89,7 +91,7 @@ def model_content(model: Model, population_file: str = "") -> dict[str, Any]:
         "after": [writer.rule(rule) for rule in model.after],
         "report": writer.report(model.report),
         "outcomes": {outcome.name: writer.outcome(outcome) for outcome in model.outcomes},
-        "correction": None if model.correction == ONE else correction_text(model),
+        "correction": model.correction and correction_text(model),
         "scenarios": {scenario.name: writer.scenario(scenario) for scenario in model.scenarios},
         "notes": dict(model.notes),
         "allow": inline(model.allow),
@@ -98,7 +100,10 @@ def model_content(model: Model, population_file: str = "") -> dict[str, Any]:
 
 
 def correction_text(model: Model) -> str:
-    return correction_name(model) or show(Vocabulary.of(model).spelled(model.correction))
+    given, vocabulary = model.correction or "none", Vocabulary.of(model)
+    if isinstance(given, str) and is_correction_name(given, vocabulary):
+        return given
+    return show(vocabulary.spelled(correction_weight(model)))
 
 
 def analyses_content(model: Model, lost: Formulas) -> dict[str, Any]:
@@ -126,6 +131,7 @@ def model_hash(model: Model) -> str:
         metadata={},
         notes={},
         allow=(),
+        correction=None if model.correction == "none" else model.correction,
         scenarios=tuple(replace(scenario, note="") for scenario in model.scenarios),
         population=Population(population.size, recipe=population.recipe),
     )
@@ -174,7 +180,7 @@ class _Writer:
         if (
             isinstance(node, Number)
             and math.isfinite(node.value)
-            and not isinstance(node, Category)
+            and not isinstance(node, Category | StepLength)
         ):
             return plain_number(node.value)
         return self.text(node, arguments)
@@ -220,7 +226,13 @@ class _Writer:
             return inline_mapping(
                 {"categories": inline(self.model.categories[name])} | present({key: value})
             )
-        return quantity(key, value, self.model.bounds.get(name), self.distributions.get(name))
+        return quantity(
+            key,
+            value,
+            self.model.bounds.get(name),
+            distribution=self.distributions.get(name),
+            clock=name in self.model.clocks or None,
+        )
 
     def formulas(self) -> dict[str, object]:
         return {

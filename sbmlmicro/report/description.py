@@ -105,6 +105,7 @@ def definitions(spelling: Spelling) -> Markup:
     )
     initial: dict[str, Content] = {d.name: code(spelling.text(d.value)) for d in model.initial}
     initial |= dict.fromkeys(model.population.columns, "from the population")
+    initial |= {name: [initial.get(name), ", then rises with time"] for name in model.clocks}
     variables = ((v, initial.get(v), _allowed(model, v), notes.get(v)) for v in model.variables)
     formulas = (
         (_signature(f), code(spelling.text(f.body, f.parameters)), notes.get(f.name))

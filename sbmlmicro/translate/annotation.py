@@ -60,6 +60,7 @@ class Notes:
                 key: e.plain() for key, e in details["metadata"].entries("`metadata`").items()
             },
             notes={name: entry.text("a note") for name, entry in notes.items()},
+            correction="none" if self.details.get("correction") == "none" else None,
             allow=read_allow(details["allow"]),
             report=read_report(details["report"], Reader(unchecked, model.states, Faults())),
         )
@@ -123,7 +124,8 @@ def _details(model: Model, spelled: Model) -> dict[str, Any]:
         replace(model, population=Population(1), report=bare.report, notes=notes)
     )
     analyses = analyses_content(model, {name: model.formulas[name] for name in lost})
-    return {key: content[key] for key in _DETAILS if key in content} | analyses
+    stated = {"correction": "none"} if model.correction == "none" else {}  # no event shows it
+    return {key: content[key] for key in _DETAILS if key in content} | analyses | stated
 
 
 def read_annotation(root: etree._Element, where: Location) -> Notes:

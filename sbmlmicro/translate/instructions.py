@@ -216,7 +216,7 @@ class _Writer:
         origin = replace(exits[0], note="")
         at = self.add([state, "draws"], f"{name}, and draw", at, here, values, origin=origin)
         if exits[0].is_rate:
-            chances = from_rates(exit_shares(len(exits)), self.model.step_length)
+            chances = from_rates(exits, exit_shares(len(exits)), self.model.step_length)
             name, values = (
                 f"In {state}: rates to probabilities",
                 dict(zip(ids, chances, strict=True)),

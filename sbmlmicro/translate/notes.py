@@ -98,6 +98,11 @@ def _declarations(
     yield from section("Parameters", ["value"], (row(n, _words(v)) for n, v in values))
     initial = dict.fromkeys(model.variables, "") | content.get("variables", {})
     initial |= dict.fromkeys(model.population.columns, "from the table of people")
+    initial |= {
+        name: "a clock, from the table of people"
+        for name in model.clocks
+        if name in model.population.columns
+    }
     variables = (row(name, _words(value)) for name, value in initial.items())
     yield from section("Variables of each person", ["at the start"], variables)
     numbers = [(label, shortest(number)) for label, number in model.category_numbers.items()]

@@ -14,6 +14,7 @@ from sbmlmicro.expr.inline import inline
 from sbmlmicro.expr.parse import KEYWORDS
 from sbmlmicro.expr.tree import ONE, Call, Expr, Name, Number, call, conjuncts, draws, walk
 from sbmlmicro.model.checks import check_names
+from sbmlmicro.model.clocks import clock_behind
 from sbmlmicro.model.definition import Definition, Model, Population, Process
 from sbmlmicro.model.processes import unit_draw
 from sbmlmicro.model.sections.quantities import read_labels
@@ -85,7 +86,12 @@ def outline_of(document: Document, values: Mapping[str, float] | None = None) ->
     named = (*states, *others, *parameters, *(id_ for id_ in formulas if id_ in sbml.functions))
     name = {id_: f"{id_}_" if id_ in KEYWORDS else id_ for id_ in named}
     name |= {id_: given for id_, given in (notes.names if notes else {}).items() if id_ in name}
-    tracked = [id_ for id_ in others if tracked_state(name[id_]) in map(name.get, states)]
+    tracked = [
+        id_
+        for id_ in others
+        if tracked_state(name[id_]) in map(name.get, states)
+        or clock_behind(name[id_]) in map(name.get, others)
+    ]
     model = Model(
         name=sbml.name or sbml.id or _stem(document.file),
         steps=steps,

@@ -10,7 +10,7 @@ import numpy as np
 
 from sbmlmicro.base.errors import Location
 from sbmlmicro.expr.evaluate import Floats
-from sbmlmicro.expr.expansions import MODEL_EXPANSIONS, A, B
+from sbmlmicro.expr.expansions import EARLIER_EXPANSIONS, MODEL_EXPANSIONS, A, B
 from sbmlmicro.expr.inline import inline
 from sbmlmicro.expr.tree import (
     TIME,
@@ -50,7 +50,10 @@ def _lettered(body: Expr, parameters: Sequence[str]) -> Expr:
 
 
 _KNOWN_BODIES: dict[Expr, str] = {
-    **{_lettered(as_number(body), own): name for name, (own, body) in MODEL_EXPANSIONS.items()},
+    **{
+        _lettered(as_number(body), own): name
+        for name, (own, body) in (*MODEL_EXPANSIONS.items(), *EARLIER_EXPANSIONS)
+    },
     call("if", call("<", A, B), A, B): "min",
     call("if", call(">", A, B), A, B): "max",
 }

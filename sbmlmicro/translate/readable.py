@@ -3,11 +3,12 @@
 from collections import Counter
 from dataclasses import replace
 
-from sbmlmicro.base.errors import Location
+from sbmlmicro.base.errors import Location, listed
 from sbmlmicro.expr.expansions import MODEL_EXPANSIONS, as_one_draw
 from sbmlmicro.expr.operators import is_condition
 from sbmlmicro.expr.tree import ONE, ZERO, Call, Draw, Expr, Name, names, rewrite, substitute, walk
 from sbmlmicro.model.checks import check_names
+from sbmlmicro.model.clocks import with_clock_rules, without_clock_rules
 from sbmlmicro.model.definition import Formula, Model, Rule
 from sbmlmicro.model.formulas import in_order, with_parameters
 from sbmlmicro.model.language import Place, Vocabulary
@@ -29,8 +30,11 @@ _WRITABLE = ("modulo", "expit", "logit")  # the expansions that the model langua
 
 
 def readable(spelled: Model, where: Location) -> Model:
-    model = without_tracking(spelled)
-    if not _has_same_rules(with_tracking(model, spelled.tracked), spelled):
+    tracking = without_clock_rules(spelled)
+    if not _has_same_rules(with_clock_rules(tracking), spelled):
+        cannot_import(f"the clocks, {listed(tracking.clocks)}, do not advance as usual", where)
+    model = without_tracking(tracking)
+    if not _has_same_rules(with_tracking(model, tracking.tracked), tracking):
         cannot_import("`entered` or its kin is not kept up to date in the usual way", where)
     model = change_expressions(model, lambda e, purpose, _: with_questions(e, spelled, purpose))
     aggregates = {total.name: _aggregate(total.value) for total in model.sums}

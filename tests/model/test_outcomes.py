@@ -102,3 +102,24 @@ def test_the_manuals_example_passes_the_cross_check(tmp_path, scenario):
     (tmp_path / "m.yaml").write_text(blocks("docs/outcomes.md", "yaml")[0])
     result = crosscheck(tmp_path / "m.yaml", scenario=scenario, population=20, repetitions=50)
     assert [check.verdict for check in result.checks] == ["identical", "identical", "agrees"]
+
+
+@pytest.mark.parametrize("engine", ["native", "sbml", "exact"])
+@pytest.mark.parametrize(("correction", "times"), [("start", range(4)), ("end", range(1, 5))])
+def test_start_and_end_count_one_time_of_each_step(engine, correction, times):
+    subject = {"steps": 4, "population": 1, "correction": correction}
+    subject["outcomes"] = {"X": {"value": "10 + time", "discount": 0.05}}
+    total = run(subject, engine=engine).where(time=4)["mean"].item()
+    assert total == pytest.approx(sum((10 + t) / 1.05**t for t in times))
+
+
+def test_a_parameter_named_as_a_correction_wins():
+    subject = {"steps": 4, "population": 1, "outcomes": {"X": 1}, "correction": "start"}
+    assert run(subject | {"parameters": {"start": 3}}).where(time=4)["mean"].item() == 15
+
+
+@pytest.mark.parametrize("correction", [None, "none", "start", "end", "half-cycle"])
+def test_import_finds_the_correction_that_was_named(correction, tmp_path):
+    subject = {"steps": 4, "population": 1, "outcomes": {"X": 1}, "correction": correction}
+    export(subject | {"allow": ["no-correction"]}, tmp_path / "m.xml")
+    assert load(tmp_path / "m.xml").correction == correction

@@ -47,7 +47,7 @@ def covered_column(target: int) -> str:
 
 def at_the_start(model: Model) -> Model:
     """Without all that comes after time 0, which need not be compiled."""
-    model = replace(model, outcomes=(), scenarios=())
+    model = replace(model, outcomes=(), scenarios=(), clocks=())
     return replace(
         model, steps=0, redraws=0, before=(), transitions=(), after=(), report=LEAST_REPORT
     )

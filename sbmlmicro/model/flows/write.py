@@ -58,7 +58,9 @@ def model_content(model: FlowModel) -> dict[str, Any]:
         "time_unit": model.time_unit or None,
         "colours": {name: _class(each) for name, each in model.classes.items()},
         "parameters": {
-            name: quantity("value", plain_number(value), model.bounds.get(name), drawn.get(name))
+            name: quantity(
+                "value", plain_number(value), model.bounds.get(name), distribution=drawn.get(name)
+            )
             for name, value in model.parameters.items()
         },
         "species": species,

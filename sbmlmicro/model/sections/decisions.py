@@ -3,12 +3,12 @@
 from collections.abc import Collection, Mapping
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, did_you_mean
-from sbmlmicro.expr.tree import ONE, ZERO, Expr
+from sbmlmicro.base.errors import InputError, did_you_mean, listed
+from sbmlmicro.expr.tree import ZERO, Expr
 from sbmlmicro.model.definition import Definition, Outcome, Scenario
-from sbmlmicro.model.language import Place
+from sbmlmicro.model.language import Place, Vocabulary
 from sbmlmicro.model.nodes import Node
-from sbmlmicro.model.outcomes import CORRECTIONS
+from sbmlmicro.model.outcomes import CORRECTIONS, named_correction
 from sbmlmicro.model.sections.fields import Reader, count, entries, long_form, text_or
 from sbmlmicro.model.sections.rules import read_phase
 
@@ -31,16 +31,22 @@ def read_outcomes(outcomes: Mapping[str, Node], reader: Reader) -> tuple[Outcome
     return tuple(found)
 
 
-def read_correction(node: Node, reader: Reader) -> Expr:
+def read_correction(node: Node, reader: Reader) -> str | Expr | None:
     if node.value is None:
-        return ONE
-    if (text := node.text("`correction`")) in CORRECTIONS:
-        return CORRECTIONS[text]
+        return None
+    if is_correction_name(text := node.text("`correction`"), reader.vocabulary):
+        return text
     try:
-        return reader.vocabulary.read(text, Place.CORRECTION, node.where)
+        return named_correction(reader.vocabulary.read(text, Place.CORRECTION, node.where))
     except InputError as error:
-        hint = "it is `none`, `half-cycle`, `simpson`, or an expression in `time` and `steps`"
+        hint = f"it is one of {listed(CORRECTIONS)}, or an expression in `time` and `steps`"
         raise InputError(error.message, node.where, hint) from None
+
+
+def is_correction_name(text: str, known: Vocabulary) -> bool:
+    """A parameter or formula named `start` or `end` wins over the correction of that name."""
+    is_own = text in known.parameters or text in known.signatures
+    return text in CORRECTIONS and not (is_own and text in ("start", "end"))
 
 
 def read_scenarios(node: Node, reader: Reader) -> tuple[Scenario, ...]:

@@ -11,7 +11,7 @@ from sbmlmicro.model.nodes import Node
 from sbmlmicro.model.sections.fields import Reader, is_numeral, long_form, number, text_or
 
 _TYPES = ("number", "integer", "boolean")
-_VARIABLE_KEYS = ("initial", "bounds", "type", "categories")
+_VARIABLE_KEYS = ("initial", "bounds", "type", "categories", "clock")
 
 
 class Quantities(NamedTuple):
@@ -19,6 +19,7 @@ class Quantities(NamedTuple):
     initial: list[Definition]
     bounds: dict[str, Bounds]
     distributions: list[Definition]
+    clocks: list[str]
 
 
 def read_categories(variables: Mapping[str, Node]) -> dict[str, tuple[str, ...]]:
@@ -26,7 +27,7 @@ def read_categories(variables: Mapping[str, Node]) -> dict[str, tuple[str, ...]]
     found = {}
     for name, node in variables.items():
         if isinstance(node.value, dict) and "categories" in node.value:
-            for key in node.value.keys() & {"bounds", "type"}:
+            for key in node.value.keys() & {"bounds", "type", "clock"}:
                 node.value[key].fail(f"`{name}` has `categories`, so it takes no `{key}`")
             found[name] = read_labels(node.value["categories"])
     return found
@@ -51,7 +52,7 @@ def read_labels(node: Node) -> tuple[str, ...]:
 def read_quantities(
     parameters: Mapping[str, Node], variables: Mapping[str, Node], reader: Reader
 ) -> Quantities:
-    found = Quantities({}, [], {}, [])
+    found = Quantities({}, [], {}, [], [])
     for name, node in parameters.items():
         with reader.faults.of_one_part():
             parts = long_form(node, "a parameter", ("value", "bounds", "type", "distribution"))
@@ -67,7 +68,16 @@ def read_quantities(
                 value = reader.value_of(name, initial, "an initial value", Place.INITIAL)
                 found.initial.append(Definition(name, value, initial.where))
             found.bounds[name] = read_bounds(parts, node)
+            if _is_clock(parts):
+                found.clocks.append(name)
     return found._replace(bounds={name: b for name, b in found.bounds.items() if b != Bounds()})
+
+
+def _is_clock(parts: Mapping[str, Node]) -> bool:
+    answer = text_or(parts, "clock", "false")
+    if answer.casefold() not in ("true", "false"):
+        parts["clock"].fail(f"`clock` is `true` or `false`, not `{answer}`")
+    return answer.casefold() == "true"
 
 
 def read_bounds(parts: Mapping[str, Node], whole: Node) -> Bounds:
