@@ -7,7 +7,7 @@ all agree to the last bit. Arguments are evaluated once.
 import math
 from typing import NamedTuple
 
-from sbmlmicro.expr.tree import NAN, ONE, Call, Draw, Expr, Name, call
+from sbmlmicro.expr.tree import NAN, ONE, Call, Draw, Expr, Name, Number, call, draws
 
 A, B, C = Name("a"), Name("b"), Name("c")
 
@@ -85,6 +85,17 @@ MODEL_EXPANSIONS: dict[str, Expansion] = {
     "logit": _unary(call("log", call("/", A, call("-", 1, A)))),
     # a and b are gamma draws.
     "beta_from_gammas": _binary(call("/", A, call("+", A, B))),
+    # For small shapes, with which both gamma draws may round to 0. Given that they do, minus their
+    # logarithms are, but for one constant, exponential draws c and d with the shapes as rates.
+    "beta_from_small_gammas": Expansion(
+        ("a", "b", "c", "d"),
+        call(
+            "if",
+            call("==", call("+", A, B), 0),
+            call("/", 1, call("+", 1, call("exp", call("-", C, Name("d"))))),
+            call("/", A, call("+", A, B)),
+        ),
+    ),
     # a is an exponential draw, and the rest are the distribution's arguments.
     "weibull_from_exponential": Expansion(
         ("a", "b", "c"), call("if", _POSITIVE, call("*", C, call("^", A, call("/", 1, B))), NAN)
@@ -129,12 +140,26 @@ _MATHML_EXPANSIONS: dict[str, Expansion] = {
 EXPANSIONS = MODEL_EXPANSIONS | _MATHML_EXPANSIONS
 
 
+def _beta_forms(a: Expr, b: Expr, name: str) -> tuple[Call, Call]:
+    """The plain form, and the one for shapes that may be small."""
+    gammas = Draw("gamma", (a, ONE), name), Draw("gamma", (b, ONE), name and f"{name}.b")
+    logarithms = (
+        Draw("exponential", (a,), name and f"{name}.small_a"),
+        Draw("exponential", (b,), name and f"{name}.small_b"),
+    )
+    return Call("beta_from_gammas", gammas), Call("beta_from_small_gammas", gammas + logarithms)
+
+
 def from_distrib(node: Expr) -> Expr:
     """A draw that distrib lacks as a function of draws that it has. Other nodes stay."""
     match node:
         case Draw("beta", (a, b), name):
-            gammas = Draw("gamma", (a, ONE), name), Draw("gamma", (b, ONE), name and f"{name}.b")
-            return Call("beta_from_gammas", gammas)
+            plain, for_small = _beta_forms(a, b, name)
+            never_zero = any(isinstance(s, Number) and s.value >= 0.1 for s in (a, b))
+            # Draws without names are keyed by their order, which two more would change. And the
+            # shapes are written twice, which a draw within one cannot be.
+            can_add_draws = name and not (draws(a) or draws(b))
+            return for_small if can_add_draws and not never_zero else plain
         case Draw("weibull" | "geometric" as kind, args, name):
             return Call(f"{kind}_from_exponential", (Draw("exponential", (ONE,), name), *args))
     return node
@@ -144,8 +169,8 @@ def as_one_draw(node: Expr) -> Expr:
     """The reverse of `from_distrib`, where it applies."""
     candidate = node
     match node:
-        case Call("beta_from_gammas", (Draw(_, (a, *_), name), Draw(_, (b, *_)))):
-            candidate = Draw("beta", (a, b), name)
+        case Call(_, (Draw("gamma", (a, *_), name), Draw("gamma", (b, *_)), *_)):
+            return Draw("beta", (a, b), name) if node in _beta_forms(a, b, name) else node
         case Call("weibull_from_exponential" | "geometric_from_exponential", (Draw() as e, *args)):
             candidate = Draw(node.op.partition("_")[0], tuple(args), e.name)
     return candidate if from_distrib(candidate) == node else node

@@ -1,7 +1,8 @@
 """Elementary functions in vector code.
 
 They use only operations that IEEE 754 rounds exactly, and fuse none that is inexact, so every
-processor and vector width gives the same bits. Each is within one unit in the last place.
+processor and vector width gives the same bits. All but `log_factorial` are within one unit in
+the last place.
 """
 
 import math
@@ -95,6 +96,15 @@ def log_to_base(x: Value, base: Value) -> Value:
         first + ((top.high - back.high) - back.low + top.low - first * bottom.low) / bottom.high
     )
     return choose(is_nan(refined) | (first == 0), first, refined)
+
+
+@subroutine
+def log_factorial(k: Value) -> Value:
+    """Stirling's series for (k + 7)!, less the seven extra factors."""
+    x = k + 8
+    series = polynomial(1 / (x * x), [1 / 12, -1 / 360, 1 / 1260, -1 / 1680]) / x
+    extra = (k + 1) * (k + 2) * (k + 3) * (k + 4) * (k + 5) * (k + 6) * (k + 7)
+    return (x - 0.5) * log(x) - x + 0.5 * math.log(2 * math.pi) + series - log(extra)
 
 
 def power(x: Value, y: Value) -> Value:

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from sbmlmicro import SimulationError, run
+from sbmlmicro import SimulationError, export, import_, run
+from tests.models import assert_same_table
 
 N = 200_000
 FALSE_ALARM = 1e-6
@@ -51,6 +52,9 @@ def test_draws_follow_their_distribution(text):
         ("geometric(0.002)", stats.geom(0.002), [1, 2, 10, 100, 500, 2000]),
         # Many of these lie nearer to 0 or 1 than a double can tell.
         ("beta(0.01, 0.01)", stats.beta(0.01, 0.01), [1e-100, 1e-10, 0.5, 1 - 1e-10]),
+        # Here both gamma draws often round to 0.
+        ("beta(0.005, 0.005)", stats.beta(0.005, 0.005), [1e-100, 1e-10, 0.5, 1 - 1e-10]),
+        ("beta(0.0001, 0.0003)", stats.beta(0.0001, 0.0003), [1e-10, 0.5, 1 - 1e-10]),
     ],
 )
 def test_draws_fall_between_edges_as_often_as_they_should(values, law, edges):
@@ -76,3 +80,18 @@ def test_geometric_counts_whole_trials_from_one():
 def test_arguments_outside_the_domain_stop_the_run(text):
     with pytest.raises(SimulationError, match="person 0"):
         drawn(text, 8)
+
+
+@pytest.mark.slow
+def test_draws_at_extremes_go_through_sbml(tmp_path):
+    variables = {
+        "small": "beta(a, 0.0002)",
+        "tail": "exponential(0.2, 600, inf)",
+        "huge": "poisson(1e13)",
+    }
+    model = {"steps": 1, "population": 12, "parameters": {"a": 0.0001}, "variables": variables}
+    export(model, output=(path := tmp_path / "model.xml"))
+    native = run(model, individuals=True).individuals
+    assert (native["tail"] >= 600).all()
+    assert_same_table(run(path, engine="sbml", individuals=True).individuals, native)
+    assert_same_table(run(import_(path), individuals=True).individuals, native)

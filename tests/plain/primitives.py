@@ -68,7 +68,10 @@ def draw(person, name, distribution, args):
             return float(unit(person, name) < p) if 0 <= p <= 1 else math.nan
         case "beta", [a, b]:
             x = draw(person, name, "gamma", [a, 1.0])
-            return x / (x + draw(person, f"{name}.b", "gamma", [b, 1.0]))
+            if total := x + draw(person, f"{name}.b", "gamma", [b, 1.0]):
+                return x / total
+            c = draw(person, f"{name}.small_a", "exponential", [a])
+            return 1 / (1 + exp(c - draw(person, f"{name}.small_b", "exponential", [b])))
         case "weibull", [shape, scale]:
             return scale * power(-log(unit(person, name)), 1 / shape)
         case "geometric", [p]:

@@ -2,7 +2,7 @@
 
 from sbmlmicro.jit.code import subroutine
 from sbmlmicro.jit.random import output
-from sbmlmicro.jit.samplers import sample
+from sbmlmicro.jit.samplers import usual_sample
 from sbmlmicro.jit.values import Value, choose, intrinsic, least, most
 
 # Flows are multiples of this, so that sums of them are exact and can be made whole again.
@@ -17,14 +17,14 @@ def floor(value: Value) -> Value:
 
 
 def _about(bits: Value, mean: Value, variance: Value) -> Value:
-    return floor(sample("normal", bits, [mean, intrinsic("sqrt", variance)]) + 0.5)
+    return floor(usual_sample("normal", bits, [mean, intrinsic("sqrt", variance)]) + 0.5)
 
 
 @subroutine
 def firings(bits: Value, mean: Value) -> Value:
     with bits.fn.when(mean > _NORMAL_MEAN):
         bits.fn.give(_about(bits, mean, mean))
-    return sample("poisson", bits, [mean])
+    return usual_sample("poisson", bits, [mean])
 
 
 @subroutine
@@ -33,7 +33,7 @@ def flow(bits: Value, mean: Value) -> Value:
     gamma distribution in place of a normal one, so it never runs backwards."""
     with bits.fn.when(mean > _NORMAL_MEAN):
         bits.fn.give(_about(bits, mean, mean))
-    return floor(sample("gamma", bits, [mean, bits.fn.of(1.0)]) / GRAIN + 0.5) * GRAIN
+    return floor(usual_sample("gamma", bits, [mean, bits.fn.of(1.0)]) / GRAIN + 0.5) * GRAIN
 
 
 @subroutine
