@@ -1,11 +1,13 @@
 """Run another tool in a process of its own, with limits, and its chatter in a file."""
 
 import json
+import os
 import resource
 import subprocess
 import sys
 
 import numpy as np
+import pytest
 
 _SCRIPT = """
 import json, sys, numpy, roadrunner
@@ -21,6 +23,13 @@ for run in range(runs):
 numpy.save(output, results)
 """
 _MEMORY = 8 * 2**30
+
+
+def python_named_by(variable):
+    """That of a tool's own environment. Without it the test is skipped, but in CI it fails."""
+    if not (python := os.environ.get(variable)):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {variable}")
+    return python
 
 
 def run_apart(log, *arguments):

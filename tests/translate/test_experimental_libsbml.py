@@ -2,13 +2,13 @@
 environment of its own, whose Python `EXPERIMENTAL_LIBSBML_PYTHON` names."""
 
 import json
-import os
 import subprocess
 
 import pytest
 
 from sbmlmicro import export
 from tests.models import EXAMPLE_PATHS
+from tests.peers import python_named_by
 from tests.random_models import random_model
 from tests.translate.test_miriam import SOURCE as ANNOTATED
 
@@ -29,10 +29,7 @@ print(json.dumps(found))
 
 @pytest.fixture
 def read_all():
-    if not (python := os.environ.get("EXPERIMENTAL_LIBSBML_PYTHON")):
-        if os.environ.get("CI"):
-            pytest.fail("CI needs EXPERIMENTAL_LIBSBML_PYTHON")
-        pytest.skip("needs EXPERIMENTAL_LIBSBML_PYTHON")
+    python = python_named_by("EXPERIMENTAL_LIBSBML_PYTHON")
 
     def read(paths):
         command = [python, "-c", READER, *map(str, paths)]

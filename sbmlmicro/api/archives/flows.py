@@ -34,12 +34,12 @@ def write_flow_archive(model: FlowModel, output: PathLike, seed: int) -> Deposit
     time, *titles = course.columns
     targets = dict(zip(titles, _targets(flows), strict=True))
     shown = titles[: min(_MOST_CURVES, len(titles) - len(model.outcomes))]
-    experiment = _experiment(model, {time: None, **targets}, shown, seed)
+    has_draws = "distrib" in flows.document.root.nsmap
+    experiment = _experiment(model, {time: None, **targets}, shown, seed, has_draws)
     course.plot(shown).savefig(
         image := io.BytesIO(), format="png", dpi=150, metadata={"Software": None}
     )
     # Without draws, results are compared as another solver's are, and not to the last digits.
-    has_draws = "distrib" in flows.document.root.nsmap
     record = {
         key: value for key, value in course.provenance.items() if key != "generator" or has_draws
     }
@@ -76,7 +76,11 @@ def _targets(flows: Translated) -> list[sed.Target]:
 
 
 def _experiment(
-    model: FlowModel, targets: Mapping[str, sed.Target | None], shown: list[str], seed: int
+    model: FlowModel,
+    targets: Mapping[str, sed.Target | None],
+    shown: list[str],
+    seed: int,
+    has_draws: bool,
 ) -> sed.Experiment:
     """`targets` has the time first."""
     ids = {title: f"column_{at}" for at, title in enumerate(targets)}
@@ -89,9 +93,11 @@ def _experiment(
     data_sets = (sed.DataSet(f"d_{id}", title, id, title) for title, id in ids.items())
     curves = (sed.Curve(f"c_{ids[title]}", title, "column_0", ids[title]) for title in shown)
     axes = sed.Axis(model.time_unit or "time"), sed.Axis("amount")
+    # BioSimulators reads only the algorithm's own seed, and warns of one that a solver cannot use.
+    own = sed.Settings(seed=seed if has_draws else None)
     return sed.Experiment(
         {"model": sed.ModelSource(FLAT if model.classes else ARRAYED)},
-        {"ode": sed.Simulation(0, 0, model.end, model.points - 1, kisao.CVODE)},
+        {"ode": sed.Simulation(0, 0, model.end, model.points - 1, kisao.CVODE, own)},
         {"run": sed.Task("model", "ode")},
         generators,
         {

@@ -29,6 +29,7 @@ from sbmlmicro.sbml.combine.experiment import (
     Experiment,
     ModelSource,
     Plot,
+    Range,
     RepeatedTask,
     Report,
     Settings,
@@ -75,16 +76,20 @@ def experiment_of(model: Model, source: str, sampling: Sampling, flat: bool) -> 
             for id, generator in own.items()
         )
         outputs[report] = Report(title, tuple(data_sets))
-    repetitions = {"repetition": UniformRange(0, last := sampling.repetitions - 1, last)}
+    last = sampling.repetitions - 1
+    # BioSimulators refuses a uniform range that has no steps.
+    repetitions: dict[str, Range] = {"repetition": UniformRange(0, last, last) if last else (0.0,)}
     # Tools without Arrays know no algorithm for events alone, but their ODE solvers run events.
     algorithm = kisao.LSODA if flat else kisao.DISCRETE_EVENTS
+    # SED-ML has a place for the whole file's seed, but BioSimulators reads only the algorithm's.
+    seeded = Settings(seed=sampling.seed)
     return Experiment(
         {"model": ModelSource(source)},
-        {"steps": Simulation(0, 0, model.steps, model.steps, algorithm)},
+        {"steps": Simulation(0, 0, model.steps, model.steps, algorithm, seeded)},
         {_ONE: Task("model", "steps"), _ALL: RepeatedTask(last + 1, repetitions, (SubTask(_ONE),))},
         generators,
         outputs | _plots(model, columns),
-        Settings(seed=sampling.seed),
+        seeded,
     )
 
 

@@ -23,6 +23,9 @@ _FORMATS = {
     ".yaml": f"{_MEDIA}application/yaml",
     ".yml": f"{_MEDIA}application/yaml",
 }
+# BioSimulators refuses a whole archive if it cannot run one file that has SED-ML's COMBINE
+# identifier. It leaves a file alone that is listed by this media type.
+_OTHER_SEDML = f"{_MEDIA}application/sedml+xml"
 _EARLIEST = (1980, 1, 1, 0, 0, 0)  # that a zip file can hold
 _UNIX, _PLAIN_FILE = 3, 0o100644
 
@@ -42,13 +45,17 @@ def packed(files: Mapping[str, bytes], master: str) -> bytes:
 
 def _manifest(files: Mapping[str, bytes], master: str) -> bytes:
     namespace = f"{_STANDARD}omex-manifest"
-    formats = {".": f"{_STANDARD}omex", f"./{MANIFEST}": namespace}
-    for name in files:
-        suffix = PurePosixPath(name).suffix.lower()
-        formats[f"./{name}"] = _FORMATS.get(suffix, f"{_MEDIA}application/octet-stream")
+    formats = {".": f"{_STANDARD}omex"} | {f"./{name}": _format(name, master) for name in files}
     root = element(namespace, "omexManifest")
     for location, format in formats.items():
         root.append(content := element(namespace, "content"))
         is_master = str(location == f"./{master}").lower()
         content.attrib.update({"location": location, "format": format, "master": is_master})
     return as_file(root)
+
+
+def _format(name: str, master: str) -> str:
+    suffix = PurePosixPath(name).suffix.lower()
+    if suffix == ".sedml" and name != master:
+        return _OTHER_SEDML
+    return _FORMATS.get(suffix, f"{_MEDIA}application/octet-stream")

@@ -8,8 +8,10 @@ from sbmlmicro.sbml.combine.experiment import (
     Calculation,
     Experiment,
     Plot,
+    Range,
     RepeatedTask,
     Report,
+    Settings,
     Simulation,
     Task,
     UniformRange,
@@ -28,15 +30,11 @@ def write_sedml(experiment: Experiment, notes: Iterable[str]) -> bytes:
         _tag("model", id=id, language="urn:sedml:language:sbml", source=model.source)
         for id, model in experiment.models.items()
     ]
-    seed = str(experiment.settings.seed)
     root = element(
         _NAMESPACE,
         "sedML",
         _tag("notes", xhtml("body", *(xhtml("p", text) for text in notes))),
-        _list(
-            "AlgorithmParameters",
-            [_tag("algorithmParameter", name="seed", kisaoID=kisao.term(kisao.SEED), value=seed)],
-        ),
+        _seed(experiment.settings),
         _list("Models", models),
         _list("Simulations", (_simulation(*each) for each in experiment.simulations.items())),
         _list("Tasks", (_task(*each) for each in experiment.tasks.items())),
@@ -58,11 +56,19 @@ def _list(name: str, entries: Iterable[Element]) -> Element | None:
     return _tag(f"listOf{name}", *found) if (found := list(entries)) else None
 
 
+def _seed(settings: Settings) -> Element | None:
+    if settings.seed is None:
+        return None
+    term, seed = kisao.term(kisao.SEED), str(settings.seed)
+    parameter = _tag("algorithmParameter", name="seed", kisaoID=term, value=seed)
+    return _list("AlgorithmParameters", [parameter])
+
+
 def _simulation(id: str, simulation: Simulation) -> Element:
-    algorithm = simulation.algorithm
+    name, term = kisao.ALGORITHMS[simulation.algorithm], kisao.term(simulation.algorithm)
     return _tag(
         "uniformTimeCourse",
-        _tag("algorithm", name=kisao.ALGORITHMS[algorithm], kisaoID=kisao.term(algorithm)),
+        _tag("algorithm", _seed(simulation.settings), name=name, kisaoID=term),
         id=id,
         initialTime=simulation.initial,
         outputStartTime=simulation.start,
@@ -75,18 +81,28 @@ def _task(id: str, task: Task | RepeatedTask) -> Element:
     if isinstance(task, Task):
         return _tag("task", id=id, modelReference=task.model, simulationReference=task.simulation)
     ((name, values),) = task.ranges.items()
-    assert isinstance(values, UniformRange)
-    ends = {"start": values.start, "end": values.end, "numberOfSteps": values.steps}
     subtasks = (_tag("subTask", task=s.task, order=at) for at, s in enumerate(task.subtasks, 1))
     return _tag(
         "repeatedTask",
-        _list("Ranges", [_tag("uniformRange", id=name, **ends, type="linear")]),
+        _list("Ranges", [_range(name, values)]),
         _list("SubTasks", subtasks),
         id=id,
         range=name,
         resetModel=True,
         concatenate=task.concatenate,
     )
+
+
+def _range(id: str, values: Range) -> Element:
+    if isinstance(values, UniformRange):
+        ends = {"start": values.start, "end": values.end, "numberOfSteps": values.steps}
+        return _tag("uniformRange", id=id, **ends, type="linear")
+    assert isinstance(values, tuple)
+    tag = _tag("vectorRange", id=id)
+    for value in values:
+        tag.append(entry := _tag("value"))
+        entry.text = attribute_text(value)
+    return tag
 
 
 def _generator(id: str, generator: Calculation) -> Element:

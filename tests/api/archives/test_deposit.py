@@ -75,7 +75,8 @@ def outside(tool, file):
 def test_the_standards_own_libraries_find_no_error(archive):
     folder, combine = archive.with_name("unzipped"), outside("libcombine", archive)
     assert (combine["errors"], combine["master"]) == ([], "./simulation_flat.sedml")
-    assert {*combine["locations"], "./metadata.rdf"} == {f"./{name}" for name in unzipped(archive)}
+    listed = {*combine["locations"], "./metadata.rdf", "./manifest.xml"}
+    assert listed == {f"./{name}" for name in unzipped(archive)}
     assert libsbml_errors(folder / "model_flat.xml") == []
     for name in ("simulation.sedml", "simulation_flat.sedml"):
         found = outside("libsedml", folder / name)
