@@ -11,14 +11,16 @@ from sbmlmicro.api.generation import generated, warn_of_idle_changes, warn_of_mi
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import InputError, LimitError, did_you_mean
 from sbmlmicro.base.files import PathLike
+from sbmlmicro.base.frames import is_table
 from sbmlmicro.base.parallel import Threads, Workers, all_cores
+from sbmlmicro.base.tables import TextTable, table_of
 from sbmlmicro.model.checks import check_model
 from sbmlmicro.model.definition import Model
 from sbmlmicro.model.population import read_population, resized, with_population
 from sbmlmicro.model.scenarios import scenario_named, with_scenario
 
 Names: TypeAlias = str | Sequence[str] | None
-People: TypeAlias = float | PathLike | None
+People: TypeAlias = float | PathLike | Mapping[str, Any] | None  # or a data frame
 Values: TypeAlias = Mapping[str, float] | None
 
 _MOST_THREADS = 1024
@@ -86,7 +88,7 @@ def sampling(repetitions: int, seed: int, threads: int | None) -> Sampling:
 class Changes:
     """What a command changes in a model."""
 
-    population: int | PathLike | None = None
+    population: int | PathLike | TextTable | None = None
     steps: int | None = None
     values: Mapping[str, float] = field(default_factory=dict)
     scenario: str | None = None
@@ -132,14 +134,24 @@ class Changes:
 def changes(
     population: People, steps: int | None, values: Values, scenario: str | None = None
 ) -> Changes:
-    if population is not None and not isinstance(population, str | os.PathLike):
-        population = whole(population, "population", 1, limits.PEOPLE)
     return Changes(
-        population,
+        _people(population),
         None if steps is None else whole(steps, "steps", 0, limits.STEPS),
         numbers(values),
         scenario,
     )
+
+
+def _people(given: People) -> int | PathLike | TextTable | None:
+    if given is None or isinstance(given, str | os.PathLike):
+        return given
+    if is_table(given):
+        return table_of(given, "the population")
+    if isinstance(given, Iterable) and getattr(given, "ndim", 1):
+        message = f"`population` must be a number, a path or a table, not a {type(given).__name__}"
+        hint = "give a data frame, or a dict of columns by their names"
+        raise InputError(message, hint=hint, code="argument-type")
+    return whole(given, "population", 1, limits.PEOPLE)
 
 
 def numbers(values: Values) -> dict[str, float]:

@@ -22,6 +22,7 @@ from sbmlmicro.base.errors import (
     warn,
 )
 from sbmlmicro.base.files import PathLike, decode, read_bytes
+from sbmlmicro.base.frames import columns_of
 from sbmlmicro.base.numbers import counted
 
 _GROUPED = re.compile(r"\D?[1-9][0-9]{0,2}[.,][0-9]{3}")  # 1,234: a thousand, or one and a bit
@@ -110,7 +111,7 @@ def read_table(path: PathLike, expected: Collection[str]) -> TextTable:
         hint = "save it as .xlsx with no password, or as CSV"
         raise UnsupportedError("this kind of spreadsheet is not read", Location(file), hint)
     if suffix == ".parquet" or (data.startswith(b"PAR1") and data.endswith(b"PAR1")):
-        return _read_parquet(data, file)
+        return _read_parquet(data, file, expected)
     if suffix in (".xlsx", ".xlsm") or data.startswith(b"PK\x03\x04"):
         return _read_workbook(data, file, expected)
     return _read_text(unicodedata.normalize("NFC", decode(data, file)), file, expected)
@@ -203,7 +204,7 @@ def _too_many_cells(file: str) -> LimitError:
     return LimitError(f"the table has more than {limits.TABLE_FILE_CELLS:,} cells", Location(file))
 
 
-def _read_parquet(data: bytes, file: str) -> TextTable:
+def _read_parquet(data: bytes, file: str, expected: Collection[str]) -> TextTable:
     import pyarrow
     import pyarrow.parquet
 
@@ -214,12 +215,23 @@ def _read_parquet(data: bytes, file: str) -> TextTable:
         table = parquet.read()
     except (pyarrow.ArrowException, OSError) as error:
         raise InputError(f"not a Parquet file: {error}", Location(file)) from None
-    columns = [list(map(_parquet_text, column.to_pylist())) for column in table.columns]
-    header = list(map(_parquet_text, table.column_names))
-    return TextTable(file, header, columns, [None] * table.num_rows, delimiter="")
+    return table_of(table, file, expected)
 
 
-def _parquet_text(cell: object) -> str:
-    if isinstance(cell, str):
-        return unicodedata.normalize("NFC", cell).strip()
-    return "" if cell is None else str(cell)
+def table_of(given: object, name: str, expected: Collection[str] | None = None) -> TextTable:
+    """A frame or a dict of columns. With `expected`, an index of any other name is left out."""
+    columns, where = [], Location(name)
+    for column in columns_of(given):
+        if not column.is_index or expected is None or matching(column.title, expected):
+            columns.append(column)
+        else:
+            message = f"the index `{column.title}` names no known column, and is not used"
+            hint = did_you_mean(column.title, expected) or "drop it with `reset_index(drop=True)`"
+            warn(message, where, hint, code="unused-column")
+    rows = max((len(column.cells) for column in columns), default=0)
+    for title, cells, _ in columns:
+        if len(cells) != rows:
+            message = f"`{title}` has {counted(len(cells), 'value')}, but another column has {rows}"
+            raise InputError(message, where, code="unequal-columns")
+    header = [column.title for column in columns]
+    return TextTable(name, header, [c.cells for c in columns], [None] * rows, delimiter="")

@@ -20,6 +20,7 @@ from ruamel.yaml.reader import ReaderError
 
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import InputError, LimitError, Location, did_you_mean
+from sbmlmicro.base.frames import columns_of, is_table, values_of
 from sbmlmicro.expr.slips import refuse_uneven_commas
 
 _STANDARD_TAGS = "tag:yaml.org,2002:"
@@ -211,16 +212,17 @@ def from_python(value: object, path: str = "model") -> Node:
         raise LimitError(f"the model is nested more than {limits.YAML_DEPTH} deep")
     if isinstance(value, set | frozenset | bytes):  # a set's order changes from run to run
         raise InputError(f"give a list, not {type(value).__name__}", Location(path))
-    if isinstance(value, Mapping) or (hasattr(value, "columns") and hasattr(value, "items")):
+    if is_table(value):
         entries: dict[str, Node] = {}
-        for key, entry in value.items():  # of a dict, or of a data frame
+        for key, entry, *_ in value.items() if isinstance(value, Mapping) else columns_of(value):
             if (name := _normal(str(key))) in entries:
                 raise InputError(f"`{name}` is given twice", Location(path))
             entries[name] = from_python(entry, f"{path}.{key}")
         return Node(entries, Location(path))
     is_single = isinstance(value, str | os.PathLike) or getattr(value, "ndim", None) == 0
     if isinstance(value, Iterable) and not is_single:
-        items = (from_python(item, f"{path}[{at}]") for at, item in enumerate(value))
+        parts = values_of(value)
+        items = (from_python(item, f"{path}[{at}]") for at, item in enumerate(parts))
         return Node(tuple(items), Location(path))
     text = None if value is None else _normal(str(value))
     return Node(text, Location(path, None, text or ""))

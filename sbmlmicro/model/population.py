@@ -32,8 +32,10 @@ def with_population(model: Model, population: Population) -> Model:
     return replace(model, population=population, initial=initial)
 
 
-def read_population(path: PathLike, model: Model) -> Population:
-    return population_from(read_table(path, [*model.columns, *_name_columns(model)]), model)
+def read_population(given: PathLike | TextTable, model: Model) -> Population:
+    if not isinstance(given, TextTable):
+        given = read_table(given, [*model.columns, *_name_columns(model)])
+    return population_from(given, model)
 
 
 def _name_columns(model: Model) -> dict[str, Process]:
@@ -79,7 +81,7 @@ def _match_header(table: TextTable, model: Model) -> dict[str, int]:
         elif title or any(table.columns[position]):
             column = f"column `{title}`" if title else f"column {position + 1} has no name, so it"
             message = f"{column} matches no variable or state, and is not used"
-            warn(message, where, did_you_mean(title, columns))
+            warn(message, where, did_you_mean(title, columns), code="unused-column")
     return positions
 
 

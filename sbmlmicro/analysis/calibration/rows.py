@@ -1,32 +1,15 @@
 """The cells of a table of targets, with errors that say where they are."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
-from typing import Any
 
 from sbmlmicro.base.cells import matching
 from sbmlmicro.base.errors import InputError, Location, did_you_mean, listed
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.base.tables import TextTable
-from sbmlmicro.model.nodes import from_python
 
 MISSING = ("", "NA")  # in place of a number; the second is R's
-
-
-def from_columns(given: Mapping[str, Any]) -> TextTable:
-    if not hasattr(given, "items"):
-        kind = type(given).__name__
-        raise InputError(f"the targets must be a path, a dict of columns or a frame, not {kind}")
-    entries = from_python(given, "targets").entries("the targets")
-    missing = (None, "nan", "<NA>")  # as a data frame marks an empty cell
-    columns = [
-        ["" if cell.value in missing else cell.text("a cell") for cell in entry.items("a column")]
-        for entry in entries.values()
-    ]
-    if len(lengths := set(map(len, columns))) > 1:
-        raise InputError("the columns of the targets differ in length")
-    return TextTable("targets", list(entries), columns, [None] * max(lengths, default=0))
 
 
 class Rows:

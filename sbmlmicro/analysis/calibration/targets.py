@@ -2,17 +2,18 @@
 
 import os
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 from sbmlmicro.analysis.calibration.losses import LOSSES
-from sbmlmicro.analysis.calibration.rows import MISSING, Rows, from_columns
+from sbmlmicro.analysis.calibration.rows import MISSING, Rows
 from sbmlmicro.api.sweeps.solver import Layout
 from sbmlmicro.base.cells import matching
 from sbmlmicro.base.errors import InputError, Location, warn
 from sbmlmicro.base.files import PathLike
+from sbmlmicro.base.frames import is_table
 from sbmlmicro.base.numbers import shortest
-from sbmlmicro.base.tables import TextTable, read_table
+from sbmlmicro.base.tables import TextTable, read_table, table_of
 from sbmlmicro.results.table import column_titles
 
 Targets: TypeAlias = PathLike | Mapping[str, Any]  # or a data frame
@@ -51,10 +52,14 @@ def read_targets(
 ) -> tuple[list[Target], Layout]:
     """With the layout that covers them. `loss` is for the rows that name none."""
     by = stratum_titles(offer)
+    expected = [*_NEEDED, *_OPTIONAL, *by]
     if isinstance(given, str | os.PathLike):
-        table = read_table(given, [*_NEEDED, *_OPTIONAL, *by])
+        table = read_table(given, expected)
+    elif is_table(given):
+        table = replace(table_of(given, "targets", expected), delimiter=",")  # as typed in a file
     else:
-        table = from_columns(given)
+        kind = type(given).__name__
+        raise InputError(f"the targets must be a path, a dict of columns or a frame, not {kind}")
     rows, entries = _entries(table, offer, loss)
     if not entries:
         raise InputError("there are no targets", Location(table.file))

@@ -9,6 +9,7 @@ from sbmlmicro.api.inputs import as_model, open_input, path_of
 from sbmlmicro.api.pages.request import ReportRequest
 from sbmlmicro.base.errors import kept_warnings
 from sbmlmicro.base.files import write_whole
+from sbmlmicro.base.frames import is_table
 from sbmlmicro.model.definition import Model
 from sbmlmicro.model.flows import write as flows
 from sbmlmicro.model.flows.definition import FlowModel
@@ -62,6 +63,9 @@ def _repeating(request: ReportRequest, record: Mapping[str, Any]) -> Markup:
         if (given := request.arguments.get(name)) is not None and path_of(given) is None:
             stand_ins[name], remark = _stand_in(name, given)
             remarks.append(remark)
+    if is_table(request.arguments.get("population")):
+        stand_ins["population"] = "population.csv"
+        remarks.append(notice("The population came from Python. Save it as population.csv."))
     entries: dict[str, Content] = {
         name.replace("_", " "): _shown(value)
         for name, value in record.items()

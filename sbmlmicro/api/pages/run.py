@@ -12,6 +12,7 @@ from sbmlmicro.api.pages.request import ReportRequest
 from sbmlmicro.api.provenance import setting
 from sbmlmicro.api.results import RunResult
 from sbmlmicro.base.errors import InputError
+from sbmlmicro.base.frames import is_table
 from sbmlmicro.base.numbers import counted
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.model.definition import Model
@@ -59,7 +60,8 @@ def write_run_report(
 
 def as_written(model: Model, opened: Model | Document, request: ReportRequest) -> Model:
     """With the recipe that its people were generated from, if there was one."""
-    if not isinstance(opened, Model) or path_of(request.arguments["population"]):
+    people = request.arguments["population"]
+    if not isinstance(opened, Model) or path_of(people) or is_table(people):
         return model
     return replace(model, population=replace(model.population, recipe=opened.population.recipe))
 
