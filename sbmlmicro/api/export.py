@@ -13,7 +13,7 @@ from sbmlmicro.api.generation import generated, warn_of_fixed_parameters
 from sbmlmicro.api.inputs import Input, open_model, path_of
 from sbmlmicro.api.options import People, Values
 from sbmlmicro.api.relational import is_database_name, write_tables
-from sbmlmicro.base.errors import InputError, Location, listed, warn
+from sbmlmicro.base.errors import InputError, Location, keeping_warnings, listed, warn
 from sbmlmicro.base.files import PathLike, refuse_overwriting
 from sbmlmicro.model.definition import Model, Scenario
 from sbmlmicro.model.flows.definition import FlowModel, FlowScenario
@@ -28,6 +28,7 @@ _Kind = TypeVar("_Kind", Model, FlowModel)
 _REPETITIONS = 10  # of an archive's experiment
 
 
+@keeping_warnings()
 def export(
     model: Input,
     output: PathLike | None = None,

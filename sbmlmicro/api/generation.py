@@ -6,9 +6,9 @@ import math
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from sbmlmicro.base.errors import listed, warn
+from sbmlmicro.base.errors import listed, warn, warn_all
 from sbmlmicro.expr.show import show
-from sbmlmicro.model.advice import without_effect
+from sbmlmicro.model.advice.idle import without_effect
 from sbmlmicro.model.definition import Model, Scenario, Target
 from sbmlmicro.model.language import Vocabulary
 
@@ -71,8 +71,7 @@ def warn_of_settled_people(model: Model, scenario: Scenario) -> None:
 def warn_of_idle_changes(model: Model, written: Model, scenario: Scenario) -> None:
     """What a scenario changes in vain. `model` is `written` with its people generated."""
     warn_of_settled_people(written, scenario)
-    for message, where in without_effect(model, scenario):
-        warn(message, where)
+    warn_all(without_effect(model, scenario))
 
 
 def warn_of_missing_columns(model: Model, with_table: Model) -> None:

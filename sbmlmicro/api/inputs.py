@@ -98,7 +98,7 @@ def open_input(given: Input, project: str | None = None) -> Model | FlowModel | 
 
         return read(given) if kind == "sbml" else _from_archive(given, project)
     if isinstance(given, Mapping):
-        return _of_either_kind(from_python(given), "", Faults())
+        return of_either_kind(from_python(given), "", Faults())
     if not isinstance(given, Model | FlowModel):
         from sbmlmicro.sbml.document import Document
 
@@ -110,7 +110,7 @@ def open_input(given: Input, project: str | None = None) -> Model | FlowModel | 
 
 
 def read_model_file(path: PathLike, faults: list[InputError] | None = None) -> Model | FlowModel:
-    return _of_either_kind(read_tree(path), str(path), Faults(faults))
+    return of_either_kind(read_tree(path), str(path), Faults(faults))
 
 
 def read_net(
@@ -124,7 +124,7 @@ def read_net(
     return from_pnpro(path, project, parameters, faults)
 
 
-def _of_either_kind(root: Node, file: str, faults: Faults) -> Model | FlowModel:
+def of_either_kind(root: Node, file: str, faults: Faults) -> Model | FlowModel:
     if not is_flow_model(root):
         return disease_model(root, file, faults)
     from sbmlmicro.model.flows.read import flow_model

@@ -9,11 +9,12 @@ from typing import Any, TypeAlias
 
 from sbmlmicro.api.generation import generated, warn_of_idle_changes, warn_of_missing_columns
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, LimitError, did_you_mean
+from sbmlmicro.base.errors import InputError, LimitError, did_you_mean, warn_all
 from sbmlmicro.base.files import PathLike
 from sbmlmicro.base.frames import is_table
 from sbmlmicro.base.parallel import Threads, Workers, all_cores
 from sbmlmicro.base.tables import TextTable, table_of
+from sbmlmicro.model.advice.all import advice
 from sbmlmicro.model.checks import check_model
 from sbmlmicro.model.definition import Model
 from sbmlmicro.model.population import read_population, resized, with_population
@@ -128,6 +129,9 @@ class Changes:
         changed = replace(model, steps=steps, parameters=parameters)
         if self.values or self.population is not None or self.steps is not None:
             check_model(changed)
+        # A parameter that is set is not drawn, and a shorter run is no slip in the model.
+        drawn = tuple(each for each in model.distributions if each.name not in self.values)
+        warn_all(advice(replace(changed, steps=model.steps, distributions=drawn)))
         return changed
 
 

@@ -24,6 +24,7 @@ from sbmlmicro.base.errors import (
     keeping_warnings,
     listed,
     warn,
+    warn_all,
 )
 from sbmlmicro.base.files import STANDARD_OUTPUT, PathLike, refuse_overwriting
 from sbmlmicro.base.numbers import shortest
@@ -31,6 +32,7 @@ from sbmlmicro.engine.individuals import individual_rows
 from sbmlmicro.engine.kernel import Histories
 from sbmlmicro.engine.native import NativeEngine
 from sbmlmicro.engine.summary import Summary
+from sbmlmicro.model.advice.all import advice
 from sbmlmicro.model.checks import outcome_faults
 from sbmlmicro.model.definition import Model
 from sbmlmicro.model.write import correction_text, model_hash
@@ -100,8 +102,8 @@ def run(
     subject = runner.model if runner else as_model(source)
     record = run_provenance(source, subject, engine, sampling)
     record |= {"scenario": scenario} if scenario is not None else {}
-    if counting := _with_outcomes(source, subject):
-        record["correction"] = correction_text(counting)
+    if (written := _as_written(source, subject)) and written.outcomes:
+        record["correction"] = correction_text(written)
     kept: list[Columns] = []
     witness = None
     if request:
@@ -158,18 +160,25 @@ def _engine(
     return SbmlEngine(changed_outline(document, changes), sampling.seed, origins)
 
 
-def _with_outcomes(source: Model | Document, subject: Model) -> Model | None:
-    """The model, if it has outcomes. To the interpreter's `subject` they are plain variables."""
-    if not isinstance(source, Model):
-        if source.root.find("{*}model/*/{*}functionDefinition[@id='accrued']") is None:
-            return None
-        try:
-            source = replace(as_model(source), steps=subject.steps, parameters=subject.parameters)
-        except InputError:  # the interpreter runs more than import can read
-            return None
-        for fault in outcome_faults(source):
-            raise fault
-    return source if source.outcomes else None
+def _as_written(source: Model | Document, subject: Model) -> Model | None:
+    """The model behind SBML that the interpreter runs, checked as any other that is run.
+
+    To the interpreter's `subject`, outcomes are plain variables.
+    """
+    if isinstance(source, Model):
+        return source
+    has_outcomes = source.root.find("{*}model/*/{*}functionDefinition[@id='accrued']") is not None
+    is_arrayed = source.root.find("{*}model/*/*/{*}listOfDimensions") is not None
+    if not (has_outcomes or is_arrayed):  # a flattened file is slow to import
+        return None
+    try:
+        model = replace(as_model(source), parameters=subject.parameters)
+    except InputError:  # the interpreter runs more than import can read
+        return None
+    warn_all(advice(model))
+    for fault in outcome_faults(replace(model, steps=subject.steps)):
+        raise fault
+    return model
 
 
 def _writing(model: Model, write_rows: Callable[[Columns], None]) -> Watcher:

@@ -1,13 +1,15 @@
 """`validate`: all that is wrong with a file."""
 
 import posixpath
-import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from sbmlmicro.api.generation import generated
 from sbmlmicro.api.inputs import (
+    Input,
+    as_model,
     holds_tables,
     is_archive,
     is_mist_project,
@@ -15,32 +17,44 @@ from sbmlmicro.api.inputs import (
     is_net,
     load_disease,
     mist_projects,
+    of_either_kind,
+    open_input,
+    open_model,
     path_of,
     read_model_file,
     read_net,
 )
 from sbmlmicro.api.relational import read_tables
-from sbmlmicro.base.errors import InputError, Location, SbmlmicroWarning, UnsupportedError
-from sbmlmicro.base.files import PathLike, read_bytes
-from sbmlmicro.model.advice import (
-    faults_at_these_values,
-    unreachable_states,
-    unused_names,
-    without_effect,
+from sbmlmicro.base.errors import (
+    InputError,
+    SbmlmicroError,
+    SbmlmicroWarning,
+    UnsupportedError,
+    allow,
+    collecting_warnings,
+    warn_all,
 )
+from sbmlmicro.base.files import PathLike, read_bytes
+from sbmlmicro.model.advice.all import advice
+from sbmlmicro.model.advice.probabilities import faults_at_these_values
 from sbmlmicro.model.definition import Model
 from sbmlmicro.model.flows import advice as flows
 from sbmlmicro.model.flows.checks import unfilled
 from sbmlmicro.model.flows.definition import FlowModel
+from sbmlmicro.model.nodes import from_python
+from sbmlmicro.model.sections.fields import Faults
 from sbmlmicro.sbml import validate as sbml
 from sbmlmicro.sbml.archive import Archive
 from sbmlmicro.sbml.combine.read import read_sedml
 from sbmlmicro.sbml.problems import Problem
+from sbmlmicro.translate.scheme import INSTRUCTION
+
+_RULES = {"unreachable": "unreachable", "unused": "unused", "no-effect": "unused"}  # by code
 
 
 @dataclass(frozen=True)
 class Validation:
-    """Each problem has a `severity`, a `rule`, a `message` and a place, `where`."""
+    """Each problem has a `severity`, a `code`, a `rule`, a `message` and a place, `where`."""
 
     problems: tuple[Problem, ...]
 
@@ -50,24 +64,42 @@ class Validation:
         return not any(problem.severity == "error" for problem in self.problems)
 
 
-def validate(file: PathLike) -> Validation:
-    """Check SBML, a model file, a net, OFFL's tables, or each model of an archive or MIST zip."""
-    if path_of(file) is None:
-        raise InputError(f"`validate` takes a file's path, not a {type(file).__name__}")
+def validate(file: Input, *, strict: bool = False) -> Validation:
+    """Check a model, SBML, a net, OFFL's tables, or each model of an archive or MIST zip.
+
+    With `strict`, warnings count as errors.
+    """
+    problems = _problems(file) if (path := path_of(file)) is None else _file_problems(path)
+    if strict:
+        problems = [replace(problem, severity="error") for problem in problems]
+    return Validation(tuple(problems))
+
+
+def _problems(model: Input) -> list[Problem]:
+    if isinstance(model, Mapping):
+        return _model_problems(lambda found: of_either_kind(from_python(model), "", Faults(found)))
+    if isinstance(opened := open_input(model), Model | FlowModel):
+        return _model_problems(lambda _: open_model(opened))
+    data = opened.to_bytes()
+    problems = sbml.validate_bytes(data, opened.file, opened.source.neighbour)
+    return [*problems, *_exported_model_warnings(data, partial(as_model, opened))]
+
+
+def _file_problems(file: PathLike) -> list[Problem]:
     if is_model_file(file) or is_net(file):
         read_bytes(file)  # a file that cannot be read is bad usage, not an invalid model
-        read = (
+        return _model_problems(
             partial(read_net, file, None, None) if is_net(file) else partial(read_model_file, file)
         )
-        return Validation(tuple(_model_problems(read)))
     if holds_tables(file):
         if not Path(file).is_dir():
             read_bytes(file)
-        return Validation(tuple(_model_problems(partial(read_tables, file))))
+        return _model_problems(partial(read_tables, file))
     if is_mist_project(file):
-        return Validation(tuple(_mist_problems(file)))
+        return list(_mist_problems(file))
     if not is_archive(file):
-        return Validation(tuple(sbml.validate(file)))
+        problems = sbml.validate(file)
+        return [*problems, *_exported_model_warnings(read_bytes(file), partial(load_disease, file))]
     archive = Archive(file)
     problems = [
         problem
@@ -76,7 +108,9 @@ def validate(file: PathLike) -> Validation:
             archive.read(name), archive.label(name), archive.beside(name)
         )
     ]
-    return Validation((*problems, *_sedml_problems(archive)))
+    if master := archive.master:
+        problems += _exported_model_warnings(archive.read(master), partial(load_disease, file))
+    return [*problems, *_sedml_problems(archive)]
 
 
 def _sedml_problems(archive: Archive) -> Iterator[Problem]:
@@ -106,44 +140,63 @@ def _mist_problems(file: PathLike) -> Iterator[Problem]:
 def _model_problems(read: Callable[[list[InputError]], Model | FlowModel]) -> list[Problem]:
     faults: list[InputError] = []
     found: list[Problem] = []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", SbmlmicroWarning)
+    with collecting_warnings() as given:
         try:
             model = read(faults)
             if not faults:
-                found = _flow_advice(model) if isinstance(model, FlowModel) else _advice(model)
+                found = _check_flows(model) if isinstance(model, FlowModel) else _check(model)
         except InputError as error:
             faults.append(error)
-    found += [Problem("warning", "model", str(w.message), Location()) for w in caught]
+    found += map(_warning, given.values())
     return sorted([*found, *map(_error, faults)], key=lambda problem: problem.where.line or 0)
 
 
-def _advice(model: Model) -> list[Problem]:
-    """About a model that can be read."""
-    return [
-        *map(_error, faults_at_these_values(model)),
-        *(Problem("warning", "unreachable", *each) for each in unreachable_states(model)),
-        *(Problem("warning", "unused", *each) for each in unused_names(model)),
-        *(
-            Problem("warning", "unused", *each)
-            for scenario in model.scenarios
-            for each in without_effect(model, scenario)
-        ),
-    ]
+def _check(model: Model) -> list[Problem]:
+    """The errors of a model that can be read. Its warnings are given as a run would give them."""
+    warn_all(advice(model))
+    faults: list[SbmlmicroError] = list(faults_at_these_values(model))
+    try:
+        generated(model)
+    except SbmlmicroError as error:
+        faults.append(error)
+    return list(map(_error, faults))
 
 
-def _flow_advice(model: FlowModel) -> list[Problem]:
-    late = (each for s in (None, *model.scenarios) for each in flows.without_effect(model, s))
+def _check_flows(model: FlowModel) -> list[Problem]:
+    warn_all(flows.advice(model))
     return [
         *(
-            Problem("error", "model", f"`{n}` is yet to be filled in", model.where(n))
+            _error(InputError(f"`{n}` is yet to be filled in", model.where(n), code="missing"))
             for n in unfilled(model)
         ),
         *(Problem("warning", "grammar", *each) for each in flows.loose_ends(model)),
-        *(Problem("warning", "unused", *each) for each in (*flows.unused_names(model), *late)),
     ]
 
 
-def _error(error: InputError) -> Problem:
+def _exported_model_warnings(data: bytes, read: Callable[[], Model]) -> list[Problem]:
+    """SBML that holds a disease model gets that model's warnings. Other SBML is no less valid."""
+    if INSTRUCTION.encode() not in data:
+        return []
+    with collecting_warnings() as given:
+        try:
+            with collecting_warnings():  # what reading mends has been listed as broken rules
+                model = read()
+        except InputError:
+            return []
+        allow(model.allow)
+        warn_all(advice(model))
+    return list(map(_warning, given.values()))
+
+
+def _error(error: SbmlmicroError) -> Problem:
     rule = "unsupported" if isinstance(error, UnsupportedError) else "model"
-    return Problem("error", rule, "; ".join(filter(None, (error.message, error.hint))), error.where)
+    return Problem("error", rule, _with_hint(error), error.where, error.code)
+
+
+def _warning(warning: SbmlmicroWarning) -> Problem:
+    rule = _RULES.get(warning.code, "model")
+    return Problem("warning", rule, _with_hint(warning), warning.where, warning.code)
+
+
+def _with_hint(fault: SbmlmicroError | SbmlmicroWarning) -> str:
+    return "; ".join(filter(None, (fault.message, fault.hint)))

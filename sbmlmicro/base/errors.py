@@ -1,7 +1,7 @@
 """The one family of exceptions, and the one kind of warning."""
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -96,6 +96,7 @@ class _Log:
     """The warnings of one call of a public function."""
 
     strict: bool
+    is_silent: bool = False
     allowed: set[str] = field(default_factory=set)
     given: dict[str, SbmlmicroWarning] = field(default_factory=dict)  # by their text
 
@@ -116,7 +117,8 @@ def warn_all(found: Iterable[SbmlmicroWarning]) -> None:
         log.given[str(each)] = each
         if log.strict:
             raise InputError(each.message, each.where, each.hint, code=each.code)
-        warnings.warn(each, stacklevel=3)
+        if not log.is_silent:
+            warnings.warn(each, stacklevel=3)
 
 
 def allow(codes: Iterable[str]) -> None:
@@ -132,6 +134,16 @@ def keeping_warnings(strict: bool = False) -> Iterator[None]:
     token = _LOG.set(_Log(strict or bool(outer and outer.strict)))
     try:
         yield
+    finally:
+        _LOG.reset(token)
+
+
+@contextmanager
+def collecting_warnings() -> Iterator[Mapping[str, SbmlmicroWarning]]:
+    """Warnings are gathered here, by their text, and are not given."""
+    token = _LOG.set(log := _Log(strict=False, is_silent=True))
+    try:
+        yield log.given
     finally:
         _LOG.reset(token)
 

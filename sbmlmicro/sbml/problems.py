@@ -16,9 +16,13 @@ class Problem:
     rule: str  # such as `arrays-20308` or `sbml-10215`; `xml` and `limit` have no number
     message: str
     where: Location
+    code: str = ""  # by default, the rule
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "code", self.code or self.rule)
 
     def __str__(self) -> str:
-        return located(f"{self.severity}: {self.message} [{self.rule}]", self.where)
+        return located(f"{self.severity}: {self.message}", self.where, code=self.code)
 
 
 class RuleError(InputError):

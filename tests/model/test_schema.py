@@ -59,7 +59,9 @@ events: [E]
 processes: {A: {P: [X, Y]}}
 start: {A: 1}
 parameters: {k: {value: 1, bounds: [0, inf], type: integer, distribution: poisson(1)}}
-variables: {x: {initial: 1, bounds: [0, 9], type: number, clock: false}, c: {categories: [F, M], initial: F}}
+variables:
+  x: {initial: 1, bounds: [0, 9], type: number, clock: false}
+  c: {categories: [F, M], initial: F}
 multivariate_normal:
   - {variables: [u, v], mean: [0, 0], sd: [1, 1], correlation: [[1, 0], [0, 1]]}
   - {variables: [w], mean: [0], covariance: [[1]]}

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sbmlmicro.api.sweeps.solver import AnyModel
-from sbmlmicro.base.errors import InputError, Location, SbmlmicroError, listed, warn
+from sbmlmicro.base.errors import InputError, Location, SbmlmicroError, listed, warn, warn_all
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.evaluate import Floats, evaluate
 from sbmlmicro.expr.tree import Expr, Name
-from sbmlmicro.model.advice import without_effect
+from sbmlmicro.model.advice.idle import without_effect
 from sbmlmicro.model.checks import check_model, is_constant, outcome_faults
 from sbmlmicro.model.definition import Model, Scenario
 from sbmlmicro.model.flows.definition import FlowScenario
@@ -73,8 +73,7 @@ def arm_of(
 ) -> Arm:
     """Checked for every draw. The scenario applies on top of a draw, but leaves `kept` alone."""
     warn_if_beaten(scenario, kept)
-    for message, where in without_effect(model, scenario):
-        warn(message, where)
+    warn_all(without_effect(model, scenario))
     try:
         check_model(changed := with_scenario(model, scenario, kept))
     except InputError as error:
