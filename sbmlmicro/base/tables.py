@@ -23,10 +23,12 @@ from sbmlmicro.base.errors import (
 )
 from sbmlmicro.base.files import PathLike, decode, read_bytes
 from sbmlmicro.base.frames import columns_of
-from sbmlmicro.base.numbers import counted
+from sbmlmicro.base.numbers import counted, shortest
 
 _GROUPED = re.compile(r"\D?[1-9][0-9]{0,2}[.,][0-9]{3}")  # 1,234: a thousand, or one and a bit
 _DECIMAL_COMMA = re.compile(r"\D?[0-9]+,[0-9]+")
+_DECIMAL_POINT = re.compile(r"\D?[0-9]*\.[0-9]+")
+_WHOLE = re.compile(r"[-+]?[0-9]{1,15}")
 _TOTALS = ("total", "totals", "grand total", "sum", "mean", "average")
 _HEADER_LINES = 50  # among which the header must be
 _OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
@@ -43,11 +45,19 @@ class TextTable:
     header_line: int | None = None
     delimiter: str = ","  # none in a file that stores its numbers as such
 
-    def error(self, row: int, column: int, problem: str, hint: str = "") -> InputError:
-        place = f"column `{self.header[column]}`"
+    def error(
+        self, row: int, column: int, problem: str, hint: str = "", *, code: str = ""
+    ) -> InputError:
+        return InputError(*self._at(row, column, problem), hint, code=code)
+
+    def warn(self, row: int, column: int, problem: str, hint: str, *, code: str) -> None:
+        warn(*self._at(row, column, problem), hint, code=code)
+
+    def _at(self, row: int, column: int, problem: str) -> tuple[str, Location]:
+        place = f"column `{self.header[column]}`" if self.header[column] else f"column {column + 1}"
         if self.lines[row] is None:
             place += f", row {row + 1}"
-        return InputError(f"{place}: {problem}", Location(self.file, self.lines[row]), hint)
+        return f"{place}: {problem}", Location(self.file, self.lines[row])
 
     def labels(self, column: int, known: Collection[str]) -> list[str]:
         """Each cell as the known label that it spells."""
@@ -79,14 +89,32 @@ class TextTable:
             return "," if separator == "." else ".", separator
         mark = "," if any("," in cell for cell in cells) else "."
         marked = [cell for cell in cells if mark in cell]
-        if marked and all(map(_GROUPED.fullmatch, marked)) and self._may_have_decimal_commas(mark):
-            raise self.error(
-                self.columns[column].index(marked[0]),
-                column,
-                f"`{marked[0]}` may hold a decimal mark or a thousands separator",
-                "remove the separator, or give one number another count of decimals",
-            )
+        if marked and all(map(_GROUPED.fullmatch, marked)):
+            row = self.columns[column].index(marked[0])
+            problem = f"`{marked[0]}` may hold a decimal mark or a thousands separator"
+            hint = "remove the separator, or give one number another count of decimals"
+            if self._may_have_decimal_commas(mark):
+                raise self.error(row, column, problem, hint, code="ambiguous-number")
+            if self._may_group_with_points(marked, cells):
+                problem += f", and is read as {shortest(number(marked[0]) or 0)}"
+                self.warn(row, column, problem, hint, code="ambiguous-number")
         return mark, separator.replace(".", "")
+
+    def _may_group_with_points(self, marked: Sequence[str], cells: Collection[str]) -> bool:
+        """For a column whose every point is followed by three digits."""
+        if self.header_line is None or None in map(number, marked):
+            return False  # numbers that were typed in code, or are refused anyway
+        # A fixed count of decimals would be in every cell, and a free one would not end in 0.
+        whole = [abs(int(cell)) for cell in cells if _WHOLE.fullmatch(cell)]
+        if any(whole) and any(cell.endswith("0") for cell in marked):
+            return True
+        if not self.delimiter or any(
+            _DECIMAL_POINT.fullmatch(cell) and not _GROUPED.fullmatch(cell)
+            for column in self.columns
+            for cell in column
+        ):
+            return False
+        return self.delimiter != "," or any(100 <= size < 1000 for size in whole)
 
     def _may_have_decimal_commas(self, mark: str) -> bool:
         cells = (cell for column in self.columns for cell in column)
@@ -100,7 +128,7 @@ class TextTable:
         word = self.columns[first][-1].casefold().rstrip(":")
         if word in _TOTALS and word not in {label.casefold() for label in labels}:
             problem = f"the last row, `{self.columns[first][-1]}`, seems to sum up the others"
-            raise self.error(len(self.lines) - 1, first, problem, "remove it")
+            raise self.error(len(self.lines) - 1, first, problem, "remove it", code="summary-row")
 
 
 def read_table(path: PathLike, expected: Collection[str]) -> TextTable:

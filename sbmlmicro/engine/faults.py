@@ -80,6 +80,10 @@ def _missed_table(node: Expr, model: Model, known: Mapping[Expr, float]) -> tupl
             shown = value_text(model, given, bool(dimension.labels))
             problem = f"{dimension.name.rstrip('.')} = {shown} is outside `{formula.name}`"
             return problem, f"the table has {dimension.extent}"
+        if dimension.kind == "left" and (gap := formula.gap_at(dimension, given)):
+            name = dimension.name.rstrip(".")
+            problem = f"{name} = {value_text(model, given, False)} is outside `{formula.name}`"
+            return problem, f"the table has no band over {gap}"
     return None
 
 

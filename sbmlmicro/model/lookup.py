@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 from typing import Literal
+
+import numpy as np
 
 from sbmlmicro.base.errors import NOWHERE, Location, listed
 from sbmlmicro.base.numbers import shortest
@@ -65,6 +68,15 @@ class Lookup:
     @property
     def parameters(self) -> tuple[str, ...]:
         return tuple(dimension.name for dimension in self.dimensions)
+
+    def gap_at(self, dimension: Dimension, value: float) -> str:
+        """The extent of the band that holds the value, if the table has nothing but NaN there."""
+        band = bisect_right(dimension.cuts, value) - 1
+        cells = np.array([cell == NAN for cell in self.values])
+        cells = cells.reshape([each.size for each in self.dimensions])
+        if not cells.take(band, self.dimensions.index(dimension)).all():
+            return ""
+        return f"[{shortest(dimension.cuts[band])}, {shortest(dimension.cuts[band + 1])})"
 
     @cached_property
     def body(self) -> Expr:

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from sbmlmicro.base.cells import folded, matching
 from sbmlmicro.base.errors import InputError, Location, did_you_mean, listed, warn
 from sbmlmicro.base.files import PathLike
+from sbmlmicro.base.numbers import counted
+from sbmlmicro.base.table_slips import warn_of_mixed_percentages, warn_of_summary_rows
 from sbmlmicro.base.tables import TextTable, read_table
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.model.definition import NO_STATE, Model, Population, Process
@@ -54,7 +56,33 @@ def population_from(table: TextTable, model: Model) -> Population:
         for name in model.variables
         if name in positions
     }
-    return Population(len(table.lines), columns, _states(table, positions, model), table.file)
+    states = _states(table, positions, model)
+    numbers = {name: values for name, values in columns.items() if name not in model.categories}
+    warn_of_summary_rows(table, {at: numbers.get(name) for name, at in positions.items()})
+    for name in numbers:
+        warn_of_mixed_percentages(table, positions[name])
+    _warn_of_terminal_starts(table, positions, states, model)
+    return Population(len(table.lines), columns, states, table.file)
+
+
+def _warn_of_terminal_starts(
+    table: TextTable, positions: Mapping[str, int], states: Mapping[str, Floats], model: Model
+) -> None:
+    """A study's column `dead` tells how its follow-up ended, and not how it began."""
+    for state in model.terminal:
+        process = model.process_of[state]
+        column = positions.get(state, positions.get(process.name or STATE_COLUMN))
+        usual = [share.name for share in starting_shares(model, process)]
+        if column is None or process.name not in states or state in usual:
+            continue
+        rows = np.flatnonzero(states[process.name] == model.position[state])
+        if len(rows):
+            people = counted(len(rows), "person", "people")
+            problem = f"it starts {people} of {len(table.lines):,} in the terminal state `{state}`"
+            if usual != [process.states[0]]:
+                problem += ", in place of what `start` says"
+            hint = "if the column tells what happened later, remove it; otherwise remove those rows"
+            table.warn(int(rows[0]), column, problem, hint, code="terminal-start")
 
 
 def _values(table: TextTable, column: int, variable: str, model: Model) -> Floats:

@@ -38,6 +38,9 @@ class Rows:
     def titles(self) -> list[str]:
         return list(self._positions)
 
+    def position(self, title: str) -> int:
+        return self._positions[title]
+
     def where(self, row: int) -> Location:
         file, line = self._table.file, self._table.lines[row]
         return Location(file, line) if line else Location(f"{file}, row {row + 1}")

@@ -1,6 +1,7 @@
 """The table of targets: what was observed, of which output, and how to weigh it."""
 
 import os
+from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
@@ -13,6 +14,7 @@ from sbmlmicro.base.errors import InputError, Location, warn
 from sbmlmicro.base.files import PathLike
 from sbmlmicro.base.frames import is_table
 from sbmlmicro.base.numbers import shortest
+from sbmlmicro.base.table_slips import warn_of_mixed_percentages, warn_of_summary_rows
 from sbmlmicro.base.tables import TextTable, read_table, table_of
 from sbmlmicro.results.table import column_titles
 
@@ -89,6 +91,13 @@ def read_targets(
             raise rows.error(row, column, problem)
         targets.append(target)
     _warn_of_shared_cohorts(targets)
+    read = [rows.position(title) for title in rows.titles if title != "study"]
+    warn_of_summary_rows(table, dict.fromkeys(read))
+    rows_of: dict[tuple[str, str], list[int]] = defaultdict(list)  # measures differ in unit
+    for row, measure, column in entries:
+        rows_of[measure, column].append(row)
+    for (_, column), own in rows_of.items():
+        warn_of_mixed_percentages(table, rows.position(column), own)
     return targets, layout
 
 

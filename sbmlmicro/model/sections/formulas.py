@@ -3,24 +3,29 @@
 import itertools
 import math
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+
+import numpy as np
 
 from sbmlmicro.base import limits
 from sbmlmicro.base.cells import folded, matching
 from sbmlmicro.base.errors import InputError, LimitError, Location, did_you_mean, listed
 from sbmlmicro.base.numbers import shortest
+from sbmlmicro.base.table_slips import warn_of_mixed_percentages, warn_of_summary_rows
 from sbmlmicro.base.tables import TextTable, read_table
+from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.expr.parse import KEYWORDS, parse
 from sbmlmicro.expr.show import show
-from sbmlmicro.expr.tree import TIME, Category, Expr, Number
+from sbmlmicro.expr.tree import NAN, TIME, Category, Expr, Number
 from sbmlmicro.model.checks import check_names
 from sbmlmicro.model.definition import Formula
 from sbmlmicro.model.formulas import Formulas, in_order, mentions
 from sbmlmicro.model.language import BUILT_IN, RESERVED_FUNCTIONS, Vocabulary
 from sbmlmicro.model.lookup import Dimension, Lookup
 from sbmlmicro.model.nodes import Node
+from sbmlmicro.model.sections.bands import warn_of_unused_edges, with_ends
 from sbmlmicro.model.sections.fields import Faults, entries, is_numeral, long_form, number, text_or
 
 _SIGNATURE = re.compile(r"([^()]*?)\s*(?:\(([^()]*)\))?")
@@ -179,18 +184,49 @@ def _from_file(
     table.refuse_totals(labels)
     columns = [_column(table, name) for name in by]
     keys = [_constants(table, column, labels) for column in columns]
-    dimensions = tuple(map(_column_dimension, by, by.values(), keys))
+    declared = [long_form(node, f"`{name}`", ("kind", "until")) for name, node in by.items()]
+    ends = [_end_column(table, each["until"]) for each in declared]
+    dimensions = tuple(map(_column_dimension, by, by.values(), keys, ends))
+    taken = [*columns, *(end for end in ends if end is not None)]
+    value_column = _value_column(table, taken, parts["value"])
+    values = _constants(table, value_column, labels)
+    listed_bands = dimensions
+    dimensions = tuple(
+        with_ends(table, dimension, key, end) if end is not None else dimension
+        for dimension, key, end in zip(dimensions, keys, ends, strict=True)
+    )
     _check_size(dimensions, Location(table.file))
-    values = _constants(table, _value_column(table, columns, parts["value"]), labels)
     cells: dict[tuple[Expr, ...], Expr] = {}
     for row, key in enumerate(zip(*keys, strict=True)):
         if key in cells:
             raise table.error(row, columns[0], f"a second row for {_described(by, key)}")
         cells[key] = values[row]
-    wanted = list(itertools.product(*(d.constants[: d.size] for d in dimensions)))
-    for key in [key for key in wanted if key not in cells][:1]:
-        raise InputError(f"there is no row for {_described(by, key)}", Location(table.file))
-    return dimensions, tuple(cells[key] for key in wanted)
+    for key in _combinations(listed_bands):
+        if key not in cells:
+            raise InputError(f"there is no row for {_described(by, key)}", Location(table.file))
+    read = dict(zip([*columns, value_column], [*keys, values], strict=True))
+    warn_of_summary_rows(table, {at: _numbers(column) for at, column in read.items()})
+    warn_of_mixed_percentages(table, value_column)
+    unused = [at for at in range(len(table.header)) if at not in (*taken, value_column)]
+    for dimension, column, key, end in zip(dimensions, columns, keys, ends, strict=True):
+        if dimension.kind != "categories" and end is None:
+            warn_of_unused_edges(table, dimension, column, key, unused)
+    return dimensions, tuple(cells.get(key, NAN) for key in _combinations(dimensions))
+
+
+def _combinations(dimensions: Sequence[Dimension]) -> Iterator[tuple[Expr, ...]]:
+    return itertools.product(*(each.constants[: each.size] for each in dimensions))
+
+
+def _numbers(column: Sequence[Number]) -> Floats | None:
+    return None if isinstance(column[0], Category) else np.array([cell.value for cell in column])
+
+
+def _end_column(table: TextTable, until: Node) -> int | None:
+    """`until` is a number, or the title of the column of upper edges."""
+    if not (isinstance(until.value, str) and matching(until.value, table.header)):
+        return None
+    return None if is_numeral(until.value) or until.value == "inf" else _column(table, until.value)
 
 
 def _constants(table: TextTable, column: int, labels: Mapping[str, float]) -> list[Number]:
@@ -223,7 +259,9 @@ def _value_column(table: TextTable, keys: Sequence[int], node: Node) -> int:
     return others[0]
 
 
-def _column_dimension(name: str, node: Node, column: Sequence[Number]) -> Dimension:
+def _column_dimension(
+    name: str, node: Node, column: Sequence[Number], ends: int | None
+) -> Dimension:
     distinct = sorted(set(column), key=lambda cell: cell.value)
     cuts = tuple(cell.value for cell in distinct)
     words = tuple(cell.label for cell in distinct if isinstance(cell, Category))
@@ -239,7 +277,8 @@ def _column_dimension(name: str, node: Node, column: Sequence[Number]) -> Dimens
         return Dimension(name, "categories", cuts, words)
     if words:
         node.fail(f"the column `{name}` holds categories, and not bands")
-    end = math.inf if parts["until"].value is None else number(parts["until"], "`until`")
+    is_open = parts["until"].value is None or ends is not None
+    end = math.inf if is_open else number(parts["until"], "`until`")
     if not end > cuts[-1]:
         node.fail(
             f"the last band of `{name}` begins at {shortest(cuts[-1])}, and must end above it"
