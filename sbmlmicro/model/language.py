@@ -8,6 +8,7 @@ from enum import Enum
 
 from sbmlmicro.base.errors import InputError, Location, UnsupportedError, did_you_mean
 from sbmlmicro.base.numbers import counted
+from sbmlmicro.expr.hints import function_hint
 from sbmlmicro.expr.operators import DRAWS, Arity
 from sbmlmicro.expr.parse import FUNCTIONS, KEYWORDS, NAME, parse
 from sbmlmicro.expr.tree import (
@@ -162,8 +163,8 @@ class Vocabulary:
             case Invoke(name) | Call(name) if name in _UNSUPPORTED:
                 raise UnsupportedError(f"`{name}(...)` is not supported", where)
             case Invoke(name):
-                hint = did_you_mean(name, [*self.signatures, *FUNCTIONS, *DRAWS, *_ARITY])
-                raise InputError(f"unknown function `{name}`", where, hint)
+                hint = function_hint(name, self.signatures, _ARITY)
+                raise InputError(f"unknown function `{name}`", where, hint, code="unknown-function")
             case Select() | Vector():
                 raise InputError("a model's expressions have no arrays", where, "use `(` and `)`")
         return map_children(node, lambda child: self.resolve(child, where))

@@ -59,7 +59,7 @@ def test_long_forms_mean_the_same_as_short_ones():
         ("variables:\n  x: y\n  y: x", 6, "circle"),
         ("variables:\n  x: !Sick", 6, "write `not`"),
         ("variables:\n  x: normal(0, 1, 'a')\n  y: normal(0, 1, 'a')", 7, "already named `a`"),
-        ("parameters:\n  p: Sick", 6, "unknown name"),
+        ("parameters:\n  p: Sick", 6, "cannot use `Sick`"),
         ("parameters:\n  p: 0 / 0", 6, "not a number"),
         ("before:\n  - Age = 1", 6, "unknown variable `Age`"),
         ("before:\n  - Sick = 1", 6, "cannot assign the state"),

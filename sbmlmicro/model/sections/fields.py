@@ -7,8 +7,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from sbmlmicro.base.errors import InputError, LimitError, Location, did_you_mean
-from sbmlmicro.expr.tree import TIME, Expr
-from sbmlmicro.model.language import Place, Vocabulary
+from sbmlmicro.expr.parse import parse
+from sbmlmicro.expr.tree import TIME, Expr, names
+from sbmlmicro.model.language import BUILT_IN, Place, Vocabulary
 from sbmlmicro.model.nodes import Node
 from sbmlmicro.model.semantics import constant_value
 
@@ -82,6 +83,11 @@ def text_or(parts: Mapping[str, Node], key: str, default: str = "") -> str:
 
 def number(node: Node, what: str) -> float:
     text = re.sub(r"^([-+]?)\.?(inf|Inf|INF)$", r"\1inf", node.text(what))  # YAML's spelling too
+    used = [name for name in names(parse(text, node.where)) if name.isidentifier()]
+    if unknown := [name for name in used if name not in BUILT_IN]:
+        message = f"{what} must be a number, so it cannot use `{unknown[0]}`"
+        hint = "a quantity that is worked out from parameters goes under `formulas`"
+        raise InputError(message, node.where, hint, code="not-a-constant")
     value = constant_value(Vocabulary().read(text, Place.CONSTANT, node.where), {})
     if math.isnan(value):
         node.fail(f"{what} is not a number")
