@@ -5,7 +5,9 @@ A framework for this would take longer to import than a small model takes to run
 
 import argparse
 import inspect
+import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from types import NoneType, UnionType
 from typing import Any, get_args, get_origin, get_type_hints
 
@@ -96,9 +98,27 @@ def _reading(kind: Any, metavar: str | None, default: object) -> dict[str, Any]:
         return {"action": "append", "metavar": metavar}
     return {
         "action": _Once,
-        "type": kind,
+        "type": _whole if kind is int else kind,
         "metavar": metavar or {int: "N", float: "X"}.get(kind, "TEXT"),
     }
+
+
+def _in_any_notation(text: str) -> int | None:
+    """Also as in `1e3`, or R's `1e+05`. `1.000` may be one or a thousand, so it is neither."""
+    found = re.fullmatch(r"([-+]?[0-9]+)(?:\.([0-9]*))?(?:[eE]\+?([0-9]{1,3}))?", text)
+    if not found or re.search(r"\.[0-9]{3}$", text):
+        return None
+    units, decimals, exponent = found.groups("")
+    number, rest = divmod(int(units + decimals) * 10 ** int(exponent or 0), 10 ** len(decimals))
+    return None if rest else int(number)
+
+
+def _whole(text: str) -> int:
+    with suppress(ValueError):
+        return int(text)
+    if (number := _in_any_notation(text)) is None:
+        raise argparse.ArgumentTypeError(f"`{text}` is not a whole number, such as 1000 or 1e3")
+    return number
 
 
 def _escaped(text: str) -> str:

@@ -90,7 +90,7 @@ FileOutput = Annotated[
 
 def people(text: str | None) -> float | str | None:
     """A number if it is written as one, such as `1e6`, or else a path."""
-    if text and re.fullmatch(r"[-+]?[0-9][0-9_]*(\.[0-9]{1,2})?([eE][0-9]+)?", text):
+    if text and re.fullmatch(r"[-+]?[0-9][0-9_]*(\.[0-9]{1,2}|(\.[0-9]*)?[eE][-+]?[0-9]+)?", text):
         return float(text.replace("_", ""))
     if text and re.fullmatch(r"[0-9,. ]+", text):
         raise InputError(f"`--population {text}`: write the number without separators")

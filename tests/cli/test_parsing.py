@@ -1,3 +1,4 @@
+import argparse
 from inspect import signature
 from typing import get_args, get_type_hints
 
@@ -5,6 +6,8 @@ import pytest
 
 import sbmlmicro
 from sbmlmicro.cli.main import COMMANDS
+from sbmlmicro.cli.parsing import add_parameters
+from sbmlmicro.cli.shared import people
 from tests.cli.program import program
 
 
@@ -49,3 +52,23 @@ def test_a_command_and_its_function_have_the_same_options_and_defaults(name):
         ("method", None, "nelder-mead"),  # an option that may be repeated starts empty
         ("method", None, "one-way"),
     }
+
+
+@pytest.mark.parametrize(
+    ("text", "number"),
+    [("1e3", 1000), ("1e+05", 100_000), ("2.5E1", 25), ("10.0", 10), ("1_000", 1000)],
+)
+def test_a_whole_number_may_be_in_any_notation(text, number):
+    parser = argparse.ArgumentParser()
+    add_parameters(parser, COMMANDS["run"])
+    flags = "repetitions", "steps", "seed", "threads"
+    given = parser.parse_args(["m.yaml", *(f"--{flag}={text}" for flag in flags)])
+    assert [repr(getattr(given, flag)) for flag in flags] == [repr(number)] * 4
+    assert people(text) == number
+
+
+@pytest.mark.parametrize("text", ["1.000", "1,000", "1.25e1", "1e-1", "inf", "1e99999999"])
+def test_what_may_not_be_a_whole_number_is_refused(capsys, text):
+    code, _, error = program(capsys, "run", "m.yaml", "--repetitions", text)
+    assert code == 2
+    assert f"`{text}` is not a whole number" in error
