@@ -40,10 +40,13 @@ class Expectation:
     variance: Floats
     reach: Floats
     magnitude: Floats
+    certain: frozenset[int]  # terms whose totals are the same in every run
 
     @property
     def nonlinear(self) -> list[Measure]:
-        return [m for m in self.summary.tally.measures if not (m.pooled or _is_linear(m.formula))]
+        """`mean(x) - mean(y)` is not among them, unless chance decides how many people count."""
+        measures = self.summary.tally.measures
+        return [m for m in measures if not (m.pooled or _is_linear(m.formula, self.certain))]
 
 
 def solve(model: Model) -> Expectation:
@@ -60,6 +63,7 @@ def _solve(model: Model, stage: progress.Stage) -> Expectation:
     occupied = np.zeros(tally.strata)
     sizes, masses = follow(model, tally.observers, averageable(outcomes, model, tally))
     row, accumulated, carried = 0, list(tally.accumulated), np.zeros(1)
+    certain = _terms_in_doubt(tally)
     for time, mass in enumerate(masses):
         cells = _Cells(mass, tally, sizes)
         stage.advance(1 / (model.steps + 1))
@@ -68,6 +72,7 @@ def _solve(model: Model, stage: progress.Stage) -> Expectation:
         totals[:, accumulated] = carried = carried + totals[:, accumulated]
         if time != tally.times[row]:
             continue
+        certain = frozenset(term for term in certain if cells.is_certain(term, tally))
         for position, measure in enumerate(tally.measures):
             at = np.s_[row, :, position]
             mean[at] = measured(measure, totals, time, model.parameters)
@@ -86,12 +91,23 @@ def _solve(model: Model, stage: progress.Stage) -> Expectation:
     empty = np.full(shape, np.nan)
     sd = np.where(pooled, np.nan, np.sqrt(variance))
     statistics = {"mean": mean, "sd": sd, "min": empty, "max": empty, "n": empty}
-    return Expectation(Summary(tally, statistics, weight, occupied), variance, reach, magnitude)
+    summary = Summary(tally, statistics, weight, occupied)
+    return Expectation(summary, variance, reach, magnitude, certain)
 
 
-def _is_linear(formula: Expr) -> bool:
+def _terms_in(formula: Expr) -> frozenset[int]:
+    return frozenset(at for part in walk(formula) if (at := term_of(part)) is not None)
+
+
+def _terms_in_doubt(tally: Tally) -> frozenset[int]:
+    """Those of one time that could make a measure linear, by being the same in every run."""
+    formulas = [m.formula for m in tally.measures if not (m.pooled or _is_linear(m.formula))]
+    return _terms_in(Call("+", tuple(formulas))).difference(tally.accumulated)
+
+
+def _is_linear(formula: Expr, certain: frozenset[int] = frozenset()) -> bool:
     def varies(node: Expr) -> bool:
-        return any(term_of(part) is not None for part in walk(node))
+        return not _terms_in(node) <= certain
 
     if not (isinstance(formula, Call) and varies(formula)):
         return True
@@ -99,7 +115,8 @@ def _is_linear(formula: Expr) -> bool:
         return False
     if formula.op == "/" and varies(formula.args[1]):
         return False
-    return formula.op in ("+", "-", "neg", "*", "/") and all(map(_is_linear, formula.args))
+    is_arithmetic = formula.op in ("+", "-", "neg", "*", "/")
+    return is_arithmetic and all(_is_linear(part, certain) for part in formula.args)
 
 
 class _Cells:
@@ -125,6 +142,14 @@ class _Cells:
             float
         )
 
+    def is_certain(self, term: int, tally: Tally) -> bool:
+        """Whether each person adds the same to the same stratum, whatever happens to them."""
+        if summed(tally.terms[term].value) in averaged_among(self.mass.columns):
+            return False
+        values, cohort = self.terms[:, term], self.mass.columns[COHORT]
+        added = [cohort, values, np.where(values != 0, self.stratum, -1.0)]
+        return len(equal_rows(added, len(values))[0]) == len(np.unique(cohort))
+
     @np.errstate(all="ignore")
     def contribution(self, measure: Measure, mean: Floats) -> Floats:
         """What the person of each row adds to the measure, times its weight."""
@@ -142,7 +167,7 @@ class _Cells:
         sizes, count = np.zeros(len(self.mass)), self.terms.shape[1]
         time, parameters = self.mass.time, self.mass.model.parameters
         *at_one, at_zero = measured(measure, np.eye(count + 1, count), time, parameters)
-        for term in {at for part in walk(measure.formula) if (at := term_of(part)) is not None}:
+        for term in _terms_in(measure.formula):
             sizes += np.abs((at_one[term] - at_zero) * self.terms[:, term])
         return self._by_stratum(self._expected(sizes))
 
@@ -165,7 +190,7 @@ class _Cells:
         """What an averaged outcome adds. How two of them vary together is not known."""
         mass, reach = self.mass, np.zeros(self.strata)
         averaged = averaged_among(mass.columns)
-        used = {at for part in walk(measure.formula) if (at := term_of(part)) is not None}
+        used = _terms_in(measure.formula)
         names = {at: name for at in used if (name := summed(tally.terms[at].value)) in averaged}
         if len(distinct := set(names.values())) != 1:
             return (reach + np.nan, reach + np.nan) if distinct else (reach, reach)
