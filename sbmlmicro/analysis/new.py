@@ -8,6 +8,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from sbmlmicro.analysis.examples import all_examples
+from sbmlmicro.api.arguments import checking_arguments
 from sbmlmicro.base.errors import InputError, Location, did_you_mean, warn
 from sbmlmicro.base.files import PathLike, read_bytes, write_whole
 from sbmlmicro.model import schemas
@@ -19,6 +20,7 @@ _MODELINE = f"# yaml-language-server: $schema={SCHEMA}\n".encode()
 _KEEP = "move it away, or choose another place"
 
 
+@checking_arguments(paths=["file"])
 def new(
     file: PathLike | None = None, *, example: str | None = None, list: bool = False
 ) -> dict[str, str]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from sbmlmicro.api.arguments import checking_arguments
 from sbmlmicro.api.inputs import Input, open_model, path_of
 from sbmlmicro.base.errors import InputError, Location, did_you_mean
 from sbmlmicro.base.files import STANDARD_OUTPUT, PathLike, refuse_overwriting, write_whole
@@ -27,6 +28,7 @@ class Svg(str):
         return str(self)
 
 
+@checking_arguments()
 def draw(
     model: Input,
     output: PathLike | None = None,

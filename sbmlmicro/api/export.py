@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from sbmlmicro.api import options
+from sbmlmicro.api.arguments import checking_arguments
 from sbmlmicro.api.flatten import check_sbml_name, flatten
 from sbmlmicro.api.generation import generated, warn_of_fixed_parameters
 from sbmlmicro.api.inputs import Input, open_model, path_of
@@ -28,6 +29,7 @@ _Kind = TypeVar("_Kind", Model, FlowModel)
 _REPETITIONS = 10  # of an archive's experiment
 
 
+@checking_arguments()
 @keeping_warnings()
 def export(
     model: Input,
@@ -63,7 +65,7 @@ def export(
     if is_archive and (flat or replay):
         message = f"`{'flat' if flat else 'replay'}` is for an SBML file, and not for an archive"
         raise InputError(message, Location(str(output)), "an archive holds a flat copy anyway")
-    if not is_archive and (repetitions, flat_population) != (None, None):
+    if not is_archive and not (repetitions is None and flat_population is None):
         raise InputError("`repetitions` and `flat_population` are for an output that ends in .omex")
     sampling = options.sampling(_REPETITIONS if repetitions is None else repetitions, seed, None)
     if sampling.seed and not (replay or is_archive):

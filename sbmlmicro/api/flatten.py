@@ -3,14 +3,17 @@
 from contextlib import ExitStack
 from pathlib import Path
 
+from sbmlmicro.api.arguments import checking_arguments
 from sbmlmicro.api.documents import flattened
 from sbmlmicro.api.inputs import open_input, path_of
 from sbmlmicro.base.errors import InputError, Location, UnsupportedError
 from sbmlmicro.base.files import STANDARD_OUTPUT, PathLike, refuse_overwriting, write_whole
+from sbmlmicro.base.formats import refuse_other_format
 from sbmlmicro.sbml import flatten as flattening
 from sbmlmicro.sbml.document import Document
 
 
+@checking_arguments()
 def flatten(
     file: PathLike | Document,
     output: PathLike | None = None,
@@ -32,6 +35,8 @@ def flatten(
             raise InputError("`map` needs an `output`")
         return flattened(document)
     check_sbml_name(output)
+    if map is not None:
+        refuse_other_format(map, "a CSV table", (".csv",), "use .csv")
     if str(output) == str(map) == STANDARD_OUTPUT:
         raise InputError("the SBML and the map cannot both go to standard output")
     refuse_overwriting(output, path_of(file), map)
@@ -47,7 +52,5 @@ def check_sbml_name(output: PathLike) -> None:
     if Path(output).suffix.lower() in (".omex", ".zip"):
         hint = "use .xml; `export` writes an archive of a disease model to an .omex file"
         raise UnsupportedError("this is an archive's name", Location(str(output)), hint)
-    if Path(output).suffix.lower() in (".yaml", ".yml", ".csv", ".parquet"):
-        raise InputError(
-            "this would put SBML under another format's name", Location(str(output)), "use .xml"
-        )
+    hint = "use .xml. Tables of results come from `run`, `simulate` or `compare`, with -o"
+    refuse_other_format(output, "SBML", (".xml", ".sbml"), hint)

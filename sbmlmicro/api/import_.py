@@ -3,17 +3,16 @@
 from contextlib import ExitStack
 from pathlib import Path
 
+from sbmlmicro.api.arguments import checking_arguments
 from sbmlmicro.api.inputs import Input, open_model, path_of
-from sbmlmicro.api.relational import DATABASES
-from sbmlmicro.base.errors import InputError, Location
 from sbmlmicro.base.files import STANDARD_OUTPUT, PathLike, refuse_overwriting, write_whole
+from sbmlmicro.base.formats import refuse_other_format
 from sbmlmicro.model.definition import Model
 from sbmlmicro.model.flows.definition import FlowModel
 from sbmlmicro.model.write import model_yaml, population_csv
 
-_NOT_MODEL_FILES = (".xml", ".sbml", ".omex", ".zip", ".csv", ".parquet", ".pnpro", *DATABASES)
 
-
+@checking_arguments()
 def import_(
     file: Input,
     output: PathLike | None = None,
@@ -29,9 +28,7 @@ def import_(
     model = open_model(file, project=project, parameters=parameters)
     if output is None:
         return model
-    if Path(output).suffix.lower() in _NOT_MODEL_FILES:
-        message = "this would put a model file under another format's name"
-        raise InputError(message, Location(str(output)), "use .yaml")
+    refuse_other_format(output, "a model file", (".yaml", ".yml"), "use .yaml")
     refuse_overwriting(output, path_of(file), parameters)
     if isinstance(model, FlowModel):
         from sbmlmicro.model.flows import write as flows

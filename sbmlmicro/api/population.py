@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from sbmlmicro.api import options
+from sbmlmicro.api.arguments import checking_arguments
 from sbmlmicro.api.generation import described, generated
 from sbmlmicro.api.inputs import Input, load_disease, path_of
 from sbmlmicro.api.options import People, Values
@@ -32,6 +33,7 @@ class PopulationResult(Table):
     broke_bounds: Mapping[str, int] = field(default_factory=dict)  # likewise, by variable
 
 
+@checking_arguments()
 def population(
     model: Input,
     output: PathLike | None = None,

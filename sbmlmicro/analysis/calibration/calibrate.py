@@ -15,6 +15,7 @@ from sbmlmicro.analysis.calibration.search import METHODS, Space, search
 from sbmlmicro.analysis.calibration.targets import Target, Targets, read_targets
 from sbmlmicro.analysis.calibration.uncertainty import uncertainty
 from sbmlmicro.api import options
+from sbmlmicro.api.arguments import checking_arguments
 from sbmlmicro.api.cluster.choice import Cluster, address_of
 from sbmlmicro.api.inputs import Input, open_model, path_of
 from sbmlmicro.api.options import People, Values
@@ -37,6 +38,7 @@ _EVALUATIONS_FOR_A_PARAMETER = 1000
 _OTHER_SEEDS = 11  # that show how much of a fit is the simulation's own chance
 
 
+@checking_arguments(lists=["method"])
 @keeping_warnings()
 def calibrate(
     model: Input,

@@ -15,6 +15,7 @@ from sbmlmicro.analysis.decisions.result import Comparison
 from sbmlmicro.analysis.decisions.running import Basis, Contest, run_draws
 from sbmlmicro.analysis.decisions.wording import notes, warn_of_chance
 from sbmlmicro.api import options
+from sbmlmicro.api.arguments import checking_arguments
 from sbmlmicro.api.cluster.choice import Cluster, address_of
 from sbmlmicro.api.inputs import Input, open_model, path_of
 from sbmlmicro.api.options import People, Sampling, Values
@@ -41,6 +42,7 @@ from sbmlmicro.results.table import Table
 from sbmlmicro.results.writing import check_table_output, table_writer
 
 
+@checking_arguments(lists=["scenario"])
 @keeping_warnings()
 def compare(
     model: Input,
@@ -80,6 +82,7 @@ def compare(
     A flow model takes `method`, `rtol`, `atol` and `epsilon` as `simulate` does, in place of
     `engine`, `population` and `steps`. Its outcomes are totals for the population.
     """
+    scenario = _listed(scenario)
     request = report_request(compare, locals())
     sampling, address = options.sampling(repetitions, seed, threads), address_of(cluster, threads)
     count = 1 if draws is None else _count_of(draws, sampling)
@@ -94,7 +97,7 @@ def compare(
         check_engine_for(subject.engine, cluster is not None, draws is not None)
     written, paths = subject.written, {"output": output, "per_draw": per_draw, "curves": curves}
     _check_outputs([*paths.values()], report, path_of(model), *subject.files)
-    names = chosen_names(written, [scenario] if isinstance(scenario, str) else scenario or ())
+    names = chosen_names(written, scenario)
     axes = axes_of(written, cost, effect, harm, is_needed=wtp is not None or bool(curves))
     parameters = {} if draws is None else _drawn(written, count, sampling.seed, changes.values)
     contest = _contest(subject, names, parameters, count, axes)
@@ -127,6 +130,13 @@ def compare(
 
         write_comparison_report(request, result, findings, contest.shown)
     return result
+
+
+def _listed(scenario: str | Sequence[str] | None) -> list[str]:
+    """A scenario's name may hold a comma."""
+    if scenario is None:
+        return []
+    return [scenario] if isinstance(scenario, str) else list(map(str, scenario))
 
 
 def _contest(
