@@ -15,6 +15,7 @@ from sbmlmicro.expr.expansions import CHECKED
 from sbmlmicro.expr.tree import ZERO, Call, Expr, Name
 from sbmlmicro.model.definition import Model
 from sbmlmicro.model.formulas import names_used
+from sbmlmicro.model.totals import total_name
 from sbmlmicro.model.traversal import expressions
 
 
@@ -35,11 +36,15 @@ def summed(term: Expr) -> str | None:
 
 
 def averageable(outcomes: Iterable[str], model: Model, tally: Tally | None = None) -> list[str]:
-    """Those that no rule reads, and that the report only adds up. `model` has been spelled out."""
+    """Those that no rule reads, and that the report only adds up. `model` has been spelled out.
+
+    A corrected total goes with its outcome. Its mean is exact, but its spread is not followed.
+    """
     read: set[str] = set()
     for node, purpose, _ in expressions(model):
         if not purpose.startswith("report."):
-            read |= {n for n in names_used(node, model.formulas) if purpose != f"after.{n}"}
+            used = names_used(node, model.formulas)
+            read |= {n for n in used if purpose not in (f"after.{n}", f"after.{total_name(n)}")}
     if tally:
         parts = [label.value for grouping in tally.groupings for label in grouping.labels]
         parts += [part for each in tally.observers for part in (each.initial, each.update) if part]
@@ -49,7 +54,8 @@ def averageable(outcomes: Iterable[str], model: Model, tally: Tally | None = Non
             elif isinstance(term, Call):
                 parts.append(term.args[0])
         read.update(names_used(Call("+", tuple(parts)), model.formulas))
-    return [name for name in outcomes if name not in read]
+    free = [name for name in outcomes if read.isdisjoint((name, total_name(name)))]
+    return free + [total for total in map(total_name, free) if total in model.variables]
 
 
 def averaged_among(columns: Collection[str]) -> dict[str, tuple[str, str]]:

@@ -146,6 +146,7 @@ def test_a_parameter_that_shapes_generated_people_gets_a_warning():
         ({"set": {"b": 1}}, "no parameter to vary"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*`b` keeps its value")
 def test_bad_options_are_refused(options, message):
     subject = function({"y": "a"}, a=UNIT, b={"value": 0, "distribution": "normal(a, 1)"}, free=1)
     with pytest.raises(InputError, match=message):

@@ -72,14 +72,17 @@ def fit_series(
     for each in targets:
         groups.setdefault((arm_of(each), *each.cell[1:]), []).append(each)
     times = np.array(layout.times, float)
-    return tuple(
-        Series(
-            layout.measures[measure],
+
+    def series(arm: Arm, stratum: int, measure: int, members: Sequence[Target]) -> Series:
+        name, fitted = layout.measures[measure], outputs[arm][:, stratum, measure]
+        drawn = ~np.isnan(fitted) | (name not in layout.totals)  # a total may skip times
+        return Series(
+            name,
             ", ".join(filter(None, [arm[0], arm[1] and f"from {arm[1]}", *layout.strata[stratum]])),
-            times,
-            outputs[arm][:, stratum, measure],
+            times[drawn],
+            fitted[drawn],
             times[[each.cell[0] for each in members]],
             np.array([each.observed for each in members]),
         )
-        for (arm, stratum, measure), members in groups.items()
-    )
+
+    return tuple(series(*key, members) for key, members in groups.items())

@@ -65,7 +65,7 @@ def read_targets(
     rows, entries = _entries(table, offer, loss)
     if not entries:
         raise InputError("there are no targets", Location(table.file))
-    times = [_time(rows, row, offer) for row, _, _ in entries]
+    times = [_time(rows, row, measure, offer) for row, measure, _ in entries]
     layout = offer.covering(times, [measure for _, measure, _ in entries])
     labels = [list(dict.fromkeys(column)) for column in zip(*layout.strata, strict=True)]
     at_time, at_stratum, at_measure = (
@@ -127,12 +127,14 @@ def _entries(table: TextTable, offer: Layout, loss: str) -> tuple[Rows, list[tup
     ]
 
 
-def _time(rows: Rows, row: int, layout: Layout) -> float:
+def _time(rows: Rows, row: int, measure: str, layout: Layout) -> float:
     time = rows.number(row, "time")
     try:
         layout.check_time(time)
+        layout.check_total(time, measure)
     except InputError as error:
-        raise rows.error(row, "time", error.message, error.hint) from None
+        located = rows.error(row, "time", error.message, error.hint)
+        raise InputError(located.message, located.where, located.hint, code=error.code) from None
     return time
 
 

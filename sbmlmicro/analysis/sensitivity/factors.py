@@ -1,16 +1,17 @@
 """The parameters that are varied, each with the values that it may take."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from sbmlmicro.api.sweeps.draws import distributions_of, drawn
+from sbmlmicro.api.sweeps.draws import distributions_of, draw_names, drawn
 from sbmlmicro.api.sweeps.ranges import Range, limits_of
 from sbmlmicro.api.sweeps.solver import AnyModel
-from sbmlmicro.base.errors import InputError, Location, listed
+from sbmlmicro.base.errors import InputError, Location, warn
 from sbmlmicro.expr.evaluate import Floats
+from sbmlmicro.model.definition import Definition
 from sbmlmicro.model.formulas import names_used
 
 _DRAWS = 2**18  # a distribution is any expression, so its quantiles are read from draws
@@ -50,17 +51,45 @@ def default_ranges(model: AnyModel, kept: Collection[str]) -> dict[str, Range | 
     return found
 
 
-def factors_of(ranges: Mapping[str, Range | None], model: AnyModel) -> list[Factor]:
+def _ties(model: AnyModel, sampled: Collection[str]) -> Iterator[tuple[Definition, str, str]]:
+    """Each distribution with another parameter that it moves with, and why, in words."""
+    (distributions, formulas), named = distributions_of(model), draw_names(model)
+    for each in distributions:
+        for other in names_used(each.value, formulas):
+            if other != each.name:
+                yield each, other, f"the distribution of `{each.name}` depends on `{other}`"
+        for other, theirs in named.items() if each.name in sampled else ():
+            shared = [name for name in named[each.name] if name in theirs]
+            if shared and other != each.name:
+                yield each, other, f"`{each.name}` and `{other}` share the draw `{shared[0]}`"
+
+
+def _check_independent(
+    ranges: Mapping[str, Range | None], model: AnyModel, kept: Collection[str]
+) -> None:
+    """Each parameter is sampled alone, which would lose how it moves with another."""
+    uncertain = {each.name for each in model.distributions}
+    sampled = {name for name in uncertain & ranges.keys() if not ranges[name]}
+    held = uncertain - ranges.keys() - set(kept)
+    hint = "give the part that they have in common a parameter, and put them under `formulas`"
+    for each, other, tie in _ties(model, sampled):
+        if each.name in sampled and other in ranges:
+            message = f"{tie}, but the methods need parameters that vary independently"
+            raise InputError(message, each.where, hint, code="dependent-parameters")
+        if (each.name in sampled and other in held) or (each.name in held and other in ranges):
+            still = other if other in held else each.name
+            message = f"{tie}, but `{still}` keeps its value while the other varies"
+            fix = f"{hint}; or hold it on purpose, with --set {still}=VALUE"
+            warn(message, each.where, fix, code="held-parameter")
+
+
+def factors_of(
+    ranges: Mapping[str, Range | None], model: AnyModel, kept: Collection[str]
+) -> list[Factor]:
+    """`kept` are the parameters that are set."""
     allowed = limits_of(ranges, model)
-    distributions, formulas = distributions_of(model)
-    random = {d.name: d for d in distributions if d.name in ranges and not ranges[d.name]}
-    for name, each in random.items():
-        if others := [n for n in names_used(each.value, formulas) if n in ranges and n != name]:
-            message = (
-                f"the distribution of `{name}` depends on {listed(others)}, but the methods need "
-                "parameters that vary independently"
-            )
-            raise InputError(message, each.where, "make it a formula, or choose with --vary")
+    _check_independent(ranges, model, kept)
+    random = {d.name: d for d in model.distributions if d.name in ranges and not ranges[d.name]}
     draws = drawn(model, _DRAWS, 0, kept=[name for name in model.parameters if name not in random])
     factors = []
     for name, bounds in allowed.items():

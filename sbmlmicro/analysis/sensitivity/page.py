@@ -20,7 +20,7 @@ def write_sensitivity_report(request: ReportRequest, result: Sensitivity, model:
         section(
             "Results",
             map(paragraph, result.notes),
-            influence_view(result, result.time_label),
+            influence_view(result.for_figures, result.time_label),
             part(title, result_table(cells), is_open=len(last) <= 40),
         ),
         section(

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from sbmlmicro.results.table import Table
 
 if TYPE_CHECKING:
@@ -20,6 +22,12 @@ class Sensitivity(Table):
     sets: Table  # the values of each run
     notes: tuple[str, ...]
     time_label: str
+    _undrawn: tuple[float, ...] = ()  # times without totals, which would break every line
+
+    @property
+    def for_figures(self) -> Table:
+        kept = ~np.isin(self["time"], self._undrawn)
+        return Table({title: cells[kept] for title, cells in self.columns.items()}, self.provenance)
 
     @property
     def at_the_end(self) -> Table:
@@ -29,4 +37,4 @@ class Sensitivity(Table):
         """A panel for each measure and stratum: a tornado, PRCC over time, or Sobol indices."""
         from sbmlmicro.report.influence import plot_influence
 
-        return plot_influence(self, measures, self.time_label)
+        return plot_influence(self.for_figures, measures, self.time_label)

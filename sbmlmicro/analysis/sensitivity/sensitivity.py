@@ -10,6 +10,7 @@ from sbmlmicro.analysis.sensitivity.factors import Factor, default_ranges, facto
 from sbmlmicro.analysis.sensitivity.methods import METHODS
 from sbmlmicro.analysis.sensitivity.result import Sensitivity
 from sbmlmicro.api import options
+from sbmlmicro.api.arguments import checking_arguments
 from sbmlmicro.api.cluster.choice import Cluster, address_of
 from sbmlmicro.api.inputs import Input, open_model, path_of
 from sbmlmicro.api.options import Names, People, Values, names_in
@@ -44,7 +45,13 @@ _SHARED_PATHS = (
     "`--seed` shows how much, and more `--repetitions` make it less."
 )
 
+_TOTALS = (
+    "An outcome at an earlier time is the corrected total of a run that ends there, and is empty "
+    "where none can, as at an odd time under `simpson`."
+)
 
+
+@checking_arguments(lists=["method"])
 @keeping_warnings()
 def sensitivity(
     model: Input,
@@ -95,7 +102,7 @@ def sensitivity(
     ranges = ranges or default_ranges(written, changes.values)
     if method == "sobol" and count * (len(ranges) + 2) > limits.SETS:
         raise LimitError(f"this would take more than {limits.SETS:,} runs", hint="lower --draws")
-    factors = factors_of(ranges, written)
+    factors = factors_of(ranges, written, changes.values)
     design = chosen.design(factors, count, sampling.seed)
     subject, sets = subject.varying(ranges), dict(zip(ranges, design.T, strict=True))
     layout, cells = _cells(subject.layout, measures, time, over_time=method == "prcc")
@@ -121,8 +128,10 @@ def sensitivity(
         notes=(
             chosen.note,
             *[_SHARED_PATHS if layout.on_demand else _SHARED_DRAWS] * solver.is_random,
+            *[_TOTALS] * any(time != layout.times[-1] for time in layout.totals_at),
         ),
         time_label=subject.time_label,
+        _undrawn=layout.without_totals if layout.totals_at and time is None else (),
     )
     if request:
         from sbmlmicro.analysis.sensitivity.page import write_sensitivity_report
@@ -139,7 +148,10 @@ def _cells(
         raise InputError(f"unknown measure `{name}`", hint=did_you_mean(name, offer.offered))
     if time is not None:
         offer.check_time(time := options.real(time, "`time`"))
-    layout = offer.covering([] if time is None else [time], measures or offer.measures)
+        for name in measures or offer.measures:
+            offer.check_total(time, name)
+    times = [time] if time is not None else offer.times if over_time else []
+    layout = offer.covering(times, measures or offer.measures)
     cells = np.arange(np.prod(layout.shape)).reshape(layout.shape)
     if time is not None:
         cells = cells[[layout.times.index(time)]]

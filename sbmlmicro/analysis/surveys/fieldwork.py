@@ -23,6 +23,7 @@ from sbmlmicro.engine.tasks import task_size
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.model.definition import ALIVE, BLOCK, LEAST_REPORT, Definition, Model
 from sbmlmicro.model.semantics import spell_out
+from sbmlmicro.model.totals import corrected_measures, runs_for_totals, times_without_total
 
 _SAMPLING, _INTERVIEW = 0, 1  # the forms
 _MOST_BLOCKS = 256  # of a task, whose answers are all in memory
@@ -50,21 +51,48 @@ def forms(design: Design) -> tuple[list[Definition], list[Definition]]:
     return [alive, invitation, chance(invitation)], [alive, *rest, *map(chance, gambles)]
 
 
+class _Run:
+    def __init__(self, model: Model, design: Design, sampling: Sampling) -> None:
+        self._cohort = Cohort(model, sampling.seed, tuple(map(len, forms(design))))
+        self._sums = _sums(model, sampling) if design.times[-1] else []
+
+    def ask(self, visits: Visits, stop: StopFlag) -> Floats:
+        sums = self._sums[visits.repetition] if self._sums else None
+        return self._cohort.ask(replace(visits, sums=sums), stop)
+
+
+class _Lives:
+    """A question that reads an outcome is answered as in a run that ends at the visit."""
+
+    def __init__(self, model: Model, design: Design, sampling: Sampling) -> None:
+        lacking, totals = times_without_total(model, design.times), corrected_measures(model)
+        whole, shorter = runs_for_totals(model, [t for t in design.times if t not in lacking])
+        self._whole = _Run(whole, design, sampling)
+        self._shorter = {time: _Run(each, design, sampling) for time, each in shorter.items()}
+        self._totals = [[each.name in totals for each in form] for form in forms(design)]
+
+    def ask(self, visits: Visits, stop: StopFlag) -> Floats:
+        answers, totals = self._whole.ask(visits, stop), self._totals[visits.form]
+        for visit, time in enumerate(visits.times):
+            if time in self._shorter and any(totals):
+                ending = self._shorter[time].ask(replace(visits, times=(time,)), stop)
+                answers[visit, totals] = ending[0, totals]
+        return answers
+
+
 def fieldwork(
     model: Model, design: Design, sampling: Sampling
 ) -> Generator[tuple[Sample, Answers], None, None]:
     """For each repetition. The `forms` stand in the place of the model's measures."""
-    questions = forms(design)
-    cohort = Cohort(model, sampling.seed, tuple(map(len, questions)))
-    sums = _sums(model, sampling) if design.times[-1] else []
+    questions, cohort = forms(design), _Lives(model, design, sampling)
 
     def visits(
         repetition: int, people: range | NDArray[np.int64], times: tuple[int, ...], form: int
     ) -> Iterator[Visits]:
         blocks = task_size(times[-1] + 1, BLOCK * len(times) * len(questions[form]))
-        size, among = BLOCK * min(blocks, _MOST_BLOCKS), sums[repetition] if sums else None
+        size = BLOCK * min(blocks, _MOST_BLOCKS)
         for first in range(0, max(1, len(people)), size):
-            yield Visits(repetition, people[first : first + size], times, form, among)
+            yield Visits(repetition, people[first : first + size], times, form)
 
     everyone, repetitions = range(model.population.size), range(sampling.repetitions)
     calls = (v for at in repetitions for v in visits(at, everyone, design.times[:1], _SAMPLING))
@@ -94,11 +122,11 @@ def _sums(model: Model, sampling: Sampling) -> list[Floats]:
     return found
 
 
-def _ask(cohort: Cohort, visits: Visits, stop: StopFlag) -> tuple[int, Floats]:
+def _ask(cohort: _Lives, visits: Visits, stop: StopFlag) -> tuple[int, Floats]:
     return visits.repetition, cohort.ask(visits, stop)
 
 
-def _invite(cohort: Cohort, design: Design, visits: Visits, stop: StopFlag) -> Sample:
+def _invite(cohort: _Lives, design: Design, visits: Visits, stop: StopFlag) -> Sample:
     people, asked = visits.numbers, forms(design)[_SAMPLING]
     answers = Answers.of(asked, cohort.ask(visits, stop), visits.repetition, people, visits.times)
     invited = np.flatnonzero(answers.happens(design.invitation, answers.alive))

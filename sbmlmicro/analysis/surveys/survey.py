@@ -8,6 +8,7 @@ from sbmlmicro.analysis.surveys.fieldwork import check_room, fieldwork, forms
 from sbmlmicro.analysis.surveys.result import SurveyResult
 from sbmlmicro.analysis.surveys.tables import collect, item_titles
 from sbmlmicro.api import options
+from sbmlmicro.api.arguments import checking_arguments
 from sbmlmicro.api.cluster.choice import Cluster, address_of, on_cluster
 from sbmlmicro.api.generation import generated
 from sbmlmicro.api.inputs import Input, load_disease, path_of
@@ -17,12 +18,16 @@ from sbmlmicro.api.run import run_provenance, time_label
 from sbmlmicro.base.errors import InputError, keeping_warnings, warn
 from sbmlmicro.base.files import PathLike, refuse_overwriting
 from sbmlmicro.base.numbers import counted
-from sbmlmicro.model.checks import check_model
-from sbmlmicro.model.definition import Model, Report
+from sbmlmicro.expr.tree import TIME, Number, rewrite
+from sbmlmicro.model.checks import check_model, is_constant
+from sbmlmicro.model.definition import Definition, Model, Report
+from sbmlmicro.model.semantics import constant_value
+from sbmlmicro.model.totals import corrected_measures, no_total, times_without_total
 from sbmlmicro.results.table import Table, stacked
 from sbmlmicro.results.writing import table_writer
 
 
+@checking_arguments()
 @keeping_warnings()
 def survey(
     model: Input,
@@ -103,7 +108,27 @@ def _subjects(written: Model, design: Design, changes: Changes) -> tuple[Model, 
     measures = model.report.measures
     questioned = replace(model, report=Report(measures=measures[own:]))
     check_model(questioned)
+    _check_totals(design, questioned)
     return replace(model, report=replace(model.report, measures=measures[:own])), questioned
+
+
+def _check_totals(design: Design, model: Model) -> None:
+    totals = corrected_measures(model)
+    for time in times_without_total(model, design.times) if totals else ():
+        is_baseline = time == design.times[0]
+        entry = [design.invitation, design.eligible, design.refusal]
+        asked = entry if is_baseline else [design.dropout]
+        for item in design.items:
+            if not _is_skipped(item.when, time, model):
+                asked += [item.value, item.observed, item.missing, item.when]
+        if lacking := [each for each in asked if each.name in totals]:
+            raise no_total(lacking[0].name.partition(".")[0], time, lacking[0].where)
+
+
+def _is_skipped(when: Definition, time: int, model: Model) -> bool:
+    """Whether it fails for everyone then, as `time == 10` does."""
+    then = rewrite(when.value, lambda part: Number(time) if part == TIME else part)
+    return is_constant(then, model) and not constant_value(then, model.parameters, model.formulas)
 
 
 def _warn_of_empty_columns(result: SurveyResult, design: Design) -> None:

@@ -1,10 +1,13 @@
 """A disease model as a solver of sets: by the native engine, or exactly."""
 
 import itertools
-from collections.abc import Collection, Generator, Sequence
+from collections.abc import Collection, Generator, Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, Self
+
+import numpy as np
 
 from sbmlmicro.api.generation import generated, warn_of_idle_changes
 from sbmlmicro.api.options import Changes, Sampling
@@ -25,9 +28,11 @@ from sbmlmicro.model.definition import Definition, Model, Scenario
 from sbmlmicro.model.formulas import names_used
 from sbmlmicro.model.scenarios import scenario_named, values_under, with_scenario
 from sbmlmicro.model.soundness import check_values
+from sbmlmicro.model.totals import corrected_measures, runs_for_totals, times_without_total
 from sbmlmicro.model.write import correction_text, model_hash
 
 ENGINES = ("native", "exact")
+_SETS_IN_A_BATCH = 256
 
 
 def check_engine(engine: str) -> None:
@@ -46,6 +51,22 @@ def warn_of_settled_parameters(written: Model, varied: Collection[str]) -> None:
         if names := [n for n in plan_screening(written, recipe).parameters if n in varied]:
             message = f"all sets of values share the generated people, so {listed(names)} will not "
             warn(message + "change them", recipe.where)
+
+
+class _Run:
+    """A model that is ready for any sets of values."""
+
+    def __init__(self, model: Model, engine: str, seed: int) -> None:
+        self._model = model
+        self.engine = NativeEngine(model, seed) if engine == "native" else None
+
+    def solve(
+        self, sets: Sequence[Set], sampling: Sampling
+    ) -> Generator[Floats | SimulationError, None, None]:
+        if self.engine:
+            return sweep(self.engine, sampling, sets)
+        work = partial(_exactly, self._model)
+        return sampling.workers.spread(work, sets, "solving exactly", lambda _: 1 / len(sets))
 
 
 class DiseaseSolver:
@@ -68,15 +89,18 @@ class DiseaseSolver:
         if scenario:
             self.model = with_scenario(model, scenario, kept)
             check_model(self.model)
-        self._engine = NativeEngine(self.model, sampling.seed) if engine == "native" else None
+        self.run_of = partial(_Run, engine=engine, seed=sampling.seed)
+        self._run = self.run_of(self.model)
         # Solving once also refuses a model that the solver cannot take, before any set is blamed.
-        tally = self._engine.tally if self._engine else exact_summary(self.model).tally
+        tally = (self._run.engine or exact_summary(self.model)).tally
         summary_shape(tally)
         self.layout = Layout(
             tally.times,
             tuple(by_titles(tally)),
             tuple(itertools.product(*tally.labels)),
             tuple(measure.name for measure in tally.measures),
+            totals=(totals := corrected_measures(self.model)),
+            without_totals=times_without_total(self.model, tally.times) if totals else (),
         )
         self.key = repr((model_hash(self.model), engine, sampling.seed, sampling.repetitions))
         discounts = [names_used(o.discount, self.model.formulas) for o in self.model.outcomes]
@@ -98,10 +122,56 @@ class DiseaseSolver:
     def solve(
         self, sets: Sequence[Set], sampling: Sampling
     ) -> Generator[Floats | SimulationError, None, None]:
-        if self._engine:
-            return sweep(self._engine, sampling, sets)
-        work = partial(_exactly, self.model)
-        return sampling.workers.spread(work, sets, "solving exactly", lambda _: 1 / len(sets))
+        return self._run.solve(sets, sampling)
+
+
+class _TotalsSolver:
+    """Where a measure reads an outcome, it is that of a run which ends at its time, or else NaN."""
+
+    def __init__(self, plain: DiseaseSolver, times: tuple[float, ...]) -> None:
+        self.layout = layout = replace(plain.layout, totals_at=times)
+        self.is_random, self._plain = plain.is_random, plain
+        wanted = [int(time) for time in times if time not in layout.without_totals]
+        self.key = repr((plain.key, wanted))
+        whole, shorter = runs_for_totals(plain.model, wanted)
+        self._whole = plain.run_of(whole)
+        self._shorter = {layout.times.index(t): plain.run_of(each) for t, each in shorter.items()}
+        lacking = layout.times[:-1] if whole is plain.model else layout.without_totals
+        self._totals = np.isin(layout.measures, layout.totals)
+        self._lacking = np.isin(layout.times, lacking)[:, np.newaxis, np.newaxis] & self._totals
+
+    def checked(self, values: Set) -> Set:
+        return self._plain.checked(values)
+
+    def solve(
+        self, sets: Sequence[Set], sampling: Sampling
+    ) -> Generator[Floats | SimulationError, None, None]:
+        size = _SETS_IN_A_BATCH if self._shorter else max(1, len(sets))
+        for first in range(0, len(sets), size):
+            batch = sets[first : first + size]
+            ends = {
+                row: [_last_row(found) for found in run.solve(batch, sampling)]
+                for row, run in self._shorter.items()
+            }
+            with closing(self._whole.solve(batch, sampling)) as solved:
+                for at, found in enumerate(solved):
+                    yield self._joined(found, {row: each[at] for row, each in ends.items()})
+
+    def _joined(
+        self, whole: Floats | SimulationError, ends: Mapping[int, Floats | SimulationError]
+    ) -> Floats | SimulationError:
+        if isinstance(whole, SimulationError):
+            return whole
+        outputs = np.where(self._lacking, np.nan, whole)
+        for row, end in ends.items():
+            if isinstance(end, SimulationError):
+                return end
+            outputs[row] = np.where(self._totals, end, outputs[row])
+        return outputs
+
+
+def _last_row(found: Floats | SimulationError) -> Floats | SimulationError:
+    return found if isinstance(found, SimulationError) else found[-1].copy()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -135,16 +205,17 @@ class DiseaseSubject(Subject[Model]):
         return self._plain.layout
 
     @cached_property
-    def _plain(self) -> Solver:
+    def _plain(self) -> DiseaseSolver:
         return self._compiled("", "", None)
 
     def solver(
         self, layout: Layout, scenario: str = "", start: str = "", seed: int | None = None
     ) -> Solver:
         is_plain = not (scenario or start) and seed is None
-        return self._plain if is_plain else self._compiled(scenario, start, seed)
+        plain = self._plain if is_plain else self._compiled(scenario, start, seed)
+        return _TotalsSolver(plain, layout.totals_at) if layout.totals_at else plain
 
-    def _compiled(self, scenario: str, start: str, seed: int | None) -> Solver:
+    def _compiled(self, scenario: str, start: str, seed: int | None) -> DiseaseSolver:
         model, name = self.model, scenario or self.changes.scenario
         chosen = None if name is None else scenario_named(model, name)
         if chosen and seed is None:

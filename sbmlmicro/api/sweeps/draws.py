@@ -13,9 +13,10 @@ from sbmlmicro.engine.kernel import Histories
 from sbmlmicro.engine.native import NativeEngine
 from sbmlmicro.engine.tasks import Task
 from sbmlmicro.expr.evaluate import Floats
-from sbmlmicro.expr.tree import Number, substitute
+from sbmlmicro.expr.tree import Number, draws, substitute
 from sbmlmicro.model.definition import Definition, Model, Population
 from sbmlmicro.model.formulas import Formulas
+from sbmlmicro.model.semantics import spell_out
 
 _REPETITION = 2**41  # no run and no generated population has it, so none shares these draws
 
@@ -39,26 +40,12 @@ def drawn(model: AnyModel, count: int, seed: int, kept: Collection[str] = ()) ->
     A draw depends on the seed, its number and its parameter's name alone. In a distribution, the
     parameter's own name is its value in the model, and another's is that one's drawn value.
     """
-    distributions, formulas = distributions_of(model)
-    wanted = [each for each in distributions if each.name not in kept]
-    names = tuple(each.name for each in wanted)
+    sets = _as_people(model, count, kept)
+    names = sets.variables
     if count * (len(names) + 1) > limits.RESULT_VALUES:
         raise LimitError(f"{count:,} draws would take more than {limits.RESULT_VALUES:,} values")
     if not names:
         return {}
-    # Each set is a person, whose initial values the engine draws and checks.
-    sets = Model(
-        model.name,
-        0,
-        Population(count),
-        (),
-        parameters={name: v for name, v in model.parameters.items() if name not in names},
-        variables=names,
-        initial=tuple(_from_own_value(each, model) for each in wanted),
-        bounds={name: bounds for name, bounds in model.bounds.items() if name in names},
-        formulas=formulas,
-        file=model.file,
-    )
     try:
         engine = NativeEngine(sets, seed, Histories.WRITE)
         task = Task(range(_REPETITION, _REPETITION + 1), range(count))
@@ -71,6 +58,31 @@ def drawn(model: AnyModel, count: int, seed: int, kept: Collection[str] = ()) ->
         message = error.message.replace("initial values", "distributions")
         raise type(error)(message, error.where, error.hint) from None
     return {name: rows[:, engine.model.recorded.index(name)].copy() for name in names}
+
+
+def draw_names(model: AnyModel) -> dict[str, list[str]]:
+    """Those in each parameter's distribution. Draws of one name share their random numbers."""
+    initial = spell_out(_as_people(model, 1, ())).initial
+    return {each.name: [draw.name for draw in draws(each.value)] for each in initial}
+
+
+def _as_people(model: AnyModel, count: int, kept: Collection[str]) -> Model:
+    """Each set is a person, whose initial values the engine draws and checks."""
+    distributions, formulas = distributions_of(model)
+    wanted = [each for each in distributions if each.name not in kept]
+    names = tuple(each.name for each in wanted)
+    return Model(
+        model.name,
+        0,
+        Population(count),
+        (),
+        parameters={name: v for name, v in model.parameters.items() if name not in names},
+        variables=names,
+        initial=tuple(_from_own_value(each, model) for each in wanted),
+        bounds={name: bounds for name, bounds in model.bounds.items() if name in names},
+        formulas=formulas,
+        file=model.file,
+    )
 
 
 def _from_own_value(distribution: Definition, model: AnyModel) -> Definition:

@@ -14,6 +14,7 @@ from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.model.definition import ROUNDING, Model
 from sbmlmicro.model.flows.definition import FlowModel
+from sbmlmicro.model.totals import no_total
 
 AnyModel: TypeAlias = Model | FlowModel
 Set: TypeAlias = Mapping[str, float]  # of some parameters; the others keep their values
@@ -30,6 +31,11 @@ class Layout:
     # Whether a run can record at any other time up to the last, and leave measures out.
     on_demand: bool = False
     others: tuple[str, ...] = field(default=(), repr=False)  # measures that it can add
+    # Measures that read a corrected outcome, the times at which they have no value, and those at
+    # which they are wanted. Unless some are wanted, only the last time is corrected.
+    totals: tuple[str, ...] = field(default=(), repr=False)
+    without_totals: tuple[float, ...] = field(default=(), repr=False)
+    totals_at: tuple[float, ...] = field(default=(), repr=False)
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -49,10 +55,15 @@ class Layout:
             return
         raise InputError(f"the model reports nothing at time {shortest(time)}", hint=hint)
 
+    def check_total(self, time: float, measure: str) -> None:
+        if measure in self.totals and time in self.without_totals:
+            raise no_total(measure, time)
+
     def covering(self, times: Iterable[float], measures: Iterable[str]) -> Layout:
         """One that has these, which must be on offer. It keeps its own times."""
         if not self.on_demand:
-            return self
+            reads_totals = not set(measures).isdisjoint(self.totals)
+            return replace(self, totals_at=tuple(sorted(set(times)))) if reads_totals else self
         every = tuple(sorted({*self.times, *times}))
         return replace(self, times=every, measures=tuple(dict.fromkeys(measures)), others=())
 
