@@ -30,6 +30,7 @@ def model(a, b, is_flow=False):
         "formulas": {"shock": 'normal(0, 1, "z")', "own": "normal(0, 1)", "twice": "2 * a"},
         "outcomes": {"Y": "a - b + c"},
         "correction": "end",
+        "allow": ["unused"],
     }
 
 
