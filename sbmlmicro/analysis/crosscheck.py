@@ -11,6 +11,7 @@ from sbmlmicro.analysis.checks import Check
 from sbmlmicro.analysis.identity import Difference, first_difference
 from sbmlmicro.analysis.peers.compare import compare_with_tool
 from sbmlmicro.analysis.peers.tools import tools_named
+from sbmlmicro.analysis.plain_check import AsWritten, compare_with_plain
 from sbmlmicro.analysis.wording import find_rewording
 from sbmlmicro.api import options
 from sbmlmicro.api.cluster.choice import Cluster, address_of, on_cluster
@@ -88,8 +89,8 @@ def crosscheck(
     report: PathLike | None = None,
     project: str | None = None,
 ) -> Crosscheck:
-    """Compare the native engine with the interpreter, on arrayed and on flattened SBML, and with
-    the exact solver.
+    """Compare the native engine with the interpreter, on arrayed and on flattened SBML, with the
+    exact solver and with the plain evaluator.
 
     The SBML is `sbml` if that is given, or else `model` itself if that is SBML, or else a fresh
     export. By default there are enough repetitions for 10,000 lives. `with_` names other
@@ -103,7 +104,7 @@ def crosscheck(
     runs, address = repetitions, address_of(cluster, threads)
     changes = options.changes(population, steps, set, scenario)
     source, given = _open_both(model, sbml, project)
-    subject = changes.applied_to(as_model(source))
+    subject, written = _both_readings(as_model(source), changes)
     if repetitions is None:
         repetitions = -(-_LIVES_BY_DEFAULT // subject.population.size)
     sampling = options.sampling(repetitions, seed, threads)
@@ -125,6 +126,7 @@ def crosscheck(
             checks += compare_with_tool(
                 tool, subject, sampling, population is not None, count, timeout
             )
+    checks.append(compare_with_plain(written, subject, sampling))
     record = provenance(subject.name, model_hash(subject), sampling.seed, repetitions=repetitions)
     result = Crosscheck(tuple(checks), record)
     if page:
@@ -132,6 +134,15 @@ def crosscheck(
 
         write_crosscheck_report(page, result, source, subject, summaries)
     return result
+
+
+def _both_readings(model: Model, changes: Changes) -> tuple[Model, AsWritten]:
+    """The model as the engines take it, and as the plain evaluator does, with the same people."""
+    edited = changes.written_into(model)
+    subject = replace(changes, population=None).applied_to(edited)
+    people = subject.population if edited.population.recipe else edited.population
+    unset = replace(edited, parameters=model.parameters, population=people)
+    return subject, AsWritten(unset, changes.values, changes.scenario)
 
 
 def _open_both(

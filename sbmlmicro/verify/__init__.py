@@ -1,0 +1,1 @@
+"""Checks of the engines that share as little as possible with them."""

@@ -1,0 +1,135 @@
+"""The report's strata and measures, and their statistics over repetitions."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
+from typing import NamedTuple, TypeAlias
+
+from sbmlmicro.expr.tree import Call, Expr, Name, Number
+from sbmlmicro.model.definition import Model
+from sbmlmicro.verify.plain.aggregates import Aggregate, defined
+from sbmlmicro.verify.plain.expressions import Compiler, Scope
+from sbmlmicro.verify.plain.functions import divide
+from sbmlmicro.verify.plain.people import Compute, Crowd, Person, Stop
+from sbmlmicro.verify.plain.samplers import Estimate
+
+Stratum: TypeAlias = tuple[str, ...]
+Row: TypeAlias = tuple[int, Stratum, str]  # the time, the labels and the measure
+
+OTHER = "other"
+_ROUNDING = 1e-11  # of a statistic, as a share of the largest value behind it
+
+
+class Measured(NamedTuple):
+    value: float
+    weight: int  # in the mean over repetitions
+    slack: float  # how far another order of adding over steps may move it
+
+
+class Report:
+    def __init__(self, compiler: Compiler) -> None:
+        self.model = model = compiler.model
+        self.groupings = [
+            {label.name: compiler.compile(label.value, Scope()) for label in grouping.labels}
+            for grouping in model.report.by
+        ]
+        self.strata = list(product(*(dict.fromkeys([*g, OTHER]) for g in self.groupings)))
+        self.occupied: set[Stratum] = set()  # by anybody, at any time so far
+        given = [(each.name, each.value) for each in model.report.measures]
+        self.measures = {
+            name: compiler.compile(value, Scope(is_for_everyone=True))
+            for name, value in given or _default_measures(model)
+        }
+        intervals, steps = model.report.intervals, model.steps
+        ends = range(0, steps, intervals) if isinstance(intervals, int) else intervals
+        self.times = sorted({0, *(time for time in ends if time < steps), steps})
+
+    def rows(self, history: Sequence[Sequence[Person]]) -> dict[Row, Measured]:
+        """Of one repetition, given everyone at each time."""
+        members = [self._by_stratum(people) for people in history]
+        found = {}
+        for since, time in zip([0, *self.times], self.times, strict=False):
+            for stratum in self.strata:
+                interval = members[since + 1 : time + 1]
+                steps = [each for then in interval for each in then[stratum] if each.active]
+                row = Person(
+                    self.model, time=time, crowd=Crowd(members[time][stratum], since, steps)
+                )
+                for name, measure in self.measures.items():
+                    found[time, stratum, name] = _measured(measure, row)
+        return found
+
+    def _by_stratum(self, people: Sequence[Person]) -> dict[Stratum, list[Person]]:
+        members = defaultdict(list)
+        for person in people:
+            members[tuple(_label(person, labels) for labels in self.groupings)].append(person)
+        self.occupied.update(members)
+        return members
+
+
+def _default_measures(model: Model) -> Iterator[tuple[str, Expr]]:
+    names = [*model.variables, *(outcome.name for outcome in model.outcomes)]
+    if not (model.states or names):
+        yield "people", Call("count")
+    for state in model.states:
+        yield state, Call("count", (Name(state),))
+    for name in names:
+        if name not in model.categories:
+            yield name, Call("mean", (Name(name),))
+        for label in model.categories.get(name, ()):
+            is_it = Call("==", (Name(name), Number(model.category_numbers[label])))
+            yield f"{name} == {label}", Call("mean", (is_it,))
+    for state in model.events:
+        yield f"incidence({state})", Call("incidence", (Name(state),))
+
+
+def _label(person: Person, labels: dict[str, Compute]) -> str:
+    matches = [name for name, test in labels.items() if defined(test, person, f"`{name}`")]
+    if len(matches) > 1:
+        raise Stop(person, f"the labels {matches} overlap")
+    return matches[0] if matches else OTHER
+
+
+def _measured(measure: Compute, row: Person) -> Measured:
+    """`row` stands for no person. It has the row's time, and the stratum as its crowd."""
+    crowd, slack, weight = row.crowd, 0.0, 1
+    crowd.slack.clear()
+    value = measure(row)
+    for aggregate, doubt in list(crowd.slack.items()):
+        total = crowd.known[aggregate]
+        for moved in (total - doubt, total + doubt):
+            crowd.known[aggregate] = moved
+            if (other := measure(row)) != value and not (math.isnan(other) and math.isnan(value)):
+                slack += math.inf if math.isnan(other - value) else abs(other - value)
+        crowd.known[aggregate] = total
+    if isinstance(measure, Aggregate) and measure.kind == "mean":  # a mean is pooled over people
+        weight = len(measure.covered(crowd.people))
+    return Measured(value, weight, slack)
+
+
+def statistics(repetitions: Sequence[Mapping[Row, Measured]]) -> dict[Row, dict[str, Estimate]]:
+    return {row: _statistics([each[row] for each in repetitions]) for row in repetitions[0]}
+
+
+def _statistics(runs: Sequence[Measured]) -> dict[str, Estimate]:
+    """They leave out the repetitions in which the measure is NaN."""
+    slack = max(run.slack for run in runs)
+    counted = [run for run in runs if not math.isnan(run.value)]
+    values = [run.value for run in counted]
+    found = {"n": Estimate(len(values), slack if slack == math.inf else 0)}
+    if not values:
+        return found | dict.fromkeys(("mean", "sd", "min", "max"), Estimate(math.nan, slack))
+    size = max(map(abs, values))
+    for name, value in (("min", min(values)), ("max", max(values))):
+        found[name] = Estimate(
+            value, slack + _ROUNDING * abs(value) if math.isfinite(value) else slack
+        )
+    if 1e-150 < size < 1e150 or not size:  # or else a square would overflow, or vanish
+        weighted = math.fsum(run.value * run.weight for run in counted)
+        mean = math.fsum(values) / len(values)
+        squares = math.fsum((value - mean) ** 2 for value in values)
+        slack = 2 * slack + _ROUNDING * size
+        found["mean"] = Estimate(weighted / sum(run.weight for run in counted), slack)
+        found["sd"] = Estimate(math.sqrt(divide(squares, len(values) - 1)), slack)
+    return found
