@@ -27,7 +27,12 @@ def test_validation_finds_nothing(path):
 @pytest.mark.parametrize(("path", "people"), [(DIABETES, 3), (SIR, 300)])
 def test_the_crosscheck_passes(path, people):
     result = crosscheck(path, population=people, steps=10, repetitions=600 // people)
-    assert [check.verdict for check in result.checks] == ["identical", "identical", "not checked"]
+    assert [check.verdict for check in result.checks] == [
+        "identical",
+        "identical",
+        "not checked",
+        "agrees",
+    ]
 
 
 @pytest.mark.slow

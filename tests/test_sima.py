@@ -142,4 +142,4 @@ def test_the_crosscheck_passes(scenario):
     options = {"population": 20, "steps": 60, "repetitions": 1, "set": harsh, "scenario": scenario}
     assert run(MODEL, **options).where(time=60)["mean"][:4].all()
     verdicts = [check.verdict for check in crosscheck(MODEL, **options).checks]
-    assert verdicts == ["identical", "identical", "not checked"]
+    assert verdicts == ["identical", "identical", "not checked", "agrees"]

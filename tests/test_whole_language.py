@@ -3,21 +3,25 @@
 import itertools
 import math
 import re
+import warnings
 
 import numpy as np
 import pytest
 
-from sbmlmicro import SimulationError, export, import_, load, run, validate
+from sbmlmicro import SbmlmicroWarning, SimulationError, export, import_, load, run, validate
 from sbmlmicro.analysis.agreement import compare_with_exact
 from sbmlmicro.api.options import sampling
 from sbmlmicro.api.run import summarise
 from sbmlmicro.engine.expectation import solve
 from sbmlmicro.engine.native import NativeEngine
+from sbmlmicro.verify.plain.bits import person_key
+from sbmlmicro.verify.plain.people import Crowd, Stop
+from sbmlmicro.verify.plain.report import Report
 from tests.models import assert_same_table
-from tests.plain import Simulation, Stop, totals
-from tests.plain.compare import assert_as_plain
-from tests.plain.features import FEATURES
+from tests.plain.compare import assert_as_plain, plain_simulation
+from tests.plain.features import FEATURES, counting_features, implies_a_splitter
 from tests.random_models import random_model
+from tests.random_models.layout import Layout
 
 # SBML takes longer, so it gets a few of the smaller models that still show every feature.
 SBML_SEEDS = [1, 5, 8, 19, 24, 29, 30, 31, 35, 37]
@@ -39,6 +43,17 @@ def assert_same_result(found, expected):
 def test_the_native_engine_does_what_the_manual_says(seed):
     model = random_model(seed, large=True)
     assert_as_plain(result_of(model, seed), model, seed, REPETITIONS)
+
+
+@pytest.mark.slow(but_for=1)
+@pytest.mark.parametrize("scenario", ["at once", "later"])
+@pytest.mark.parametrize("seed", range(1, 11))
+def test_a_scenario_does_what_the_manual_says(seed, scenario):
+    model = random_model(seed, large=True)
+    values = {next(iter(model["parameters"])): 0.7}
+    with warnings.catch_warnings(action="ignore", category=SbmlmicroWarning):  # of idle changes
+        result = result_of(model, seed, scenario=scenario, set=values)
+    assert_as_plain(result, model, seed, REPETITIONS, scenario=scenario, values=values)
 
 
 @pytest.mark.slow(but_for=1)
@@ -77,23 +92,25 @@ def test_the_exact_solver_agrees_with_many_native_runs(seed):
 
 
 @pytest.mark.slow
-def test_every_feature_really_happens_in_the_models_that_go_through_sbml():
-    happened = set()
+def test_every_feature_really_happens_in_the_models_that_go_through_sbml(monkeypatch):
+    seen = counting_features(monkeypatch)
     for seed in SBML_SEEDS:
-        simulation = Simulation(random_model(seed, large=True))
+        simulation = plain_simulation(content := random_model(seed, large=True))
         for repetition in range(REPETITIONS):
-            totals(simulation, simulation.history(seed, repetition))
-        happened |= set(+simulation.seen)
-    assert happened == FEATURES
+            Report(simulation.compiler).rows(list(simulation.history(seed, repetition)))
+        is_implied = implies_a_splitter(content, Layout(content))
+        seen["a start in a splitter that is only implied"] += is_implied
+    assert set(+seen) == FEATURES
 
 
 def faults_in(model):
     """Where each person would stop the run, if nobody had stopped it before."""
-    simulation = Simulation(model)
-    for person in Simulation(model | {"steps": 0}).history()[0]:
+    simulation = plain_simulation(model)
+    for index in range(simulation.model.population.size):
+        person = simulation.begin(index, person_key(0, 0, index))
         try:
             for _ in range(model["steps"]):
-                person = simulation.step(person, None)
+                person = simulation.step(person, Crowd())
         except Stop as stop:
             yield str(stop).partition(":")[0]
 

@@ -11,7 +11,7 @@ from sbmlmicro.analysis.checks import Check
 from sbmlmicro.analysis.identity import Difference, first_difference
 from sbmlmicro.analysis.peers.compare import compare_with_tool
 from sbmlmicro.analysis.peers.tools import tools_named
-from sbmlmicro.analysis.plain_check import AsWritten, compare_with_plain
+from sbmlmicro.analysis.plain_check import both_readings, compare_with_plain
 from sbmlmicro.analysis.wording import find_rewording
 from sbmlmicro.api import options
 from sbmlmicro.api.cluster.choice import Cluster, address_of, on_cluster
@@ -104,7 +104,7 @@ def crosscheck(
     runs, address = repetitions, address_of(cluster, threads)
     changes = options.changes(population, steps, set, scenario)
     source, given = _open_both(model, sbml, project)
-    subject, written = _both_readings(as_model(source), changes)
+    subject, written = both_readings(as_model(source), changes)
     if repetitions is None:
         repetitions = -(-_LIVES_BY_DEFAULT // subject.population.size)
     sampling = options.sampling(repetitions, seed, threads)
@@ -134,15 +134,6 @@ def crosscheck(
 
         write_crosscheck_report(page, result, source, subject, summaries)
     return result
-
-
-def _both_readings(model: Model, changes: Changes) -> tuple[Model, AsWritten]:
-    """The model as the engines take it, and as the plain evaluator does, with the same people."""
-    edited = changes.written_into(model)
-    subject = replace(changes, population=None).applied_to(edited)
-    people = subject.population if edited.population.recipe else edited.population
-    unset = replace(edited, parameters=model.parameters, population=people)
-    return subject, AsWritten(unset, changes.values, changes.scenario)
 
 
 def _open_both(

@@ -9,7 +9,7 @@ import numpy as np
 
 from sbmlmicro.analysis.checks import Check
 from sbmlmicro.analysis.identity import Difference
-from sbmlmicro.api.options import Sampling
+from sbmlmicro.api.options import Changes, Sampling
 from sbmlmicro.api.summaries import Watcher, summarise
 from sbmlmicro.base import progress
 from sbmlmicro.base.errors import SimulationError, UnsupportedError
@@ -48,6 +48,15 @@ class AsWritten:
 
     def simulation(self, arithmetic: Arithmetic) -> Simulation:
         return Simulation(self.model, arithmetic, self.values, self.scenario)
+
+
+def both_readings(model: Model, changes: Changes) -> tuple[Model, AsWritten]:
+    """The model as the engines take it, and as the plain evaluator does, with the same people."""
+    edited = changes.written_into(model)
+    subject = replace(changes, population=None).applied_to(edited)
+    people = subject.population if edited.population.recipe else edited.population
+    unset = replace(edited, parameters=model.parameters, population=people)
+    return subject, AsWritten(unset, changes.values, changes.scenario)
 
 
 class _Extent(NamedTuple):

@@ -133,7 +133,12 @@ def test_our_model_is_checked_against_the_authors_archive(shared):
 
 def test_what_the_exact_solver_refuses_is_reported_as_not_checked():
     result = crosscheck(model(variables={"x": "normal(0, 1)"}), repetitions=1)
-    assert [check.verdict for check in result.checks] == ["identical", "identical", "not checked"]
+    assert [check.verdict for check in result.checks] == [
+        "identical",
+        "identical",
+        "not checked",
+        "agrees",
+    ]
 
 
 @pytest.mark.parametrize("measure", ["count(Dead)", "mean(x, alive)"])
@@ -152,7 +157,7 @@ def test_the_comparison_with_exact_values_notices_a_small_bias(measure):
 def test_a_sum_that_cancels_raises_no_false_alarm(measure):
     centred = {"x": "(index - 49.5) * 0.1", "y": "index * 0.1"}
     subject = model(population=100, variables=centred, report={"measures": {"m": measure}})
-    assert crosscheck(subject, repetitions=3).checks[-1].verdict == "agrees"
+    assert [c.verdict for c in crosscheck(subject, repetitions=3).checks[2:]] == ["agrees"] * 2
 
 
 SELDOM = {

@@ -129,7 +129,7 @@ def test_nested_states_are_generated_and_go_through_sbml(tmp_path):
     assert (people["Sound"] + people["Scarred"] == people["Ill"]).all()
     assert (people["Clear"] == people["Ill"]).all()
     checks = crosscheck(subject, repetitions=2).checks
-    assert [check.verdict for check in checks] == ["identical", "identical", "agrees"]
+    assert [check.verdict for check in checks] == ["identical", "identical", "agrees", "agrees"]
     import_(export(subject), tmp_path / "back.yaml")
     assert_same_table(people, population(tmp_path / "back.yaml"))
 

@@ -69,4 +69,4 @@ def test_incidence_over_time_at_risk_is_the_probability():
     found = exact_means(subject, time=6)
     assert found["cases"] == pytest.approx(10 * (0.8**3 - 0.8**6))
     assert found["cases"] / found["years"] == pytest.approx(0.2)
-    assert crosscheck(subject, steps=4).checks[-1].verdict == "agrees"
+    assert crosscheck(subject, steps=4).checks[2].verdict == "agrees"

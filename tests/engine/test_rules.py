@@ -21,7 +21,7 @@ def test_every_order_of_the_groups_is_as_likely():
     assert exact_means(subject, time=1) == pytest.approx(dict.fromkeys(orders, 1 / 6))
     assert [check.verdict for check in crosscheck(subject, population=100).checks] == [
         *["identical"] * 2,
-        "agrees",
+        *["agrees"] * 2,
     ]
 
 

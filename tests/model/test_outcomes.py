@@ -101,7 +101,12 @@ def test_a_fault_is_named(keys, message):
 def test_the_manuals_example_passes_the_cross_check(tmp_path, scenario):
     (tmp_path / "m.yaml").write_text(blocks("docs/outcomes.md", "yaml")[0])
     result = crosscheck(tmp_path / "m.yaml", scenario=scenario, population=20, repetitions=50)
-    assert [check.verdict for check in result.checks] == ["identical", "identical", "agrees"]
+    assert [check.verdict for check in result.checks] == [
+        "identical",
+        "identical",
+        "agrees",
+        "agrees",
+    ]
 
 
 @pytest.mark.parametrize("engine", ["native", "sbml", "exact"])

@@ -3,7 +3,7 @@
 import random
 from dataclasses import replace
 
-from tests.plain.layout import Layout
+from tests.random_models import decisions
 from tests.random_models.expressions import (
     DRAWS,
     FINITE_DRAWS,
@@ -12,6 +12,7 @@ from tests.random_models.expressions import (
     Words,
     random_table,
 )
+from tests.random_models.layout import Layout
 from tests.random_models.reports import random_report
 from tests.random_models.structure import (
     random_arrows,
@@ -27,7 +28,8 @@ _GUARDED = {"initial": 0, "bounds": [0, 3], "type": "integer"}
 def random_model(seed, finite=False, large=False):
     """With `finite`, the exact solver can follow it, but for a rare order of event states.
 
-    Only a `large` one may have nested processes, many people, a population table or a report.
+    Only a `large` one may have nested processes, many people, a population table, a report, clocks,
+    categories, outcomes or scenarios.
     """
     return _Maker(random.Random(seed), finite, large).model()
 
@@ -66,7 +68,23 @@ class _Maker:
             self.guard()
         if self.large:
             keys["report"] = random_report(self.quiet, self.states, keys["steps"], self.finite)
+            self.decisions()
         return keys
+
+    def decisions(self):
+        rng, keys = self.rng, self.keys
+        if rng.random() < 0.5:
+            decisions.add_clocks(keys, self.quiet)
+        if rng.random() < 0.4:
+            decisions.add_categories(keys, self.quiet)
+        if not self.finite and rng.random() < 0.3:
+            decisions.add_correlated(keys, rng)
+        if rng.random() < 0.6:
+            decisions.add_outcomes(keys, self.quiet)
+        keys["scenarios"] = {
+            "at once": decisions.random_scenario(self, 0),
+            "later": decisions.random_scenario(self, rng.randint(1, 3)),
+        }
 
     def vocabulary(self):
         """`quiet` makes no draw and holds no aggregate, and `full` may do both."""

@@ -1,6 +1,6 @@
 """Random states, processes, and the arrows between them."""
 
-from tests.plain.layout import MAIN, Layout
+from tests.random_models.layout import MAIN, Layout
 
 
 def random_states(rng, deepest):

@@ -135,8 +135,9 @@ def test_a_difference_and_a_check_that_was_not_made_are_not_shown_as_success():
         ("bad", "A difference was found"),
         *[("bad", "differs")] * 2,
         ("open", "not checked"),
+        ("good", "agrees"),
     ]
-    assert "1 of the 3 checks could not be made" in checks.text_content()
+    assert "1 of the 4 checks could not be made" in checks.text_content()
 
 
 def test_a_long_run_gives_a_small_page_that_keeps_its_peak_and_says_what_it_lost():

@@ -1,5 +1,6 @@
 """The transitions of one step: turns, event states, splitters and joiners."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 from sbmlmicro.model.definition import Process, Transition
@@ -28,6 +29,9 @@ class Exits:
         if not self.are_rates:
             return sizes
         total, length = EXACT["+"](*sizes.values()), person.model.step_length
+        if total == math.inf:  # in a shorter unit of time, it may be finite
+            sizes = {target: rate / len(sizes) for target, rate in sizes.items()}
+            total, length = EXACT["+"](*sizes.values()), length * len(sizes)
         return {to: self.arithmetic.probability(rate, total, length) for to, rate in sizes.items()}
 
 

@@ -68,7 +68,7 @@ def test_the_extended_model_in_the_native_engine():
 def test_the_crosscheck_passes_under_a_scenario(path, scenario, exact):
     assert validate(path).problems == ()
     result = crosscheck(path, scenario=scenario, population=10, repetitions=60)
-    assert [check.verdict for check in result.checks] == ["identical", "identical", exact]
+    assert [check.verdict for check in result.checks] == ["identical", "identical", exact, "agrees"]
 
 
 def cohort(p):

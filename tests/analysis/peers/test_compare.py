@@ -53,7 +53,7 @@ def stand_in(tmp_path, body, subject=None, **options):
     )
     command = f"{PYTHON} {shlex.quote(str(script))} {{sbml}} {{output}} {{end}} {{seed}}"
     result = crosscheck(subject or model(), with_command=command, **{"repetitions": 1} | options)
-    return result, [(check.verdict, check.detail) for check in result.checks[3:]]
+    return result, [(check.verdict, check.detail) for check in result.checks[3:-1]]
 
 
 @pytest.mark.slow(but_for=1)
@@ -80,7 +80,7 @@ def test_a_tool_that_is_not_installed_is_a_row(monkeypatch):
     result = crosscheck(
         model(), with_="copasi", with_command="no-such {sbml} {output}", repetitions=1
     )
-    assert [(c.against, c.verdict) for c in result.checks[3:]] == [
+    assert [(c.against, c.verdict) for c in result.checks[3:-1]] == [
         ("copasi", "not installed"),
         ("no-such", "not installed"),
     ]

@@ -25,7 +25,3 @@ class Layout:
 
     def first_states(self, splitter):
         return [self.members[process][0] for process in self.inside.get(splitter, ())]
-
-
-def draw_name(decision, process):
-    return f"{decision}.{process}" if process else decision
