@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from sbmlmicro.api.arguments import checking_arguments
 from sbmlmicro.api.inputs import Input, open_model, path_of
-from sbmlmicro.base.errors import InputError, Location, did_you_mean
+from sbmlmicro.base.errors import InputError, Location, did_you_mean, keeping_warnings
 from sbmlmicro.base.files import STANDARD_OUTPUT, PathLike, refuse_overwriting, write_whole
 from sbmlmicro.model.definition import Model
 from sbmlmicro.model.flows.definition import FlowModel
@@ -29,6 +29,7 @@ class Svg(str):
 
 
 @checking_arguments()
+@keeping_warnings()
 def draw(
     model: Input,
     output: PathLike | None = None,

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from sbmlmicro.api.arguments import checking_arguments
 from sbmlmicro.api.inputs import Input, open_model, path_of
+from sbmlmicro.base.errors import keeping_warnings
 from sbmlmicro.base.files import STANDARD_OUTPUT, PathLike, refuse_overwriting, write_whole
 from sbmlmicro.base.formats import refuse_other_format
 from sbmlmicro.model.definition import Model
@@ -13,6 +14,7 @@ from sbmlmicro.model.write import model_yaml, population_csv
 
 
 @checking_arguments()
+@keeping_warnings()
 def import_(
     file: Input,
     output: PathLike | None = None,

@@ -11,7 +11,7 @@ from sbmlmicro.api.generation import described, generated
 from sbmlmicro.api.inputs import Input, load_disease, path_of
 from sbmlmicro.api.options import People, Values
 from sbmlmicro.api.provenance import provenance, recorded_values
-from sbmlmicro.base.errors import InputError, Location, warn
+from sbmlmicro.base.errors import InputError, Location, keeping_warnings, warn
 from sbmlmicro.base.files import PathLike
 from sbmlmicro.engine.generation.candidates import starting_people
 from sbmlmicro.engine.generation.fit import Generated
@@ -34,6 +34,7 @@ class PopulationResult(Table):
 
 
 @checking_arguments()
+@keeping_warnings()
 def population(
     model: Input,
     output: PathLike | None = None,

@@ -57,7 +57,7 @@ def times_without_total(model: Model, times: Sequence[int]) -> tuple[int, ...]:
     at = np.stack([0 * ends, ends])  # each run's first time and its last
     values |= {STEPS: ends, TIME: at, ELAPSED: at * model.step_length}
     weights = np.broadcast_to(evaluate(_weight(model), values.__getitem__), at.shape)
-    is_defined = np.isfinite(weights).all(axis=0)
+    is_defined = np.isfinite(weights[0]) & np.isfinite(weights[1])
     return tuple(t for t, ok in zip(times, is_defined, strict=True) if not ok and t < model.steps)
 
 

@@ -12,8 +12,13 @@ from sbmlmicro.analysis.calibration.losses import check_loss
 from sbmlmicro.analysis.calibration.objective import Arm, Predictor, Score, arm_of, check_start
 from sbmlmicro.analysis.calibration.result import Calibration, fit_columns, fit_series
 from sbmlmicro.analysis.calibration.search import METHODS, Space, search
+from sbmlmicro.analysis.calibration.slips import (
+    warn_of_shares_for_counts,
+    warn_of_stale_distributions,
+)
 from sbmlmicro.analysis.calibration.targets import Target, Targets, read_targets
 from sbmlmicro.analysis.calibration.uncertainty import uncertainty
+from sbmlmicro.analysis.slips import warn_of_time_in_units
 from sbmlmicro.api import options
 from sbmlmicro.api.arguments import checking_arguments
 from sbmlmicro.api.cluster.choice import Cluster, address_of
@@ -94,6 +99,10 @@ def calibrate(
     ends = _start_and_ends(limits_of(ranges, written), written, searching)
     subject, scenarios = subject.varying(ranges), [each.name for each in written.scenarios]
     wanted, layout = read_targets(targets, subject.layout, loss, scenarios, subject.starts)
+    warn_of_time_in_units(written, [layout.times[t.cell[0]] for t in wanted], wanted[-1].where)
+    warn_of_shares_for_counts(written, wanted, layout)
+    if write_model:
+        warn_of_stale_distributions(written, ranges)
     solvers = {arm: subject.solver(layout, *arm) for arm in dict.fromkeys(map(arm_of, wanted))}
     space = Space(*ends, any(each.is_random for each in solvers.values()), subject.precision)
     record = subject.record(space.is_rough)

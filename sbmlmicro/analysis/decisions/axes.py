@@ -8,6 +8,8 @@ from sbmlmicro.base.errors import InputError, Location, did_you_mean, warn
 from sbmlmicro.results.paired import Axes
 
 _USUAL = {"cost": "costs?", "effect": "qalys?"}
+_HARMS = "(daly|death|yll|yld|infection|case|admission)s?|lost|loss|mortality"
+_GAINS = {"averted", "avoided", "prevented", "saved", "free", "detected", "treated", "cured"}
 _HINT = "name them with --cost and --effect, or --harm for an effect of which less is better"
 
 
@@ -33,9 +35,19 @@ def axes_of(
         return None
     if found["cost"] == found["effect"]:
         raise InputError(f"`{found['cost']}` cannot be both the cost and the effect", where, _HINT)
-    if effect and re.fullmatch("(daly|death|yll|yld)s?", effect, re.IGNORECASE):
-        warn(f"more `{effect}` are taken to be better", where, f"if not, use --harm {effect}")
+    if effect and _is_harm(effect):
+        message, hint = f"more `{effect}` are taken to be better", f"if not, use --harm {effect}"
+        warn(message, where, hint, code="harm-or-effect")
+    if harm and re.fullmatch("(qaly|ly|life_?year)s?", harm, re.IGNORECASE):
+        message, hint = f"fewer `{harm}` are taken to be better", f"if not, use --effect {harm}"
+        warn(message, where, hint, code="harm-or-effect")
     return Axes(names.index(found["cost"]), names.index(found["effect"]), -1 if harm else 1)
+
+
+def _is_harm(name: str) -> bool:
+    """As `total_deaths` and `QALYsLost` are, and `DALYs_averted` is not."""
+    words = re.sub("(?<=[a-z])(?=[A-Z])", "_", name).casefold().split("_")
+    return any(re.fullmatch(_HARMS, word) for word in words) and _GAINS.isdisjoint(words)
 
 
 def _usual(names: Sequence[str], pattern: str) -> str | None:

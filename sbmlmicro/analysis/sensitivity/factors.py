@@ -9,10 +9,13 @@ import numpy as np
 from sbmlmicro.api.sweeps.draws import distributions_of, draw_names, drawn
 from sbmlmicro.api.sweeps.ranges import Range, limits_of
 from sbmlmicro.api.sweeps.solver import AnyModel
-from sbmlmicro.base.errors import InputError, Location, warn
+from sbmlmicro.base.errors import InputError, Location, listed, warn
+from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.evaluate import Floats
-from sbmlmicro.model.definition import Definition
+from sbmlmicro.expr.tree import Call
+from sbmlmicro.model.definition import Definition, Model, Scenario, rules_of
 from sbmlmicro.model.formulas import names_used
+from sbmlmicro.model.traversal import expressions
 
 _DRAWS = 2**18  # a distribution is any expression, so its quantiles are read from draws
 _TAIL = 0.025
@@ -106,6 +109,40 @@ def factors_of(
             raise InputError(f"`{name}` has no finite range", bounds.where, hint)
         if bounds.whole:
             low, high = float(math.ceil(low)), float(math.floor(high))
+        if ranges[name]:
+            _warn_of_relative_range(name, value, low, high)
         source = "vary" if ranges[name] else "bounds"
         factors.append(Factor(name, value, low, high, source, bounds.whole))
     return factors
+
+
+def _warn_of_relative_range(name: str, value: float, low: float, high: float) -> None:
+    """`0.8:1.2` and `-0.2:0.2` are how a spreadsheet says 20% either way."""
+    are_factors, are_changes = 0 < low < 1 < high <= 2, 0 < high == -low < 1
+    if value and not low <= value <= high and (are_factors or are_changes):
+        ends = sorted(value * (end + are_changes) for end in (low, high))
+        message = (
+            f"`{name}` is {shortest(value)}, but takes values from {shortest(low)} to "
+            f"{shortest(high)}: a range is not relative to the value"
+        )
+        hint = f"for one that is, write --vary {name}={ends[0]:.12g}:{ends[1]:.12g}"
+        warn(message, hint=hint, code="relative-range")
+
+
+def notes_on_scenarios(model: AnyModel, varied: Collection[str], chosen: str | None) -> list[str]:
+    """A drug's price has no effect until its scenario is picked, and looks unimportant."""
+    if not isinstance(model, Model):
+        return []
+    own = Call("+", tuple(node for node, _, _ in expressions(model)))
+    by_scenario = {each.name: _used_by(each, model) for each in model.scenarios}
+    used = {*names_used(own, model.formulas), *(() if chosen is None else by_scenario[chosen])}
+    waiting = [n for n in varied if n not in used and any(n in s for s in by_scenario.values())]
+    note = f"{listed(waiting)}: no effect here, since only a scenario that was not run uses them."
+    return [f"{note} `--scenario` picks one."] if waiting else []
+
+
+def _used_by(scenario: Scenario, model: Model) -> list[str]:
+    rules = rules_of((*scenario.before, *scenario.after))
+    parts = [part for rule in rules for part in (rule.value, rule.when, rule.probability) if part]
+    parts += [each.value for each in (*scenario.values, *scenario.forced)]
+    return names_used(Call("+", tuple(parts)), model.formulas)

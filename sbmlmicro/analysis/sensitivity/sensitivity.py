@@ -6,9 +6,15 @@ from contextlib import ExitStack
 import numpy as np
 from numpy.typing import NDArray
 
-from sbmlmicro.analysis.sensitivity.factors import Factor, default_ranges, factors_of
+from sbmlmicro.analysis.sensitivity.factors import (
+    Factor,
+    default_ranges,
+    factors_of,
+    notes_on_scenarios,
+)
 from sbmlmicro.analysis.sensitivity.methods import METHODS
 from sbmlmicro.analysis.sensitivity.result import Sensitivity
+from sbmlmicro.analysis.slips import warn_of_time_in_units
 from sbmlmicro.api import options
 from sbmlmicro.api.arguments import checking_arguments
 from sbmlmicro.api.cluster.choice import Cluster, address_of
@@ -106,6 +112,8 @@ def sensitivity(
     design = chosen.design(factors, count, sampling.seed)
     subject, sets = subject.varying(ranges), dict(zip(ranges, design.T, strict=True))
     layout, cells = _cells(subject.layout, measures, time, over_time=method == "prcc")
+    if time is not None:
+        warn_of_time_in_units(written, [float(time)])
     solver = subject.solver(layout)
     record = subject.record(solver.is_random)
     record |= {"vary": " ".join(spelled(ranges)), "method": method, "runs": len(design)}
@@ -127,6 +135,7 @@ def sensitivity(
         sets=Table(sets, record),
         notes=(
             chosen.note,
+            *notes_on_scenarios(written, ranges, scenario),
             *[_SHARED_PATHS if layout.on_demand else _SHARED_DRAWS] * solver.is_random,
             *[_TOTALS] * any(time != layout.times[-1] for time in layout.totals_at),
         ),

@@ -3,6 +3,7 @@
 from contextlib import ExitStack, closing
 from dataclasses import replace
 
+from sbmlmicro.analysis.slips import warn_of_time_in_units
 from sbmlmicro.analysis.surveys.design import Design, DesignInput, read_design
 from sbmlmicro.analysis.surveys.fieldwork import check_room, fieldwork, forms
 from sbmlmicro.analysis.surveys.result import SurveyResult
@@ -18,9 +19,9 @@ from sbmlmicro.api.run import run_provenance, time_label
 from sbmlmicro.base.errors import InputError, keeping_warnings, warn
 from sbmlmicro.base.files import PathLike, refuse_overwriting
 from sbmlmicro.base.numbers import counted
-from sbmlmicro.expr.tree import TIME, Number, rewrite
+from sbmlmicro.expr.tree import TIME, Name, Number, rewrite
 from sbmlmicro.model.checks import check_model, is_constant
-from sbmlmicro.model.definition import Definition, Model, Report
+from sbmlmicro.model.definition import ALIVE, Definition, Model, Report
 from sbmlmicro.model.semantics import constant_value
 from sbmlmicro.model.totals import corrected_measures, no_total, times_without_total
 from sbmlmicro.results.table import Table, stacked
@@ -56,6 +57,8 @@ def survey(
     written = changes.written_into(load_disease(model, project))
     plan = read_design(design, written)
     _check_fit(plan, written, sampling.repetitions)
+    warn_of_time_in_units(written, plan.times, plan.last_time_where)
+    _warn_of_measured_deaths(plan, written)
     for path in (output, report):
         refuse_overwriting(path, path_of(model), path_of(design), written.population.file)
     subject, questioned = _subjects(written, plan, changes)
@@ -94,6 +97,15 @@ def _check_fit(design: Design, model: Model, repetitions: int) -> None:
         hint = "`--population` makes it larger"
         raise InputError(message, design.invitation.where, hint)
     check_room(design, (design.size or 0) * repetitions)
+
+
+def _warn_of_measured_deaths(design: Design, model: Model) -> None:
+    for item in design.items:
+        is_end = item.value.value in (ALIVE, *map(Name, model.terminal))
+        if is_end and not item.is_register and len(design.times) > 1:
+            message = f"`{item.name}` is measured only in the living, so it shows no death"
+            hint = "put it under `registers`, or use the column `status`"
+            warn(message, item.value.where, hint, code="measured-death")
 
 
 def _subjects(written: Model, design: Design, changes: Changes) -> tuple[Model, Model]:

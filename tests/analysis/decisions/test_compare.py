@@ -19,6 +19,7 @@ SHOP = {
     "population": 4,
     "parameters": {"c": 10, "e": {"value": 1, "distribution": "uniform(0.9, 1.1)"}},
     "outcomes": {"Cost": "c", "QALYs": "e"},
+    "correction": "none",
     "scenarios": {"=plain": {}, "<b>$dear$": {"c": 30, "e": "5 * e"}},
 }
 UNUSUAL = SHOP | {"outcomes": {"Spent": "c", "DALYs": "10 - e"}}
