@@ -29,6 +29,7 @@ _GROUPED = re.compile(r"\D?[1-9][0-9]{0,2}[.,][0-9]{3}")  # 1,234: a thousand, o
 _DECIMAL_COMMA = re.compile(r"\D?[0-9]+,[0-9]+")
 _DECIMAL_POINT = re.compile(r"\D?[0-9]*\.[0-9]+")
 _WHOLE = re.compile(r"[-+]?[0-9]{1,15}")
+_MONEY = re.compile("[$\xa3\xa5\u20ac]")
 _TOTALS = ("total", "totals", "grand total", "sum", "mean", "average")
 _HEADER_LINES = 50  # among which the header must be
 _OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
@@ -78,7 +79,8 @@ class TextTable:
             if value is None:
                 problem = f"`{cell}` is not a number" if cell else "the cell is empty"
                 is_text = cell and all(each is None for each in values.values())
-                raise self.error(cells.index(cell), column, problem, if_text if is_text else "")
+                hint = _how_to_write(cell, distinct) or (if_text if is_text else "")
+                raise self.error(cells.index(cell), column, problem, hint)
         return np.array([values[cell] for cell in cells], dtype=np.float64)
 
     def _marks(self, column: int, cells: Collection[str]) -> tuple[str, str]:
@@ -131,6 +133,17 @@ class TextTable:
             raise self.error(len(self.lines) - 1, first, problem, "remove it", code="summary-row")
 
 
+def _how_to_write(cell: str, column: Collection[str]) -> str:
+    """A hint for a cell that is no number, but no category either."""
+    if cell.casefold() in ("na", "nan", "n/a", "#n/a", "null", "."):
+        return "fill in the missing value, or remove the row"
+    if set(column) == {"T", "F"}:
+        return "write `TRUE` and `FALSE`, or 1 and 0"
+    if _MONEY.search(cell):
+        return "remove the currency sign"
+    return "widen the column, and save it again" if set(cell) == {"#"} else ""
+
+
 def read_table(path: PathLike, expected: Collection[str]) -> TextTable:
     """Read CSV, xlsx or Parquet. The header is the first row that names an expected column."""
     file, suffix = str(path), Path(path).suffix.lower()
@@ -169,7 +182,12 @@ def _read_workbook(data: bytes, file: str, expected: Collection[str]) -> TextTab
         raise InputError(message, Location(file), "hide or remove all but one")
     if others := [other for other in found if other != sheet]:
         warn(f"the sheet `{sheet}` was read, and not {listed(others)}", Location(file))
-    return _table(numbered(book.rows(sheet)), found[sheet][0], file, "")
+    table = _table(numbered(book.rows(sheet)), found[sheet][0], file, "")
+    if hidden := book.hidden_rows(sheet).intersection(table.lines):
+        message = f"rows that are hidden or filtered out are read too, and `{sheet}` has "
+        hint = "show them, or copy the rows that you want to a new workbook"
+        warn(f"{message}{len(hidden):,}", Location(file, min(hidden)), hint, code="hidden-rows")
+    return table
 
 
 def _headers(
@@ -213,7 +231,9 @@ def _table(rows: list[Row], header_line: int, file: str, delimiter: str) -> Text
             problem = (
                 f"the row has {counted(len(row.cells), 'cell')}, but the header has {len(header)}"
             )
-            raise InputError(problem, Location(file, row.line, row.source[0].strip()))
+            is_from_r = len(row.cells) == len(header) + 1 and row.source[0].startswith('"')
+            hint = "in R, write it with `row.names = FALSE`" if is_from_r else ""
+            raise InputError(problem, Location(file, row.line, row.source[0].strip()), hint)
     columns = [
         [row.cells[at] if at < len(row.cells) else "" for row in body] for at in range(len(header))
     ]

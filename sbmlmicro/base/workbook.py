@@ -1,6 +1,7 @@
 """The sheets of an xlsx file, as rows of text."""
 
 import io
+import re
 import unicodedata
 import warnings
 import zipfile
@@ -15,6 +16,8 @@ from sbmlmicro.base import limits
 from sbmlmicro.base.errors import InputError, LimitError, Location, SbmlmicroError
 
 _MOST_ROWS = 2**20  # that the format allows
+_HIDDEN_ROW = re.compile(rb"""<(?:\w+:)?row\s[^<>]*\bhidden=["'](?:1|true)[^<>]*>""")
+_ROW_NUMBER = re.compile(rb"""\sr=["'](\d{1,7})""")
 UNSAVED = "(a formula with no saved value)"
 
 
@@ -63,6 +66,12 @@ class Workbook:
                     rows[at] += [""] * (column + 1 - len(rows[at]))
                     rows[at][column] = UNSAVED
         return rows
+
+    def hidden_rows(self, sheet: str) -> set[int]:
+        """Their numbers, which openpyxl does not tell of a sheet that it streams."""
+        with self._reading(), self._book[sheet]._get_source() as source:
+            numbers = map(_ROW_NUMBER.search, _HIDDEN_ROW.findall(source.read()))
+            return {int(number[1]) for number in numbers if number}
 
     def _formulas(self, sheet: str) -> set[tuple[int, int]]:
         return {

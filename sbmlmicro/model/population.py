@@ -1,6 +1,7 @@
 """A table of people, matched to a model's variables and states."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -13,12 +14,15 @@ from sbmlmicro.base.numbers import counted
 from sbmlmicro.base.table_slips import warn_of_mixed_percentages, warn_of_summary_rows
 from sbmlmicro.base.tables import TextTable, read_table
 from sbmlmicro.expr.evaluate import Floats
+from sbmlmicro.expr.operators import is_condition
+from sbmlmicro.expr.tree import Draw
 from sbmlmicro.model.definition import NO_STATE, Model, Population, Process
 from sbmlmicro.model.multivariate import initial_values
 from sbmlmicro.model.processes import starting_shares
 
 STATE_COLUMN = "state"
 _MOST_SUGGESTED = 8
+_IDENTIFIER = re.compile(r"p?id|(individual|participant|pat|patient|person|subject)([ .]?id)?")
 
 
 def with_population(model: Model, population: Population) -> Model:
@@ -62,7 +66,43 @@ def population_from(table: TextTable, model: Model) -> Population:
     for name in numbers:
         warn_of_mixed_percentages(table, positions[name])
     _warn_of_terminal_starts(table, positions, states, model)
+    _warn_of_coded_indicators(table, positions, numbers, model)
+    _warn_of_repeated_people(table, positions.values())
     return Population(len(table.lines), columns, states, table.file)
+
+
+def _warn_of_coded_indicators(
+    table: TextTable, positions: Mapping[str, int], numbers: Mapping[str, Floats], model: Model
+) -> None:
+    """Surveys, and R's factors, code two answers as 1 and 2. As conditions, both are true."""
+    for each in model.initial:
+        is_chance = isinstance(each.value, Draw) and each.value.distribution == "bernoulli"
+        if each.name in numbers and (is_chance or is_condition(each.value)):
+            rows = np.flatnonzero((numbers[each.name] != 0) & (numbers[each.name] != 1))
+            if len(rows):
+                row, column = int(rows[0]), positions[each.name]
+                problem = (
+                    f"`{table.columns[column][row]}` is neither 0 nor 1, though the initial value "
+                    f"of `{each.name}` is always one of those"
+                )
+                hint = "recode the column, with 1 for yes and 0 for no"
+                table.warn(row, column, problem, hint, code="not-zero-or-one")
+
+
+def _warn_of_repeated_people(table: TextTable, used: Collection[int]) -> None:
+    """A table in long format has a row for each visit. A resampled one repeats whole rows."""
+    read = [table.columns[at] for at in used]
+    for column, title in enumerate(table.header):
+        if column in used or not _IDENTIFIER.fullmatch(folded(title)):
+            continue
+        first: dict[str, int] = {}
+        for row, cell in enumerate(table.columns[column]):
+            earlier = first.setdefault(cell, row)
+            if cell and earlier != row and any(cells[row] != cells[earlier] for cells in read):
+                problem = f"`{cell}` has an earlier row too, and each row is a person of its own"
+                hint = "keep one row for each person, such as that of the first visit"
+                table.warn(row, column, problem, hint, code="repeated-person")
+                return
 
 
 def _warn_of_terminal_starts(

@@ -42,6 +42,7 @@ def saved(tmp_path):
         ("Age,id / 40,1 / 50,2 / 40,Min / 50,Max.", "summary-row", 4),
         ("Age,name / 40,Ann / 50,Bo / 90,Total:", "summary-row", 4),
         ("sex,Age / F,40 / F,50 / F Total,90 / M,60", "summary-row", 4),
+        ("patient_id,Age / 1,40 / 2,50 / 1,41", "repeated-person", 4),
         ("Age,Cost / 40,5% / 50,7", "mixed-percentages", 3),
         ("Age\tCost / 40\t1.500 / 50\t950 / 60\t12.000", "ambiguous-number", 2),
         ("Age\tCost / 40\t1.234 / 60\t12.345", "ambiguous-number", 2),
@@ -59,6 +60,8 @@ def test_slips_in_a_population(saved, text, code, line):
         "Age,Cost / 40,1 / 50,2 / 60,3 / 50,2",
         "Age,Cost / 10,5 / 20,5 / 30,5 / 60,5",
         "Cost / 0 / 1 / 0 / 1",
+        "id,Age / 1,40 / 2,50 / 1,40",
+        "household_id,Age / 1,40 / 1,12",
         "name,Age / Ann,40 / Max,50",
         "state,Age / SC,40 / SD,50",
         "smokes,Age / Y,40 / N,50",
@@ -72,6 +75,40 @@ def test_slips_in_a_population(saved, text, code, line):
 )
 def test_right_tables_get_no_warning(saved, text):
     assert slips(sbmlmicro.load, PEOPLE | {"population": saved(text)}) == []
+
+
+@pytest.mark.parametrize(
+    ("initial", "found"),
+    [("bernoulli(0.5)", [("not-zero-or-one", 3)]), ("false", [("not-zero-or-one", 3)]), (0, [])],
+)
+def test_an_indicator_that_is_coded_as_one_and_two(saved, initial, found):
+    model = {"steps": 0, "variables": {"Male": initial}, "population": saved("Male / 1 / 2")}
+    assert slips(sbmlmicro.load, model) == found
+
+
+def test_rows_that_a_filter_hides(tmp_path):
+    book = openpyxl.Workbook()
+    for row in [["Age"], [40], [17], [60]]:
+        book.active.append(row)
+    for line in (3, 9):
+        book.active.row_dimensions[line].hidden = True
+    book.save(path := tmp_path / "people.xlsx")
+    with pytest.warns(SbmlmicroWarning, match=r":3: .* has 1 \[hidden-rows"):
+        assert sbmlmicro.load(PEOPLE | {"population": path}).population.size == 3
+
+
+@pytest.mark.parametrize(
+    ("text", "hint"),
+    [
+        ("Age / NA", "fill in the missing value"),
+        ("Cost / $500", "remove the currency sign"),
+        ("Cost / T / F", "write `TRUE` and `FALSE`"),
+        ('"Age","Cost" / "1",40,5', "row.names = FALSE"),
+    ],
+)
+def test_a_refusal_says_what_to_write(saved, text, hint):
+    with pytest.raises(sbmlmicro.InputError, match=hint):
+        sbmlmicro.load(PEOPLE | {"population": saved(text)})
 
 
 def test_a_total_in_a_workbook_or_a_frame(tmp_path):

@@ -208,9 +208,9 @@ def _from_file(
     warn_of_summary_rows(table, {at: _numbers(column) for at, column in read.items()})
     warn_of_mixed_percentages(table, value_column)
     unused = [at for at in range(len(table.header)) if at not in (*taken, value_column)]
-    for dimension, column, key, end in zip(dimensions, columns, keys, ends, strict=True):
+    for dimension, column, edges, end in zip(dimensions, columns, keys, ends, strict=True):
         if dimension.kind != "categories" and end is None:
-            warn_of_unused_edges(table, dimension, column, key, unused)
+            warn_of_unused_edges(table, dimension, column, edges, unused)
     return dimensions, tuple(cells.get(key, NAN) for key in _combinations(dimensions))
 
 
