@@ -151,7 +151,7 @@ def _people(given: People) -> int | PathLike | TextTable | None:
         return given
     if is_table(given):
         return table_of(given, "the population")
-    if isinstance(given, Iterable) and getattr(given, "ndim", 1):
+    if isinstance(given, Iterable) and getattr(given, "ndim", None) != 0:
         message = f"`population` must be a number, a path or a table, not a {type(given).__name__}"
         hint = "give a data frame, or a dict of columns by their names"
         raise InputError(message, hint=hint, code="argument-type")
