@@ -1,7 +1,7 @@
 """The options that say how a time course is computed, and what a result records of them."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, cast, get_args
 
 from sbmlmicro.api import options
@@ -13,6 +13,7 @@ from sbmlmicro.interpreter.request import (
     RELATIVE_TOLERANCE,
     MethodName,
     Request,
+    Substance,
 )
 from sbmlmicro.interpreter.simulator import Simulator
 
@@ -25,6 +26,7 @@ class Method:
     relative_tolerance: float = RELATIVE_TOLERANCE
     absolute_tolerance: float | None = None
     epsilon: float = EPSILON
+    substance: Substance = field(default="auto", repr=False)  # the repr keys stored journals
 
     def absolute_for(self, scale: float = 1) -> float:
         """The absolute tolerance in force, where the smallest starting value is `scale`."""
@@ -37,6 +39,7 @@ class Method:
             relative_tolerance=self.relative_tolerance,
             absolute_tolerance=self.absolute_tolerance,
             epsilon=self.epsilon,
+            substance=self.substance,
         )
 
     def used_by(self, simulator: Simulator) -> str:
@@ -50,6 +53,8 @@ class Method:
             record |= {"rtol": self.relative_tolerance, "atol": self.absolute_tolerance}
         if record["method"] in LEAPING:
             record["epsilon"] = self.epsilon
+        if simulator.substance:
+            record["substance"] = simulator.substance
         return record
 
 
@@ -58,17 +63,25 @@ def method_of(
     rtol: float | None = None,
     atol: float | None = None,
     epsilon: float | None = None,
+    substance: str = "auto",
 ) -> Method:
     if name not in METHODS:
         raise InputError(f"unknown method `{name}`", hint=did_you_mean(str(name), METHODS))
     if epsilon is not None and name not in LEAPING:
         message = f"`epsilon` bounds a leap, and the method `{name}` takes none"
         raise InputError(message, hint="use --method tau or --method hybrid")
+    if substance not in get_args(Substance):
+        hint = did_you_mean(str(substance), get_args(Substance))
+        raise InputError(f"unknown `substance` `{substance}`", hint=hint, code="substance-units")
+    if substance != "auto" and name in ("auto", "ode"):
+        message = "`substance` says what a stochastic method counts, and an ODE counts nothing"
+        raise InputError(message, hint="use --method ssa, tau or hybrid", code="substance-units")
     return Method(
         cast(MethodName, "ode" if name == "auto" else name),
         _within(rtol, "rtol", 1e-14, 0.1) or RELATIVE_TOLERANCE,
         _within(atol, "atol", 1e-300, math.inf),
         _within(epsilon, "epsilon", 1e-6, 1) or EPSILON,
+        cast(Substance, substance),
     )
 
 

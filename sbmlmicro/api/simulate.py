@@ -54,6 +54,7 @@ def simulate(
     rtol: float | None = None,
     atol: float | None = None,
     epsilon: float | None = None,
+    substance: str = "auto",
     repetitions: int = 1,
     seed: int = 0,
     stats: bool = False,
@@ -72,6 +73,9 @@ def simulate(
     or `auto`, and the result's provenance says which was used. With `stats`, repetitions are
     reduced to a mean and a standard deviation. `report` is a path for an HTML page. `cluster` is a
     Dask scheduler's address, or `local`.
+
+    `substance` says what a stochastic method counts where SBML declares moles: `molecules`, or
+    `individuals` for the numbers as they stand. `auto` takes the likelier.
 
     `by_colour` names the columns of a flow model by their colours, as in `S_young`.
 
@@ -94,7 +98,7 @@ def simulate(
     address = address_of(cluster, threads)
     refuse_overwriting(output, path_of(file))
     source = open_input(file, project)
-    chosen = method_of(method, rtol, atol, epsilon)
+    chosen = method_of(method, rtol, atol, epsilon, substance)
     asked = Asked(start, end, points, select, amount, concentration, by_colour, scenario, values)
     plan = planned(source, asked, 1 if stats else sampling.repetitions)
     model, selection, times = plan.model, plan.selection, plan.times

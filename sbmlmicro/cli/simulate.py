@@ -45,6 +45,14 @@ def command(
     rtol: shared.Rtol = None,
     atol: shared.Atol = None,
     epsilon: shared.Epsilon = None,
+    substance: Annotated[
+        str,
+        Option(
+            metavar="auto|molecules|individuals",
+            help="Where SBML declares moles, a stochastic method converts them to molecules,"
+            " or takes the numbers for individuals. auto: the likelier.",
+        ),
+    ] = "auto",
     repetitions: shared.Repetitions = 1,
     seed: shared.Seed = 0,
     stats: Annotated[
@@ -84,6 +92,7 @@ def command(
         rtol=rtol,
         atol=atol,
         epsilon=epsilon,
+        substance=substance,
         repetitions=repetitions,
         seed=seed,
         stats=stats,

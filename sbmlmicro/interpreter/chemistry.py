@@ -13,6 +13,8 @@ from sbmlmicro.interpreter.helpers import (
     RATE,
     each_cell,
     helper_id,
+    is_helper,
+    rounded,
     same_cell,
 )
 from sbmlmicro.interpreter.instances import Instances, Phase
@@ -34,6 +36,7 @@ class Chemistry:
             layout.symbol_slots, ONE_SLOT
         )  # of a concentration that has an amount
         self.amount = layout.helper_slots(AMOUNT)  # the slot itself, if it has no such helper
+        self.counted = layout.mask(_is_counted)
         position = 0
         for reaction in layout.model.reactions:
             self._add_reaction(reaction, position)
@@ -120,8 +123,10 @@ class Chemistry:
         if amount in layout.first_slot:
             self.volume[slots] = layout.value_slots(compartment, cells)
             given = started[slots] | (not species.value_is_amount)
+            held = call("*", own, compartment)
             for phase, from_concentration in ((Phase.START, given), (Phase.RUN, governed)):
-                define(amount, call("*", own, compartment), from_concentration, phase)
+                is_whole = phase is Phase.START and _is_counted(species)
+                define(amount, rounded(held) if is_whole else held, from_concentration, phase)
                 define(
                     species.id,
                     call("/", same_cell(own, amount), compartment),
@@ -187,3 +192,8 @@ class Chemistry:
             np.where(as_it_is, targets, self.amount[targets]),
             np.where(as_it_is, ONE_SLOT, self.volume[targets]),
         )
+
+
+def _is_counted(symbol: Symbol) -> bool:
+    """Whether it is a species whose amount `molecules` has made a count."""
+    return bool(symbol.compartment and is_helper(referenced_id(symbol.compartment)))

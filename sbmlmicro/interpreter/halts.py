@@ -153,7 +153,7 @@ class _Explainer:
         problem = (
             f"reaction {self.name(slot)} has the negative propensity {shortest(self.values[slot])}"
         )
-        hint = "stochastic simulation needs each direction as a reaction of its own"
+        hint = "a propensity cannot be negative: write each direction as a reaction of its own"
         return _Cause(problem, self.plan.layout.symbol_at(slot).where, self.inputs(slot), hint)
 
     def amount(self, slot: int, reaction: int) -> _Cause:

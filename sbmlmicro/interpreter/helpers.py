@@ -1,15 +1,19 @@
 """Symbols that the interpreter adds to a model. A helper's id has a space, so it is never taken."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
 from sbmlmicro.base.errors import Location
-from sbmlmicro.expr.tree import Expr, Name, Select, substitute
+from sbmlmicro.expr.inline import inline
+from sbmlmicro.expr.tree import Expr, Name, Select, call, size, substitute
 from sbmlmicro.sbml.elements import Assignment, Axes, Reference, SbmlModel, Symbol, referenced_id
 
 RATE, AMOUNT, CONCENTRATION, INITIAL = "rate", "amount", "concentration", "initial value"
 CHANGE = "change by reactions"
 EXTENT, SLOW_AMOUNT = "extent", "slow amount"
+RECORDED = "as recorded"
+
+_MOST_ROUNDS, _MOST_NODES = 8, 2_000  # of rules that are written out
 
 
 def helper_id(symbol: str, role: str) -> str:
@@ -36,6 +40,28 @@ def at_cell(math: Expr, axes: Axes, reference: Reference) -> Expr:
     """Math written over `axes`, for the one cell that `reference` picks."""
     subscripts = reference.subscripts if isinstance(reference, Select) else ()
     return substitute(math, {axis.id: at for axis, at in zip(axes, subscripts, strict=True)})
+
+
+def rounded(value: Expr) -> Expr:
+    return call("floor", call("+", value, 0.5))
+
+
+def scalar_rules(model: SbmlModel) -> dict[str, Expr]:
+    """The math of each assignment rule for a scalar, with its functions written out."""
+    return {
+        rule.target.id: inline(rule.math, model.functions, rule.where)
+        for rule in model.assignment_rules
+        if isinstance(rule.target, Name)
+    }
+
+
+def with_rules_written_out(math: Expr, rules: Mapping[str, Expr]) -> Expr:
+    """As far as that stays small."""
+    for _ in range(_MOST_ROUNDS):
+        if size(fuller := substitute(math, rules)) > _MOST_NODES or fuller == math:
+            break
+        math = fuller
+    return math
 
 
 class Additions:

@@ -45,10 +45,11 @@ class Events(_Table):
     early = ArrayField(INT32)  # it takes its values when it is triggered
     position = ArrayField(INT)
 
-    assignments = RecordField(Lists)  # of formulas; the next three follow its items
+    assignments = RecordField(Lists)  # of formulas; the next four follow its items
     target = ArrayField(INT32)
     shown = ArrayField(INT32)  # the target plus what fast reactions have moved
     scale = ArrayField(INT32)
+    is_count = ArrayField(INT32)  # of molecules, so that the scaled value is rounded
     # Concentrations under rate rules whose compartments an event resizes.
     diluted = RecordField(Lists)
     diluted_volume = ArrayField(INT32)

@@ -7,7 +7,7 @@ rule. What depends on the single cell, such as which species a rule governs, is 
 from dataclasses import replace
 
 from sbmlmicro.base.errors import UnsupportedError, warn
-from sbmlmicro.expr.tree import ZERO, Call, Expr, Number, call, number
+from sbmlmicro.expr.tree import ZERO, Expr, Number, call, number
 from sbmlmicro.interpreter.csymbols import without_csymbols
 from sbmlmicro.interpreter.helpers import (
     AMOUNT,
@@ -15,12 +15,14 @@ from sbmlmicro.interpreter.helpers import (
     CONCENTRATION,
     EXTENT,
     RATE,
+    RECORDED,
     SLOW_AMOUNT,
     Additions,
     at_cell,
     each_cell,
     helper_id,
 )
+from sbmlmicro.interpreter.molecules import in_firings
 from sbmlmicro.interpreter.request import Request
 from sbmlmicro.sbml.elements import (
     Assignment,
@@ -36,6 +38,8 @@ def reduced(model: SbmlModel, request: Request) -> SbmlModel:
     """In the result, a participant's stoichiometry is a number or a reference, with its sign and
     conversion factor, and a rate rule's math is a reference."""
     _refuse_unsupported(model, request)
+    if request.stochastic:
+        model = in_firings(model, request)
     additions = Additions(model)
     assigned = {referenced_id(a.target) for a in model.initial_assignments + model.assignment_rules}
     for symbol in model.symbols.values():
@@ -53,6 +57,8 @@ def reduced(model: SbmlModel, request: Request) -> SbmlModel:
 
 def recorded_id(model: SbmlModel, symbol: str, request: Request) -> str:
     """The symbol of the reduced model that holds what was asked for."""
+    if helper_id(symbol, RECORDED) in model.symbols:
+        return helper_id(symbol, RECORDED)
     quantity = request.quantities.get(symbol)
     helper = helper_id(symbol, AMOUNT if quantity == "amount" else CONCENTRATION)
     return helper if quantity and helper in model.symbols else symbol
@@ -65,21 +71,6 @@ def _refuse_unsupported(model: SbmlModel, request: Request) -> None:
         if reaction.fast and request.stochastic:
             message = f"the fast reaction `{reaction.id}` has no stochastic meaning"
             raise UnsupportedError(message, reaction.where, "use --method ode")
-        if reaction.reversible and request.stochastic and _is_a_net_rate(reaction.rate):
-            message = f"reaction `{reaction.id}` is reversible, but fires only forwards, at its"
-            hint = "for the right noise, make each direction a reaction of its own"
-            warn(f"{message} net rate", reaction.where, hint)
-
-
-def _is_a_net_rate(rate: Expr | None) -> bool:
-    match rate:
-        case Call("*", factors):
-            return any(map(_is_a_net_rate, factors))
-        case Call("/", (numerator, _)):
-            return _is_a_net_rate(numerator)
-        case Call("-", (_, backwards)):
-            return not isinstance(backwards, Number)  # as in X * (X - 1)
-    return False
 
 
 def _declare_quantities(

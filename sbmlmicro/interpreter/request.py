@@ -11,6 +11,10 @@ Site: TypeAlias = tuple[int, ...]
 
 MethodName: TypeAlias = Literal["ode", "ssa", "tau", "hybrid"]
 
+# What a stochastic method counts, where a model declares moles: molecules, or the numbers as
+# they stand. `auto` takes the likelier.
+Substance: TypeAlias = Literal["auto", "molecules", "individuals"]
+
 LEAPING = ("tau", "hybrid")
 
 RELATIVE_TOLERANCE = 1e-9
@@ -45,6 +49,7 @@ class Request:
     relative_tolerance: float = RELATIVE_TOLERANCE
     absolute_tolerance: float | None = None  # by default it follows the size of each value
     epsilon: float = EPSILON  # the share by which a leap may be expected to change a propensity
+    substance: Substance = "auto"
 
     @property
     def stochastic(self) -> bool:

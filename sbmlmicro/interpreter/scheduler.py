@@ -32,7 +32,7 @@ from sbmlmicro.jit import random
 from sbmlmicro.jit.code import Module, subroutine
 from sbmlmicro.jit.machine import Compiled, Processor, compile_module
 from sbmlmicro.jit.memory import Array
-from sbmlmicro.jit.values import INT, REAL, Value, choose, is_nan, least
+from sbmlmicro.jit.values import INT, REAL, Value, choose, intrinsic, is_nan, least
 
 
 @cache
@@ -181,6 +181,8 @@ def _as_stored(state: State, assignment: Value, value: Value) -> Value:
     )
     with state.fn.when(scale != ONE_SLOT):
         stored.set(value * values[scale])
+        with state.fn.when(events.is_count[assignment] != 0):
+            stored.set(intrinsic("floor", stored.get() + 0.5))
     with state.fn.when(shown != target):
         stored.add(values[target] - values[shown])
     return stored.get()

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Mapping
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import lru_cache, partial
 
 import numpy as np
@@ -11,7 +12,7 @@ from sbmlmicro.base import limits, progress
 from sbmlmicro.base.errors import LimitError
 from sbmlmicro.base.parallel import StopFlag
 from sbmlmicro.expr.evaluate import Floats
-from sbmlmicro.interpreter import sundials, tables
+from sbmlmicro.interpreter import molecules, sundials, tables
 from sbmlmicro.interpreter.chemistry import Chemistry
 from sbmlmicro.interpreter.dependencies import analyse
 from sbmlmicro.interpreter.gillespie import compile_gillespie
@@ -26,7 +27,7 @@ from sbmlmicro.interpreter.newton import room_needed
 from sbmlmicro.interpreter.overrides import Overrides
 from sbmlmicro.interpreter.records import Tables, lists
 from sbmlmicro.interpreter.reduction import recorded_id, reduced
-from sbmlmicro.interpreter.request import Request
+from sbmlmicro.interpreter.request import Request, Substance
 from sbmlmicro.interpreter.rows import NO_ROWS
 from sbmlmicro.interpreter.scheduler import compile_scheduler
 from sbmlmicro.interpreter.shapes import compile_shapes
@@ -43,6 +44,8 @@ class Simulator:
     """Holds nothing that a run changes, so threads can share it."""
 
     def __init__(self, model: SbmlModel, request: Request) -> None:
+        self.substance = _substance(model, request)
+        request = replace(request, substance=self.substance or "individuals")
         self._source = model, request
         self._layout = layout = Layout(reduced(model, request))
         self._target, self._end = processor(), request.times[-1]
@@ -184,3 +187,43 @@ class Simulator:
         if not self._layout.is_copied:
             return part[:, 0].transpose(0, 2, 1)
         return part[:, : None if self._layout.model.symbols[symbol].axes else 1, :, 0]
+
+
+def _substance(model: SbmlModel, request: Request) -> Substance | None:
+    """What the run counts, or None if the model's units leave no choice."""
+    if not request.stochastic:
+        return None
+    molecules.check_units(model, request.substance)
+    factors = molecules.molecules_per_unit(model)
+    if not factors and not molecules.counts_extent(model):
+        return None
+    if request.substance == "individuals":
+        return "individuals"
+    if not factors:
+        return "molecules"
+    amounts, fastest = _first_amounts(model, request, list(factors))
+    substance = request.substance
+    if substance == "auto":
+        substance = molecules.likelier_substance(model, amounts, fastest * request.times[-1])
+    if substance == "molecules":
+        molecules.warn_of_rounding(model, amounts)
+    return substance
+
+
+def _first_amounts(
+    model: SbmlModel, request: Request, species: list[str]
+) -> tuple[dict[str, Floats], float]:
+    """In the declared units, with the largest rate. Any math may go into them, so this is a run."""
+    reactions = [reaction.id for reaction in model.reactions]
+    start = Request(
+        (*species, *reactions),
+        (0.0,),
+        quantities=dict.fromkeys(species, "amount"),
+        method=request.method,
+        substance="individuals",
+    )
+    simulator = Simulator(model, start)
+    output = simulator.run(0, range(1), range(simulator.copies), np.zeros(1, np.int64))
+    first = {id: np.nan_to_num(simulator.cells(output, id).ravel()) for id in start.symbols}
+    fastest = max(float(abs(first[id]).max(initial=0)) for id in reactions)
+    return {id: first[id] for id in species}, fastest

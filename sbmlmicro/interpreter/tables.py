@@ -139,6 +139,7 @@ def event_tables(plan: Plan, rules: Packed, clocked: Packed) -> Packed:
         target=target,
         shown=shown,
         scale=scale,
+        is_count=plan.chemistry.counted[assignments["target"]],
         **_dilutions(plan),
         conditions_reading=reading,
         aftermath=listed,

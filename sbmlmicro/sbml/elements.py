@@ -141,6 +141,12 @@ class Feature:
     where: Location = field(default=NOWHERE, compare=False)
 
 
+@dataclass(frozen=True, slots=True)
+class SubstanceUnit:
+    name: str
+    molecules: float | None  # in one unit; None if it is no count, as for gram
+
+
 @dataclass(frozen=True)
 class SbmlModel:
     """Every list is in document order. An element without math has no effect and is left out."""
@@ -160,6 +166,9 @@ class SbmlModel:
     where: Location = field(default=NOWHERE, compare=False)
     # The shape of everything that has an id, symbol or not: flat names depend on them all.
     shapes: Mapping[str, tuple[int, ...]] = field(default_factory=dict, compare=False)
+    # As far as they are declared. Only the stochastic methods read them.
+    substance_units: Mapping[str, SubstanceUnit] = field(default_factory=dict, compare=False)
+    extent_unit: SubstanceUnit | None = field(default=None, compare=False)
 
 
 def referenced_id(reference: Reference) -> str:

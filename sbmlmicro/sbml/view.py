@@ -25,6 +25,7 @@ from sbmlmicro.sbml.rules import CheckedDocument
 from sbmlmicro.sbml.scope import SETTABLE, Scope
 from sbmlmicro.sbml.source import Source, without_collection
 from sbmlmicro.sbml.submodels import gathered, has_submodels
+from sbmlmicro.sbml.units import SubstanceUnits
 
 # For each kind of assignment: the rule that its target exists, and that it is not constant.
 _TARGET_RULES = {
@@ -37,6 +38,7 @@ _TARGET_RULES = {
 
 @without_collection()
 def view(source: Source, values: Mapping[str, float]) -> SbmlModel:
+    level = source.root.get("level", "").strip()
     source, packages = as_level_3(source), None
     if has_submodels(source):
         from sbmlmicro.sbml.compose import composed  # brings in the flattener of Arrays
@@ -68,6 +70,7 @@ def view(source: Source, values: Mapping[str, float]) -> SbmlModel:
         if id not in reactions.symbols and (symbol := scope.symbol(id))
     }
     constraints = (_constraint(scope, each) for each in scope.listed("listOfConstraints"))
+    units = SubstanceUnits(scope, level)
     return SbmlModel(
         id=schema.id_of(scope.model),
         name=scope.model.get("name", ""),
@@ -87,6 +90,8 @@ def view(source: Source, values: Mapping[str, float]) -> SbmlModel:
         other_features=(*unknown_distributions(scope), *packages),
         where=source.where(scope.model),
         shapes=scope.shapes(),
+        substance_units=units.of_species(),
+        extent_unit=units.of_extent,
     )
 
 

@@ -176,10 +176,3 @@ def test_a_stoichiometry_is_taken_at_the_time_of_the_firing():
     doc.add_assignment_rule("s", "time")
     mean = final(doc, 2, method="ssa", repetitions=400, stats=True)["X-mean"]
     assert mean == pytest.approx(20, abs=4 * (80 / 3 / 400) ** 0.5)
-
-
-def test_a_net_rate_gets_a_warning():
-    doc = network(X=0)
-    doc.add_reaction("r", {}, {"X": 1}, "c * (20 - X)", reversible=True)
-    with pytest.warns(SbmlmicroWarning, match="`r` is reversible, but fires only forwards"):
-        final(doc, 1, method="ssa")
