@@ -35,6 +35,9 @@ DIAGRAM_SPAN = 3_000  # rows that the arrows of one process pass, in all
 FLATTENED_BYTES = 64 * 2**30
 INTERPRETED_CELLS = 50_000_000  # of a model whose cells depend on each other
 FIRINGS_AT_ONE_INSTANT = 100_000  # of one event
+# A run gets a warning if, at the pace of its last so many firings, so many more are ahead.
+FIRINGS_BETWEEN_CHECKS, FIRINGS_AHEAD = 50_000_000, 10**10
+REPEATS_OF_A_CHANGE = 10_000_000  # of a flow model, without a warning
 PENDING_EVENTS = 50_000_000
 EXACT_STATES = 2_000_000
 EXACT_PEOPLE = 100_000_000  # who may differ at the start

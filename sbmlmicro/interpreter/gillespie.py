@@ -17,6 +17,7 @@ from sbmlmicro.interpreter.steps import (
     record_before,
 )
 from sbmlmicro.interpreter.tallies import tally_until
+from sbmlmicro.interpreter.workload import is_time_to_check
 from sbmlmicro.jit import maths, random
 from sbmlmicro.jit.code import Module, subroutine
 from sbmlmicro.jit.machine import Compiled, Processor, compile_module
@@ -148,13 +149,14 @@ def compile_gillespie(target: Processor, has_tallies: bool) -> Compiled:
         reaction = network.pick(network.uniform(stream) * total)
         network.fire(reaction)
         state.burst -= 1
+        state.work += 1
         effect = firings.effect[reaction]
         with each(firings.rules, effect) as rule:
             state.values[rules.target[rule]] = evaluate(state, rules.formula[rule])
         with each(firings.conditions, effect) as condition:
             fn.give_if(condition == NONE, 0)
             fn.give_if(condition_holds(state, condition) != state.holds[condition], 0)
-        fn.give_if(state.burst == 0, 0)
+        fn.give_if((state.burst == 0) | is_time_to_check(state), 0)
         with each(firings.blocks, effect) as block:
             network.sum_block(block)
     with fn.when(state.status == Status.RUNNING):

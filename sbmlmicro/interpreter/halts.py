@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import Location, SimulationError
+from sbmlmicro.base.errors import Location, SbmlmicroWarning, SimulationError
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.interpreter.layout import ONE_SLOT, TIME_SLOT
 from sbmlmicro.interpreter.state import Status
 from sbmlmicro.interpreter.sundials import INACCURATE, STALLED
 from sbmlmicro.interpreter.tables import Plan
+from sbmlmicro.interpreter.workload import INSTANT
 from sbmlmicro.jit.memory import Packed
 
 _MOST_VALUES_SHOWN = 12
@@ -77,6 +78,28 @@ def halt(plan: Plan, state: Packed) -> Halt:
     error.time, error.repetition = float(values[TIME_SLOT]), repetition
     error.cells = [layout.locate(slot, copy) for slot in slots]
     return error
+
+
+def too_much_work(plan: Plan, state: Packed, end: float) -> SbmlmicroWarning:
+    """Names the reaction that fires fastest, or else the event that fired last."""
+    values, part, copy = state.arrays["values"], state.scalar("part"), state.scalar("copy")
+    now, fired = values[TIME_SLOT], state.arrays["last_fired"]
+    message = f"at time {now:.6g} of {shortest(end)}, the run has more than"
+    message += f" {limits.FIRINGS_AHEAD:,} firings, or as much work, ahead at its present pace"
+    where, hint = plan.layout.model.where, ""
+    rates = plan.chemistry.reactions["rate"][plan.found.part_of_reaction == part]
+    events = np.flatnonzero(plan.found.part_of_condition[: len(fired)] == part)
+    pace = state.scalar("work") / INSTANT / max(now - state.scalar("work_began"), 1e-200)
+    if len(rates) and values[rates].sum() > pace / 2:
+        fastest = int(rates[values[rates].argmax()])
+        name, where = plan.layout.describe(fastest, copy), plan.layout.symbol_at(fastest).where
+        message += f"; `{name}` fires {values[fastest]:.3g} times in a unit of time"
+        hint = "check for growth without a bound, or use --method tau"
+    elif len(events):
+        source = plan.instances.conditions.source(events[fired[events].argmax()], copy)
+        message, where = f"{message}; {source.label} fired last", source.where
+        hint = "check how often that is meant to happen"
+    return SbmlmicroWarning(message, where, hint, code="too-many-firings")
 
 
 @dataclass(frozen=True)

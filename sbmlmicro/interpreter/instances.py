@@ -11,9 +11,10 @@ from sbmlmicro.interpreter.csymbols import RECALL
 from sbmlmicro.interpreter.formulas import Drawing, Formulas
 from sbmlmicro.interpreter.helpers import RATE, helper_id
 from sbmlmicro.interpreter.layout import NONE, ZERO_SLOT, Cells, Ints, Layout, Mask
+from sbmlmicro.interpreter.pulses import Pulses
 from sbmlmicro.interpreter.request import Request
 from sbmlmicro.interpreter.rows import Rows, Source
-from sbmlmicro.interpreter.timing import Timing
+from sbmlmicro.interpreter.timing import Course, Timing
 from sbmlmicro.interpreter.watches import WAVES, curves, watches
 from sbmlmicro.sbml.elements import Assignment, Constraint, Event, cell_count, referenced_id
 
@@ -43,6 +44,7 @@ class Instances:
         self.layout = layout
         self.formulas = Formulas(layout)
         self.timing = Timing(model, request.stochastic)
+        self._pulses = Pulses(model, self.timing, request)
         self._keys = request.draw_keys
         self.definitions = Rows()  # formula, target, phase, role
         # Triggers, then constraints: formula, guard, guard_value, initially. Row e is event e's.
@@ -196,7 +198,9 @@ class Instances:
         condition: ArrayLike = NONE,
         slot: ArrayLike = NONE,
     ) -> None:
-        for course, watched in watches(math, self.layout.model, self.timing, source.where, decides):
+        switches = watches(math, self.layout.model, self.timing, source.where, decides)
+        stops = ((Course.STRAIGHT, stop) for stop in self._pulses.stops(math, source.where))
+        for course, watched in (*switches, *stops):
             formula = self.formulas.add(watched, cells, source.where)
             self.watches.add(
                 source, cells.count, formula=formula, course=course, condition=condition, slot=slot

@@ -28,6 +28,7 @@ from sbmlmicro.interpreter.steps import (
     record_before,
     record_row,
 )
+from sbmlmicro.interpreter.workload import INSTANT, check_workload, start_counting
 from sbmlmicro.jit import random
 from sbmlmicro.jit.code import Module, subroutine
 from sbmlmicro.jit.machine import Compiled, Processor, compile_module
@@ -85,6 +86,8 @@ def _run_part(state: State, part: Value) -> None:
         state.last_instant = state.now
         next_firing = choose(state.waiting.size > 0, state.waiting.time[0], math.inf)
         _advance(state, first_crossing(state, least(next_firing, end_time(state))))
+        state.work += INSTANT
+        check_workload(state)
         leave_if(state.status != Status.RUNNING)
 
 
@@ -99,6 +102,7 @@ def _start_part(state: State, part: Value) -> None:
         state.holds[condition] = events.initially[condition]
         with state.fn.when(condition < events.count):
             state.uses[condition], state.last_fired[condition] = 0, -1.0
+    start_counting(state)
     retest_part(state)
 
 

@@ -3,20 +3,21 @@
 import itertools
 from collections.abc import Mapping
 from contextlib import ExitStack
+from contextvars import copy_context
 from dataclasses import replace
 from functools import lru_cache, partial
 
 import numpy as np
 
 from sbmlmicro.base import limits, progress
-from sbmlmicro.base.errors import LimitError
+from sbmlmicro.base.errors import LimitError, warn_all
 from sbmlmicro.base.parallel import StopFlag
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.interpreter import molecules, sundials, tables
 from sbmlmicro.interpreter.chemistry import Chemistry
 from sbmlmicro.interpreter.dependencies import analyse
 from sbmlmicro.interpreter.gillespie import compile_gillespie
-from sbmlmicro.interpreter.halts import halt
+from sbmlmicro.interpreter.halts import halt, too_much_work
 from sbmlmicro.interpreter.instances import Instances
 from sbmlmicro.interpreter.integrator import compile_integrator
 from sbmlmicro.interpreter.layout import TIME_SLOT, Ints, Layout
@@ -41,7 +42,7 @@ _GROWTH = 8  # of the room for a run that ran out
 
 
 class Simulator:
-    """Holds nothing that a run changes, so threads can share it."""
+    """No run changes anything that decides another's result, so threads can share it."""
 
     def __init__(self, model: SbmlModel, request: Request) -> None:
         self.substance = _substance(model, request)
@@ -63,6 +64,8 @@ class Simulator:
         is_busy = bool(model.events) or (request.stochastic and not request.leaps)
         self._scheduler = compile_scheduler(self._target, effort=2 if is_busy else 1)
         self._inputs = lru_cache(maxsize=1)(layout.input_values)  # repetitions share them
+        self._caller = copy_context()  # knows which warnings are allowed, as a thread does not
+        self._checks_workload = True
 
         self.copies, self.parts = layout.copies, found.part_count * layout.copies
         self.shapes_compiled = len(self._shapes)
@@ -143,8 +146,16 @@ class Simulator:
                 capacity = min(_GROWTH * capacity, limits.PENDING_EVENTS)
             elif status == Status.HISTORY_FULL and steps < most_steps:
                 steps = min(_GROWTH * steps, most_steps)
+            elif status == Status.TOO_MUCH_WORK:
+                self._warn_of_workload(state)
             else:
                 raise halt(self._plan, state)
+
+    def _warn_of_workload(self, state: Packed) -> None:
+        """Once, unless the warning is an error, which must then stop every run."""
+        if self._checks_workload:
+            self._caller.copy().run(warn_all, [too_much_work(self._plan, state, self._end)])
+        self._checks_workload = False
 
     def _share_done(self, state: Packed, repetitions: range, copies: range) -> float:
         """Read from another thread while the scheduler runs, which costs that nothing."""
@@ -171,6 +182,7 @@ class Simulator:
             max(room_needed(*order.largest_block) for order in (found.start, found.run)),
             output=output,
             stop=stop,
+            checks_workload=self._checks_workload,
             solver_functions=sundials.function_addresses() if sizes else NO_ROWS,
             solvers=np.zeros(len(sizes) * len(sundials.HANDLES)),
         )

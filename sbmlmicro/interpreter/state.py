@@ -32,6 +32,7 @@ class Status(IntEnum):
     NEGATIVE_AMOUNT = 10
     SOLVER_FAILED = 11  # the solver's own code
     HISTORY_FULL = 12
+    TOO_MUCH_WORK = 13
 
 
 class State(Record):
@@ -48,6 +49,9 @@ class State(Record):
     output_start = ScalarField(INT)
     last_instant = ScalarField(REAL)
     row = ScalarField(INT)  # the next to record
+    checks_workload = ScalarField(INT)
+    work = ScalarField(INT)  # in firings
+    work_began = ScalarField(REAL)  # the time from which it is counted
 
     values = ArrayField(REAL)
     saw_nan = ScalarField(INT)

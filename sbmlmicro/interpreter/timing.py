@@ -56,6 +56,18 @@ class Timing:
         self.feeding_conditions = _upstream(conditions, links) if links else set()
         self._links, self._users = links, users
 
+    def following(self, symbols: set[str]) -> set[str]:
+        """These, and all that is worked out from them."""
+        found, waiting = set(symbols), list(symbols)
+        while waiting:
+            new = {target for target, _ in self._users.get(waiting.pop(), ())} - found
+            found |= new
+            waiting += new
+        return found
+
+    def following_time(self) -> set[str]:
+        return self.following({target for target, math in self._links if TIME in walk(math)})
+
     def switches_at_roots(self, *math: Expr) -> bool:
         """Whether it has a part whose future only the solver knows, if only inside a comparison.
         A look ahead in time alone may then be misled."""

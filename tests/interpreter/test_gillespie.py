@@ -86,6 +86,7 @@ def test_a_count_never_goes_negative():
     assert final(doc, 1000, method="ssa")["X"] == 1
 
 
+@pytest.mark.filterwarnings("ignore:(?s).*net-rate")
 def test_a_negative_propensity_stops_the_run():
     doc = network(A=1, B=5)
     doc.add_reaction("both", {"A": 1}, {"B": 1}, "A - B")
