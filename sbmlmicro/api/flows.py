@@ -11,7 +11,7 @@ from sbmlmicro.api.selection import Selected
 from sbmlmicro.base.errors import InputError, Location, did_you_mean, warn, warn_all
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.expr.tree import number
-from sbmlmicro.model.flows.advice import advice, too_late
+from sbmlmicro.model.flows.advice import advice, without_effect
 from sbmlmicro.model.flows.bindings import bindings_of
 from sbmlmicro.model.flows.checks import check_model
 from sbmlmicro.model.flows.counts import doubts_about_counts
@@ -59,7 +59,7 @@ def changed_flows(
 
 
 def under_scenario(model: FlowModel, scenario: FlowScenario, kept: Collection[str]) -> FlowModel:
-    warn_all(too_late(model, scenario))
+    warn_all(without_effect(model, scenario))
     check_model(changed := with_scenario(model, scenario, kept))
     return changed
 
@@ -67,7 +67,7 @@ def under_scenario(model: FlowModel, scenario: FlowScenario, kept: Collection[st
 def warn_of_counts(model: FlowModel, method: Method) -> None:
     if method.name != "ode" and model.interactions:
         for doubt in doubts_about_counts(model):
-            warn(*doubt)
+            warn(*doubt, code="not-whole")
 
 
 def below_zero(amounts: Floats) -> list[int]:

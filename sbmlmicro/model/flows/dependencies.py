@@ -1,10 +1,10 @@
 """What a flow model's formulas and interactions use, and so what changes during a run."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 
 from sbmlmicro.base.errors import InputError
-from sbmlmicro.expr.tree import TIME, Call, Expr, Name, Select, call, children, joined
+from sbmlmicro.expr.tree import TIME, Call, Expr, Invoke, Name, Select, call, children, joined, walk
 from sbmlmicro.model.flows.colours import INDEX
 from sbmlmicro.model.flows.definition import FlowModel, Interaction, Quantity, Setting, cell_name
 from sbmlmicro.model.flows.meaning import Meaning, Scope, bound, unbound, value_of
@@ -21,6 +21,26 @@ def names_in(node: Expr) -> set[str]:
         elif not (isinstance(part, Call) and part.op == INDEX):
             waiting += children(part)
     return found
+
+
+def reached(model: FlowModel, roots: Iterable[Expr]) -> set[str]:
+    """The names in these expressions, and in the formulas and tables behind them."""
+    behind = {name: each.values for name, each in model.formulas.items()}
+    behind |= {name: (each.body,) for name, each in model.functions.items() if each.body}
+    behind |= {name: each.lookup.values for name, each in model.tables.items()}
+    found: set[str] = set()
+    waiting = list(roots)
+    while waiting:
+        for name in mentioned([waiting.pop()]) - found:
+            found.add(name)
+            waiting += behind.get(name, ())
+    return found
+
+
+def mentioned(nodes: Iterable[Expr]) -> set[str]:
+    """Of expressions as they were written."""
+    parts = [part for node in nodes for part in walk(node) if isinstance(part, Name | Invoke)]
+    return {part.id if isinstance(part, Name) else part.function for part in parts}
 
 
 def array_of(reference: Expr) -> str:

@@ -40,6 +40,16 @@ def report(tmp_path):
     return lambda text, files=(): simulate(pack(tmp_path, text, files)).reports["a.sedml/out"]
 
 
+def test_a_stochastic_task_fires_molecules_where_the_model_is_in_moles(report):
+    """The same 20 molecules, with the same draws."""
+    one = 1 / 6.02214076e23
+    in_moles = DECAY.replace('id="decay"', 'id="decay" substanceUnits="mole"')
+    in_moles = in_moles.replace('size="2"', f'size="{2 * one}"')
+    counted = report(sedml(kisao=29))["S"]
+    assert counted[-1] < counted[0]
+    assert report(sedml(kisao=29), {"decay.xml": in_moles})["S"] == pytest.approx(counted)
+
+
 def close(found, expected):
     np.testing.assert_allclose(found, expected, rtol=1e-6)
 
