@@ -15,7 +15,7 @@ metadata: {licence: CC0, terms_of: {S: {is: "taxonomy:9606"}}}
 notes: {S: The susceptible., age: Growing up.}
 end: 4
 points: 5
-time_unit: day
+time_unit: year
 colours:
   Age: {members: [a1..a3], subclasses: {Young: [a1, a2]}, circular: false}
   Town: {members: [north, south], circular: true}

@@ -237,6 +237,9 @@ class Meaning:
         self._count(name, args, 2 if name == "in" else 1)
         if name == "position":
             return self._existing(args[0], "", scope).position
+        if name == "in" and isinstance(listed := args[1], Vector):
+            tests = [self._comparison("==", args[0], each, scope) for each in listed.items]
+            return settled(call("or", *tests))
         if name == "in":
             over = class_named(model, args[1], self.where)
             colour = self._colour(args[0], scope, model.class_of[over].name)

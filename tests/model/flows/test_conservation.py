@@ -89,6 +89,7 @@ def test_sums_have_no_negative_weight_where_that_can_be():
         (["C = 0", "q = 1"], False),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*rule-order")
 def test_a_change_is_named_if_a_run_shows_that_it_alters_the_sum(rules, alters):
     changes = {"move": {"at": 1, "do": rules}}
     model = network("A -> p B", "C ->", "D ->", formulas={"half": "A / 2"}, changes=changes)

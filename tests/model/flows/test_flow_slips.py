@@ -4,8 +4,9 @@ import re
 
 import pytest
 
-from sbmlmicro import SbmlmicroWarning, load, simulate
+from sbmlmicro import SbmlmicroWarning, import_, load, simulate
 from sbmlmicro.model.flows.advice import advice
+from tests.flow_models import coloured
 
 
 def sir(**keys):
@@ -106,3 +107,11 @@ def test_the_flow_that_is_suggested_for_mass_action_gives_its_equilibrium():
     for flow, rest in ((suggested, 200), (kept, 399)):
         found = simulate(model | {"interactions": {"grow": grow, "back": back | {"flow": flow}}})
         assert found["A"][-1] == pytest.approx(rest)
+
+
+def test_the_list_that_is_suggested_for_a_bare_or_can_be_run_and_saved(tmp_path):
+    dose = {"for": "a in Age", "when": "a in {a1, a3} and floor(time) in {1, 3}"}
+    model = coloured(interactions={"dose": dose | {"to": "S[a]", "flow": 1}})
+    import_(model, tmp_path / "m.yaml")
+    found = simulate(tmp_path / "m.yaml", report=tmp_path / "m.html")
+    assert [found[f"S_{at}"][-1] for at in range(3)] == pytest.approx([3, 2, 6])

@@ -78,7 +78,8 @@ def test_a_guard_leaves_no_idle_reaction():
 
 
 def test_a_source_counts_once_whatever_its_weight():
-    course = simulate(flows(interactions={"pair": {"from": "3 X", "to": "1e+1 Y", "rate": 0.1}}))
+    pair = {"from": "3 X", "to": "1e+1 Y", "rate": 0.1}
+    course = simulate(flows(interactions={"pair": pair}, allow=["mass-action"]))
     np.testing.assert_allclose(course["X"], 100 * np.exp(-0.3 * TIMES), rtol=1e-6)
     np.testing.assert_allclose(course["Y"], (100 - course["X"]) * 10 / 3, rtol=1e-6)
 
