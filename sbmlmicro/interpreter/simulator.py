@@ -214,7 +214,7 @@ def _substance(model: SbmlModel, request: Request) -> Substance | None:
     if not factors:
         return "molecules"
     amounts, fastest = _first_amounts(model, request, list(factors))
-    substance = request.substance
+    substance: Substance = request.substance
     if substance == "auto":
         substance = molecules.likelier_substance(model, amounts, fastest * request.times[-1])
     if substance == "molecules":

@@ -140,7 +140,9 @@ def _instants(model: FlowModel) -> Warnings:
     for node, where in places:
         for part in walk(node):
             match part:
-                case Call("==", sides) | Invoke("in", sides) if any(_runs_with_time(side, model) for side in sides):
+                case Call("==", sides) | Invoke("in", sides) if any(
+                    _runs_with_time(side, model) for side in sides
+                ):
                     message = f"`{show(part)}` holds only for an instant, in which nothing flows"
                     hint = "for one moment, use `changes` with `at`; for a span, `<=` and `<`"
                     yield SbmlmicroWarning(message, where, hint, code="instant-in-rate")
