@@ -56,7 +56,7 @@ _TYPES = {
     **dict.fromkeys(["direction", "example", "id", "server"], _TEXT),
     **dict.fromkeys(["select", "amount", "concentration", "with_", "with_command"], _TEXTS),
     **dict.fromkeys(["flat", "replay", "tables", "equations", "key", "list"], _FLAG),
-    **dict.fromkeys(["by_colour", "stats", "refresh"], _FLAG),
+    **dict.fromkeys(["by_colour", "stats", "refresh", "strict"], _FLAG),
     "vary": _Type("a list of names, or a dict of their ranges", _are_texts),
     "set": _Type(
         "a dict of numbers by name", lambda value: isinstance(value, Mapping) and _are_texts(value)
