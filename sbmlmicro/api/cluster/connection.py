@@ -6,13 +6,15 @@ import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from typing import Any
 
 from distributed import Client, Security, rpc
 from distributed.utils import LoopRunner
 
 from sbmlmicro.api.cluster.dispatch import DaskWorkers, in_our_words
-from sbmlmicro.api.cluster.envoys import identifier
-from sbmlmicro.api.cluster.release import check_release, own_release
+from sbmlmicro.api.cluster.envoys import identify
+from sbmlmicro.api.cluster.release import check_python, check_release, own_release
+from sbmlmicro.api.cluster.sending import as_source
 from sbmlmicro.base import progress
 from sbmlmicro.base.errors import ClusterError, InputError
 
@@ -33,10 +35,18 @@ def connected(address: str) -> Iterator[DaskWorkers]:
                     hint = f"start some, or set {_WAIT} to the seconds that they may take to come"
                     raise ClusterError(f"the cluster at {address} has no workers", hint=hint)
                 time.sleep(0.1)
-            for worker, release in client.run(identifier(), on_error="ignore").items():
-                check_release(worker, release, own_release())
+            _check_workers(client)
             workers = DaskWorkers(client, address, own_release(), _patience(wait))
         yield workers
+
+
+def _check_workers(client: Client) -> None:
+    """Dask itself tells their versions of Python, so no code is sent before these are compared."""
+    versions: Any = client.get_versions()
+    for worker, found in versions["workers"].items():
+        check_python(worker, found["host"]["python"])
+    for worker, release in client.run(*as_source(identify), on_error="ignore").items():
+        check_release(worker, release, own_release())
 
 
 def _patience(wait: float) -> float:

@@ -14,8 +14,9 @@ from typing import Any
 
 from distributed import Client, Future, KilledWorker
 
-from sbmlmicro.api.cluster.envoys import parcel, performer
-from sbmlmicro.api.cluster.release import Release, check_release
+from sbmlmicro.api.cluster.envoys import perform
+from sbmlmicro.api.cluster.release import PYTHON, Release, check_python, check_release
+from sbmlmicro.api.cluster.sending import SentParcel, as_source
 from sbmlmicro.api.cluster.worker import Answer
 from sbmlmicro.base import progress
 from sbmlmicro.base.errors import ClusterError
@@ -44,22 +45,21 @@ class DaskWorkers:
         self, work: Work[T, R], tasks: Iterable[T], label: str, share: Callable[[T], float]
     ) -> Generator[R, None, None]:
         name, waiting, size = f"sbmlmicro-{uuid.uuid4().hex}", iter(tasks), 1
-        perform, numbers = performer(name, self._release), itertools.count()
+        numbers = itertools.count()
         sent: deque[tuple[list[T], Future[Any]]] = deque()
 
         def send_more() -> None:
             while len(sent) <= 2 * self.slots and (bundle := [*itertools.islice(waiting, size)]):
-                number, pickled = next(numbers), pickle.dumps(bundle)
+                number = next(numbers)
+                order = as_source(perform, name, PYTHON, self._release, pickle.dumps(bundle))
                 with in_our_words(self._client, self._address):
-                    call = self._client.submit(
-                        perform, pickled, key=(name, number), priority=-number
-                    )
+                    call = self._client.submit(*order, key=(name, number), priority=-number)
                 sent.append((bundle, call))
 
         with progress.stage(label) as stage:
             try:
                 with in_our_words(self._client, self._address):
-                    self._client.register_plugin(parcel(pickle.dumps(work)), name=name)
+                    self._client.register_plugin(SentParcel(pickle.dumps(work)), name=name)
                 send_more()
                 while sent:
                     bundle, call = sent[0]
@@ -85,7 +85,8 @@ class DaskWorkers:
             while not wait([reply], _SECONDS_BETWEEN_COUNTS).done and not reply.cancelled():
                 self._count_workers()
                 meanwhile()
-            worker, release, pickled = reply.result()
+            worker, python, release, pickled = reply.result()
+        check_python(worker, python)
         if self._release:
             check_release(worker, tuple(release), self._release)
         return bytes(pickled)

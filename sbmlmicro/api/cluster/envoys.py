@@ -1,66 +1,56 @@
-"""The little code that is sent to the scheduler and the workers, which may not have sbmlmicro.
+"""The little code that is sent to the workers, which may have no sbmlmicro or another Python.
 
-Each piece is defined inside a function, so that it is pickled whole and not by its name. It must
-use nothing of ours from outside that function, and all that it carries is plain bytes.
+This file travels as source text, since a pickled function is byte code, on which another version
+of Python can crash. It imports nothing of ours at the top, and all that it carries is plain data.
 """
 
-from __future__ import annotations
-
 import threading
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from distributed import Worker, WorkerPlugin, get_worker
-
-if TYPE_CHECKING:
-    from sbmlmicro.api.cluster.release import Release
+from distributed.versions import get_system_info
 
 
-def identifier() -> Callable[[], Release]:
-    def identify() -> Release:
-        try:
-            from sbmlmicro.base.version import VERSION
-        except ImportError:
-            return "", ""
-        try:
-            from sbmlmicro.api.cluster.release import own_release
-        except ImportError:
-            return VERSION, ""
-        return own_release()
-
-    return identify
+def identify() -> tuple[str, str]:
+    """The worker's `Release`."""
+    try:
+        from sbmlmicro.base.version import VERSION
+    except ImportError:
+        return "", ""
+    try:
+        from sbmlmicro.api.cluster.release import own_release
+    except ImportError:
+        return VERSION, ""
+    return own_release()
 
 
-def parcel(work: bytes) -> WorkerPlugin:
+class Parcel(WorkerPlugin):
     """The scheduler hands a plugin to every worker once, also to those that join later."""
 
-    class Parcel(WorkerPlugin):
-        def __init__(self, work: bytes) -> None:
-            self.pickled = work
-            self.work: Any = None
-            self.stop = bytearray(8)
+    def __init__(self, work: bytes) -> None:
+        self.pickled = work
+        self.work: Any = None
+        self.stop = bytearray(8)
 
-        def setup(self, worker: Worker) -> None:
-            self.lock = threading.Lock()
+    def setup(self, worker: Worker) -> None:
+        self.lock = threading.Lock()
 
-        def teardown(self, worker: Worker) -> None:
-            self.stop[0] = 1
-
-    return Parcel(work)
+    def teardown(self, worker: Worker) -> None:
+        self.stop[0] = 1
 
 
-def performer(
-    name: str, expected: Release | None
-) -> Callable[[bytes], tuple[str, Release | None, bytes]]:
-    """Takes tasks for the parcel of this name. Gives the worker, its release and its answer."""
-    identify = identifier()
+def perform(
+    name: str, python: str, expected: tuple[str, str] | None, tasks: bytes
+) -> tuple[str, str, tuple[str, str] | None, bytes]:
+    """Run tasks for the parcel of this name, if the worker has what is expected.
 
-    def perform(tasks: bytes) -> tuple[str, Release | None, bytes]:
-        worker = get_worker()
-        if expected and (release := identify()) != expected:
-            return worker.address, release, b""
-        from sbmlmicro.api.cluster.worker import answer
+    Gives the worker's address, its Python, its release and its answer.
+    """
+    worker, own_python = get_worker(), get_system_info()["python"]
+    if not own_python.startswith(f"{python}."):
+        return worker.address, own_python, None, b""
+    if expected and (release := identify()) != tuple(expected):
+        return worker.address, own_python, release, b""
+    from sbmlmicro.api.cluster.worker import answer
 
-        return worker.address, expected, answer(worker.plugins.get(name), tasks)
-
-    return perform
+    return worker.address, own_python, expected, answer(worker.plugins.get(name), tasks)

@@ -1,6 +1,7 @@
 """Whether a worker has the same program. If not, its numbers could differ in silence."""
 
 import hashlib
+import sys
 from functools import cache
 from pathlib import Path
 from typing import TypeAlias
@@ -10,6 +11,7 @@ from sbmlmicro.base.version import VERSION
 
 # The version and a digest of the source, each empty if a worker has none to give.
 Release: TypeAlias = tuple[str, str]
+PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 
 
 @cache
@@ -23,6 +25,14 @@ def source_digest(package: Path) -> str:
     for name in sorted(path.relative_to(package).as_posix() for path in package.rglob("*.py")):
         digest.update(name.encode() + (package / name).read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()
+
+
+def check_python(worker: str, theirs: str) -> None:
+    """`theirs` is as Dask gives it, such as 3.12.1.final.0."""
+    if (version := ".".join(theirs.split(".")[:2])) != PYTHON:
+        message = f"the worker at {worker} has Python {version}, and this is {PYTHON}"
+        hint = "start every worker with the same version of Python"
+        raise ClusterError(message, hint=hint, code="cluster-python-version")
 
 
 def check_release(worker: str, theirs: Release, ours: Release) -> None:

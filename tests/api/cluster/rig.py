@@ -14,6 +14,12 @@ from distributed import Client
 import sbmlmicro
 
 QUIET = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+KINDS = ("same", "older", "none", "python")
+ANOTHER_PYTHON = """
+from distributed import versions
+true = versions.get_system_info()
+versions.get_system_info = lambda: true | {"python": "3.1.4.final.0"}
+"""
 
 
 def until(condition):
@@ -25,7 +31,10 @@ def until(condition):
 
 
 def installation(folder, kind):
-    """A folder for `PYTHONPATH`, with the `same` sbmlmicro, an `older` one, or `none`."""
+    """A folder for `PYTHONPATH`, with the `same` sbmlmicro, an `older` one, or `none`.
+
+    With `python`, it has none either, and makes Dask report another version of Python.
+    """
     package = folder / kind / "sbmlmicro"
     if kind == "same":
         shutil.copytree(Path(sbmlmicro.__file__).parent, package)
@@ -36,6 +45,8 @@ def installation(folder, kind):
     else:
         package.mkdir(parents=True)
         (package / "__init__.py").write_text("raise ModuleNotFoundError(name='sbmlmicro')")
+    if kind == "python":
+        (package.parent / "sitecustomize.py").write_text(ANOTHER_PYTHON)
     return package.parent
 
 
@@ -44,7 +55,7 @@ class Rig:
 
     def __init__(self, folder):
         self.folder, self.workers, self._started = folder, {}, 0
-        self.paths = {kind: installation(folder, kind) for kind in ("same", "older", "none")}
+        self.paths = {kind: installation(folder, kind) for kind in KINDS}
         file = folder / "scheduler.json"
         self.scheduler = self._start("scheduler", "none", "--port", "0", "--scheduler-file", file)
         until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))

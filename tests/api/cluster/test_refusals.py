@@ -82,7 +82,11 @@ def endless(rig, in_background):
 
 @pytest.mark.parametrize(
     ("kind", "words"),
-    [("older", "has sbmlmicro 0.0.0.1, and"), ("none", "does not have sbmlmicro")],
+    [
+        ("older", "has sbmlmicro 0.0.0.1, and"),
+        ("none", "does not have sbmlmicro"),
+        ("python", "has Python 3.1, and"),
+    ],
 )
 def test_a_worker_of_another_kind_that_joins_late_or_is_there(rig, endless, capsys, kind, words):
     running = endless()
@@ -91,6 +95,14 @@ def test_a_worker_of_another_kind_that_joins_late_or_is_there(rig, endless, caps
     with pytest.raises(ClusterError, match=expected):
         running.result(timeout=90)
     assert expected in refusal(capsys, rig.address)
+    rig.kill(name)
+
+
+def test_nothing_is_sent_to_a_cluster_with_another_python(rig, capsys, monkeypatch):
+    (name,) = rig.add("python")
+    for method in ("run", "submit", "register_plugin"):
+        monkeypatch.delattr(connection.Client, method)
+    assert "[cluster-python-version]" in refusal(capsys, rig.address)
     rig.kill(name)
 
 

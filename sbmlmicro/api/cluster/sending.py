@@ -1,0 +1,28 @@
+"""Calls of `envoys`, in a form that any version of Python can unpickle."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+from distributed import WorkerPlugin
+
+from sbmlmicro.api.cluster import envoys
+
+_SOURCE = inspect.getsource(envoys)
+
+
+def as_source(envoy: Callable[..., Any], *arguments: object) -> tuple[Any, ...]:
+    """A built-in function and its arguments, which together make the call on a worker."""
+    call = f"exec(source, globals()) or {envoy.__name__}(*arguments)"
+    return eval, call, {"__name__": "sbmlmicro_envoys", "source": _SOURCE, "arguments": arguments}
+
+
+class SentParcel(WorkerPlugin):
+    """Arrives as an `envoys.Parcel`."""
+
+    def __init__(self, work: bytes) -> None:
+        self._work = work
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        function, *arguments = as_source(envoys.Parcel, self._work)
+        return function, tuple(arguments)
