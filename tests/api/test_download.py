@@ -1,5 +1,6 @@
 """Against a server on loopback that answers as BioModels documents."""
 
+import hashlib
 import io
 import json
 import threading
@@ -10,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from sbmlmicro import InputError, LimitError, download, export, run
-from sbmlmicro.base import limits
+from sbmlmicro.base import cache, limits
 from tests.cli.program import program
 from tests.models import model
 
@@ -111,6 +112,8 @@ def trickle(handler):
         (FILES, 404, "no such public entry"),
         (FILES, b"<html>", "not a list of files"),
         (FILES, b'{"main": []}', "0 main files"),
+        (MAIN, b"BIG_FILE", "too large for BioModels"),
+        (MAIN, 503, "try again in a few minutes"),
         (MAIN, 500, "HTTP 500"),
         (MAIN, b"<!DOCTYPE html><p>Sign in", "not the file"),
         (MAIN, lambda handler: (handler.begin(99), handler.wfile.write(b"<sbml")), "broke off"),
@@ -126,6 +129,47 @@ def test_a_bad_answer_is_reported_and_not_kept(site, page, answer, message):
     assert not Path("m.xml").exists()
     site.pages[page] = good
     assert download(ID, server=site.url, refresh="main files" in message).read_bytes() == SBML
+
+
+def listing_of(data, *keys):
+    known = {"fileSize": str(len(data)), "md5sum": hashlib.md5(data).hexdigest()}
+    entry = {"name": "../Example 1.xml"} | {key: known[key] for key in keys}
+    return json.dumps({"main": [entry]}).encode()
+
+
+@pytest.mark.parametrize(
+    ("key", "sent", "message"),
+    [("fileSize", SBML[:-1], "lists the file with"), ("md5sum", SBML.swapcase(), "MD5")],
+    ids=["size", "checksum"],
+)
+def test_a_file_must_be_the_one_that_is_listed(site, key, sent, message):
+    site.pages = {FILES: listing_of(SBML, key), MAIN: sent}
+    with pytest.raises(InputError, match=message):
+        download(ID, server=site.url)
+    assert not list(Path().iterdir())
+    site.pages[MAIN] = SBML
+    assert download(ID, server=site.url).read_bytes() == SBML
+
+
+def test_a_placeholder_that_an_earlier_release_cached_is_fetched_again(site):
+    cache.keep("biomodels", site.url + MAIN, b"BIG_FILE")
+    assert download(ID, server=site.url).read_bytes() == SBML
+
+
+@pytest.mark.parametrize(
+    ("answer", "code"),
+    [
+        (b"<html>The archive is being generated.</html>", "download-not-ready"),
+        (lambda handler: handler.begin(0, 202), "download-not-ready"),
+        (b"BIG_FILE\n", "download-too-large"),
+    ],
+)
+def test_an_archive_that_does_not_come_says_what_to_do(site, answer, code):
+    site.pages[f"/model/download/{ID}"] = answer
+    with pytest.raises(InputError) as raised:
+        download(ID, "m.omex", server=site.url)
+    assert (raised.value.code, list(Path().iterdir())) == (code, [])
+    assert ("try again" in raised.value.hint) == (code == "download-not-ready")
 
 
 def test_a_file_past_the_limit_is_refused(site, monkeypatch):
