@@ -5,6 +5,7 @@ They are called directly, so that the solver calls compiled code and never comes
 
 import ctypes
 import importlib.util
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from ctypes import byref, c_double, c_long, c_void_p
@@ -28,6 +29,8 @@ INACCURATE = -3
 STALLED = -1000  # our own code, beside CVODE's
 LEAST_STEPS = 128  # in a run, so that a solver that sees nothing happen leaps over nothing
 
+_REQUIREMENT = "scikit-sundae>=1.1,<1.3"
+_INDEX_TYPES = {"int": ctypes.c_int32, "long int": ctypes.c_int64}
 _BDF = 2
 _LARGEST_DENSE = 1500  # values; beyond, linear systems are solved by GMRES
 _RETURN_POINTERS = (
@@ -39,13 +42,40 @@ _RETURN_POINTERS = (
 )
 
 
-@cache
-def _libraries() -> list[ctypes.CDLL]:
+def _package() -> Path:
     """Importing the package would load SciPy, so only its files are looked up."""
     spec = importlib.util.find_spec("sksundae")
     if not (spec and spec.origin):
-        raise SbmlmicroError("the solver is missing", hint="pip install scikit-sundae")
-    folder = Path(spec.origin).parent
+        message = "differential equations need the solver in scikit-sundae, which is not installed"
+        hint = (
+            f'pip install "{_REQUIREMENT}". Where it has no wheel, as on ARM Linux, '
+            "that needs SUNDIALS and a C compiler"
+        )
+        raise SbmlmicroError(message, hint=hint, code="ode-solver-missing")
+    return Path(spec.origin).parent
+
+
+def _unfit(problem: str) -> SbmlmicroError:
+    message = f"this build of scikit-sundae cannot be used: {problem}"
+    hint = f'pip install --force-reinstall "{_REQUIREMENT}"'
+    return SbmlmicroError(message, hint=hint, code="ode-solver-missing")
+
+
+@cache
+def _index_type() -> Any:
+    """SUNDIALS is built for indices of 32 or 64 bits, and the package records which."""
+    file = _package() / "py_config.pxi"
+    built = dict(re.findall(r'(\w+) = "(.*)"', file.read_text() if file.is_file() else ""))
+    if built.get("SUNDIALS_FLOAT_TYPE") != "double":
+        raise _unfit("it does not say that it computes in double precision")
+    if (index := built.get("SUNDIALS_INT_TYPE")) not in _INDEX_TYPES:
+        raise _unfit(f"its indices have the unknown type `{index}`")
+    return _INDEX_TYPES[index]
+
+
+@cache
+def _libraries() -> list[ctypes.CDLL]:
+    folder = _package()
     # A name is looked up in what a library depends on too, except on Windows.
     files = [
         *folder.glob("_cy_cvode*.so"),
@@ -60,7 +90,7 @@ def _function(name: str) -> Any:
         if function := getattr(library, name, None):
             function.restype = c_void_p if name in _RETURN_POINTERS else ctypes.c_int
             return function
-    raise SbmlmicroError(f"scikit-sundae's libraries have no `{name}`", hint="upgrade it")
+    raise _unfit(f"its libraries have no `{name}`")
 
 
 def _call(name: str, *args: Any) -> Any:
@@ -97,7 +127,7 @@ def solvers(
         cleanup.callback(_function("SUNContext_Free"), byref(context))
         _call("SUNContext_ClearErrHandlers", context)  # failures are reported in our own words
         for size, root_count in sizes:
-            length = ctypes.c_int64(size)
+            length = _index_type()(size)
             vectors = [made("N_VNew_Serial", "N_VDestroy", length) for _ in HANDLES[1:]]
             _function("N_VConst")(c_double(0), vectors[0])
             matrix = None
