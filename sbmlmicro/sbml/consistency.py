@@ -1,10 +1,13 @@
 """libSBML's consistency check. As a program, it takes SBML on standard input and gives JSON."""
 
 import json
+import os
 import re
 import subprocess
 import sys
+from pathlib import Path
 from typing import Any, NamedTuple
+from urllib.parse import unquote, urlsplit
 
 _PACKAGE_NUMBERS = 100_000  # libSBML adds a multiple of this to the numbers of a package's rules
 
@@ -18,6 +21,11 @@ class Finding(NamedTuple):
 
 def findings(data: bytes, location: str) -> list[Finding]:
     """`location` is the URI against which external models are found, if there is one."""
+    has_externals = location and b"externalModelDefinition" in data
+    return (findings_apart if has_externals else _findings_here)(data, location)
+
+
+def _findings_here(data: bytes, location: str) -> list[Finding]:
     import libsbml
 
     document = libsbml.readSBMLFromString(data.decode())
@@ -45,6 +53,42 @@ def findings_apart(data: bytes, location: str) -> list[Finding]:
     return [Finding(*row) for row in json.loads(done.stdout.splitlines()[-1])]
 
 
+def _open_externals_in_python() -> None:
+    """For the files that libSBML cannot open: it ignores the `%20` of a URI, and on Windows it
+    fails on a path that is not ASCII. This holds for the whole process, so is done only in ours."""
+    import libsbml
+
+    def file_of(uri: str, base: str) -> Path | None:
+        parts = urlsplit(uri)
+        if not base or parts.scheme not in ("", "file") or parts.netloc:
+            return None
+        beside = re.sub("^file:(/+(?=[A-Za-z]:))?", "", base)  # it writes C:/a as file:///C:/a
+        file = Path(beside).parent / unquote(parts.path)
+        return file.resolve() if file.is_file() else None
+
+    class Resolver(libsbml.SBMLResolver):  # type: ignore[misc]
+        # libSBML frees what these give it, so Python must not.
+        def clone(self) -> Any:
+            return Resolver().__disown__()
+
+        def resolveUri(self, uri: str, base: str = "") -> Any:
+            if not (file := file_of(uri, base)):
+                return None
+            found = libsbml.SBMLUri(f"file:{file}")
+            found.thisown = False
+            return found
+
+        def resolve(self, uri: str, base: str = "") -> Any:
+            if not (file := file_of(uri, base)):
+                return None
+            document = libsbml.readSBMLFromString(file.read_bytes().decode("utf-8-sig", "replace"))
+            document.setLocationURI(f"file:{file}")
+            document.thisown = False
+            return document
+
+    libsbml.SBMLResolverRegistry.getInstance().addResolver(Resolver())
+
+
 def rule_of(error: Any) -> str:
     number, package = error.getErrorId(), error.getPackage()
     if number < _PACKAGE_NUMBERS:
@@ -61,4 +105,6 @@ def message_of(error: Any) -> str:
 
 
 if __name__ == "__main__":
-    print(f"\n{json.dumps(findings(sys.stdin.buffer.read(), sys.argv[1]))}")
+    _open_externals_in_python()
+    print(f"\n{json.dumps(_findings_here(sys.stdin.buffer.read(), sys.argv[1]))}", flush=True)
+    os._exit(0)  # libSBML would free the resolver after Python has ended, and crash

@@ -111,3 +111,16 @@ def test_files_that_take_each_other_are_refused(tmp_path, back):
     top = write(tmp_path, top=outer("middle.xml"), middle=outer(back, submodel=arrayed))
     with pytest.raises(InputError, match="taken from itself"):
         flat(read(top))
+
+
+@pytest.mark.slow(but_for=1)
+@pytest.mark.parametrize("source", ["%C3%A9%20x.xml", "middle.xml"])
+@pytest.mark.parametrize("exists", [True, False])
+def test_a_file_that_libsbml_cannot_open_itself_is_no_error(tmp_path, source, exists):
+    """Everywhere it fails on an escape in a URI, as it does on Windows on any accent."""
+    (folder := tmp_path / "Données").mkdir()
+    files = {"top": outer(source), "middle": outer("%C3%A9%20x.xml")}
+    files |= {"é x": sbml(listed("Parameters", parameter("k", 1)))} if exists else {}
+    plain = {name: data.replace(USES_ARRAYS.encode(), b"") for name, data in files.items()}
+    rules = [problem.rule for problem in validate(write(folder, **plain))]
+    assert (rules == []) if exists else ("comp-90101" in rules)
