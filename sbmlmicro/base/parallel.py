@@ -3,7 +3,7 @@
 import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import NamedTuple, Protocol, TypeAlias, TypeVar
 
 import numpy as np
@@ -18,6 +18,9 @@ R = TypeVar("R")
 StopFlag: TypeAlias = NDArray[np.int64]
 
 Work: TypeAlias = Callable[[T, StopFlag], R]
+
+# On Windows Ctrl-C does not end a wait for a lock or a process, so long waits are cut into these.
+SECONDS_IN_A_WAIT = 0.1
 
 
 class Workers(Protocol):
@@ -67,9 +70,15 @@ def in_order(work: Work[T, R], tasks: Iterable[T], threads: int) -> Generator[R,
         for task in tasks:
             started.append(pool.submit(work, task, stop))
             if len(started) > 2 * threads:
-                yield started.popleft().result()
+                yield _result(started.popleft())
         while started:
-            yield started.popleft().result()
+            yield _result(started.popleft())
     finally:
         stop[0] = 1
         pool.shutdown(cancel_futures=True)
+
+
+def _result(future: Future[R]) -> R:
+    while not future.done():
+        wait([future], SECONDS_IN_A_WAIT)
+    return future.result()

@@ -3,6 +3,7 @@
 Work only keeps a few numbers up to date. A thread of its own reads them, and draws.
 """
 
+import os
 import sys
 import threading
 import time
@@ -84,6 +85,10 @@ class _Terminal:
     """A process has one, so the stages of all its threads share it."""
 
     def __init__(self) -> None:
+        self.clear()
+
+    def clear(self) -> None:
+        """A forked child has none of the threads that had stages, painted, or held the lock."""
         self._stages: list[Stage] = []
         self._lock = threading.Lock()
 
@@ -97,6 +102,8 @@ class _Terminal:
 
     def remove(self, stage: Stage) -> None:
         with self._lock:
+            if stage not in self._stages:  # it was begun before a fork
+                return
             self._stages.remove(stage)
             if not self._stages:
                 self._ended.set()
@@ -113,6 +120,8 @@ class _Terminal:
 
 
 _TERMINAL = _Terminal()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_TERMINAL.clear)
 
 
 @contextmanager

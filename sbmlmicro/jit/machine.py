@@ -17,6 +17,15 @@ from sbmlmicro.jit.values import INT, REAL
 
 _C_TYPES: dict[str, Any] = {REAL: ctypes.c_double, INT: ctypes.c_int64}
 
+# llvmlite holds a lock during each call. A child that was forked during another thread's call
+# would wait for that lock for ever, so a fork waits for the call.
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=lambda: llvm.ffi.lib._lock.__enter__(),
+        after_in_parent=lambda: llvm.ffi.lib._lock.__exit__(),
+        after_in_child=lambda: llvm.ffi.lib._lock.__exit__(),
+    )
+
 
 @dataclass(frozen=True)
 class Processor:

@@ -9,6 +9,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -21,6 +22,7 @@ import numpy as np
 from sbmlmicro.analysis.peers import worker
 from sbmlmicro.base.errors import InputError, did_you_mean, listed
 from sbmlmicro.base.numbers import shortest
+from sbmlmicro.base.parallel import SECONDS_IN_A_WAIT
 from sbmlmicro.expr.evaluate import Floats
 
 Failure: TypeAlias = Literal["refuses", "not installed", "hangs", "crashes"]
@@ -125,8 +127,12 @@ def tools_named(names: Sequence[str], commands: str | Sequence[str]) -> list[Too
 
 
 def _command(text: str) -> Command:
+    lexer = shlex.shlex(text, posix=True)
+    lexer.whitespace_split, lexer.commenters = True, ""
+    if sys.platform == "win32":  # where a path has backslashes, and only " quotes
+        lexer.escape, lexer.quotes = "", '"'
     try:
-        words = shlex.split(text, posix=os.name != "nt")
+        words = list(lexer)
     except ValueError as error:
         raise InputError(f"cannot read the command `{text}`: {error}") from None
     if "{sbml}" not in text or "{output}" not in text:
@@ -151,9 +157,7 @@ def _run(command: Sequence[str], log: Path, timeout: float) -> tuple[int, str]:
                 "not installed", f"cannot start `{command[0]}`: {error.strerror}"
             ) from None
         try:
-            code = process.wait(timeout)
-        except subprocess.TimeoutExpired:
-            raise NoAnswer("hangs", f"it was stopped after {shortest(timeout)} s") from None
+            code = _exit_code(process, timeout)
         finally:
             with suppress(AttributeError, OSError):  # no groups on Windows; or all have ended
                 os.killpg(process.pid, signal.SIGKILL)
@@ -165,6 +169,14 @@ def _run(command: Sequence[str], log: Path, timeout: float) -> tuple[int, str]:
     said = "".join(filter(str.isprintable, last))[:_LONGEST_QUOTE]
     ending = f"signal {-code}" if code < 0 else f"exit code {code}"
     return code, said if said and code > 0 else f"it ended with {ending}" + f": {said}" * bool(said)
+
+
+def _exit_code(process: subprocess.Popen[bytes], timeout: float) -> int:
+    deadline = time.monotonic() + timeout
+    while time.monotonic() < deadline:
+        with suppress(subprocess.TimeoutExpired):
+            return process.wait(SECONDS_IN_A_WAIT)
+    raise NoAnswer("hangs", f"it was stopped after {shortest(timeout)} s")
 
 
 def _read_course(path: Path, job: Job) -> Floats:
