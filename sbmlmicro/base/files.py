@@ -5,9 +5,10 @@ import errno
 import io
 import os
 import shutil
+import stat
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO, TypeAlias
 
@@ -16,6 +17,7 @@ from sbmlmicro.base.errors import InputError, LimitError, Location, did_you_mean
 
 PathLike: TypeAlias = str | os.PathLike[str]
 STANDARD_OUTPUT = "-"
+_IN_USE_ON_WINDOWS = (5, 32, 33)  # access denied, sharing violation, lock violation
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -80,28 +82,72 @@ def _unmarked_encoding(data: bytes) -> str:
 
 
 @contextmanager
-def write_whole(path: PathLike) -> Iterator[BinaryIO]:
-    """A stream whose bytes replace `path` only if the block ends without an error."""
+def write_whole(path: PathLike, outdates: PathLike | None = None) -> Iterator[BinaryIO]:
+    """A stream whose bytes replace `path` only if the block ends without an error.
+
+    `outdates` is a file that describes the old bytes. It is deleted as they are replaced.
+    """
     if str(path) == STANDARD_OUTPUT:
         sys.stdout.flush()
         yield sys.stdout.buffer
         sys.stdout.buffer.flush()
         return
-    try:
+    with _naming(path):
         file = _named(path)
         if file.exists() and not file.is_file():  # a device or a pipe must not be replaced
             with file.open("wb") as stream:
                 yield stream
         else:
-            with _draft_of(file.resolve(), path) as stream:
+            with _draft_of(path) as (draft, stream):
                 yield stream
-    except BrokenPipeError:
-        raise
+                stream.close()
+                _replace(path, draft, outdates)
+
+
+def check_writable(path: PathLike) -> None:
+    """Raise now what `write_whole` would, for a file that is written only after long work."""
+    with _naming(path):
+        if str(path) != STANDARD_OUTPUT and not _named(path).exists():
+            with _draft_of(path):
+                return
+    check_replaceable(path)
+
+
+def check_replaceable(path: PathLike) -> None:
+    """Refuse an existing file that is read-only, or that Windows holds for another program."""
+    with _naming(path):
+        if str(path) == STANDARD_OUTPUT or not Path(path).is_file():
+            return
+        file = Path(path).resolve()
+        # Renaming would get round a file's own protection.
+        if not (os.access(file, os.W_OK) and file.stat().st_mode & 0o222):
+            raise PermissionError(errno.EACCES, "it is read-only")
+        file.rename(file)  # changes nothing, but Windows refuses it for a file that is open
+
+
+def is_closed_pipe(error: OSError) -> bool:
+    """Whether the reader of standard output has left, which Windows reports as EINVAL."""
+    if sys.platform == "win32" and error.errno == errno.EINVAL and error.filename is None:
+        with suppress(OSError, ValueError):
+            return stat.S_ISFIFO(os.fstat(sys.stdout.fileno()).st_mode)
+    return isinstance(error, BrokenPipeError)
+
+
+@contextmanager
+def _naming(path: PathLike) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
+        if is_closed_pipe(error):
+            raise
         raise _unwritable(error, path) from None
 
 
 def _unwritable(error: OSError, path: PathLike) -> InputError:
+    if getattr(error, "winerror", None) in _IN_USE_ON_WINDOWS:
+        message = "cannot write the file: it is open in another program, or protected"
+        hint = "close it there, or choose another name for the output"
+        return InputError(message, Location(str(path)), hint, code="file-in-use")
     return InputError(f"cannot write the file: {error.strerror or error}", Location(str(path)))
 
 
@@ -118,24 +164,45 @@ class _Draft(io.FileIO):
 
 
 @contextmanager
-def _draft_of(file: Path, path: PathLike) -> Iterator[BinaryIO]:
-    # Renaming would get round a file's own protection.
-    if file.exists() and not (os.access(file, os.W_OK) and file.stat().st_mode & 0o222):
-        raise PermissionError(errno.EACCES, "it is read-only")
-    draft = file.with_name(f".{file.name[:100]}.{os.urandom(4).hex()}.part")
+def _draft_of(path: PathLike) -> Iterator[tuple[Path, BinaryIO]]:
+    """A hidden file beside `path`, which is deleted at the end unless it has been renamed."""
+    check_replaceable(path)
+    file = Path(path).resolve()
+    draft = _hidden_beside(file)
     try:
         raw = _Draft(draft, "xb")
         raw.path = path
         with io.BufferedWriter(raw) as stream:
-            yield stream
-        if file.exists():
-            shutil.copymode(file, draft)
-        draft.replace(file)
+            if file.exists():
+                shutil.copymode(file, draft)
+            yield draft, stream
     finally:
         draft.unlink(missing_ok=True)
 
 
+def _hidden_beside(file: Path) -> Path:
+    return file.with_name(f".{file.name[:100]}.{os.urandom(4).hex()}.part")
+
+
+def _replace(path: PathLike, draft: Path, outdated: PathLike | None) -> None:
+    """At no moment does the `outdated` file lie beside the new one. A failure keeps both old."""
+    if outdated is None or not Path(outdated).is_file():
+        draft.replace(Path(path).resolve())
+        return
+    record = Path(outdated).resolve()
+    aside = _hidden_beside(record)
+    try:
+        with _naming(outdated):
+            record.replace(aside)
+        draft.replace(Path(path).resolve())
+    finally:
+        if draft.exists() and aside.exists():
+            aside.replace(record)
+        aside.unlink(missing_ok=True)
+
+
 def refuse_overwriting(output: PathLike | None, *inputs: PathLike | None) -> None:
+    """Refuse an output that is one of the inputs, or a file that cannot be replaced."""
     if output is None or str(output) == STANDARD_OUTPUT:
         return
     if any(other and Path(other).resolve() == Path(output).resolve() for other in inputs):
@@ -144,3 +211,4 @@ def refuse_overwriting(output: PathLike | None, *inputs: PathLike | None) -> Non
             Location(str(output)),
             "choose another name for the output",
         )
+    check_replaceable(output)

@@ -1,13 +1,19 @@
 """The `sbmlmicro` program: its commands, its messages and its exit codes."""
 
 import io
+import math
 import os
+import signal
 import sys
+import threading
+import time
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from sbmlmicro.base.errors import SbmlmicroError, SbmlmicroWarning
+from sbmlmicro.base.files import is_closed_pipe
 from sbmlmicro.base.version import VERSION
 from sbmlmicro.cli import (
     biosimulators,
@@ -32,6 +38,7 @@ from sbmlmicro.cli.parsing import run_program
 
 BAD_INPUT = 2
 INTERRUPTED = 130
+_SECONDS_TO_CLEAN_UP = 5
 
 _DESCRIPTION = "Disease microsimulation that others can reproduce, through SBML Arrays."
 COMMANDS = {
@@ -49,10 +56,42 @@ def _show_warning(message: Warning | str, *details: Any, **more: Any) -> None:
     print(f"warning: {message}", file=sys.stderr)
 
 
+class _Terminated(SystemExit):
+    """With the exit code that a shell gives for the signal."""
+
+
+@contextmanager
+def _cleaning_up_on_signals() -> Iterator[None]:
+    """SIGTERM, which SLURM sends, and SIGHUP end the command as Ctrl-C does."""
+    last = -math.inf
+
+    def terminate(number: int, frame: object) -> None:
+        nonlocal last
+        # `timeout` sends its signal twice, and the second must not break off the cleaning up.
+        if time.monotonic() - last > _SECONDS_TO_CLEAN_UP:
+            last = time.monotonic()
+            raise _Terminated(128 + number)
+
+    is_main = threading.current_thread() is threading.main_thread()
+    ending = [each for each in signal.Signals if each.name in ("SIGTERM", "SIGHUP") and is_main]
+    # What the caller has chosen stays, as when `nohup` ignores SIGHUP.
+    taken = [each for each in ending if signal.getsignal(each) == signal.SIG_DFL]
+    try:
+        for each in taken:
+            signal.signal(each, terminate)
+        yield
+    finally:
+        for each in taken:
+            signal.signal(each, signal.SIG_DFL)
+
+
 def _run(arguments: Sequence[str] | None) -> None:
     try:
         words = sys.argv[1:] if arguments is None else arguments
         run_program(COMMANDS, biosimulators.routed(words), _DESCRIPTION, f"sbmlmicro {VERSION}")
+    except _Terminated:
+        _discard_output()  # its reader may never take the rest
+        raise
     finally:
         sys.stdout.flush()  # so that a full disk is met while it can still be reported
 
@@ -64,7 +103,7 @@ def _discard_output() -> None:
 def main(arguments: Sequence[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may be outside the console's code page
         sys.stdout.reconfigure(errors="backslashreplace")
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), _cleaning_up_on_signals():
         warnings.simplefilter("default", SbmlmicroWarning)
         warnings.showwarning = _show_warning
         try:
@@ -77,10 +116,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
         except MemoryError:
             print("error: there is not enough memory for this run", file=sys.stderr)
             sys.exit(BAD_INPUT)
-        except BrokenPipeError:  # the reader, such as `head`, has all that it wants
-            _discard_output()
         except OSError as error:
-            print(f"error: {error.filename or 'cannot finish'}: {error.strerror}", file=sys.stderr)
+            has_enough = is_closed_pipe(error)  # a reader such as `head`
             _discard_output()
-            sys.exit(BAD_INPUT)
+            if not has_enough:
+                subject = error.filename or "cannot finish"
+                print(f"error: {subject}: {error.strerror}", file=sys.stderr)
+                sys.exit(BAD_INPUT)
     sys.exit(0)

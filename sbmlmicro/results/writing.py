@@ -11,7 +11,13 @@ from numpy.typing import NDArray
 
 from sbmlmicro.base.cells import text_cell
 from sbmlmicro.base.errors import InputError, Location
-from sbmlmicro.base.files import STANDARD_OUTPUT, PathLike, refuse_overwriting, write_whole
+from sbmlmicro.base.files import (
+    STANDARD_OUTPUT,
+    PathLike,
+    check_writable,
+    refuse_overwriting,
+    write_whole,
+)
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.results.table import Columns
 
@@ -23,7 +29,14 @@ _CELLS_AT_ONCE = 2**19
 def check_table_output(output: PathLike | None, *inputs: PathLike | None) -> None:
     if output is not None:
         check_table_name(output)
-    refuse_overwriting(output, *inputs)
+        refuse_overwriting(output, *inputs)
+        refuse_overwriting(_record_beside(output), *inputs)
+        check_writable(output)
+
+
+def _record_beside(path: PathLike) -> str | None:
+    """The file for a table's provenance. Parquet holds its own."""
+    return f"{path}.json" if Path(path).suffix.lower() == ".csv" else None
 
 
 def check_table_name(path: PathLike) -> None:
@@ -44,12 +57,13 @@ def table_writer(path: PathLike, provenance: Mapping[str, Any], nan: str = "") -
         if Path(path).suffix.lower() == ".parquet":
             yield stack.enter_context(_parquet(stack.enter_context(write_whole(path)), record))
             return
-        stream = stack.enter_context(write_whole(path))
-        if str(path) != STANDARD_OUTPUT:
-            beside = stack.enter_context(write_whole(f"{path}.json"))
+        # Files appear in the reverse of this order: the table, and only then its record.
+        if record_path := _record_beside(path):
+            check_writable(path)
+            beside = stack.enter_context(write_whole(record_path))
             beside.write(record.encode())
             beside.flush()
-        yield _csv(stream, nan)
+        yield _csv(stack.enter_context(write_whole(path, outdates=record_path)), nan)
 
 
 def _csv(stream: BinaryIO, nan: str) -> Writer:

@@ -26,7 +26,7 @@ from sbmlmicro.api.results import TimeCourse
 from sbmlmicro.api.run import run
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import SimulationError
-from sbmlmicro.base.files import PathLike, write_whole
+from sbmlmicro.base.files import PathLike, check_writable, write_whole
 from sbmlmicro.base.numbers import counted
 from sbmlmicro.model.definition import Model
 from sbmlmicro.model.metadata import still_wanted
@@ -73,6 +73,7 @@ def write_archive(
 ) -> Deposit:
     """`model` is `written` with its people generated, if that has a recipe for them."""
     options.whole(sampling.repetitions, "repetitions", 1, limits.SEDML_RUNS)
+    check_writable(output)
     size, document = model.population.size, to_sbml(model).document
     if flat_people is None:
         affordable = _MOST_FLAT_BYTES // len(flat_bytes(to_sbml(_first(model, 1)).document))

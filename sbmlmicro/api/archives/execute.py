@@ -3,13 +3,18 @@
 import os
 import time
 from collections.abc import Mapping
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 
 import numpy as np
 
 from sbmlmicro.api import options
 from sbmlmicro.api.archives.expected import Comparison, comparisons
-from sbmlmicro.api.archives.folder import checked_folder, write_failure, write_results
+from sbmlmicro.api.archives.folder import (
+    check_results,
+    checked_folder,
+    write_failure,
+    write_results,
+)
 from sbmlmicro.api.archives.result import ArchiveResult, Outcome
 from sbmlmicro.api.archives.series import calculated, report_columns
 from sbmlmicro.api.archives.tasks import Models, check_sizes, load_models, perform
@@ -45,7 +50,8 @@ def run_archive(
 ) -> ArchiveResult:
     folder, began = None if output is None else checked_folder(output), time.perf_counter()
     try:
-        result = _run(Archive(path), options.sampling(1, 0, threads).threads, project, masters_only)
+        archive, sampling = Archive(path), options.sampling(1, 0, threads)
+        result = _run(archive, folder, sampling.threads, project, masters_only)
         if folder:
             write_results(result, folder, time.perf_counter() - began)
     except SbmlmicroError as error:
@@ -55,7 +61,9 @@ def run_archive(
     return result
 
 
-def _run(archive: Archive, threads: int, project: str | None, masters_only: bool) -> ArchiveResult:
+def _run(
+    archive: Archive, folder: Path | None, threads: int, project: str | None, masters_only: bool
+) -> ArchiveResult:
     if not (files := experiments_named(archive, project)):
         wanted = f"SED-ML file `{project}`" if project else "SED-ML"
         raise InputError(f"the archive's manifest lists no {wanted}", Location(archive.file))
@@ -67,6 +75,8 @@ def _run(archive: Archive, threads: int, project: str | None, masters_only: bool
         experiment = read_sedml(archive.read(file), archive.label(file))
         check_sizes(experiment)
         plans[file] = experiment, load_models(archive, file, experiment)
+    if folder:
+        check_results(folder, {file: experiment for file, (experiment, _) in plans.items()})
     outcomes = {file: _outcome(archive, file, *plan, threads) for file, plan in plans.items()}
     return ArchiveResult(outcomes, skipped)
 

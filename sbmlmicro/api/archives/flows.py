@@ -11,7 +11,7 @@ from sbmlmicro.api.archives.sources import source_files
 from sbmlmicro.api.flows import Translated
 from sbmlmicro.api.results import TimeCourse
 from sbmlmicro.api.simulate import simulate
-from sbmlmicro.base.files import PathLike, write_whole
+from sbmlmicro.base.files import PathLike, check_writable, write_whole
 from sbmlmicro.base.version import VERSION
 from sbmlmicro.expr.tree import Name
 from sbmlmicro.model.flows.definition import FlowModel
@@ -29,6 +29,7 @@ _MOST_CURVES = 12
 
 
 def write_flow_archive(model: FlowModel, output: PathLike, seed: int) -> Deposit:
+    check_writable(output)
     flows, course = Translated(model), simulate(model, by_colour=True, seed=seed)
     assert isinstance(course, TimeCourse)
     time, *titles = course.columns

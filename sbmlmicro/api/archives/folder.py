@@ -1,7 +1,7 @@
 """Write an archive's results to a folder: tables, figures, `reports.h5` and `log.yml`."""
 
 import io
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +10,9 @@ from ruamel.yaml import YAML
 from sbmlmicro.api.archives.hdf5 import Sheet, reports_file
 from sbmlmicro.api.archives.result import ArchiveResult, Outcome
 from sbmlmicro.base.errors import InputError, Location, SbmlmicroError
-from sbmlmicro.base.files import STANDARD_OUTPUT, PathLike, write_whole
+from sbmlmicro.base.files import STANDARD_OUTPUT, PathLike, check_replaceable, write_whole
 from sbmlmicro.sbml.combine import kisao
-from sbmlmicro.sbml.combine.experiment import DataSet, Report
+from sbmlmicro.sbml.combine.experiment import DataSet, Experiment, Report
 
 REPORTS, LOG = "reports.h5", "log.yml"
 
@@ -24,6 +24,17 @@ def checked_folder(output: PathLike) -> Path:
         hint = "for one time course of one of its models, pick that with --project"
         raise InputError("an archive's results go to a folder", Location(str(output)), hint)
     return path
+
+
+def check_results(folder: Path, experiments: Mapping[str, Experiment]) -> None:
+    """Refuse before the run what `write_results` could not replace after it."""
+    names = [REPORTS, LOG]
+    for file, experiment in experiments.items():
+        for id, output in experiment.outputs.items():
+            ends = (".csv", ".csv.json") if isinstance(output, Report) else (".png",)
+            names += [f"{file}/{id}{end}" for end in ends]
+    for name in names:
+        check_replaceable(folder / name)
 
 
 def write_results(result: ArchiveResult, folder: Path, seconds: float) -> None:
