@@ -95,7 +95,8 @@ def _experiment(
     curves = (sed.Curve(f"c_{ids[title]}", title, "column_0", ids[title]) for title in shown)
     axes = sed.Axis(model.time_unit or "time"), sed.Axis("amount")
     # BioSimulators reads only the algorithm's own seed, and warns of one that a solver cannot use.
-    own = sed.Settings(seed=seed if has_draws else None)
+    seeded, plain = sed.Settings(seed=seed), sed.Settings()
+    own, overall = (seeded, plain) if has_draws else (plain, seeded)
     return sed.Experiment(
         {"model": sed.ModelSource(FLAT if model.classes else ARRAYED)},
         {"ode": sed.Simulation(0, 0, model.end, model.points - 1, kisao.CVODE, own)},
@@ -105,7 +106,7 @@ def _experiment(
             _REPORT: sed.Report("The time course", tuple(data_sets)),
             "plot": sed.Plot("Species", tuple(curves), *axes),
         },
-        sed.Settings(seed=seed),
+        overall,
     )
 
 

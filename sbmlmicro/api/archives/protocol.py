@@ -89,7 +89,7 @@ def experiment_of(model: Model, source: str, sampling: Sampling, flat: bool) -> 
         {_ONE: Task("model", "steps"), _ALL: RepeatedTask(last + 1, repetitions, (SubTask(_ONE),))},
         generators,
         outputs | _plots(model, columns),
-        seeded,
+        Settings(),
     )
 
 

@@ -17,11 +17,13 @@ def libsedml(file):
     import libsedml
 
     document = libsedml.readSedMLFromFile(file)
-    repeats = document.getTask(1)
+    repeats, algorithm = document.getTask(1), document.getSimulation(0).getAlgorithm()
     return {
         "errors": [document.getError(at).getMessage() for at in range(document.getNumErrors())],
-        "settings": {p.getKisaoID(): p.getValue() for p in document.getListOfAlgorithmParameters()},
-        "algorithm": document.getSimulation(0).getAlgorithm().getKisaoID(),
+        "settings": {
+            p.getKisaoID(): p.getValue() for p in algorithm.getListOfAlgorithmParameters()
+        },
+        "algorithm": algorithm.getKisaoID(),
         "repetitions": repeats.getRange(0).getNumberOfSteps() + 1 if repeats else 1,
         "outputs": [output.getId() for output in document.getListOfOutputs()],
     }
