@@ -44,7 +44,7 @@ transitions:
   Alive: {{Dead: scale * risk(Âge)}}
 notes: {{Dead: '{MARKUP}'}}
 """
-PEOPLE, REPETITIONS = "Âge\n10\n20\n30\n60\n", 41
+PEOPLE, REPETITIONS = "Âge\n10\n20\n28\n62\n", 41
 
 
 def written(folder, people=PEOPLE):
