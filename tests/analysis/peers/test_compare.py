@@ -36,7 +36,8 @@ def test_the_command_gives_a_row_for_each_comparison(capsys):
     options = ["--with", "roadrunner", "--population", 5, "--repetitions", 50]
     code, out, _ = program(capsys, "crosscheck", EXAMPLE_PATHS[1], *options)
     assert code == 0
-    assert [" ".join(line.split()[2:6]) for line in out.splitlines()[-2:]] == [
+    rows = [line for line in out.splitlines() if "roadrunner" in line]
+    assert [" ".join(line.split()[2:6]) for line in rows] == [
         "roadrunner, our draws: agrees:",
         "roadrunner, its draws: agrees:",
     ]
