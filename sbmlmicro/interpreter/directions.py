@@ -44,6 +44,9 @@ def _directions(
     if reaction.reversible:
         law = with_rules_written_out(law, rules)
     sides = _Sides(reaction, model)
+    if reaction.reversible and not (sides.reactants or sides.products):
+        # It changes only boundary species, so its direction is of no account.
+        return Directions(call("abs", rate), ZERO) if _has_minus(law) else None
     if not sides.may_turn_round(law):
         return None
     both = next(filter(sides.fit, _splits(law, sides.may_fit)), None)
@@ -57,6 +60,10 @@ def _directions(
         hint = "for the right noise, write each direction by itself"
         warn(message, reaction.where, hint, code="net-rate")
     return both if reaction.reversible else None
+
+
+def _has_minus(law: Expr) -> bool:
+    return any(not is_added for part in walk(law) for is_added, _ in _terms(part))
 
 
 class _Sides:

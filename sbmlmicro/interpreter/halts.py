@@ -45,6 +45,7 @@ class _Cause:
     where: Location
     slots: list[int]
     hint: str = ""
+    code: str = ""
 
 
 def halt(plan: Plan, state: Packed) -> Halt:
@@ -63,6 +64,8 @@ def halt(plan: Plan, state: Packed) -> Halt:
         case Status.HISTORY_FULL:
             problem = f"the past that `delay` needs is more than {limits.HISTORY_VALUES:,} values"
             cause = _Cause(problem, plan.instances.histories.source(0).where, [])
+        case Status.OVERFLOW:
+            cause = explainer.overflow(state.scalar("part"))
         case _:
             cause = explainer.event(status, culprit)
     layout = plan.layout
@@ -73,7 +76,10 @@ def halt(plan: Plan, state: Packed) -> Halt:
     when += f" of repetition {repetition}" if repetition else ""
     shown = ", ".join(f"{layout.describe(s, copy)} = {shortest(values[s])}" for s in slots)
     error = Halt(
-        f"{when}, {cause.problem}" + (f", with {shown}" if shown else ""), cause.where, cause.hint
+        f"{when}, {cause.problem}" + (f", with {shown}" if shown else ""),
+        cause.where,
+        cause.hint,
+        code=cause.code,
     )
     error.time, error.repetition = float(values[TIME_SLOT]), repetition
     error.cells = [layout.locate(slot, copy) for slot in slots]
@@ -183,6 +189,13 @@ class _Explainer:
         problem = f"reaction {self.name(reaction)} takes {self.name(slot)} below zero"
         hint = "its kinetic law must be 0 when too little is left, as X * (X - 1) is for 2 X"
         return _Cause(problem, self.plan.layout.symbol_at(reaction).where, [slot], hint)
+
+    def overflow(self, part: int) -> _Cause:
+        rates = self.plan.chemistry.reactions["rate"][self.plan.found.part_of_reaction == part]
+        slot = int(rates[self.values[rates].argmax()])
+        problem = f"reaction {self.name(slot)} fires more often than a number can hold"
+        where, hint = self.plan.layout.symbol_at(slot).where, "check for growth without a bound"
+        return _Cause(problem, where, self.inputs(slot), hint, "overflow")
 
     def solver(self, code: int, part: int) -> _Cause:
         problem = f"the solver failed: {_SOLVER_CODES.get(code, f'CVODE gave the code {code}')}"

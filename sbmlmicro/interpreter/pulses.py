@@ -185,7 +185,7 @@ class Pulses:
         tail = call("abs", call("-", shape.at(peak, 1), shape.at(peak, 2)))
         return call(
             "and",
-            call(">", call("*", *falls), 0),
+            call("<", 0, call("*", *falls), math.inf),  # a pole is no peak
             call("<", tail, call("*", self._left, call("abs", falls[1]))),
         )
 

@@ -33,6 +33,7 @@ class Status(IntEnum):
     SOLVER_FAILED = 11  # the solver's own code
     HISTORY_FULL = 12
     TOO_MUCH_WORK = 13
+    OVERFLOW = 14
 
 
 class State(Record):

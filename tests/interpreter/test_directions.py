@@ -101,3 +101,11 @@ def test_a_net_flow_that_is_not_called_reversible_gets_a_warning():
     model = flows(interactions={"move": {"from": "X", "to": "Y", "flow": "k * (X - Y)"}})
     with pytest.warns(SbmlmicroWarning, match=r"net rate of two directions.*\[net-rate\]"):
         simulate(model, method="ssa")
+
+
+def test_a_net_rate_between_boundary_species_may_be_negative():
+    doc = network(X=5)
+    for name, amount in (("A", 1), ("B", 2)):
+        doc.add_species(name, "c", amount=amount, boundary=True)
+    doc.add_reaction("r", {"A": 1}, {"B": 1}, "A - B", reversible=True)
+    assert final(doc, 1, method="ssa", select="r,X") == {"time": 1, "r": -1, "X": 5}

@@ -70,6 +70,7 @@ def test_nor_in_an_outcome(method):
     [
         "0.1 * exp(-((time - 50) / 5)^2)",
         "0.01 * exp(cos(time))",
+        "0.01 / (time + 0.1)",
         "0.1 / (1 + exp(100 * (time - 9)))",
         "0.1 / (1 + exp(100 * (9 - time))) / (1 + exp(100 * (time - 40)))",
     ],

@@ -163,4 +163,4 @@ def _attempt(
     try:
         return courses[task.course].run(task.values, seed, task.repetitions, stop)
     except SimulationError as error:
-        return SimulationError(error.message, error.where, error.hint)
+        return SimulationError(error.message, error.where, error.hint, code=error.code)

@@ -41,6 +41,7 @@ _COST, _COST_OF_A_REACTION = 10.0, 0.02
 _COST_BESIDE_A_SOLVER = 2.0  # which starts afresh after each
 _BURST = 100  # exact firings, and one for every few reactions, before a leap is considered again
 _SHORTEST = 1e-12  # relative to the time, which the exact firings may be too fast to move
+_FASTEST = 1e300  # firings in a unit of time, beyond which a leap's arithmetic overflows
 
 
 @cache
@@ -69,6 +70,9 @@ def _advance(state: State, latest: Value) -> None:
     with fn.loop() as leave_if:
         fn.give_if(must_stop(state), 0)
         partition(state)
+        with fn.when(leap.frequent_total > _FASTEST):
+            fail(state, Status.OVERFLOW)
+            fn.give(0)
         shortest = _choose_step(state)
         pays.set(least(leap.step, 1 / leap.exact_total) >= shortest)
         leave_if(~pays.get() | (latest - state.now < shortest))

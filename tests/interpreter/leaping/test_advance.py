@@ -178,3 +178,9 @@ def test_delay_is_refused_by_name(method):
     doc = reacting({"X": 10}, ({}, {"X": 1}, "delay(X, 1)"))
     with pytest.raises(UnsupportedError, match=f"`{method}` cannot follow `delay`"):
         simulate(doc, method=method)
+
+
+def test_growth_beyond_the_largest_number_stops_the_run(method):
+    doc = reacting({"X": 10}, ({"X": 1}, {"X": 2}, "X"))
+    with pytest.raises(SimulationError, match=r"at time 68\d.*`r0` fires .*\[overflow\]"):
+        simulate(doc, end=1000, method=method)
