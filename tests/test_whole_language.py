@@ -3,12 +3,11 @@
 import itertools
 import math
 import re
-import warnings
 
 import numpy as np
 import pytest
 
-from sbmlmicro import SbmlmicroWarning, SimulationError, export, import_, load, run, validate
+from sbmlmicro import SimulationError, export, import_, load, run, validate
 from sbmlmicro.analysis.agreement import compare_with_exact
 from sbmlmicro.api.options import sampling
 from sbmlmicro.api.run import summarise
@@ -51,8 +50,7 @@ def test_the_native_engine_does_what_the_manual_says(seed):
 def test_a_scenario_does_what_the_manual_says(seed, scenario):
     model = random_model(seed, large=True)
     values = {next(iter(model["parameters"])): 0.7}
-    with warnings.catch_warnings(action="ignore", category=SbmlmicroWarning):  # of idle changes
-        result = result_of(model, seed, scenario=scenario, set=values)
+    result = result_of(model, seed, scenario=scenario, set=values)
     assert_as_plain(result, model, seed, REPETITIONS, scenario=scenario, values=values)
 
 

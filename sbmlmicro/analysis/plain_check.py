@@ -9,6 +9,7 @@ import numpy as np
 
 from sbmlmicro.analysis.checks import Check
 from sbmlmicro.analysis.identity import Difference
+from sbmlmicro.api.generation import generated
 from sbmlmicro.api.options import Changes, Sampling
 from sbmlmicro.api.summaries import Watcher, summarise
 from sbmlmicro.base import progress
@@ -53,9 +54,9 @@ class AsWritten:
 def both_readings(model: Model, changes: Changes) -> tuple[Model, AsWritten]:
     """The model as the engines take it, and as the plain evaluator does, with the same people."""
     edited = changes.written_into(model)
-    subject = replace(changes, population=None).applied_to(edited)
-    people = subject.population if edited.population.recipe else edited.population
-    unset = replace(edited, parameters=model.parameters, population=people)
+    peopled = generated(edited)[0]
+    subject = changes.under_scenario(peopled, edited)
+    unset = replace(peopled, parameters=model.parameters)
     return subject, AsWritten(unset, changes.values, changes.scenario)
 
 

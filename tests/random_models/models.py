@@ -23,6 +23,12 @@ from tests.random_models.structure import (
 
 _AWKWARD_NAMES = ["Time", "Random", "d0", "Größe", "x_1", "modulo", "Probability1", "beta", "pi"]
 _GUARDED = {"initial": 0, "bounds": [0, 3], "type": "integer"}
+# Random models are full of what would be slips in anybody's own.
+_SLIPS = [
+    *["unreachable", "unused", "event-state-is-empty", "number-as-condition", "no-effect"],
+    *["terminal-start", "self-comparison", "constant-condition", "coarse-steps"],
+    *["once-every-step", "summary-row", "never-true"],
+]
 
 
 def random_model(seed, finite=False, large=False):
@@ -31,7 +37,7 @@ def random_model(seed, finite=False, large=False):
     Only a `large` one may have nested processes, many people, a population table, a report, clocks,
     categories, outcomes or scenarios.
     """
-    return _Maker(random.Random(seed), finite, large).model()
+    return _Maker(random.Random(seed), finite, large).model() | {"allow": _SLIPS}
 
 
 class _Maker:
