@@ -87,6 +87,7 @@ def test_the_untouched_export_passes(tmp_path, capsys):
         ("arrayed", "identical"),
         ("flattened", "identical"),
         ("exact", "agrees"),
+        ("plain", "agrees"),
     ]
 
 

@@ -153,8 +153,8 @@ FAULTS = {
 }
 
 
-def crosscheck(capsys, folder):
-    YAML().dump(MODEL, path := folder / "model.yaml")
+def crosscheck(capsys, folder, **keys):
+    YAML().dump(MODEL | keys, path := folder / "model.yaml")
     flags = "--scenario ban --set dose=2 --repetitions 2"
     code, output, _ = program(capsys, "crosscheck", path, *flags.split())
     return code, output.splitlines()[-1]
@@ -176,3 +176,11 @@ def test_the_plain_evaluator_finds_the_fault(capsys, tmp_path, monkeypatch, faul
     assert code == 1
     assert line.startswith("native against plain evaluator: differs")
     assert clue in line
+
+
+@pytest.mark.slow
+def test_a_nan_that_the_engines_hide_is_found(capsys, tmp_path, monkeypatch):
+    monkeypatch.setattr(semantics, "exposing_nan", lambda node, *_: node)
+    code, line = crosscheck(capsys, tmp_path, after=["Band = log(Shift - 1) > 0"])
+    assert code == 1
+    assert "person 6, step 1: only the plain evaluator stops, since `Band` is NaN" in line
