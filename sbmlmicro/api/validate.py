@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from sbmlmicro.api.generation import generated
 from sbmlmicro.api.inputs import (
     Input,
     as_model,
@@ -27,7 +26,6 @@ from sbmlmicro.api.inputs import (
 from sbmlmicro.api.relational import read_tables
 from sbmlmicro.base.errors import (
     InputError,
-    SbmlmicroError,
     SbmlmicroWarning,
     UnsupportedError,
     allow,
@@ -154,12 +152,7 @@ def _model_problems(read: Callable[[list[InputError]], Model | FlowModel]) -> li
 def _check(model: Model) -> list[Problem]:
     """The errors of a model that can be read. Its warnings are given as a run would give them."""
     warn_all(advice(model))
-    faults: list[SbmlmicroError] = list(faults_at_these_values(model))
-    try:
-        generated(model)
-    except SbmlmicroError as error:
-        faults.append(error)
-    return list(map(_error, faults))
+    return list(map(_error, faults_at_these_values(model)))
 
 
 def _check_flows(model: FlowModel) -> list[Problem]:
@@ -188,15 +181,12 @@ def _exported_model_warnings(data: bytes, read: Callable[[], Model]) -> list[Pro
     return list(map(_warning, given.values()))
 
 
-def _error(error: SbmlmicroError) -> Problem:
+def _error(error: InputError) -> Problem:
     rule = "unsupported" if isinstance(error, UnsupportedError) else "model"
-    return Problem("error", rule, _with_hint(error), error.where, error.code)
+    message = "; ".join(filter(None, (error.message, error.hint)))
+    return Problem("error", rule, message, error.where, error.code)
 
 
 def _warning(warning: SbmlmicroWarning) -> Problem:
     rule = _RULES.get(warning.code, "model")
-    return Problem("warning", rule, _with_hint(warning), warning.where, warning.code)
-
-
-def _with_hint(fault: SbmlmicroError | SbmlmicroWarning) -> str:
-    return "; ".join(filter(None, (fault.message, fault.hint)))
+    return Problem("warning", rule, warning.message, warning.where, warning.code, warning.hint)

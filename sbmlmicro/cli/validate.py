@@ -21,7 +21,8 @@ def command(
 
     result = validate(file)
     for problem in result.problems:
-        print(located(f"{problem.severity} {problem.code}: {problem.message}", problem.where))
+        text = f"{problem.severity} {problem.code}: {problem.message}"
+        print(located(text, problem.where, problem.hint))
     counts = Counter(problem.severity for problem in result.problems)
     tally = f"{counted(counts['error'], 'error')}, {counted(counts['warning'], 'warning')}"
     print(f"{file} is {'valid' if result.ok else 'not valid'}: {tally}")

@@ -17,12 +17,13 @@ class Problem:
     message: str
     where: Location
     code: str = ""  # by default, the rule
+    hint: str = ""  # what to write instead, where the message does not say
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "code", self.code or self.rule)
 
     def __str__(self) -> str:
-        return located(f"{self.severity}: {self.message}", self.where, code=self.code)
+        return located(f"{self.severity}: {self.message}", self.where, self.hint, self.code)
 
 
 class RuleError(InputError):
