@@ -16,9 +16,12 @@ from urllib.error import HTTPError, URLError
 from urllib.parse import quote
 from urllib.request import Request, urlopen
 
+from sbmlmicro.api.arguments import checking_arguments
+from sbmlmicro.api.options import real
 from sbmlmicro.base import cache, limits
 from sbmlmicro.base.errors import InputError, LimitError, Location, did_you_mean, listed
 from sbmlmicro.base.files import PathLike, read_bytes, write_whole
+from sbmlmicro.base.formats import refuse_other_format
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.base.version import VERSION
 
@@ -47,6 +50,7 @@ class _WrongAnswer(Exception):
         self.message, self.hint, self.code = message, hint, code
 
 
+@checking_arguments(paths=["file"])
 def download(
     id: str,
     output: PathLike | None = None,
@@ -67,8 +71,11 @@ def download(
     server = _SERVER if server is None else server
     if not server.startswith(("http://", "https://")):
         raise InputError(f"the server `{server}` must begin with http:// or https://")
-    if not 0 < timeout < 1e7:
+    if not 0 < (timeout := real(timeout, "`timeout`")) < 1e7:
         raise InputError("`timeout` must be a number of seconds above 0")
+    if output is not None:
+        own = [Path(file).suffix.lower()] if file else [".xml", ".sbml", ".omex", ".zip"]
+        refuse_other_format(output, "the download", own, f"end the name with {own[0]}")
 
     def get(path: str, check: Callable[[bytes], T]) -> T:
         return _cached(f"{server.rstrip('/')}/model/{path}", check, refresh, timeout)

@@ -71,6 +71,7 @@ _HINTS = {
     "!": "write `not`",
     "\N{SUPERSCRIPT MINUS}": "write a power with `^`",
     "\N{MIDDLE DOT}": "write `.` for a decimal mark, and `*` for a product",
+    ".": "a name holds no point, so R's and Excel's functions such as `NORM.INV` are not here",
     ",": "the decimal mark is a point, and thousands take no separator",
 }
 _MEMBERSHIP = ("in", "not")

@@ -200,3 +200,10 @@ def test_a_run_without_a_report_loads_none_of_this():
     assert "sbmlmicro.api.run" in loaded
     assert "sbmlmicro.report" not in loaded
     assert "sbmlmicro.api.pages" not in loaded
+
+
+def test_a_page_is_written_where_the_ode_solver_is_not_installed(tmp_path, monkeypatch):
+    monkeypatch.setattr("sbmlmicro.api.pages.frame._LIBRARIES", ("numpy", "not-installed"))
+    run(model(), report=tmp_path / "page.html")
+    text = (tmp_path / "page.html").read_text()
+    assert "numpy " in text and "not-installed" not in text

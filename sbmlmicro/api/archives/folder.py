@@ -11,6 +11,7 @@ from sbmlmicro.api.archives.hdf5 import Sheet, reports_file
 from sbmlmicro.api.archives.result import ArchiveResult, Outcome
 from sbmlmicro.base.errors import InputError, Location, SbmlmicroError
 from sbmlmicro.base.files import STANDARD_OUTPUT, PathLike, check_replaceable, write_whole
+from sbmlmicro.base.formats import refuse_other_format
 from sbmlmicro.sbml.combine import kisao
 from sbmlmicro.sbml.combine.experiment import DataSet, Experiment, Report
 
@@ -23,6 +24,8 @@ def checked_folder(output: PathLike) -> Path:
     if is_table or (path.exists() and not path.is_dir()):
         hint = "for one time course of one of its models, pick that with --project"
         raise InputError("an archive's results go to a folder", Location(str(output)), hint)
+    if not path.is_dir():
+        refuse_other_format(path, "a folder of results", (), "give a name without an ending")
     return path
 
 

@@ -2,7 +2,8 @@
 
 import platform
 from collections.abc import Iterable, Mapping
-from importlib.metadata import version
+from contextlib import suppress
+from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 from sbmlmicro.api.inputs import as_model, open_input, path_of
@@ -72,7 +73,10 @@ def _repeating(request: ReportRequest, record: Mapping[str, Any]) -> Markup:
         if name not in _SAID_ELSEWHERE and value is not None
     }
     versions = [f"sbmlmicro {record['version']}", f"Python {platform.python_version()}"]
-    entries["versions"] = ", ".join(versions + [f"{name} {version(name)}" for name in _LIBRARIES])
+    for name in _LIBRARIES:
+        with suppress(PackageNotFoundError):  # scikit-sundae has no wheel for ARM Linux
+            versions.append(f"{name} {version(name)}")
+    entries["versions"] = ", ".join(versions)
     return markup(
         tag("pre", request.command(stand_ins, "seed" in record), class_="command"),
         paragraph("With the same files and versions, this gives the same numbers."),
