@@ -42,6 +42,7 @@ nav:
       - python.md
       - html-report.md
       - clusters.md
+      - codes.md
       - limits.md
   - Analyses:
       - compare.md

@@ -14,6 +14,7 @@ from sbmlmicro.analysis.peers.tools import tools_named
 from sbmlmicro.analysis.plain_check import both_readings, compare_with_plain
 from sbmlmicro.analysis.wording import find_rewording
 from sbmlmicro.api import options
+from sbmlmicro.api.arguments import checking_arguments
 from sbmlmicro.api.cluster.choice import Cluster, address_of, on_cluster
 from sbmlmicro.api.documents import exported, flattened
 from sbmlmicro.api.inputs import Input, as_model, is_archive, open_disease, path_of
@@ -24,11 +25,10 @@ from sbmlmicro.api.sbml_engine import SbmlEngine, changed_outline
 from sbmlmicro.api.summaries import summarise
 from sbmlmicro.base import progress
 from sbmlmicro.base.errors import (
-    InputError,
     LimitError,
     Location,
+    OptionError,
     UnsupportedError,
-    keeping_warnings,
     warn,
 )
 from sbmlmicro.base.files import PathLike
@@ -70,7 +70,7 @@ class Crosscheck:
         )
 
 
-@keeping_warnings()
+@checking_arguments()
 def crosscheck(
     model: Input,
     *,
@@ -88,6 +88,7 @@ def crosscheck(
     cluster: Cluster = None,
     report: PathLike | None = None,
     project: str | None = None,
+    strict: bool = False,
 ) -> Crosscheck:
     """Compare the native engine with the interpreter, on arrayed and on flattened SBML, with the
     exact solver and with the plain evaluator.
@@ -100,7 +101,7 @@ def crosscheck(
     page = report_request(crosscheck, locals())
     tools = tools_named(options.listed_names(with_, "with"), with_command or ())
     if not 0 < (timeout := options.real(timeout, "`timeout`")) < 1e7:
-        raise InputError("`timeout` must be a number of seconds above 0")
+        raise OptionError("`timeout` must be a number of seconds above 0")
     runs, address = repetitions, address_of(cluster, threads)
     changes = options.changes(population, steps, set, scenario)
     source, given = _open_both(model, sbml, project)
@@ -146,7 +147,7 @@ def _open_both(
     source = open_disease(model, project if in_archive[0] or not in_archive[1] else None)
     given = open_disease(sbml, project if in_archive[1] else None)
     if isinstance(given, Model):
-        raise InputError("`sbml` must name an SBML file", Location(given.file))
+        raise OptionError("`sbml` must name an SBML file", Location(given.file))
     return source, given
 
 
@@ -195,7 +196,12 @@ def _compare_wording(model: Model, document: Document, changes: Changes) -> Iter
         yield Check("the SBML's math", "differs", detail, Difference(found.message))
     else:
         hint = "the two are known to agree only for the lives that were simulated"
-        warn(f"the SBML is not written as the model is: {found.message}", found.where, hint)
+        warn(
+            f"the SBML is not written as the model is: {found.message}",
+            found.where,
+            hint,
+            code="reworded-sbml",
+        )
 
 
 def _compare_with_exact(model: Model, sampling: Sampling) -> tuple[Check, dict[str, Table]]:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from sbmlmicro.analysis.examples import all_examples
 from sbmlmicro.api.arguments import checking_arguments
-from sbmlmicro.base.errors import InputError, Location, did_you_mean, warn
+from sbmlmicro.base.errors import FileError, Location, OptionError, did_you_mean, warn
 from sbmlmicro.base.files import PathLike, read_bytes, write_whole
 from sbmlmicro.model import schemas
 from sbmlmicro.model.nodes import Node
@@ -31,10 +31,10 @@ def new(
     """
     if list:
         if file is not None or example is not None:
-            raise InputError("`list` takes no file and no example")
+            raise OptionError("`list` takes no file and no example")
         return {name: _top(path)["name"].text("`name`") for name, path in all_examples().items()}
     if file is None:
-        raise InputError("name the file to write", hint="as in `sbmlmicro new model.yaml`")
+        raise OptionError("name the file to write", hint="as in `sbmlmicro new model.yaml`")
     target, schema = Path(file), f"{json.dumps(schemas.schema(), indent=1)}\n".encode()
     if target.suffix.lower() == ".json" and example is None:
         return _write(target, {target: (schema, "the schema, for editors")})
@@ -43,7 +43,7 @@ def new(
         hint = (
             f"use `new {file}.yaml --example {file}`" if is_example else "end the name with .yaml"
         )
-        raise InputError("a model file is written as YAML", Location(str(file)), hint)
+        raise OptionError("a model file is written as YAML", Location(str(file)), hint)
     if example is None:
         wanted = {target: (_MODELINE + _shipped("starter.yaml"), "a model to start from")}
     else:
@@ -57,7 +57,11 @@ def new(
     if not os.path.lexists(beside):
         wanted[beside] = schema, "the schema, for editors"
     elif not _holds(beside, schema):
-        warn("this is not the schema of this version, and was left as it is", Location(str(beside)))
+        warn(
+            "this is not the schema of this version, and was left as it is",
+            Location(str(beside)),
+            code="old-schema",
+        )
     return _write(target, wanted)
 
 
@@ -71,7 +75,7 @@ def _example(name: str) -> Path:
         if name.casefold() in (known.casefold(), path.name.casefold()):
             return path
     hint = did_you_mean(name, examples) or "`sbmlmicro new --list` names them"
-    raise InputError(f"there is no example `{name}`", hint=hint)
+    raise OptionError(f"there is no example `{name}`", hint=hint)
 
 
 def _top(path: Path) -> dict[str, Node]:
@@ -94,7 +98,7 @@ def _write(target: Path, wanted: dict[Path, tuple[bytes, str]]) -> dict[str, str
     """All of them or none. Data that are there already, to the byte, are left as they are."""
     wanted = {p: each for p, each in wanted.items() if p == target or not _holds(p, each[0])}
     for path in filter(os.path.lexists, wanted):
-        raise InputError("this file exists, and `new` never overwrites", Location(str(path)), _KEEP)
+        raise FileError("this file exists, and `new` never overwrites", Location(str(path)), _KEEP)
     with ExitStack() as stack:
         for path, (content, _) in wanted.items():
             path.parent.mkdir(parents=True, exist_ok=True)

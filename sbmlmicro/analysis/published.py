@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sbmlmicro.base.errors import InputError, Location
+from sbmlmicro.base.errors import FileError, Location, TableError
 from sbmlmicro.base.files import decode, read_bytes
 from sbmlmicro.engine.expectation import solve
 from sbmlmicro.expr.tree import Expr, rewrite
@@ -35,11 +35,11 @@ class Published:
 
 def find_file(folder: Path, name: str) -> Path:
     if not folder.is_dir():
-        raise InputError("no such folder", Location(str(folder)))
+        raise FileError("no such folder", Location(str(folder)))
     for path in sorted(folder.rglob(name), key=lambda path: (len(path.parts), path)):
         return path
     hint = "give a copy of the authors' repository, Jacob-Barhak/DiseaseModelsSBML"
-    raise InputError(f"there is no `{name}` in this folder", Location(str(folder)), hint)
+    raise FileError(f"there is no `{name}` in this folder", Location(str(folder)), hint)
 
 
 def read_comparison(path: Path) -> Iterator[Published]:
@@ -47,7 +47,7 @@ def read_comparison(path: Path) -> Iterator[Published]:
     rows = list(csv.reader(io.StringIO(decode(read_bytes(path), str(path)))))
     starts = [at for at, row in enumerate(rows) if row[:1] == ["Stat"]]
     if not starts:
-        raise InputError("this is not one of the authors' comparison tables", Location(str(path)))
+        raise TableError("this is not one of the authors' comparison tables", Location(str(path)))
     for start in starts:
         where = Location(str(path), start + 1, ",".join(rows[start]))
         try:
@@ -60,7 +60,7 @@ def read_comparison(path: Path) -> Iterator[Published]:
                 cell = (labels, measure, int(time))
                 yield Published(int(head[3]), _STATISTICS[head[1]], cell, values, where)
         except (ValueError, IndexError, KeyError) as error:
-            raise InputError(f"cannot read this block of the table: {error}", where) from None
+            raise TableError(f"cannot read this block of the table: {error}", where) from None
 
 
 def _rows_by_cell(summary: Columns) -> dict[Cell, int]:
@@ -87,7 +87,7 @@ def side_by_side(path: Path, model: Model, exact: Columns, ours: Mapping[int, Co
     rows = []
     for entry in read_comparison(path):
         if entry.cell not in positions or entry.repetitions not in ours:
-            raise InputError("this block matches nothing in the example", entry.where)
+            raise TableError("this block matches nothing in the example", entry.where)
         row, (labels, measure, time) = positions[entry.cell], entry.cell
         expected = exact[entry.statistic][row]
         is_mean, sd = entry.statistic == "mean", exact["sd"][row]

@@ -15,6 +15,7 @@ from sbmlmicro.analysis.examples import EXAMPLES, Example
 from sbmlmicro.analysis.identity import first_difference
 from sbmlmicro.analysis.published import find_file, side_by_side
 from sbmlmicro.api import options
+from sbmlmicro.api.arguments import checking_arguments
 from sbmlmicro.api.documents import exported, flattened
 from sbmlmicro.api.inputs import open_disease
 from sbmlmicro.api.options import Sampling
@@ -24,7 +25,13 @@ from sbmlmicro.api.run import time_label
 from sbmlmicro.api.sbml_engine import SbmlEngine
 from sbmlmicro.api.summaries import summarise
 from sbmlmicro.base import progress
-from sbmlmicro.base.errors import InputError, Location, SbmlmicroWarning, keeping_warnings, warn
+from sbmlmicro.base.errors import (
+    FileError,
+    Location,
+    SbmlmicroWarning,
+    keeping_warnings,
+    warn,
+)
 from sbmlmicro.base.files import PathLike, write_whole
 from sbmlmicro.engine.expectation import solve
 from sbmlmicro.engine.kernel import Histories
@@ -69,7 +76,7 @@ class _Finding:
     published: Columns | None
 
 
-@keeping_warnings()
+@checking_arguments()
 def reproduce(
     *,
     published: PathLike | None = None,
@@ -77,6 +84,7 @@ def reproduce(
     report: PathLike | None = None,
     seed: int = 0,
     threads: int | None = None,
+    strict: bool = False,
 ) -> Reproduction:
     """Run each example 1, 10 and 100 times in every engine, and compare them.
 
@@ -89,7 +97,12 @@ def reproduce(
     findings = progress.mapped("reproducing", lambda e: _reproduce(e, sampling, folder), EXAMPLES)
     if folder:
         message = "the authors' SBML files are not quite valid, and were mended on reading"
-        warn(message, Location(str(folder)), "`sbmlmicro validate` lists every place")
+        warn(
+            message,
+            Location(str(folder)),
+            "`sbmlmicro validate` lists every place",
+            code="mended-sbml",
+        )
     hashes = " ".join(finding.summaries.provenance["model_hash"] for finding in findings)
     record = provenance("the five published examples", hashes, sampling.seed)
     theirs = [finding.published for finding in findings if finding.published]
@@ -170,7 +183,7 @@ def _write(result: Reproduction, findings: list[_Finding], folder: Path) -> None
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise InputError(
+        raise FileError(
             f"cannot make the folder: {error.strerror}", Location(str(folder))
         ) from None
     result.checks.write(folder / "checks.csv")

@@ -88,5 +88,5 @@ class Amounts:
             hint = _FROM_NOISE
         else:
             return False
-        warn(f"`{self._titles[column]}` {state}", self._where, hint)
+        warn(f"`{self._titles[column]}` {state}", self._where, hint, code="bad-amount")
         return True

@@ -11,7 +11,7 @@ from functools import wraps
 from numbers import Integral
 from typing import NamedTuple, ParamSpec, TypeVar, cast
 
-from sbmlmicro.base.errors import InputError
+from sbmlmicro.base.errors import InputError, keeping_warnings
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
@@ -73,7 +73,10 @@ _TYPES = {
 def checking_arguments(
     *, lists: Iterable[str] = (), paths: Iterable[str] = ()
 ) -> Callable[[Callable[_P, _R]], Callable[_P, _R]]:
-    """`lists` and `paths` are the arguments that have those types in this function alone."""
+    """Marks a public function: its arguments are checked, and its warnings follow `strict`.
+
+    `lists` and `paths` are the arguments that have those types in this function alone.
+    """
     types = _TYPES | dict.fromkeys(lists, _TEXTS) | dict.fromkeys(paths, _PATH)
 
     def decorate(function: Callable[_P, _R]) -> Callable[_P, _R]:
@@ -84,7 +87,8 @@ def checking_arguments(
             for name, value in (*zip(parameters, args, strict=False), *kwargs.items()):
                 if name in parameters and value is not parameters[name].default:
                     _check(name, value, types.get(name))
-            return function(*args, **kwargs)
+            with keeping_warnings(bool(kwargs.get("strict"))):
+                return function(*args, **kwargs)
 
         return checked
 

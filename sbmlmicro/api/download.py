@@ -19,7 +19,15 @@ from urllib.request import Request, urlopen
 from sbmlmicro.api.arguments import checking_arguments
 from sbmlmicro.api.options import real
 from sbmlmicro.base import cache, limits
-from sbmlmicro.base.errors import InputError, LimitError, Location, did_you_mean, listed
+from sbmlmicro.base.errors import (
+    FileError,
+    InputError,
+    LimitError,
+    Location,
+    OptionError,
+    did_you_mean,
+    listed,
+)
 from sbmlmicro.base.files import PathLike, read_bytes, write_whole
 from sbmlmicro.base.formats import refuse_other_format
 from sbmlmicro.base.numbers import shortest
@@ -67,12 +75,12 @@ def download(
     """
     if not _ID.fullmatch(id := str(id).strip().upper()):
         hint = "an id is BIOMD or MODEL and ten digits, as in MODEL1803120002"
-        raise InputError(f"`{id}` is not a BioModels id", hint=hint)
+        raise OptionError(f"`{id}` is not a BioModels id", hint=hint)
     server = _SERVER if server is None else server
     if not server.startswith(("http://", "https://")):
-        raise InputError(f"the server `{server}` must begin with http:// or https://")
+        raise OptionError(f"the server `{server}` must begin with http:// or https://")
     if not 0 < (timeout := real(timeout, "`timeout`")) < 1e7:
-        raise InputError("`timeout` must be a number of seconds above 0")
+        raise OptionError("`timeout` must be a number of seconds above 0")
     if output is not None:
         own = [Path(file).suffix.lower()] if file else [".xml", ".sbml", ".omex", ".zip"]
         refuse_other_format(output, "the download", own, f"end the name with {own[0]}")
@@ -98,7 +106,7 @@ def _default_name(id: str, name: str, data: bytes) -> Path:
     path = Path(id + (suffix if re.fullmatch(r"\.[A-Za-z0-9]{1,10}", suffix) else ""))
     if path.exists() and read_bytes(path) != data:
         hint = "name the output with -o, even to replace this file"
-        raise InputError("a different file of this name is here already", Location(str(path)), hint)
+        raise FileError("a different file of this name is here already", Location(str(path)), hint)
     return path
 
 
@@ -106,10 +114,12 @@ def _choose(id: str, main: list[_Entry], additional: list[_Entry], wanted: str |
     entries = main + additional
     names = [entry.name for entry in entries]
     if wanted is not None and wanted not in names:
-        raise InputError(f"{id} has no file `{wanted}`", hint=did_you_mean(wanted, names))
+        raise InputError(
+            f"{id} has no file `{wanted}`", hint=did_you_mean(wanted, names), code="download-failed"
+        )
     if wanted is None and len(main) != 1:
         hint = f"pick one with --file: {listed(names)}"
-        raise InputError(f"{id} has {len(main)} main files", hint=hint)
+        raise InputError(f"{id} has {len(main)} main files", hint=hint, code="download-failed")
     return main[0] if wanted is None else entries[names.index(wanted)]
 
 
@@ -195,15 +205,23 @@ def _fetch(url: str, timeout: float) -> bytes:
         if error.code in _NOT_READY:
             raise _not_ready(error.code, where) from None
         problem = "BioModels has no such public entry" if error.code in (401, 403, 404) else ""
-        raise InputError(f"{problem or 'the server failed'} (HTTP {error.code})", where) from None
+        raise InputError(
+            f"{problem or 'the server failed'} (HTTP {error.code})", where, code="download-failed"
+        ) from None
     except (OSError, HTTPException, ValueError) as error:
         cause = error.reason if isinstance(error, URLError) else error
         if isinstance(cause, TimeoutError):
             message = f"no whole answer came within {shortest(timeout)} s"
-            raise InputError(message, where, "try again, or raise --timeout") from None
-        raise InputError(f"cannot fetch it: {cause}", where) from None
+            raise InputError(
+                message, where, "try again, or raise --timeout", code="download-failed"
+            ) from None
+        raise InputError(f"cannot fetch it: {cause}", where, code="download-failed") from None
     if max(promised, len(data)) > limits.FILE_BYTES:
         raise LimitError(f"the file is larger than the limit of {limits.FILE_BYTES:,} bytes", where)
     if len(data) < promised:
-        raise InputError(f"the answer broke off after {len(data):,} of {promised:,} bytes", where)
+        raise InputError(
+            f"the answer broke off after {len(data):,} of {promised:,} bytes",
+            where,
+            code="download-failed",
+        )
     return bytes(data)

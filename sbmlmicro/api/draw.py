@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from sbmlmicro.api.arguments import checking_arguments
 from sbmlmicro.api.inputs import Input, open_model, path_of
-from sbmlmicro.base.errors import InputError, Location, did_you_mean, keeping_warnings
+from sbmlmicro.base.errors import Location, OptionError, did_you_mean
 from sbmlmicro.base.files import STANDARD_OUTPUT, PathLike, refuse_overwriting, write_whole
 from sbmlmicro.model.definition import Model
 from sbmlmicro.model.flows.definition import FlowModel
@@ -29,7 +29,6 @@ class Svg(str):
 
 
 @checking_arguments()
-@keeping_warnings()
 def draw(
     model: Input,
     output: PathLike | None = None,
@@ -38,6 +37,7 @@ def draw(
     direction: str = "auto",
     key: bool = True,
     project: str | None = None,
+    strict: bool = False,
 ) -> Svg | Equations:
     """Give the diagram as SVG, and write it to `output` if that is given.
 
@@ -48,10 +48,10 @@ def draw(
     equations and conserved sums instead. The result holds them as SymPy objects.
     """
     if direction not in _DOWN:
-        raise InputError(f"unknown direction `{direction}`", hint=did_you_mean(direction, _DOWN))
+        raise OptionError(f"unknown direction `{direction}`", hint=did_you_mean(direction, _DOWN))
     form = _form(output, equations)
     if form != "diagram" and (direction != "auto" or not key):
-        raise InputError("`direction` and `key` are for a diagram, and not for equations")
+        raise OptionError("`direction` and `key` are for a diagram, and not for equations")
     subject = open_model(model, project=project)
     refuse_overwriting(output, path_of(model))
     if form == "diagram":
@@ -60,7 +60,7 @@ def draw(
         return image
     if not isinstance(subject, FlowModel):
         message = "only a flow model has differential equations"
-        raise InputError(message, Location(subject.file), "its diagram goes to an .svg file")
+        raise OptionError(message, Location(subject.file), "its diagram goes to an .svg file")
     from sbmlmicro.report.equations import Equations
 
     found = Equations(subject)
@@ -75,10 +75,10 @@ def _form(output: PathLike | None, equations: bool) -> str:
     form, where = _FORMS.get(Path(output).suffix.lower()), Location(str(output))
     if equations and form in (None, "diagram"):
         hint = "end the name with .txt or .tex"
-        raise InputError("equations are written as text or as LaTeX", where, hint)
+        raise OptionError("equations are written as text or as LaTeX", where, hint)
     if form is None:
         hint = "end the name with .svg, or with .txt or .tex for a flow model's equations"
-        raise InputError("a diagram is written as SVG", where, hint)
+        raise OptionError("a diagram is written as SVG", where, hint)
     return form
 
 
@@ -88,7 +88,7 @@ def _diagram(model: Model | FlowModel, down: bool | None, key: bool) -> Svg:
     if isinstance(model, Model) and model.states:
         return Svg(f"{state_diagram(model, down, key)}\n")
     parts = "states" if isinstance(model, Model) else "species"
-    raise InputError(f"the model has no {parts} to draw", Location(model.file))
+    raise OptionError(f"the model has no {parts} to draw", Location(model.file))
 
 
 def _write(text: str, output: PathLike | None) -> None:

@@ -14,7 +14,7 @@ from sbmlmicro.api.generation import generated, warn_of_fixed_parameters
 from sbmlmicro.api.inputs import Input, open_model, path_of
 from sbmlmicro.api.options import People, Values
 from sbmlmicro.api.relational import is_database_name, write_tables
-from sbmlmicro.base.errors import InputError, Location, keeping_warnings, listed, warn
+from sbmlmicro.base.errors import Location, OptionError, listed, warn
 from sbmlmicro.base.files import PathLike, refuse_overwriting
 from sbmlmicro.model.definition import Model, Scenario
 from sbmlmicro.model.flows.definition import FlowModel, FlowScenario
@@ -30,7 +30,6 @@ _REPETITIONS = 10  # of an archive's experiment
 
 
 @checking_arguments()
-@keeping_warnings()
 def export(
     model: Input,
     output: PathLike | None = None,
@@ -46,6 +45,7 @@ def export(
     set: Values = None,
     scenario: str | None = None,
     project: str | None = None,
+    strict: bool = False,
 ) -> Document | Deposit | None:
     """Write a model as SBML with Arrays, or with `flat` as core SBML.
 
@@ -60,17 +60,23 @@ def export(
     `output` that ends in `.sqlite` gets them as a database.
     """
     if (tables := tables or is_database_name(output)) and flat:
-        raise InputError("`flat` is for an SBML file, and not for tables")
+        raise OptionError("`flat` is for an SBML file, and not for tables")
     is_archive = output is not None and Path(output).suffix.lower() == ".omex"
     if is_archive and (flat or replay):
         message = f"`{'flat' if flat else 'replay'}` is for an SBML file, and not for an archive"
-        raise InputError(message, Location(str(output)), "an archive holds a flat copy anyway")
+        raise OptionError(message, Location(str(output)), "an archive holds a flat copy anyway")
     if not is_archive and not (repetitions is None and flat_population is None):
-        raise InputError("`repetitions` and `flat_population` are for an output that ends in .omex")
+        raise OptionError(
+            "`repetitions` and `flat_population` are for an output that ends in .omex"
+        )
     sampling = options.sampling(_REPETITIONS if repetitions is None else repetitions, seed, None)
     if sampling.seed and not (replay or is_archive):
         hint = "give the seed to whatever runs the file, or add --replay"
-        warn("`seed` has no effect, since the draws are not written in", hint=hint)
+        warn(
+            "`seed` has no effect, since the draws are not written in",
+            hint=hint,
+            code="idle-option",
+        )
     changes = options.changes(population, steps, set, scenario)
     if isinstance(source := open_model(model, project=project), FlowModel):
         refuse_overwriting(output, path_of(model))
@@ -84,7 +90,7 @@ def export(
         )
         return _export_flows(source, changes, output, flat, tables, sampling.seed)
     if tables:
-        raise InputError("only a flow model can be written as tables", Location(source.file))
+        raise OptionError("only a flow model can be written as tables", Location(source.file))
     written = changes.written_into(source)
     refuse_overwriting(output, path_of(model), written.population.file)
     warn_of_fixed_parameters(written)
@@ -132,7 +138,7 @@ def _export_flows(
 
 def _refuse_for_flows(model: FlowModel, **given: object) -> None:
     for name in [name for name, value in given.items() if value is not None][:1]:
-        raise InputError(f"`{name}` has no meaning for a flow model", Location(model.file))
+        raise OptionError(f"`{name}` has no meaning for a flow model", Location(model.file))
 
 
 def _written(document: Document, output: PathLike | None, flat: bool) -> Document | None:
@@ -152,7 +158,12 @@ def _standing_alone(
     changed = {each.name for each in scenario.values if not scenario.since} - set(kept)
     if lost := [each.name for each in model.distributions if each.name in changed]:
         message = f"`{scenario.name}` fixes {listed(lost)}, so the export has no such distribution"
-        warn(message, scenario.where, "for analyses, export without --scenario")
+        warn(
+            message,
+            scenario.where,
+            "for analyses, export without --scenario",
+            code="distribution-lost",
+        )
     note = f"This is the model under its scenario `{scenario.name}`. {scenario.note}".strip()
     return replace(
         model,

@@ -6,7 +6,7 @@ from pathlib import Path
 from sbmlmicro.api.arguments import checking_arguments
 from sbmlmicro.api.documents import flattened
 from sbmlmicro.api.inputs import open_input, path_of
-from sbmlmicro.base.errors import InputError, Location, UnsupportedError
+from sbmlmicro.base.errors import Location, OptionError, UnsupportedError
 from sbmlmicro.base.files import STANDARD_OUTPUT, PathLike, refuse_overwriting, write_whole
 from sbmlmicro.base.formats import refuse_other_format
 from sbmlmicro.sbml import flatten as flattening
@@ -20,6 +20,7 @@ def flatten(
     *,
     map: PathLike | None = None,
     project: str | None = None,
+    strict: bool = False,
 ) -> Document | None:
     """Write out every cell of an arrayed model as core SBML.
 
@@ -29,16 +30,16 @@ def flatten(
     document = open_input(file, project)
     if not isinstance(document, Document):
         hint = "`export --flat` writes a model file as flat SBML"
-        raise InputError("only SBML can be flattened", Location(document.file), hint)
+        raise OptionError("only SBML can be flattened", Location(document.file), hint)
     if output is None:
         if map is not None:
-            raise InputError("`map` needs an `output`")
+            raise OptionError("`map` needs an `output`")
         return flattened(document)
     check_sbml_name(output)
     if map is not None:
         refuse_other_format(map, "a CSV table", (".csv",), "use .csv")
     if str(output) == str(map) == STANDARD_OUTPUT:
-        raise InputError("the SBML and the map cannot both go to standard output")
+        raise OptionError("the SBML and the map cannot both go to standard output")
     refuse_overwriting(output, path_of(file), map)
     refuse_overwriting(map, path_of(file))
     with ExitStack() as files:

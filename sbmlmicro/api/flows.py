@@ -8,7 +8,7 @@ import numpy as np
 from sbmlmicro.api.methods import Method
 from sbmlmicro.api.options import Names, listed_names
 from sbmlmicro.api.selection import Selected
-from sbmlmicro.base.errors import InputError, Location, did_you_mean, warn, warn_all
+from sbmlmicro.base.errors import Location, OptionError, did_you_mean, warn, warn_all
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.expr.tree import number
 from sbmlmicro.model.flows.advice import advice, without_effect
@@ -34,7 +34,7 @@ def with_values(model: FlowModel, values: Mapping[str, float]) -> FlowModel:
     for name, value in rest.items():
         if name not in cells:
             hint = did_you_mean(name, [*model.parameters, *cells])
-            raise InputError(f"`{name}` is no parameter, and no single species", hint=hint)
+            raise OptionError(f"`{name}` is no parameter, and no single species", hint=hint)
         whole, at = species[cells[name][0]], cells[name][1]
         amounts = list(whole.values) * (len([*model.cells(whole.indices)]) // len(whole.values))
         amounts[at] = number(value)
@@ -114,4 +114,4 @@ class Translated:
                     at = titles.index(name)
                     return Selected(self.ids[whole], slice(at, at + 1), [name])
         hint = did_you_mean(name, known)
-        raise InputError(f"cannot select `{name}`", Location(self.model.file), hint)
+        raise OptionError(f"cannot select `{name}`", Location(self.model.file), hint)

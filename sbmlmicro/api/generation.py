@@ -45,6 +45,7 @@ def _warn_of_poor_fit(fit: Fit, model: Model) -> None:
         target.where,
         "look for targets that conflict, raise its `weight` or `candidates`, or draw the initial "
         "values nearer to it; `within` accepts a gap",
+        code="missed-target",
     )
 
 
@@ -55,7 +56,12 @@ def warn_of_fixed_parameters(model: Model) -> None:
 
         if names := plan_screening(model, recipe).parameters:
             message = f"the people are exported as data, so in the SBML {listed(names)} will not "
-            warn(message + "change them", recipe.where, "export again with --set")
+            warn(
+                message + "change them",
+                recipe.where,
+                "export again with --set",
+                code="generated-people",
+            )
 
 
 def warn_of_settled_people(model: Model, scenario: Scenario) -> None:
@@ -65,7 +71,11 @@ def warn_of_settled_people(model: Model, scenario: Scenario) -> None:
         shaping = plan_screening(model, recipe).parameters
         if names := [each.name for each in scenario.values if each.name in shaping]:
             message = f"all scenarios share the generated people, so {listed(names)} will not "
-            warn(message + f"change them in `{scenario.name}`", scenario.where)
+            warn(
+                message + f"change them in `{scenario.name}`",
+                scenario.where,
+                code="generated-people",
+            )
 
 
 def warn_of_idle_changes(model: Model, written: Model, scenario: Scenario) -> None:
@@ -87,4 +97,4 @@ def warn_of_missing_columns(model: Model, with_table: Model) -> None:
                 f"{table.file} replaces the generated people and lacks {listed(missing)}, which "
                 "each repetition will draw without regard to `where` and `targets`"
             )
-            warn(message, recipe.where)
+            warn(message, recipe.where, code="generated-people")

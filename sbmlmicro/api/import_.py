@@ -5,7 +5,6 @@ from pathlib import Path
 
 from sbmlmicro.api.arguments import checking_arguments
 from sbmlmicro.api.inputs import Input, open_model, path_of
-from sbmlmicro.base.errors import keeping_warnings
 from sbmlmicro.base.files import STANDARD_OUTPUT, PathLike, refuse_overwriting, write_whole
 from sbmlmicro.base.formats import refuse_other_format
 from sbmlmicro.model.definition import Model
@@ -14,13 +13,13 @@ from sbmlmicro.model.write import model_yaml, population_csv
 
 
 @checking_arguments()
-@keeping_warnings()
 def import_(
     file: Input,
     output: PathLike | None = None,
     *,
     project: str | None = None,
     parameters: PathLike | None = None,
+    strict: bool = False,
 ) -> Model | FlowModel:
     """Recover a model from SBML, MIST or a PNPRO net, and write its file if `output` is given.
 

@@ -10,13 +10,15 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from sbmlmicro.api.arguments import checking_arguments
 from sbmlmicro.api.relational import DATABASE_MARK, is_database_name, read_tables
 from sbmlmicro.base.errors import (
+    ArchiveError,
     InputError,
     Location,
+    OptionError,
     allow,
     did_you_mean,
-    keeping_warnings,
     listed,
 )
 from sbmlmicro.base.files import PathLike, read_bytes
@@ -36,9 +38,13 @@ _SBML = (".xml", ".sbml")
 _YAML = (".yaml", ".yml")
 
 
-@keeping_warnings()
+@checking_arguments()
 def load(
-    model: Input, *, project: str | None = None, parameters: PathLike | None = None
+    model: Input,
+    *,
+    project: str | None = None,
+    parameters: PathLike | None = None,
+    strict: bool = False,
 ) -> Model | FlowModel:
     """A model from its file, SBML, OMEX, a MIST zip, a PNPRO net, or a dict with the file's keys.
 
@@ -54,7 +60,7 @@ def open_model(
     """`load`, within another call, whose warnings the model's `allow` then covers."""
     if parameters is not None:
         if not ((path := path_of(model)) and is_net(path)):
-            raise InputError("`parameters` is Epimod's list for a PNPRO net, and this is not one")
+            raise OptionError("`parameters` is Epimod's list for a PNPRO net, and this is not one")
         return read_net(path, project, parameters)
     source = open_input(model, project)
     return source if isinstance(source, FlowModel) else as_model(source)
@@ -75,14 +81,14 @@ def as_model(source: Model | Document) -> Model:
 def open_disease(given: Input, project: str | None = None) -> Model | Document:
     if isinstance(source := open_input(given, project), FlowModel):
         message = "this is a flow model, which has no people to follow one by one"
-        raise InputError(message, Location(source.file), "`simulate` gives its time course")
+        raise OptionError(message, Location(source.file), "`simulate` gives its time course")
     return source
 
 
 def open_input(given: Input, project: str | None = None) -> Model | FlowModel | Document:
     kind = _kind(given) if isinstance(given, str | os.PathLike) else None
     if project is not None and kind not in ("archive", "net"):
-        raise InputError("`project` picks a model in an archive, and this is not one")
+        raise OptionError("`project` picks a model in an archive, and this is not one")
     if isinstance(given, str | os.PathLike):
         if kind == "model":
             return read_model_file(given)
@@ -103,7 +109,7 @@ def open_input(given: Input, project: str | None = None) -> Model | FlowModel | 
         from sbmlmicro.sbml.document import Document
 
         if not isinstance(given, Document):
-            raise InputError(f"expected a path, a model or a dict, not {type(given).__name__}")
+            raise OptionError(f"expected a path, a model or a dict, not {type(given).__name__}")
         return given
     allow(given.allow)
     return given
@@ -187,17 +193,19 @@ def _from_archive(path: PathLike, project: str | None) -> Document:
     files = archive.sbml_files
     stems = [Path(name).stem for name in files]
     if not files:
-        raise InputError("the archive holds no SBML model", where)
+        raise ArchiveError("the archive holds no SBML model", where)
     if project is None:
         if len(files) > 1 and not archive.master:
             hint = f"pick one with --project: {listed(stems)}"
-            raise InputError(f"the archive holds {len(files)} models", where, hint)
+            raise OptionError(f"the archive holds {len(files)} models", where, hint)
         return archive.document(archive.master or files[0])
     for spellings in (files, [Path(name).name for name in files], stems):
         if spellings.count(project) == 1:
             return archive.document(files[spellings.index(project)])
     choices = stems if len(set(stems)) == len(stems) else files
-    raise InputError(f"the archive has no model `{project}`", where, did_you_mean(project, choices))
+    raise OptionError(
+        f"the archive has no model `{project}`", where, did_you_mean(project, choices)
+    )
 
 
 def path_of(given: object) -> PathLike | None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, cast, get_args
 
 from sbmlmicro.api import options
-from sbmlmicro.base.errors import InputError, did_you_mean
+from sbmlmicro.base.errors import InputError, OptionError, did_you_mean
 from sbmlmicro.interpreter.request import (
     ABSOLUTE_SHARE,
     EPSILON,
@@ -66,10 +66,10 @@ def method_of(
     substance: str = "auto",
 ) -> Method:
     if name not in METHODS:
-        raise InputError(f"unknown method `{name}`", hint=did_you_mean(str(name), METHODS))
+        raise OptionError(f"unknown method `{name}`", hint=did_you_mean(str(name), METHODS))
     if epsilon is not None and name not in LEAPING:
         message = f"`epsilon` bounds a leap, and the method `{name}` takes none"
-        raise InputError(message, hint="use --method tau or --method hybrid")
+        raise OptionError(message, hint="use --method tau or --method hybrid")
     if substance not in get_args(Substance):
         hint = did_you_mean(str(substance), get_args(Substance))
         raise InputError(f"unknown `substance` `{substance}`", hint=hint, code="substance-units")
@@ -89,5 +89,5 @@ def _within(value: float | None, option: str, least: float, most: float) -> floa
     if value is None:
         return None
     if not least <= (number := options.real(value, f"`{option}`")) < most:
-        raise InputError(f"`{option}` must be at least {least:g} and below {most:g}")
+        raise OptionError(f"`{option}` must be at least {least:g} and below {most:g}")
     return number

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 from sbmlmicro.api.generation import generated, warn_of_idle_changes, warn_of_missing_columns
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, LimitError, did_you_mean, warn_all
+from sbmlmicro.base.errors import InputError, LimitError, OptionError, did_you_mean, warn_all
 from sbmlmicro.base.files import PathLike
 from sbmlmicro.base.frames import is_table
 from sbmlmicro.base.parallel import Threads, Workers, all_cores
@@ -33,9 +33,9 @@ def whole(value: Any, option: str, least: int, most: int) -> int:
             int(value) if isinstance(value, float) and value.is_integer() else operator.index(value)
         )
     except TypeError:
-        raise InputError(f"`{option}` must be a whole number, not {value!r}") from None
+        raise OptionError(f"`{option}` must be a whole number, not {value!r}") from None
     if number < least:
-        raise InputError(f"`{option}` must be at least {least}, not {number}")
+        raise OptionError(f"`{option}` must be at least {least}, not {number}")
     if number > most:
         raise LimitError(f"`{option}` is above the limit of {most:,}")
     return number
@@ -47,7 +47,7 @@ def real(value: Any, what: str) -> float:
     except (TypeError, ValueError, OverflowError):
         number = math.nan
     if math.isnan(number):
-        raise InputError(f"{what} must be a number, not {value!r}")
+        raise OptionError(f"{what} must be a number, not {value!r}")
     return number
 
 
@@ -56,7 +56,7 @@ def names_in(given: Names, option: str) -> list[str]:
     is_several = isinstance(given, Iterable) and not isinstance(given, str)
     texts = [] if given is None else list(given) if is_several else [given]
     if not all(isinstance(text, str) for text in texts):
-        raise InputError(f"`{option}` must hold names, not {given!r}")
+        raise OptionError(f"`{option}` must hold names, not {given!r}")
     return [word.strip() for text in texts for word in str(text).split(",")]
 
 
@@ -98,10 +98,10 @@ class Changes:
         for name in self.values:
             if name in columns:
                 hint = "give it its value from a parameter, and set that"
-                raise InputError(f"`{name}` is not a parameter, so it cannot be set", hint=hint)
+                raise OptionError(f"`{name}` is not a parameter, so it cannot be set", hint=hint)
             if name not in parameters:
                 hint = did_you_mean(name, parameters) or "the model declares none like it"
-                raise InputError(f"unknown parameter `{name}`", hint=hint)
+                raise OptionError(f"unknown parameter `{name}`", hint=hint)
 
     def applied_to(self, model: Model) -> Model:
         """The model as an engine or an export takes it, with its people generated."""
@@ -160,5 +160,5 @@ def _people(given: People) -> int | PathLike | TextTable | None:
 
 def numbers(values: Values) -> dict[str, float]:
     if not (values is None or isinstance(values, Mapping)):
-        raise InputError(f"`set` must map names to numbers, not be a {type(values).__name__}")
+        raise OptionError(f"`set` must map names to numbers, not be a {type(values).__name__}")
     return {name: real(value, f"the value of `{name}`") for name, value in (values or {}).items()}

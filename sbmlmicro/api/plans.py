@@ -14,7 +14,7 @@ from sbmlmicro.api.options import Names
 from sbmlmicro.api.sbml_engine import draw_keys
 from sbmlmicro.api.selection import Selected, checked, selected, species_quantities
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, Location
+from sbmlmicro.base.errors import Location, OptionError
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.interpreter.request import Request
@@ -57,7 +57,7 @@ def planned(source: Model | FlowModel | Document, asked: Asked, runs_kept: int) 
     if isinstance(source, FlowModel):
         return _of_flows(source, asked, runs_kept)
     if asked.by_colour:
-        raise InputError("`by_colour` is only for a flow model", Location(source.file))
+        raise OptionError("`by_colour` is only for a flow model", Location(source.file))
     if isinstance(source, Model):
         # Its own parameters are set as `run` sets them: checked, and before people are generated.
         own = {name: value for name, value in asked.values.items() if name in source.parameters}
@@ -66,7 +66,7 @@ def planned(source: Model | FlowModel | Document, asked: Asked, runs_kept: int) 
         document = exported(source)[0]
     elif asked.scenario is not None:
         message = "an SBML file that is run as it is has no scenarios"
-        raise InputError(message, Location(source.file), "export with --scenario")
+        raise OptionError(message, Location(source.file), "export with --scenario")
     else:
         document, values = source, dict(asked.values)
     model = document.model(values)
@@ -84,9 +84,11 @@ def _of_flows(source: FlowModel, asked: Asked, runs_kept: int) -> Plan:
     from sbmlmicro.api.amounts import Amounts
     from sbmlmicro.api.flows import Translated, changed_flows
 
-    if asked.amount or asked.concentration:
+    if options.names_in(asked.amount, "amount") + options.names_in(
+        asked.concentration, "concentration"
+    ):
         message = "a flow model's species are all amounts"
-        raise InputError(message, Location(source.file), "use --select")
+        raise OptionError(message, Location(source.file), "use --select")
     times = _times(asked, source.end, source.points)
     flows = Translated(changed_flows(source, asked.values, asked.scenario, float(times[-1])))
     selection = flows.selection(asked.select, asked.by_colour)
@@ -105,7 +107,7 @@ def _times(asked: Asked, end: float, points: int | None) -> Floats:
     first = options.real(asked.start, "`start`")
     last = options.real(end if asked.end is None else asked.end, "`end`")
     if not 0 <= first <= last < math.inf:
-        raise InputError(f"cannot record from time {shortest(first)} to time {shortest(last)}")
+        raise OptionError(f"cannot record from time {shortest(first)} to time {shortest(last)}")
     in_steps = first == last or (points is None and (last - first).is_integer())
     usual = int(last - first) + 1 if in_steps else points or POINTS
     count = usual if asked.points is None else asked.points

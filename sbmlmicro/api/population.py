@@ -11,7 +11,7 @@ from sbmlmicro.api.generation import described, generated
 from sbmlmicro.api.inputs import Input, load_disease, path_of
 from sbmlmicro.api.options import People, Values
 from sbmlmicro.api.provenance import provenance, recorded_values
-from sbmlmicro.base.errors import InputError, Location, keeping_warnings, warn
+from sbmlmicro.base.errors import Location, OptionError, warn
 from sbmlmicro.base.files import PathLike
 from sbmlmicro.engine.generation.candidates import starting_people
 from sbmlmicro.engine.generation.fit import Generated
@@ -34,7 +34,6 @@ class PopulationResult(Table):
 
 
 @checking_arguments()
-@keeping_warnings()
 def population(
     model: Input,
     output: PathLike | None = None,
@@ -43,6 +42,7 @@ def population(
     seed: int = 0,
     set: Values = None,
     project: str | None = None,
+    strict: bool = False,
 ) -> PopulationResult:
     """The people at time 0 of `run` with the same options, in its first repetition.
 
@@ -51,11 +51,11 @@ def population(
     number = options.sampling(1, seed, None).seed
     subject = options.changes(population, None, set).written_into(load_disease(model, project))
     if not subject.columns:
-        raise InputError("the model has no states or variables to save", Location(subject.file))
+        raise OptionError("the model has no states or variables to save", Location(subject.file))
     check_table_output(output, path_of(model), subject.population.file)
     if (recipe := subject.population.recipe) and number not in (0, recipe.seed):
         message = f"generated people have their own seed, {recipe.seed}, so --seed changes nothing"
-        warn(message, recipe.where, "change `seed` under `population`")
+        warn(message, recipe.where, "change `seed` under `population`", code="idle-option")
     subject, outcome = generated(subject)
     record = provenance(
         subject.name,

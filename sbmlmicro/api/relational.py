@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from sbmlmicro.base.errors import InputError, Location
+from sbmlmicro.base.errors import InputError, Location, OptionError
 from sbmlmicro.base.files import STANDARD_OUTPUT, PathLike
 from sbmlmicro.model.flows.definition import FlowModel
 from sbmlmicro.model.sections.fields import Faults
@@ -28,10 +28,10 @@ def write_tables(model: FlowModel, output: PathLike | None) -> None:
 
     hint = "give -o a folder, or a name that ends in .sqlite"
     if output is None or str(output) in (STANDARD_OUTPUT, ""):
-        raise InputError("the tables need an output", hint=hint)
+        raise OptionError("the tables need an output", hint=hint)
     if is_database_name(output):
         database.write_database(write.to_tables(model), output)
     elif Path(output).suffix[1:].isalpha() and not Path(output).is_dir():
-        raise InputError("the tables are several files", Location(str(output)), hint)
+        raise OptionError("the tables are several files", Location(str(output)), hint)
     else:
         folder.write_folder(write.to_tables(model), output)

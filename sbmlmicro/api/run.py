@@ -10,6 +10,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from sbmlmicro.api import options
+from sbmlmicro.api.arguments import checking_arguments
 from sbmlmicro.api.cluster.choice import Cluster, address_of, on_cluster
 from sbmlmicro.api.inputs import Input, as_model, open_disease, path_of
 from sbmlmicro.api.options import Changes, People, Sampling, Values
@@ -20,8 +21,8 @@ from sbmlmicro.base import limits, progress
 from sbmlmicro.base.errors import (
     InputError,
     LimitError,
+    OptionError,
     did_you_mean,
-    keeping_warnings,
     listed,
     warn,
     warn_all,
@@ -45,7 +46,7 @@ if TYPE_CHECKING:
 ENGINES = ("native", "sbml", "exact")
 
 
-@keeping_warnings()
+@checking_arguments()
 def run(
     model: Input,
     *,
@@ -62,6 +63,7 @@ def run(
     individuals: bool | PathLike = False,
     report: PathLike | None = None,
     project: str | None = None,
+    strict: bool = False,
 ) -> RunResult:
     """Run a disease model, and give its summary.
 
@@ -77,11 +79,11 @@ def run(
 
         request = report_request(run, locals())
     if engine not in ENGINES:
-        raise InputError(f"unknown engine `{engine}`", hint=did_you_mean(engine, ENGINES))
+        raise OptionError(f"unknown engine `{engine}`", hint=did_you_mean(engine, ENGINES))
     if engine == "exact" and individuals:
-        raise InputError("the exact solver follows probabilities, so it has no individuals")
+        raise OptionError("the exact solver follows probabilities, so it has no individuals")
     if engine == "exact" and cluster is not None:
-        raise InputError("the exact solver runs in one process, so it cannot use a cluster")
+        raise OptionError("the exact solver runs in one process, so it cannot use a cluster")
     sampling, address = options.sampling(repetitions, seed, threads), address_of(cluster, threads)
     changes = options.changes(population, steps, set, scenario)
     source = opened = open_disease(model, project)
@@ -139,7 +141,7 @@ def _check_outputs(
     output: PathLike | None, individuals: PathLike | None, *inputs: PathLike | None
 ) -> None:
     if str(output) == str(individuals) == STANDARD_OUTPUT:
-        raise InputError("the summary and the individuals cannot both go to standard output")
+        raise OptionError("the summary and the individuals cannot both go to standard output")
     for path in (output, individuals):
         if path is not None:
             check_table_name(path)
@@ -209,6 +211,7 @@ def exact_summary(model: Model) -> Summary:
             "formula at the expected totals, which the mean of many runs approaches only in a "
             "large population",
             measure.where,
+            code="nonlinear-measure",
         )
     return expectation.summary
 

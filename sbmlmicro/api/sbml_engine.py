@@ -8,7 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sbmlmicro.api.options import Changes
-from sbmlmicro.base.errors import InputError, Location, SimulationError, UnsupportedError
+from sbmlmicro.base.errors import (
+    Location,
+    NotADiseaseModelError,
+    OptionError,
+    SimulationError,
+    UnsupportedError,
+)
 from sbmlmicro.base.parallel import StopFlag
 from sbmlmicro.engine.faults import who_and_when
 from sbmlmicro.engine.kernel import Histories
@@ -46,14 +52,14 @@ def changed_outline(document: Document, changes: Changes) -> Outline:
     changes.check_names(model.parameters, model.columns)
     if changes.scenario is not None:
         hint = "export with --scenario, or use --engine native"
-        raise InputError("an SBML file that is run as it is has no scenarios", where, hint)
+        raise OptionError("an SBML file that is run as it is has no scenarios", where, hint)
     values = {outline.ids[name]: value for name, value in changes.values.items()}
     size = roster.size if changes.population is None else changes.population
     if not isinstance(size, int):
         hint = "import the model first, or use --engine native"
-        raise InputError("an SBML file that is run as it is has its own people", where, hint)
+        raise OptionError("an SBML file that is run as it is has its own people", where, hint)
     if roster.is_flat and (size > roster.size or (size < roster.size and outline.people_interact)):
-        raise InputError(f"a flattened file has a fixed number of people: {roster.size:,}", where)
+        raise OptionError(f"a flattened file has a fixed number of people: {roster.size:,}", where)
     if not roster.is_flat and size != roster.size:
         values[roster.arrays[STEP][0].axes[0].size_id] = size
     steps = model.steps if changes.steps is None else changes.steps
@@ -61,7 +67,7 @@ def changed_outline(document: Document, changes: Changes) -> Outline:
         values[STEPS] = steps
     elif steps > model.steps:
         hint = "import the model first, or use --engine native"
-        raise InputError(f"the file's events end after {model.steps} steps", where, hint)
+        raise OptionError(f"the file's events end after {model.steps} steps", where, hint)
     outline = outline_of(document, values) if values else outline
     population = Population(size, file=document.file)
     return replace(outline, model=replace(outline.model, steps=steps, population=population))
@@ -109,7 +115,9 @@ class SbmlEngine:
         self._tallier = NativeEngine(outline.model, seed, Histories.READ)
         self.model, self.tally = self._tallier.model, self._tallier.tally
         for name in [name for name in self.model.recorded if name not in outline.ids][:1]:
-            raise InputError(f"the report needs `{name}`, which has no array", outline.sbml.where)
+            raise NotADiseaseModelError(
+                f"the report needs `{name}`, which has no array", outline.sbml.where
+            )
 
     def __reduce__(self) -> tuple[object, ...]:
         return SbmlEngine, (self.outline, self._seed, self._origins)
@@ -160,7 +168,9 @@ class SbmlEngine:
         for repetition, person, step in np.argwhere(stalled)[:1].tolist():
             return _halt(
                 SimulationError(
-                    "no event takes this person to the end of the step", self.outline.sbml.where
+                    "no event takes this person to the end of the step",
+                    self.outline.sbml.where,
+                    code="not-a-disease-model",
                 ),
                 task.repetitions[repetition],
                 task.people[person],
@@ -182,6 +192,6 @@ def _halt(
     cause: SimulationError, repetition: int, person: int, step: int, variable: str
 ) -> PersonHalt:
     message = f"{who_and_when(person, step, repetition)}: {cause.message}"
-    error = PersonHalt(message, cause.where, cause.hint)
+    error = PersonHalt(message, cause.where, cause.hint, code=cause.code)
     error.repetition, error.person, error.step, error.variable = repetition, person, step, variable
     return error

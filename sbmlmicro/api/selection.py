@@ -5,7 +5,7 @@ from typing import Literal, TypeAlias
 
 from sbmlmicro.api.options import Names, listed_names
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, LimitError, did_you_mean
+from sbmlmicro.base.errors import LimitError, OptionError, did_you_mean
 from sbmlmicro.sbml.elements import SbmlModel, cell_count
 from sbmlmicro.sbml.flat_names import cell_names
 
@@ -32,7 +32,7 @@ def species_quantities(
         for name in listed_names(names, quantity):
             symbol = _find(model, name).symbol
             if found.setdefault(symbol, quantity) != quantity:
-                raise InputError(f"`{symbol}` cannot be both an amount and a concentration")
+                raise OptionError(f"`{symbol}` cannot be both an amount and a concentration")
     return found
 
 
@@ -54,7 +54,7 @@ def checked(model: SbmlModel, selection: list[Selected], rows: int) -> list[Sele
     titles = [title for item in selection for title in item.titles]
     _check_size(model, len(titles), rows)
     if len({*titles}) < len(titles):
-        raise InputError("something is selected twice")
+        raise OptionError("something is selected twice")
     return selection
 
 
@@ -75,4 +75,4 @@ def _find(model: SbmlModel, name: str) -> Selected:
                 return Selected(
                     symbol.id, slice(titles.index(name), titles.index(name) + 1), [name]
                 )
-    raise InputError(f"cannot select `{name}`", model.where, did_you_mean(name, model.symbols))
+    raise OptionError(f"cannot select `{name}`", model.where, did_you_mean(name, model.symbols))

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sbmlmicro.api import options
+from sbmlmicro.api.arguments import checking_arguments
 from sbmlmicro.api.cluster.choice import Cluster, address_of, on_cluster
 from sbmlmicro.api.documents import document_hash
 from sbmlmicro.api.inputs import Input, is_archive, is_mist_project, open_input, path_of
@@ -21,9 +22,8 @@ from sbmlmicro.api.provenance import provenance, recorded_values
 from sbmlmicro.api.repetitions import repeated
 from sbmlmicro.api.results import TimeCourse
 from sbmlmicro.base.errors import (
-    InputError,
     Location,
-    keeping_warnings,
+    OptionError,
     warn,
 )
 from sbmlmicro.base.files import PathLike, refuse_overwriting
@@ -39,7 +39,7 @@ if TYPE_CHECKING:
     from sbmlmicro.api.archives.result import ArchiveResult
 
 
-@keeping_warnings()
+@checking_arguments()
 def simulate(
     file: Input,
     *,
@@ -65,6 +65,7 @@ def simulate(
     output: PathLike | None = None,
     report: PathLike | None = None,
     project: str | None = None,
+    strict: bool = False,
 ) -> TimeCourse | ArchiveResult:
     """Run SBML or a flow model from time 0, and record `points` times from `start` to `end`.
 
@@ -110,7 +111,11 @@ def simulate(
     simulator = Simulator(model, chosen.applied_to(plan.request))
     used = chosen.used_by(simulator)
     if used == "ode" and sampling.repetitions > 1 and not (simulator.draws or model.events):
-        warn("an ODE has one solution, so all repetitions are the same", hint="use --method ssa")
+        warn(
+            "an ODE has one solution, so all repetitions are the same",
+            hint="use --method ssa",
+            code="idle-option",
+        )
     record = provenance(
         model.name or model.id,
         document_hash(plan.document),
@@ -159,7 +164,7 @@ def _refuse_course_options(path: PathLike, given: Mapping[str, object]) -> None:
         if is_set and name not in ("file", "threads", "output", "report", "project"):
             message = f"`{name}` cannot be used here, since the archive's SED-ML says what to run"
             hint = "for a time course of your own, pick one of its models with --project"
-            raise InputError(message, Location(str(path)), hint)
+            raise OptionError(message, Location(str(path)), hint)
 
 
 def _without_silent_nan(
@@ -169,7 +174,10 @@ def _without_silent_nan(
     for batch in runs:
         if not warned and np.isnan(batch).any():
             _, column, row = np.argwhere(np.isnan(batch))[0]
-            warn(f"`{titles[column]}` is not a number at time {shortest(times[row])}")
+            warn(
+                f"`{titles[column]}` is not a number at time {shortest(times[row])}",
+                code="undefined-result",
+            )
             warned = True
         yield batch
 

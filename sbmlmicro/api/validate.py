@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from sbmlmicro.api.arguments import checking_arguments
 from sbmlmicro.api.inputs import (
     Input,
     as_model,
@@ -47,7 +48,13 @@ from sbmlmicro.sbml.combine.read import read_sedml
 from sbmlmicro.sbml.problems import Problem
 from sbmlmicro.translate.scheme import INSTRUCTION
 
-_RULES = {"unreachable": "unreachable", "unused": "unused", "no-effect": "unused"}  # by code
+# The `rule` of a warning is `model`, except for these codes.
+_RULES = {
+    "unreachable": "unreachable",
+    "unused": "unused",
+    "no-effect": "unused",
+    "loose-end": "grammar",
+}
 
 
 @dataclass(frozen=True)
@@ -62,6 +69,7 @@ class Validation:
         return not any(problem.severity == "error" for problem in self.problems)
 
 
+@checking_arguments()
 def validate(file: Input, *, strict: bool = False) -> Validation:
     """Check a model, SBML, a net, OFFL's tables, or each model of an archive or MIST zip.
 
@@ -92,7 +100,7 @@ def _file_problems(file: PathLike) -> list[Problem]:
     if holds_tables(file):
         if not Path(file).is_dir():
             read_bytes(file)
-        return _model_problems(partial(read_tables, file))
+        return _model_problems(partial(_offl_tables, file))
     if is_mist_project(file):
         return list(_mist_problems(file))
     if not is_archive(file):
@@ -158,12 +166,16 @@ def _check(model: Model) -> list[Problem]:
 def _check_flows(model: FlowModel) -> list[Problem]:
     warn_all(flows.advice(model))
     return [
-        *(
-            _error(InputError(f"`{n}` is yet to be filled in", model.where(n), code="missing"))
-            for n in unfilled(model)
-        ),
-        *(Problem("warning", "grammar", *each) for each in flows.loose_ends(model)),
+        _error(InputError(f"`{name}` is yet to be filled in", model.where(name), code="missing"))
+        for name in unfilled(model)
     ]
+
+
+def _offl_tables(file: PathLike, faults: list[InputError]) -> FlowModel:
+    """OFFL's own tables are also held to its grammar, which a model file need not follow."""
+    model = read_tables(file, faults)
+    warn_all(flows.loose_ends(model))
+    return model
 
 
 def _exported_model_warnings(data: bytes, read: Callable[[], Model]) -> list[Problem]:

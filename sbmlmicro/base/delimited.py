@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from sbmlmicro.base.errors import InputError, Location, warn
+from sbmlmicro.base.errors import Location, TableError, warn
 
 DELIMITERS = ",;\t|"
 _QUOTE_HINT = 'a cell that begins with `"` runs on to the next one'
@@ -26,7 +26,7 @@ def rows_of(text: str, delimiter: str, file: str) -> Iterator[Row]:
             yield Row(done + 1, stripped, lines[done : reader.line_num])
             done = reader.line_num
     except csv.Error as error:
-        raise InputError(f"broken CSV: {error}", Location(file, done + 1), _QUOTE_HINT) from None
+        raise TableError(f"broken CSV: {error}", Location(file, done + 1), _QUOTE_HINT) from None
 
 
 def check_quotes(row: Row, columns: int, delimiter: str, file: str) -> None:
@@ -37,6 +37,11 @@ def check_quotes(row: Row, columns: int, delimiter: str, file: str) -> None:
     try:
         list(csv.reader(row.source, delimiter=delimiter, skipinitialspace=True, strict=True))
     except csv.Error:
-        raise InputError("a quote is not closed", where, _QUOTE_HINT) from None
+        raise TableError("a quote is not closed", where, _QUOTE_HINT) from None
     if all(line.count(delimiter) >= columns - 1 for line in row.source):
-        warn(f"quotes make one row of {len(row.source)} lines", where, _QUOTE_HINT)
+        warn(
+            f"quotes make one row of {len(row.source)} lines",
+            where,
+            _QUOTE_HINT,
+            code="multiline-row",
+        )

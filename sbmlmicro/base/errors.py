@@ -1,10 +1,12 @@
 """The one family of exceptions, and the one kind of warning."""
 
+import copy
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from typing import Self
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,25 +56,99 @@ class SbmlmicroError(Exception):
     def __str__(self) -> str:
         return located(self.message, self.where, self.hint, self.code)
 
+    def reworded(
+        self, message: str | None = None, where: Location | None = None, hint: str | None = None
+    ) -> Self:
+        """The same fault, with its code and its other fields, as a caller would put it."""
+        twin = copy.copy(self)
+        twin.message = self.message if message is None else message
+        twin.where = where or self.where
+        twin.hint = self.hint if hint is None else hint
+        return twin
+
 
 class InputError(SbmlmicroError):
     """A file, an option or an argument is wrong."""
+
+    code = "bad-value"
+
+
+class OptionError(InputError):
+    """A command's option, or a function's argument, is wrong."""
+
+    code = "option"
+
+
+class FileError(InputError):
+    """A file cannot be read or written."""
+
+    code = "file"
+
+
+class TableError(InputError):
+    """A table of data is malformed, or does not fit the model."""
+
+    code = "table"
+
+
+class SbmlError(InputError):
+    """An SBML document is invalid, or has no defined behaviour."""
+
+    code = "sbml"
+
+
+class NotADiseaseModelError(InputError):
+    """An SBML document does not hold a disease model in the way that import reads."""
+
+    code = "not-a-disease-model"
+
+
+class ArchiveError(InputError):
+    """A COMBINE archive, or its SED-ML, is invalid."""
+
+    code = "archive"
+
+
+class MistError(InputError):
+    """A MIST file is damaged, or its project is invalid."""
+
+    code = "mist-project"
+
+
+class NetError(InputError):
+    """A PNPRO net, or its parameter list, is invalid."""
+
+    code = "net"
+
+
+class OfflTablesError(InputError):
+    """OFFL's tables are invalid."""
+
+    code = "offl-tables"
 
 
 class UnsupportedError(InputError):
     """The input asks for something that sbmlmicro does not do."""
 
+    code = "unsupported"
+
 
 class LimitError(InputError):
     """The input passes one of the stated limits."""
+
+    code = "limit"
 
 
 class SimulationError(SbmlmicroError):
     """A run met a value with which it cannot go on."""
 
+    code = "run-stopped"
+
 
 class ClusterError(SbmlmicroError):
     """A cluster cannot be reached, or cannot do the work."""
+
+    code = "cluster"
 
 
 class SbmlmicroWarning(UserWarning):
@@ -116,9 +192,13 @@ def warn_all(found: Iterable[SbmlmicroWarning]) -> None:
             continue
         log.given[str(each)] = each
         if log.strict:
-            raise InputError(each.message, each.where, each.hint, code=each.code)
+            raise _as_error(each)
         if not log.is_silent:
             warnings.warn(each, stacklevel=3)
+
+
+def _as_error(warning: SbmlmicroWarning) -> InputError:
+    return InputError(warning.message, warning.where, warning.hint, code=warning.code)
 
 
 def allow(codes: Iterable[str]) -> None:
@@ -131,11 +211,13 @@ def allow(codes: Iterable[str]) -> None:
 def keeping_warnings(strict: bool = False) -> Iterator[None]:
     """The scope of `allow` and of `strict`. Warnings are also kept, for the HTML report."""
     outer = _LOG.get()
-    token = _LOG.set(_Log(strict or bool(outer and outer.strict)))
+    token = _LOG.set(log := _Log(strict or bool(outer and outer.strict)))
     try:
         yield
     finally:
         _LOG.reset(token)
+    if log.strict and log.given:  # the error was caught on its way, as some errors are
+        raise _as_error(next(iter(log.given.values())))
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, BinaryIO, TypeAlias
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, LimitError, Location, did_you_mean, warn
+from sbmlmicro.base.errors import FileError, InputError, LimitError, Location, did_you_mean, warn
 
 PathLike: TypeAlias = str | os.PathLike[str]
 STANDARD_OUTPUT = "-"
@@ -37,9 +37,9 @@ def read_bytes(path: PathLike, limit: int = limits.FILE_BYTES) -> bytes:
             # A pipe or a device reports no size, so it is read up to the limit.
             data = stream.read(size or limit + 1) if size <= limit else b""
     except FileNotFoundError:
-        raise InputError("no such file", where, _near_miss(file)) from None
+        raise FileError("no such file", where, _near_miss(file)) from None
     except OSError as error:
-        raise InputError(f"cannot read the file: {error.strerror}", where) from None
+        raise FileError(f"cannot read the file: {error.strerror}", where) from None
     if max(size, len(data)) > limit:
         raise LimitError(f"the file is larger than the limit of {limit:,} bytes", where)
     return data
@@ -47,7 +47,7 @@ def read_bytes(path: PathLike, limit: int = limits.FILE_BYTES) -> bytes:
 
 def _named(path: PathLike) -> Path:
     if path == "":
-        raise InputError("a file's name is empty")
+        raise FileError("a file's name is empty")
     return Path(path)
 
 
@@ -65,9 +65,14 @@ def decode(data: bytes, file: str) -> str:
     except UnicodeDecodeError as error:
         where = Location(file, data.count(b"\n", 0, error.start) + 1)
         if encoding != "utf-8" or b"\0" in data:
-            raise InputError(f"this is not {encoding.upper()} text", where) from None
+            raise FileError(f"this is not {encoding.upper()} text", where) from None
         text = data.decode("cp1252", errors="replace")
-        warn("the text is not UTF-8, and was read as Windows-1252", where, "save it as UTF-8")
+        warn(
+            "the text is not UTF-8, and was read as Windows-1252",
+            where,
+            "save it as UTF-8",
+            code="encoding",
+        )
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -148,7 +153,7 @@ def _unwritable(error: OSError, path: PathLike) -> InputError:
         message = "cannot write the file: it is open in another program, or protected"
         hint = "close it there, or choose another name for the output"
         return InputError(message, Location(str(path)), hint, code="file-in-use")
-    return InputError(f"cannot write the file: {error.strerror or error}", Location(str(path)))
+    return FileError(f"cannot write the file: {error.strerror or error}", Location(str(path)))
 
 
 class _Draft(io.FileIO):
@@ -206,7 +211,7 @@ def refuse_overwriting(output: PathLike | None, *inputs: PathLike | None) -> Non
     if output is None or str(output) == STANDARD_OUTPUT:
         return
     if any(other and Path(other).resolve() == Path(output).resolve() for other in inputs):
-        raise InputError(
+        raise FileError(
             "this file is in use by the same command, and would be overwritten",
             Location(str(output)),
             "choose another name for the output",

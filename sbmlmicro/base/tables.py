@@ -16,6 +16,7 @@ from sbmlmicro.base.errors import (
     InputError,
     LimitError,
     Location,
+    TableError,
     UnsupportedError,
     did_you_mean,
     listed,
@@ -179,9 +180,13 @@ def _read_workbook(data: bytes, file: str, expected: Collection[str]) -> TextTab
     sheet, *rivals = [sheet for sheet, (_, matches) in found.items() if matches == most]
     if rivals:
         message = f"the sheets {listed([sheet, *rivals])} could each be the table"
-        raise InputError(message, Location(file), "hide or remove all but one")
+        raise TableError(message, Location(file), "hide or remove all but one")
     if others := [other for other in found if other != sheet]:
-        warn(f"the sheet `{sheet}` was read, and not {listed(others)}", Location(file))
+        warn(
+            f"the sheet `{sheet}` was read, and not {listed(others)}",
+            Location(file),
+            code="not-read",
+        )
     table = _table(numbered(book.rows(sheet)), found[sheet][0], file, "")
     if hidden := book.hidden_rows(sheet).intersection(table.lines):
         message = f"rows that are hidden or filtered out are read too, and `{sheet}` has "
@@ -206,8 +211,8 @@ def _headers(
     for row in [row for rows in readings.values() for row in rows if any(row.cells)][:1]:
         where = Location(file, row.line, row.source[0].strip() or ", ".join(row.cells))
         hint = f"the columns can be: {', '.join(sorted(expected))}"
-        raise InputError("no column of the table has a name that the model knows", where, hint)
-    raise InputError("the table is empty", Location(file))
+        raise TableError("no column of the table has a name that the model knows", where, hint)
+    raise TableError("the table is empty", Location(file))
 
 
 def _table(rows: list[Row], header_line: int, file: str, delimiter: str) -> TextTable:
@@ -215,7 +220,9 @@ def _table(rows: list[Row], header_line: int, file: str, delimiter: str) -> Text
     above = [row for row in rows[:header_line] if row.line < header_line and any(row.cells)]
     for row in [row for row in above if not row.cells[0].lower().startswith("sep=")][:1]:
         warn(
-            f"the text above the header on line {header_line} was ignored", Location(file, row.line)
+            f"the text above the header on line {header_line} was ignored",
+            Location(file, row.line),
+            code="not-read",
         )
     first, *body = [row for row in rows if row.line >= header_line]
     header = first.cells
@@ -233,7 +240,7 @@ def _table(rows: list[Row], header_line: int, file: str, delimiter: str) -> Text
             )
             is_from_r = len(row.cells) == len(header) + 1 and row.source[0].startswith('"')
             hint = "in R, write it with `row.names = FALSE`" if is_from_r else ""
-            raise InputError(problem, Location(file, row.line, row.source[0].strip()), hint)
+            raise TableError(problem, Location(file, row.line, row.source[0].strip()), hint)
     columns = [
         [row.cells[at] if at < len(row.cells) else "" for row in body] for at in range(len(header))
     ]
@@ -262,7 +269,7 @@ def _read_parquet(data: bytes, file: str, expected: Collection[str]) -> TextTabl
             raise _too_many_cells(file)
         table = parquet.read()
     except (pyarrow.ArrowException, OSError) as error:
-        raise InputError(f"not a Parquet file: {error}", Location(file)) from None
+        raise TableError(f"not a Parquet file: {error}", Location(file)) from None
     return table_of(table, file, expected)
 
 

@@ -13,7 +13,7 @@ from typing import Any
 import openpyxl
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, LimitError, Location, SbmlmicroError
+from sbmlmicro.base.errors import LimitError, Location, SbmlmicroError, TableError
 
 _MOST_ROWS = 2**20  # that the format allows
 _HIDDEN_ROW = re.compile(rb"""<(?:\w+:)?row\s[^<>]*\bhidden=["'](?:1|true)[^<>]*>""")
@@ -47,7 +47,7 @@ class Workbook:
             raise
         except Exception as error:  # for a damaged file, openpyxl raises whatever it meets
             hint = "save it again as .xlsx with no password, or as CSV"
-            raise InputError(f"not an xlsx workbook: {error}", self._where, hint) from None
+            raise TableError(f"not an xlsx workbook: {error}", self._where, hint) from None
 
     def head(self, sheet: str, rows: int) -> list[list[str]]:
         with self._reading():

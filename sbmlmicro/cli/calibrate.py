@@ -47,6 +47,7 @@ def command(
     output: shared.TableOutput = None,
     report: shared.Report = None,
     project: shared.Project = None,
+    strict: shared.Strict = False,
 ) -> None:
     """Fit parameters to observed targets."""
     from sbmlmicro.analysis.calibration.calibrate import calibrate
@@ -76,6 +77,7 @@ def command(
         output=output,
         report=report,
         project=project,
+        strict=strict,
     )
     if output is None:
         heading = f"{result.provenance['model']}\n{setting(result.provenance)}"

@@ -56,6 +56,7 @@ def command(
     ] = None,
     report: shared.Report = None,
     project: shared.Project = None,
+    strict: shared.Strict = False,
 ) -> None:
     """Compare a model's scenarios: outcomes, ICERs and their uncertainty."""
     from sbmlmicro.analysis.decisions.compare import compare
@@ -85,6 +86,7 @@ def command(
         curves=curves,
         report=report,
         project=project,
+        strict=strict,
     )
     if output is None and STANDARD_OUTPUT not in (per_draw, curves):
         print(result)

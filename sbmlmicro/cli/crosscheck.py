@@ -30,6 +30,7 @@ def command(
     cluster: shared.Cluster = None,
     report: shared.Report = None,
     project: shared.Project = None,
+    strict: shared.Strict = False,
 ) -> None:
     """Prove, person by person, that the SBML says what the model says."""
     from sbmlmicro.analysis.crosscheck import crosscheck
@@ -50,6 +51,7 @@ def command(
         cluster=cluster,
         report=report,
         project=project,
+        strict=strict,
     )
     print(f"{result.provenance['model']}, seed {result.provenance['seed']}\n{result}")
     if not result.ok:

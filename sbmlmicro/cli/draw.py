@@ -16,8 +16,17 @@ def command(
     ] = "auto",
     key: Annotated[bool, Option(help="List the long expressions below the diagram.")] = True,
     project: shared.Project = None,
+    strict: shared.Strict = False,
 ) -> None:
     """Draw a model's diagram as SVG, or write a flow model's equations."""
     from sbmlmicro.api.draw import draw
 
-    draw(model, output, equations=equations, direction=direction, key=key, project=project)
+    draw(
+        model,
+        output,
+        equations=equations,
+        direction=direction,
+        key=key,
+        project=project,
+        strict=strict,
+    )

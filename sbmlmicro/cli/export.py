@@ -28,6 +28,7 @@ def command(
     settings: shared.Settings = None,
     scenario: shared.Scenario = None,
     project: shared.Project = None,
+    strict: shared.Strict = False,
 ) -> None:
     """Write a model as SBML, as an .omex archive for BioModels, or as OFFL's tables."""
     from sbmlmicro.api.export import export
@@ -47,6 +48,7 @@ def command(
         set=shared.values(settings),
         scenario=scenario,
         project=project,
+        strict=strict,
     )
     if deposit is not None and not isinstance(deposit, Document):
         print(f"{output}: {deposit}")

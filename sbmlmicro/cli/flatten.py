@@ -12,8 +12,9 @@ def command(
         Option("--map", metavar="FILE", help="Write each flat name's array and subscripts as CSV."),
     ] = None,
     project: shared.Project = None,
+    strict: shared.Strict = False,
 ) -> None:
     """Turn SBML with Arrays into core SBML."""
     from sbmlmicro.api.flatten import flatten
 
-    flatten(file, output, map=names, project=project)
+    flatten(file, output, map=names, project=project, strict=strict)

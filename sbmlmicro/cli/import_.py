@@ -13,8 +13,9 @@ def command(
     parameters: Annotated[
         str | None, Option(metavar="LIST.csv", help="Epimod's parameter list for a net.")
     ] = None,
+    strict: shared.Strict = False,
 ) -> None:
     """Recover a model file from SBML, a MIST project, a PNPRO net or OFFL's tables."""
     from sbmlmicro.api.import_ import import_
 
-    import_(file, output, project=project, parameters=parameters)
+    import_(file, output, project=project, parameters=parameters, strict=strict)

@@ -22,6 +22,7 @@ def command(
     seed: Annotated[int, Option(help="That of the run. Generated people have their own.")] = 0,
     settings: shared.Settings = None,
     project: shared.Project = None,
+    strict: shared.Strict = False,
 ) -> None:
     """Save a model's people at time 0, and show how well they fit its targets."""
     from sbmlmicro.api.population import population as people_of
@@ -34,6 +35,7 @@ def command(
         seed=seed,
         set=shared.values(settings),
         project=project,
+        strict=strict,
     )
     parts = ["\n".join(_heading(result))]
     if output is None:

@@ -14,12 +14,13 @@ def command(
     report: shared.Report = None,
     seed: shared.Seed = 0,
     threads: shared.Threads = None,
+    strict: shared.Strict = False,
 ) -> None:
     """Run the five published examples in every engine, and compare."""
     from sbmlmicro.analysis.reproduce import reproduce
 
     result = reproduce(
-        published=published, output=output, report=report, seed=seed, threads=threads
+        published=published, output=output, report=report, seed=seed, threads=threads, strict=strict
     )
     print(result)
     if not result.ok:

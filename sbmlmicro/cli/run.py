@@ -28,6 +28,7 @@ def command(
     ] = None,
     report: shared.Report = None,
     project: shared.Project = None,
+    strict: shared.Strict = False,
 ) -> None:
     """Simulate a disease model, or solve it exactly."""
     from sbmlmicro.api.provenance import setting
@@ -49,6 +50,7 @@ def command(
         individuals=False if individuals is None else individuals,
         report=report,
         project=project,
+        strict=strict,
     )
     if output is None and individuals != STANDARD_OUTPUT:
         heading = f"{result.provenance['model']}\n{setting(result.provenance)}"

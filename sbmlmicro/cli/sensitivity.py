@@ -38,6 +38,7 @@ def command(
     output: shared.TableOutput = None,
     report: shared.Report = None,
     project: shared.Project = None,
+    strict: shared.Strict = False,
 ) -> None:
     """Find which parameters move the results."""
     from sbmlmicro.analysis.sensitivity.sensitivity import sensitivity
@@ -66,6 +67,7 @@ def command(
         output=output,
         report=report,
         project=project,
+        strict=strict,
     )
     if output is None:
         record, last = result.provenance, result.at_the_end

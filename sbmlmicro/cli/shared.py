@@ -3,7 +3,7 @@
 import re
 from typing import Annotated
 
-from sbmlmicro.base.errors import InputError
+from sbmlmicro.base.errors import OptionError
 from sbmlmicro.cli.parsing import Argument, Option
 
 DIFFERS = 1  # the exit code of a check that fails
@@ -71,6 +71,7 @@ Project = Annotated[
         help="Which model to use of several in an archive, a MIST zip or a PNPRO file.",
     ),
 ]
+Strict = Annotated[bool, Option(help="Treat warnings as errors.")]
 TableOutput = Annotated[
     str | None,
     Option(
@@ -93,7 +94,7 @@ def people(text: str | None) -> float | str | None:
     if text and re.fullmatch(r"[-+]?[0-9][0-9_]*(\.[0-9]{1,2}|(\.[0-9]*)?[eE][-+]?[0-9]+)?", text):
         return float(text.replace("_", ""))
     if text and re.fullmatch(r"[0-9,. ]+", text):
-        raise InputError(f"`--population {text}`: write the number without separators")
+        raise OptionError(f"`--population {text}`: write the number without separators")
     return text
 
 
@@ -102,9 +103,9 @@ def values(settings: list[str] | None) -> dict[str, float]:
     for setting in settings or []:
         name, _, value = (part.strip() for part in setting.partition("="))
         if name in found:
-            raise InputError(f"`{name}` is set twice")
+            raise OptionError(f"`{name}` is set twice")
         try:
             found[name] = float(value)
         except ValueError:
-            raise InputError(f"`--set {setting}` should be NAME=NUMBER") from None
+            raise OptionError(f"`--set {setting}` should be NAME=NUMBER") from None
     return found

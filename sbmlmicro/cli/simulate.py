@@ -73,6 +73,7 @@ def command(
     ] = None,
     report: shared.Report = None,
     project: shared.Project = None,
+    strict: shared.Strict = False,
 ) -> None:
     """Give the time course of an SBML or a flow model, or run an archive's SED-ML."""
     from sbmlmicro.api.results import TimeCourse
@@ -103,6 +104,7 @@ def command(
         output=output,
         report=report,
         project=project,
+        strict=strict,
     )
     if not isinstance(result, TimeCourse):
         print(result.text(with_tables=output is None))

@@ -24,6 +24,7 @@ def command(
     output: shared.TableOutput = None,
     report: shared.Report = None,
     project: shared.Project = None,
+    strict: shared.Strict = False,
 ) -> None:
     """Give the data that a study of a model's people would have collected."""
     from sbmlmicro.analysis.surveys.result import setting, total_flow
@@ -44,6 +45,7 @@ def command(
         output=output,
         report=report,
         project=project,
+        strict=strict,
     )
     parts = [f"{result.provenance['model']}\n{setting(result)}", as_text(total_flow(result.flow))]
     if output is None and len(result):

@@ -15,11 +15,12 @@ def command(
             help="A model file, SBML, OMEX, a MIST zip, a PNPRO net or OFFL's tables.",
         ),
     ],
+    strict: shared.Strict = False,
 ) -> None:
     """List what is wrong with a file, by line and rule."""
     from sbmlmicro.api.validate import validate
 
-    result = validate(file)
+    result = validate(file, strict=strict)
     for problem in result.problems:
         text = f"{problem.severity} {problem.code}: {problem.message}"
         print(located(text, problem.where, problem.hint))

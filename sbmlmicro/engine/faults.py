@@ -27,6 +27,7 @@ _NAN_HINT = (
 class Check:
     uses: tuple[Expr, ...]  # the expressions whose names the message should give the values of
     explain: Callable[[Sequence[float]], tuple[str, Location, str]]  # from the checked values
+    code: str
 
     def names(self, model: Model) -> list[Name]:
         return list(map(Name, names_used(Call("+", self.uses), model.formulas)))[:MOST_NAMES]
@@ -47,7 +48,8 @@ class Check:
             with suppress(KeyError, LimitError):  # the value of a draw, for one, is not known here
                 if missed := _missed_table(Call("+", self.uses), model, known):
                     problem, hint = f"{missed[0]}, so {problem}", missed[1]
-        return SimulationError(f"{who}: {problem}{f', with {shown}' if shown else ''}", where, hint)
+        message = f"{who}: {problem}{f', with {shown}' if shown else ''}"
+        return SimulationError(message, where, hint, code=self.code)
 
     def _table_hint(self, model: Model) -> str:
         parts = parts_used(Call("+", self.uses), model.formulas)
@@ -92,7 +94,7 @@ def who_and_when(person: int, step: int, repetition: int = 0) -> str:
 
 
 def nan_check(subject: str, value: Expr, where: Location) -> Check:
-    return Check((value,), lambda _: (f"{subject} is NaN", where, _NAN_HINT))
+    return Check((value,), lambda _: (f"{subject} is NaN", where, _NAN_HINT), "not-a-number")
 
 
 def exits_check(exits: Sequence[Transition], must_leave: bool) -> Check:
@@ -101,7 +103,7 @@ def exits_check(exits: Sequence[Transition], must_leave: bool) -> Check:
         problem = problem or (0, f"the rates of leaving `{exits[0].source}` are too large to add")
         return problem[1], exits[problem[0]].where, _NAN_HINT if "NaN" in problem[1] else ""
 
-    return Check(tuple(transition.probability for transition in exits), explain)
+    return Check(tuple(transition.probability for transition in exits), explain, "probability")
 
 
 def start_check(shares: Sequence[Definition]) -> Check:
@@ -110,14 +112,18 @@ def start_check(shares: Sequence[Definition]) -> Check:
         assert problem
         return problem[1], shares[problem[0]].where, ""
 
-    return Check(tuple(share.value for share in shares), explain)
+    return Check(tuple(share.value for share in shares), explain, "probability")
 
 
 def bounds_check(
     name: str, bounds: Bounds, value: Expr, where: Location, redraws: int = 0
 ) -> Check:
     hint = f"the step was tried {counted(redraws + 1, 'time')}; see `redraws`" if redraws else ""
-    return Check((value,), lambda new: (str(bounds_problem(name, new[0], bounds)), where, hint))
+    return Check(
+        (value,),
+        lambda new: (str(bounds_problem(name, new[0], bounds)), where, hint),
+        "out-of-bounds",
+    )
 
 
 def overlap_check(grouping: Grouping) -> Check:
@@ -128,4 +134,4 @@ def overlap_check(grouping: Grouping) -> Check:
         )
         return problem, both[-1].where, ""
 
-    return Check(tuple(label.value for label in grouping.labels), explain)
+    return Check(tuple(label.value for label in grouping.labels), explain, "overlapping-strata")

@@ -159,7 +159,7 @@ class NativeEngine:
             message = (
                 f"step {time}, repetition {number}: `{total.name}` adds infinities of both signs"
             )
-            raise SimulationError(message, total.where)
+            raise SimulationError(message, total.where, code="not-a-number")
         return sums
 
 

@@ -85,7 +85,7 @@ class Summariser:
         for term in np.flatnonzero(np.isnan(totals))[:1] % totals.shape[-1]:
             definition = self._tally.terms[term]
             message = f"the measure `{definition.name}` adds infinities of both signs"
-            raise SimulationError(message, definition.where)
+            raise SimulationError(message, definition.where, code="not-a-number")
         time = np.array(self._tally.times, float)[:, np.newaxis]
         values = [measured(m, totals, time, self._model.parameters) for m in self._tally.measures]
         self._measures.add(np.stack(values, axis=-1))

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Protocol
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, LimitError, Location
+from sbmlmicro.base.errors import LimitError, Location, SbmlError
 from sbmlmicro.expr.tree import (
     Call,
     Draw,
@@ -68,7 +68,7 @@ def inline(
         if keep_arithmetic and is_arithmetic(callee.body):
             return part
         if callee.body is None:
-            raise InputError(f"the function `{part.function}` has no math", where)
+            raise SbmlError(f"the function `{part.function}` has no math", where)
         return expand(callee.body, dict(zip(callee.parameters, part.args, strict=True)), level + 1)
 
     result = expand(node, {}, 0)

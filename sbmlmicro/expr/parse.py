@@ -140,9 +140,11 @@ class _Parser:
     def unexpected(self, wanted: str) -> NoReturn:
         token = self.next
         if token.kind == "end":
-            raise InputError(f"the expression ends where {wanted} should follow", self.where)
+            raise InputError(
+                f"the expression ends where {wanted} should follow", self.where, code="syntax"
+            )
         message = f"expected {wanted} but found `{token.text}` at character {token.column}"
-        raise InputError(message, self.where, _HINTS.get(token.text, ""))
+        raise InputError(message, self.where, _HINTS.get(token.text, ""), code="syntax")
 
     def too_deep(self) -> NoReturn:
         message = f"the expression is nested more than {limits.EXPRESSION_DEPTH} deep"
@@ -186,7 +188,9 @@ class _Parser:
             self.next.op == "(" or is_negative_divisor
         ):
             hint = "write 5% as 0.05, and put a divisor with a sign in brackets"
-            raise InputError("`%` gives a remainder, not a percentage", self.where, hint)
+            raise InputError(
+                "`%` gives a remainder, not a percentage", self.where, hint, code="syntax"
+            )
 
     def comparisons(self, left: Expr) -> Expr:
         """`a < b <= c` means `a < b and b <= c`."""
@@ -194,7 +198,9 @@ class _Parser:
         while self.next.op in COMPARISONS:
             if links and draws(left):
                 message = "a draw in the middle of a chain of comparisons would be made twice"
-                raise InputError(message, self.where, "assign it to a variable first")
+                raise InputError(
+                    message, self.where, "assign it to a variable first", code="repeated-draw"
+                )
             op, right = self.take().op, self.expression(SUM)
             links.append(Call(op, (left, right)))
             left = right
@@ -230,14 +236,16 @@ class _Parser:
             self.unexpected("a value")
         name = self.take().text
         if not name.isidentifier():
-            raise InputError(f"`{name}` is not a name", self.where, "write a power with `^`")
+            raise InputError(
+                f"`{name}` is not a name", self.where, "write a power with `^`", code="syntax"
+            )
         if not self.accept("("):
             return Name(name)
         return self.draw(name) if name in DRAWS else self.function(name, self.items(")"))
 
     def number(self, text: str) -> Number:
         if math.isinf(value := float(text.replace("\N{MINUS SIGN}", "-"))):
-            raise InputError(f"{text} is too large for a number", self.where)
+            raise InputError(f"{text} is too large for a number", self.where, code="syntax")
         return Number(value)
 
     def items(self, closing: str) -> tuple[Expr, ...]:
@@ -263,9 +271,15 @@ class _Parser:
         if arity is None:
             return Invoke(name, args)
         if not arity.allows(len(args)):
-            raise InputError(f"`{name}` takes {arity}, not {len(args)}", self.where)
+            raise InputError(
+                f"`{name}` takes {arity}, not {len(args)}", self.where, code="argument-count"
+            )
         if op == "if" and len(args) % 2 == 0:
-            raise InputError("`if` needs a last value, for when no condition holds", self.where)
+            raise InputError(
+                "`if` needs a last value, for when no condition holds",
+                self.where,
+                code="argument-count",
+            )
         return Call("logbase" if op == "log" and len(args) == 2 else op, args)
 
     def draw(self, distribution: str) -> Draw:
@@ -284,6 +298,8 @@ class _Parser:
         wanted = DRAWS[distribution]
         if len(args) - len(wanted) not in ((0, 2) if distribution in TRUNCATABLE else (0,)):
             usage = f"{distribution}({', '.join(wanted)})"
-            raise InputError(f"wrong number of arguments for `{usage}`", self.where)
+            raise InputError(
+                f"wrong number of arguments for `{usage}`", self.where, code="argument-count"
+            )
         refuse_uneven_commas(commas[: len(args) - 1], self.where)
         return Draw(distribution, tuple(args), name)

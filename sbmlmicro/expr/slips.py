@@ -33,7 +33,7 @@ def refuse_slips(text: str, where: Location) -> None:
     bare = re.sub(QUOTED, '""', text)
     for pattern, message, hint in _SLIPS:
         if found := pattern.search(bare):
-            raise InputError(message.format(found[0]), where, hint)
+            raise InputError(message.format(found[0]), where, hint, code="ambiguous-number")
 
 
 def refuse_uneven_commas(commas: Sequence[str], where: Location) -> None:
@@ -41,4 +41,6 @@ def refuse_uneven_commas(commas: Sequence[str], where: Location) -> None:
     if any(", " in comma for comma in commas):
         for comma in [each for each in commas if re.fullmatch(r"[-+]?[0-9.]+,[0-9]\S*", each)][:1]:
             hint = "put a space after a comma between two values. A number holds no comma"
-            raise InputError(f"`{comma}` may be one number or two", where, hint)
+            raise InputError(
+                f"`{comma}` may be one number or two", where, hint, code="ambiguous-number"
+            )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sbmlmicro.base.errors import InputError, warn
+from sbmlmicro.base.errors import SbmlError, warn
 from sbmlmicro.interpreter.helpers import is_helper
 from sbmlmicro.interpreter.instances import Instances, Phase, Role
 from sbmlmicro.interpreter.layout import NONE, Ints, Mask
@@ -52,11 +52,16 @@ def _unknowns(instances: Instances, equations: Rows, determined: Mask) -> Ints:
     graph = csr_array((cost[slot], (equation, slot)), (equations.count, layout.symbol_slots))
     for row in np.flatnonzero(maximum_bipartite_matching(graph, "column") == NONE)[:1]:
         source = equations.source(row)
-        raise InputError(f"{source.label} has no symbol left to determine", source.where)
+        raise SbmlError(f"{source.label} has no symbol left to determine", source.where)
     unknown: Ints = min_weight_full_bipartite_matching(graph)[1].astype(np.int64)
     as_good = ~np.isin(slot, unknown) & (cost[slot] == cost[unknown[equation]])
     for at in np.flatnonzero(as_good)[:1]:
         chosen, other = layout.describe(unknown[equation[at]]), layout.describe(slot[at])
         message = f"the algebraic rule is solved for `{chosen}`, but could be for `{other}`"
-        warn(message, equations.source(equation[at]).where, "make the one that is given constant")
+        warn(
+            message,
+            equations.source(equation[at]).where,
+            "make the one that is given constant",
+            code="algebraic-rule",
+        )
     return unknown

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sbmlmicro.base.errors import InputError, UnsupportedError
+from sbmlmicro.base.errors import SbmlError, UnsupportedError
 from sbmlmicro.expr.tree import Expr, Number, call
 from sbmlmicro.interpreter.algebraic import add_algebraic_rules
 from sbmlmicro.interpreter.fast import add_fast_reactions
@@ -102,7 +102,7 @@ class Chemistry:
             (reacting & (ruled | self.integrated), "is changed by both a rule and a reaction"),
         ):
             for slot in np.flatnonzero(faulty)[:1]:
-                raise InputError(
+                raise SbmlError(
                     f"`{layout.describe(slot)}` {problem}", layout.symbol_at(slot).where
                 )
 

@@ -4,7 +4,13 @@ from collections import defaultdict
 from dataclasses import replace
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, LimitError, Location, UnsupportedError, warn
+from sbmlmicro.base.errors import (
+    LimitError,
+    Location,
+    SbmlError,
+    UnsupportedError,
+    warn,
+)
 from sbmlmicro.expr.inline import inline
 from sbmlmicro.expr.tree import (
     TIME,
@@ -80,7 +86,7 @@ class _Rewriter:
 
     def rate_of(self, argument: Expr, where: Location) -> Expr:
         if not (reference := self.as_reference(argument)):
-            raise InputError("`rateOf` takes the id of a symbol", where)
+            raise SbmlError("`rateOf` takes the id of a symbol", where)
         symbol = self.model.symbols[referenced_id(reference)]
         if symbol.compartment and helper_id(symbol.id, AMOUNT) in self.model.symbols:
             self.additions.helper(symbol.compartment, RATE)  # a concentration moves with it
@@ -124,7 +130,11 @@ class _Rewriter:
             math = inline(rule.math, self.model.functions, rule.where)
             if symbol in names(math) and self.uses_time(math, set()):
                 message = "before time 0 an algebraic rule is not solved, so `delay` takes"
-                warn(f"{message} `{symbol}` to have its first value there", where)
+                warn(
+                    f"{message} `{symbol}` to have its first value there",
+                    where,
+                    code="delay-at-start",
+                )
                 return
 
     def definition_of(self, reference: Reference, where: Location) -> Expr | None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sbmlmicro.base.errors import InputError, UnsupportedError
+from sbmlmicro.base.errors import SbmlError, UnsupportedError
 from sbmlmicro.interpreter.chemistry import Chemistry
 from sbmlmicro.interpreter.instances import Instances, Phase
 from sbmlmicro.interpreter.layout import NONE, TIME_SLOT, Ints, Mask
@@ -85,7 +85,7 @@ def _check_assignments(instances: Instances, chemistry: Chemistry) -> None:
         for row in np.flatnonzero(faulty)[:1]:
             source = instances.events.source(event[row])
             message = f"{source.label} assigns `{layout.describe(target[row])}` {problem}"
-            raise InputError(message, source.where)
+            raise SbmlError(message, source.where)
 
 
 def _check_fast_stoichiometry(instances: Instances, chemistry: Chemistry, changes: Mask) -> None:
@@ -107,7 +107,7 @@ def _check_values_exist(
     missing[run.targets[instances.implicit[run.rows]]] = False
     read = [used, *(order.read[needed[order.targets[order.reader]]] for order in (start, run))]
     for slot in (slots := np.concatenate(read))[missing[slots]][:1]:
-        raise InputError(
+        raise SbmlError(
             f"`{layout.describe(slot)}` is used, but has no value", layout.symbol_at(slot).where
         )
 

@@ -23,6 +23,17 @@ _OF_EVENTS = {
     Status.ENDLESS_CASCADE: f"fired over {limits.FIRINGS_AT_ONE_INSTANT:,} times at one instant",
     Status.NEEDS_ROOM: f"brings the pending firings to more than {limits.PENDING_EVENTS:,}",
 }
+_CODES = {
+    Status.NAN_VALUE: "not-a-number",
+    Status.ASSIGNED_NAN: "not-a-number",
+    Status.BAD_PROPENSITY: "propensity",
+    Status.NEGATIVE_AMOUNT: "bad-amount",
+    Status.SOLVER_FAILED: "solver-failed",
+    Status.HISTORY_FULL: "limit",
+    Status.NEEDS_ROOM: "limit",
+    Status.OVERFLOW: "overflow",
+    Status.BROKEN_CONSTRAINT: "constraint",
+}
 _SOLVER_CODES = {
     STALLED: "its steps became too short to get anywhere",
     -2: "the tolerances are too tight",
@@ -45,7 +56,6 @@ class _Cause:
     where: Location
     slots: list[int]
     hint: str = ""
-    code: str = ""
 
 
 def halt(plan: Plan, state: Packed) -> Halt:
@@ -79,7 +89,7 @@ def halt(plan: Plan, state: Packed) -> Halt:
         f"{when}, {cause.problem}" + (f", with {shown}" if shown else ""),
         cause.where,
         cause.hint,
-        code=cause.code,
+        code=_CODES.get(status, "event"),
     )
     error.time, error.repetition = float(values[TIME_SLOT]), repetition
     error.cells = [layout.locate(slot, copy) for slot in slots]
@@ -195,7 +205,7 @@ class _Explainer:
         slot = int(rates[self.values[rates].argmax()])
         problem = f"reaction {self.name(slot)} fires more often than a number can hold"
         where, hint = self.plan.layout.symbol_at(slot).where, "check for growth without a bound"
-        return _Cause(problem, where, self.inputs(slot), hint, "overflow")
+        return _Cause(problem, where, self.inputs(slot), hint)
 
     def solver(self, code: int, part: int) -> _Cause:
         problem = f"the solver failed: {_SOLVER_CODES.get(code, f'CVODE gave the code {code}')}"

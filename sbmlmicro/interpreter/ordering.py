@@ -8,7 +8,7 @@ from graphlib import CycleError, TopologicalSorter
 import numpy as np
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, LimitError
+from sbmlmicro.base.errors import LimitError, SbmlError
 from sbmlmicro.interpreter.formulas import SLOT_ALONE, SOLVE
 from sbmlmicro.interpreter.instances import Instances, Phase
 from sbmlmicro.interpreter.layout import NONE, Ints, Mask
@@ -62,7 +62,7 @@ def ordered(instances: Instances, phase: Phase) -> Order:
     for row in rows[definer[targets[rows]] != rows][:1]:
         name = instances.layout.describe(targets[row])
         message = f"`{name}` has more than one rule or initial assignment"
-        raise InputError(message, definitions.source(definer[targets[row]]).where)
+        raise SbmlError(message, definitions.source(definer[targets[row]]).where)
     solves = instances.implicit[rows].any()
     blocks = _solve_together(instances, rows, formulas, definer) if solves else ()
     rows = _sorted(instances, rows, formulas, definer)
@@ -89,7 +89,7 @@ def _sorted(instances: Instances, rows: Ints, formulas: Ints, definer: Ints) -> 
         cycle, definitions = error.args[1][::-1], instances.definitions
         names = [instances.layout.describe(definitions["target"][row]) for row in cycle[:8]]
         message = f"values are defined by each other in a circle: {' -> '.join(names)}"
-        raise InputError(message, definitions.source(cycle[0]).where) from None
+        raise SbmlError(message, definitions.source(cycle[0]).where) from None
     return np.concatenate(
         [rows[~marked(linked, len(formulas))[rows]], linked[marked(rows, len(formulas))[linked]]]
     )

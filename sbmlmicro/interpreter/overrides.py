@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sbmlmicro.base.errors import InputError
+from sbmlmicro.base.errors import OptionError
 from sbmlmicro.expr.tree import Name
 from sbmlmicro.interpreter.helpers import all_math
 from sbmlmicro.interpreter.records import Tables
@@ -48,7 +48,7 @@ class Overrides:
         first = plan.values.copy()
         for id, value in values.items():
             if id not in self._free or math.isnan(value):
-                raise InputError(f"`{id}` cannot be {value} without setting the model up again")
+                raise OptionError(f"`{id}` cannot be {value} without setting the model up again")
             first[plan.layout.first_slot[id]] = value
         scalars = {name: tables.scalar(name) for name in Tables.fields}
         contents = {**scalars, **tables.records, **tables.arrays}

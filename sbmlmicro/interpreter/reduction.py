@@ -90,7 +90,11 @@ def _declare_quantities(
 
 def _reaction(reaction: Reaction, additions: Additions) -> Reaction:
     if reaction.rate is None:
-        warn(f"reaction `{reaction.id}` has no kinetic law, so its rate is 0", reaction.where)
+        warn(
+            f"reaction `{reaction.id}` has no kinetic law, so its rate is 0",
+            reaction.where,
+            code="no-kinetic-law",
+        )
     cell = each_cell(reaction.id, reaction.axes)
     additions.rules.append(
         Assignment(cell, reaction.rate or ZERO, reaction.axes, where=reaction.where)

@@ -100,7 +100,9 @@ def _call(name: str, *args: Any) -> Any:
             raise MemoryError
         return c_void_p(result)
     if result < 0:
-        raise SbmlmicroError(f"the solver could not be set up: `{name}` gave {result}")
+        raise SbmlmicroError(
+            f"the solver could not be set up: `{name}` gave {result}", code="solver-failed"
+        )
     return result
 
 

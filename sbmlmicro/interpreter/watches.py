@@ -51,7 +51,12 @@ def watches(
             yield Watch(course, _gap(left, right, *_SIDES[op]))
         elif course and op != _KINK and decides:
             message = f"`{show(call(op, left, right))}` compares what changes continuously"
-            warn(f"{message}, so a passing equality is missed", where, "use `>=` or `<=`")
+            warn(
+                f"{message}, so a passing equality is missed",
+                where,
+                "use `>=` or `<=`",
+                code="passing-equality",
+            )
             yield from (Watch(course, _gap(left, right, above)) for above in _SIDES[op])
     for node in dict.fromkeys(node for node in calls if node.op in STAIRS + SAWTEETH):
         position = node.args[0] if len(node.args) == 1 else call("/", *node.args)

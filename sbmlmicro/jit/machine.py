@@ -11,7 +11,7 @@ import llvmlite.binding as llvm
 import numpy as np
 from numpy.typing import NDArray
 
-from sbmlmicro.base.errors import InputError
+from sbmlmicro.base.errors import OptionError
 from sbmlmicro.jit.code import Function, Module
 from sbmlmicro.jit.values import INT, REAL
 
@@ -45,7 +45,7 @@ def processor() -> Processor:
     """This machine's processor, unless `SBMLMICRO_CPU=baseline` holds the compiler back."""
     choice = os.environ.get("SBMLMICRO_CPU") or "host"
     if choice not in ("host", "baseline"):
-        raise InputError(f"SBMLMICRO_CPU must be `host` or `baseline`, not `{choice}`")
+        raise OptionError(f"SBMLMICRO_CPU must be `host` or `baseline`, not `{choice}`")
     return _host() if choice == "host" else BASELINE
 
 

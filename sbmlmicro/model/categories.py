@@ -44,10 +44,10 @@ class Kinds:
             return
         if not (given := self.of(node, where)):
             message = f"`{variable}` holds a category, and `{show(node)}` is a number"
-            raise InputError(message, where, _choices(own))
+            raise InputError(message, where, _choices(own), code="category")
         for label in [label for label in given if label not in own][:1]:
             message = f"`{label}` is not a category of `{variable}`"
-            raise InputError(message, where, did_you_mean(label, own))
+            raise InputError(message, where, did_you_mean(label, own), code="category")
 
     def _of(self, node: Expr, arguments: _Arguments, where: Location) -> Labels:
         match node:
@@ -77,12 +77,16 @@ class Kinds:
         if labels := self._of(node, arguments, where):
             hint = f'compare it with `==` or `!=`, as in `{show(node)} == "{labels[0]}"`'
             message = f"`{show(node)}` is a category, where a number is needed"
-            raise InputError(message, where, "" if isinstance(node, Category) else hint)
+            raise InputError(
+                message, where, "" if isinstance(node, Category) else hint, code="category"
+            )
 
     def _either(self, values: Sequence[Expr], arguments: _Arguments, where: Location) -> Labels:
         found = [self._of(value, arguments, where) for value in values if value != NAN]
         if any(found) and not all(found):
-            raise InputError("some of the values are categories, and some are numbers", where)
+            raise InputError(
+                "some of the values are categories, and some are numbers", where, code="category"
+            )
         return tuple(dict.fromkeys(label for labels in found for label in labels))
 
     def _compare(self, left: Expr, right: Expr, arguments: _Arguments, where: Location) -> None:
@@ -90,12 +94,12 @@ class Kinds:
         if bool(first) != bool(second):
             category, other = (left, right) if first else (right, left)
             message = f"`{show(category)}` is a category, and `{show(other)}` is a number"
-            raise InputError(message, where, _choices(first or second))
+            raise InputError(message, where, _choices(first or second), code="category")
         # A formula that serves any category of a variable may be given just one of them.
         is_direct = any(isinstance(s, Name) and s.id not in arguments for s in (left, right))
         if first and set(first).isdisjoint(second) and (is_direct or not self._kin(first + second)):
             message = f"`{show(left)}` is never `{show(right)}`"
-            raise InputError(message, where, _choices(max(first, second, key=len)))
+            raise InputError(message, where, _choices(max(first, second, key=len)), code="category")
 
     def _kin(self, labels: Collection[str]) -> bool:
         return any(set(labels) <= set(own) for own in self._categories.values())
@@ -109,12 +113,12 @@ class Kinds:
             except InputError as error:
                 if not any(given) or not str(where):
                     raise
-                raise InputError(f"in `{name}`, {error.message}", where, error.hint) from None
+                raise error.reworded(f"in `{name}`, {error.message}", where) from None
         for dimension, labels in zip(formula.dimensions, given, strict=True):
             if (labels or dimension.labels) and set(labels).isdisjoint(dimension.labels):
                 what = f"one of {listed(labels)}" if labels else "a number"
                 message = f"`{name}` has {dimension.extent} for `{dimension.name}`"
-                raise InputError(f"{message}, and is given {what}", where)
+                raise InputError(f"{message}, and is given {what}", where, code="category")
         return self._either(formula.values, arguments, formula.where)
 
 
@@ -171,7 +175,7 @@ def as_text(model: Model, variable: str, values: NDArray[np.float64]) -> NDArray
     )
     for value in values[column == ""][:1]:  # only SBML that was edited can do this
         message = f"`{variable}` is {shortest(value)}, which stands for none of its categories"
-        raise SimulationError(message, model.where(variable))
+        raise SimulationError(message, model.where(variable), code="category")
     return column
 
 

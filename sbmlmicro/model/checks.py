@@ -64,12 +64,12 @@ def check_names(declared: Iterable[tuple[str, Location]]) -> None:
     for name, where in declared:
         if name in KEYWORDS:
             message = f"`{name}` is a word of the expression language, so it cannot be a name"
-            raise InputError(message, where)
+            raise InputError(message, where, code="bad-name")
         if not (re.fullmatch(NAME, name) and name.isidentifier()):
             hint = "use letters, digits and `_`, and no digit first"
-            raise InputError(f"`{name}` cannot be a name", where, hint)
+            raise InputError(f"`{name}` cannot be a name", where, hint, code="bad-name")
         if name in seen:
-            raise InputError(f"`{name}` is declared twice", where)
+            raise InputError(f"`{name}` is declared twice", where, code="duplicate")
         seen.add(name)
 
 
@@ -96,10 +96,12 @@ def _value_faults(model: Model) -> Iterator[InputError]:
     for name in model.variables:
         if name not in given:
             hint = "give it one, or give the population a column of that name"
-            yield InputError(f"`{name}` has no initial value", model.where(name), hint)
+            yield InputError(
+                f"`{name}` has no initial value", model.where(name), hint, code="missing"
+            )
     for name, value in model.parameters.items():
         if name in model.bounds and (problem := bounds_problem(name, value, model.bounds[name])):
-            yield InputError(problem, model.bounds[name].where)
+            yield InputError(problem, model.bounds[name].where, code="out-of-bounds")
 
 
 def _start_faults(model: Model) -> Iterator[InputError]:
@@ -108,7 +110,7 @@ def _start_faults(model: Model) -> Iterator[InputError]:
         if shares and all(is_constant(share.value, model) for share in shares):
             values = [constant_value(s.value, model.parameters, model.formulas) for s in shares]
             if problem := start_problem(shares, values):
-                yield InputError(problem[1], shares[problem[0]].where)
+                yield InputError(problem[1], shares[problem[0]].where, code="probability")
 
 
 def _exit_faults(model: Model) -> Iterator[InputError]:
@@ -117,7 +119,7 @@ def _exit_faults(model: Model) -> Iterator[InputError]:
         values = [constant_value(exit_.probability, {}) for exit_ in fixed]
         must_leave = state in model.events and len(fixed) == len(model.exits(state))
         if problem := exits_problem(fixed, values, must_leave):
-            yield InputError(problem[1], fixed[problem[0]].where)
+            yield InputError(problem[1], fixed[problem[0]].where, code="probability")
 
 
 def outcome_faults(model: Model) -> Iterator[InputError]:
@@ -128,7 +130,7 @@ def outcome_faults(model: Model) -> Iterator[InputError]:
         rate = constant_value(outcome.discount, model.parameters, model.formulas)
         if not -1 < rate <= 1:
             message = f"the discount of `{outcome.name}` is {rate:.15g}, outside (-1, 1]"
-            yield InputError(message, outcome.where, "write 3% as 0.03")
+            yield InputError(message, outcome.where, "write 3% as 0.03", code="out-of-bounds")
 
 
 def _report_faults(model: Model) -> Iterator[InputError]:
@@ -161,5 +163,7 @@ def _check_draw_names(model: Model) -> None:
         for draw in draws(value):
             if draw.name in taken:
                 hint = "to share a draw, assign it to a variable"
-                raise InputError(f"another draw is already named `{draw.name}`", where, hint)
+                raise InputError(
+                    f"another draw is already named `{draw.name}`", where, hint, code="duplicate"
+                )
             taken.add(draw.name)

@@ -41,7 +41,7 @@ def in_order(formulas: Formulas) -> list[str]:
     except CycleError as error:
         cycle = error.args[1][::-1]
         message = f"formulas use each other in a circle: {' -> '.join(cycle)}"
-        raise InputError(message, formulas[cycle[0]].where) from None
+        raise InputError(message, formulas[cycle[0]].where, code="cycle") from None
 
 
 def plain_functions(formulas: Formulas) -> Formulas:
@@ -123,7 +123,9 @@ def without_placed_formulas(node: Expr, placed: Formulas, where: Location) -> Ex
         for parameter, blank, argument in zip(formula.parameters, blanks, part.args, strict=True):
             if uses[blank] > 1 and draws(written_out(argument, placed, where)):
                 message = f"`{formula.name}` uses `{parameter}` twice, and is given a draw for it"
-                raise InputError(message, where, "assign the draw to a variable first")
+                raise InputError(
+                    message, where, "assign the draw to a variable first", code="repeated-draw"
+                )
         return part
 
     if not placed.keys() & mentions(node):

@@ -151,13 +151,17 @@ class Vocabulary:
             case Name(name) | Invoke(name) if name in self.signatures:
                 if (count := len(children(node))) != self.signatures[name]:
                     wanted = counted(self.signatures[name], "argument")
-                    raise InputError(f"`{name}` takes {wanted}, not {count}", where)
+                    raise InputError(
+                        f"`{name}` takes {wanted}, not {count}", where, code="argument-count"
+                    )
             case Name("step_length") | Invoke("step_length", ()) if self.step_length:
                 return StepLength(self.step_length)
             case Name(name):
                 known = [*self.arguments, *self.columns, *self.parameters, *self.signatures]
                 known += [*self.labels, "time", "elapsed", "step_length", *_OF_A_PERSON]
-                raise InputError(f"unknown name `{name}`", where, did_you_mean(name, known))
+                raise InputError(
+                    f"unknown name `{name}`", where, did_you_mean(name, known), code="unknown-name"
+                )
             case Invoke(name, args) if name in _ARITY:
                 return self._special(name, args, where)
             case Invoke(name) | Call(name) if name in _UNSUPPORTED:
@@ -172,7 +176,7 @@ class Vocabulary:
     def category(self, label: str, where: Location) -> Category:
         if label not in self.labels:
             hint = did_you_mean(label, self.labels) or "list it in a variable's `categories`"
-            raise InputError(f"unknown category `{label}`", where, hint)
+            raise InputError(f"unknown category `{label}`", where, hint, code="unknown-name")
         return Category(self.labels[label], label)
 
     def is_declared(self, name: str) -> bool:
@@ -190,12 +194,16 @@ class Vocabulary:
         value = self.resolve(value, where)
         if draws(written_out(value, self.formulas, where)):
             hint = "assign it to a variable first"
-            raise InputError("a draw before `in` would be made for each value", where, hint)
+            raise InputError(
+                "a draw before `in` would be made for each value", where, hint, code="repeated-draw"
+            )
         return joined("or", [call("==", value, self.resolve(c, where)) for c in choices.items])
 
     def _special(self, name: str, args: tuple[Expr, ...], where: Location) -> Expr:
         if not _ARITY[name].allows(len(args)):
-            raise InputError(f"`{name}` takes {_ARITY[name]}, not {len(args)}", where)
+            raise InputError(
+                f"`{name}` takes {_ARITY[name]}, not {len(args)}", where, code="argument-count"
+            )
         if name in (*OF_A_STATE, "incidence"):
             state = args[0].id if isinstance(args[0], Name) else ""
             if state not in self.states or state in self.arguments:
@@ -226,7 +234,12 @@ class Vocabulary:
             whole = written_out(Invoke(node.function, tuple(marked)), self.formulas, where)
             if any(_is_aggregate(part) and _OWN in walk(part) for part in walk(whole)):
                 message = f"`{node.function}` would use one person's own value inside an aggregate"
-                raise InputError(message, where, "there, a name means each person who is counted")
+                raise InputError(
+                    message,
+                    where,
+                    "there, a name means each person who is counted",
+                    code="not-allowed-here",
+                )
 
     def _is_personal(self, node: Expr) -> bool:
         return any(
@@ -237,11 +250,19 @@ class Vocabulary:
     def _inner_place(self, node: Expr, place: Place, where: Location) -> Place:
         match node:
             case Name(name) if name in self.outcomes and place in _BEFORE_OUTCOMES:
-                raise InputError(f"{place.value} cannot use the outcome `{name}`", where)
+                raise InputError(
+                    f"{place.value} cannot use the outcome `{name}`", where, code="not-allowed-here"
+                )
             case Call("steps") if place is not Place.CORRECTION:
-                raise InputError("`steps` stands only in a `correction`", where)
+                raise InputError(
+                    "`steps` stands only in a `correction`", where, code="not-allowed-here"
+                )
             case Call("time" | "elapsed") if place in (Place.SETTING, Place.DISTRIBUTION):
-                raise InputError(f"{place.value} may use parameters, but not the time", where)
+                raise InputError(
+                    f"{place.value} may use parameters, but not the time",
+                    where,
+                    code="not-allowed-here",
+                )
             case Name(name):
                 _check_use(name, name in self.columns, place, where)
             case Call("time" | "elapsed" as name):
@@ -250,18 +271,25 @@ class Vocabulary:
                 _check_use(f"{name}(...)" if node.args else name, True, place, where)
             case Draw() if place not in (Place.INITIAL, Place.STEP, Place.DISTRIBUTION):
                 hint = "draw into a variable, and use that"
-                raise InputError(f"{place.value} cannot hold a random draw", where, hint)
+                raise InputError(
+                    f"{place.value} cannot hold a random draw", where, hint, code="not-allowed-here"
+                )
             case Call(name) if name in AGGREGATES and place is Place.STEP:
                 return Place.TERM
             case Call(name) if name in (*AGGREGATES, *OVER_INTERVALS):
                 if place is not Place.MEASURE:
                     others = "rules, transitions and " * (name in AGGREGATES)
                     message = f"`{name}(...)` stands only in {others}measures, and is not nested"
-                    raise InputError(message, where)
+                    raise InputError(message, where, code="not-allowed-here")
                 return Place.REPORT
             case Call(name) if name in OF_THE_PAST and place is not Place.REPORT:
                 _check_use(f"{name}(...)", True, place, where)
-                raise InputError(f"`{name}(...)` is for reports", where, "keep it in a variable")
+                raise InputError(
+                    f"`{name}(...)` is for reports",
+                    where,
+                    "keep it in a variable",
+                    code="not-allowed-here",
+                )
         return place
 
     def spelled(self, node: Expr) -> Expr:
@@ -291,11 +319,20 @@ def _is_aggregate(node: Expr) -> bool:
 
 def _check_use(name: str, is_personal: bool, place: Place, where: Location) -> None:
     if place is Place.CONSTANT:
-        raise InputError(f"this must be a number, so it cannot use `{name}`", where)
+        raise InputError(
+            f"this must be a number, so it cannot use `{name}`", where, code="not-allowed-here"
+        )
     if is_personal and place in (Place.CORRECTION, Place.SETTING, Place.DISTRIBUTION):
         raise InputError(
-            f"{place.value} is the same for everyone, so it cannot use `{name}`", where
+            f"{place.value} is the same for everyone, so it cannot use `{name}`",
+            where,
+            code="not-allowed-here",
         )
     if is_personal and place is Place.MEASURE:
         hint = f"write count({name}), sum({name}) or mean({name})"
-        raise InputError(f"`{name}` belongs to one person, and a measure to all", where, hint)
+        raise InputError(
+            f"`{name}` belongs to one person, and a measure to all",
+            where,
+            hint,
+            code="not-allowed-here",
+        )

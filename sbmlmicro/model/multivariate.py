@@ -7,7 +7,7 @@ import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
-from sbmlmicro.base.errors import InputError, Location, listed
+from sbmlmicro.base.errors import InputError, Location, TableError, listed
 from sbmlmicro.expr.tree import ZERO, Draw, Expr, Name, call, joined, number
 
 ROUNDING = 1e-12  # in a correlation, or in a share of a variance
@@ -30,7 +30,7 @@ def initial_values(block: MultivariateNormal, given: Collection[str] = ()) -> di
     for at, slopes, unexplained in _regressions(block, order):
         if not unexplained and names[at] in given and names[order[-1]] not in given:
             message = f"the table gives `{names[at]}`, which its other columns already decide"
-            raise InputError(message, block.where, "leave that column out")
+            raise TableError(message, block.where, "leave that column out")
         mean = _conditional_mean(block, at, slopes)
         sd = number(block.sds[at] * math.sqrt(unexplained))
         values[names[at]] = Draw("normal", (mean, sd)) if unexplained else mean

@@ -42,12 +42,12 @@ class Node:
     value: str | tuple[Node, ...] | dict[str, Node] | None
     where: Location
 
-    def fail(self, message: str, hint: str = "") -> NoReturn:
-        raise InputError(message, self.where, hint)
+    def fail(self, message: str, hint: str = "", *, code: str = "") -> NoReturn:
+        raise InputError(message, self.where, hint, code=code)
 
     def text(self, what: str) -> str:
         if self.value is None:
-            self.fail(f"{what} is missing")
+            self.fail(f"{what} is missing", code="missing")
         if not isinstance(self.value, str):
             self.fail(f"{what} must be a single value, not a {self._kind}")
         return self.value
@@ -66,7 +66,9 @@ class Node:
             )
         for key, entry in (self.value or {}).items():
             if allowed is not None and key not in allowed:
-                entry.fail(f"unknown key `{key}` in {what}", did_you_mean(key, allowed))
+                entry.fail(
+                    f"unknown key `{key}` in {what}", did_you_mean(key, allowed), code="unknown-key"
+                )
         return self.value or {}
 
     def plain(self) -> Any:
@@ -99,16 +101,20 @@ def from_yaml(text: str, file: str) -> Node:
         # A bracket or a quote that is never closed is only noticed further on.
         unclosed = "flow" in (error.context or "") or "quoted" in (error.context or "")
         mark = error.context_mark if unclosed and error.context_mark else error.problem_mark
-        raise InputError(f"broken YAML: {problem}", converter.at(mark.line), hint) from None
+        raise InputError(
+            f"broken YAML: {problem}", converter.at(mark.line), hint, code="yaml"
+        ) from None
     except ReaderError as error:
         where = Location(file, text.count("\n", 0, error.position) + 1)
-        raise InputError("this is not a model file: it holds a control character", where) from None
+        raise InputError(
+            "this is not a model file: it holds a control character", where, code="yaml"
+        ) from None
     except (YAMLError, AssertionError) as error:
-        raise InputError(f"broken YAML: {error}", Location(file)) from None
+        raise InputError(f"broken YAML: {error}", Location(file), code="yaml") from None
     except RecursionError:
         converter.too_deep(Location(file))
     if root is None:
-        raise InputError("the file is empty", Location(file))
+        raise InputError("the file is empty", Location(file), code="yaml")
     return converter.convert(root, converter.at(root.start_mark.line), 0)
 
 
@@ -142,7 +148,9 @@ class _Converter:
         tag = str(node.tag).removeprefix(_STANDARD_TAGS)
         if tag == str(node.tag) or "/" in tag:
             hint = "in a condition, write `not` for `!`"
-            raise InputError(f"the YAML tag `{node.tag}` has no meaning here", where, hint)
+            raise InputError(
+                f"the YAML tag `{node.tag}` has no meaning here", where, hint, code="yaml"
+            )
         if isinstance(node, ScalarNode):
             return Node(None if tag == "null" else scalar(node.value, where), where)
         if isinstance(node, MappingNode):
@@ -160,7 +168,9 @@ class _Converter:
             start, end = item.start_mark, after.end_mark
             if _is_unbalanced(item.value):
                 message = "a comma inside `[...]` splits a value in two"
-                raise InputError(message, self.at(start.line), "put the value in quotes")
+                raise InputError(
+                    message, self.at(start.line), "put the value in quotes", code="yaml"
+                )
             if start.line == end.line and start.line < len(self.lines):
                 commas[start.line].append(self.lines[start.line][start.column : end.column])
         for line, written in commas.items():
@@ -171,14 +181,18 @@ class _Converter:
         for key_node, value in node.value:
             where = self.at(key_node.start_mark.line)
             if not isinstance(key_node, ScalarNode):
-                raise InputError("a key must be a single name", where)
+                raise InputError("a key must be a single name", where, code="yaml")
             key = scalar(key_node.value, where)
             if key in entries:
                 first = entries[key].where.line
-                raise InputError(f"`{key}` is given twice: here and on line {first}", where)
+                raise InputError(
+                    f"`{key}` is given twice: here and on line {first}", where, code="duplicate"
+                )
             if node.flow_style and entries and value.value == "" and _cut_at_comma(entries, key):
                 hint = "put the value in quotes, or write one entry on each line"
-                raise InputError("a comma inside `{...}` splits a value in two", where, hint)
+                raise InputError(
+                    "a comma inside `{...}` splits a value in two", where, hint, code="yaml"
+                )
             entries[key] = self.convert(value, where, depth + 1)
         return entries
 
@@ -195,7 +209,9 @@ def _is_unbalanced(text: str) -> bool:
 def scalar(text: str, where: Location) -> str:
     if found := _NOT_TEXT.search(text):
         hint = "between double quotes `\\` begins an escape, so use single quotes"
-        raise InputError(f"U+{ord(found[0]):04X} is not a character of text", where, hint)
+        raise InputError(
+            f"U+{ord(found[0]):04X} is not a character of text", where, hint, code="yaml"
+        )
     return _normal(text)
 
 
@@ -216,7 +232,7 @@ def from_python(value: object, path: str = "model") -> Node:
         entries: dict[str, Node] = {}
         for key, entry, *_ in value.items() if isinstance(value, Mapping) else columns_of(value):
             if (name := _normal(str(key))) in entries:
-                raise InputError(f"`{name}` is given twice", Location(path))
+                raise InputError(f"`{name}` is given twice", Location(path), code="duplicate")
             entries[name] = from_python(entry, f"{path}.{key}")
         return Node(entries, Location(path))
     is_single = isinstance(value, str | os.PathLike) or getattr(value, "ndim", None) == 0

@@ -8,7 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sbmlmicro.base.cells import folded, matching
-from sbmlmicro.base.errors import InputError, Location, did_you_mean, listed, warn
+from sbmlmicro.base.errors import (
+    Location,
+    OptionError,
+    TableError,
+    did_you_mean,
+    listed,
+    warn,
+)
 from sbmlmicro.base.files import PathLike
 from sbmlmicro.base.numbers import counted
 from sbmlmicro.base.table_slips import warn_of_mixed_percentages, warn_of_summary_rows
@@ -52,7 +59,7 @@ def _name_columns(model: Model) -> dict[str, Process]:
 
 def population_from(table: TextTable, model: Model) -> Population:
     if not table.lines:
-        raise InputError("the population has no people", Location(table.file))
+        raise TableError("the population has no people", Location(table.file))
     table.refuse_totals([*model.states, *model.category_numbers])
     positions = _match_header(table, model)
     columns = {
@@ -138,12 +145,12 @@ def _match_header(table: TextTable, model: Model) -> dict[str, int]:
     known = (*columns, *_name_columns(model))
     if not set(map(folded, table.header)) & set(map(folded, known)):
         hint = f"give a number of people, or columns from {listed(known)}"
-        raise InputError("no column of the table has a name that the model knows", where, hint)
+        raise TableError("no column of the table has a name that the model knows", where, hint)
     positions: dict[str, int] = {}
     for position, title in enumerate(table.header):
         name = matching(title, columns) or matching(title, tuple(_name_columns(model)))
         if name in positions:
-            raise InputError(f"two columns give `{name}`", where)
+            raise TableError(f"two columns give `{name}`", where)
         if name:
             positions[name] = position
         elif title or any(table.columns[position]):
@@ -200,7 +207,7 @@ def _own_states(
         if indicators:
             message = f"both `{title}` and {listed(indicators)} give the starting state"
             where = Location(table.file, table.header_line)
-            raise InputError(message, where, "keep one or the other")
+            raise TableError(message, where, "keep one or the other")
         return _states_by_name(table, positions[title], process, model), positions[title]
     states = np.full(len(table.lines), NO_STATE)
     for name, column in indicators.items():
@@ -239,7 +246,7 @@ def _states_by_name(table: TextTable, column: int, process: Process, model: Mode
 def resized(population: Population, size: int) -> Population:
     """The first people of a table, or else that many people."""
     if population.is_table and size > population.size:
-        raise InputError(
+        raise OptionError(
             f"{size:,} people were asked for, but the data describe {population.size:,}",
             Location(population.file),
             "give a larger table, or simulate these people many times with --repetitions",

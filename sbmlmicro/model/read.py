@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from sbmlmicro.base import limits
+from sbmlmicro.base.codes import WARNING_CODES
 from sbmlmicro.base.errors import InputError, UnsupportedError, allow, did_you_mean
 from sbmlmicro.base.files import PathLike, decode, read_bytes
 from sbmlmicro.base.tables import TextTable
@@ -59,7 +60,9 @@ def disease_model(root: Node, file: str, faults: Faults) -> Model:
     top = fields.entries(root, "the model", KEYS)
     for key in ("steps", "population"):
         if key not in root.entries("the model"):
-            raise InputError(f"the model has no `{key}`", replace(root.where, text=""))
+            raise InputError(
+                f"the model has no `{key}`", replace(root.where, text=""), code="missing"
+            )
     allowed = read_allow(top["allow"])
     model, reader = _declarations(top, file, faults)
     model = replace(model, allow=allowed)
@@ -151,6 +154,10 @@ def check_format(root: Node) -> None:
 def read_allow(node: Node) -> tuple[str, ...]:
     """The codes take effect at once, since reading the rest of the file may warn."""
     codes = tuple(item.text("a warning's code") for item in node.items("`allow`"))
+    for item, code in zip(node.items("`allow`"), codes, strict=True):
+        if code not in WARNING_CODES:
+            hint = did_you_mean(code, WARNING_CODES) or "a warning shows its code in brackets"
+            item.fail(f"no warning has the code `{code}`", hint, code="unknown-name")
     allow(codes)
     return codes
 
@@ -159,7 +166,11 @@ def read_notes(node: Node, declared: Collection[str]) -> dict[str, str]:
     notes = node.entries("`notes`")
     for name, entry in notes.items():
         if name not in declared:
-            entry.fail(f"a note on the unknown name `{name}`", did_you_mean(name, declared))
+            entry.fail(
+                f"a note on the unknown name `{name}`",
+                did_you_mean(name, declared),
+                code="unknown-name",
+            )
     return {name: entry.text("a note") for name, entry in notes.items()}
 
 
@@ -173,7 +184,7 @@ def _population(node: Node, model: Model, reader: Reader) -> Population:
         return Population(fields.count(node, "`population`", 1, limits.PEOPLE))
     path = Path(model.file).parent / text
     if not path.exists():
-        node.fail(f"there is no population file `{path}`")
+        node.fail(f"there is no population file `{path}`", code="file")
     return read_population(path, model)
 
 

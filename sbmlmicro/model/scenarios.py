@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import overload
 
-from sbmlmicro.base.errors import InputError, Location, did_you_mean
+from sbmlmicro.base.errors import InputError, Location, OptionError, did_you_mean
 from sbmlmicro.expr.tree import TIME, Draw, Expr, Name, call, joined, rewrite, substitute
 from sbmlmicro.model.definition import Bounds, Definition, Model, Rule, Scenario
 from sbmlmicro.model.flows.definition import FlowModel, FlowScenario
@@ -30,12 +30,12 @@ def scenario_named(model: Model | FlowModel, name: str) -> Scenario | FlowScenar
     known: dict[str, Scenario | FlowScenario] = {each.name: each for each in model.scenarios}
     if name not in known:
         hint = did_you_mean(name, known) if known else "the model has no `scenarios`"
-        raise InputError(f"unknown scenario `{name}`", Location(model.file), hint)
+        raise OptionError(f"unknown scenario `{name}`", Location(model.file), hint)
     return known[name]
 
 
 def in_scenario(name: str, error: InputError) -> InputError:
-    return type(error)(f"in the scenario `{name}`, {error.message}", error.where, error.hint)
+    return error.reworded(f"in the scenario `{name}`, {error.message}")
 
 
 def check_setting(
@@ -46,7 +46,7 @@ def check_setting(
     if setting.name in bounds:
         problem = problem or bounds_problem(setting.name, value, bounds[setting.name])
     if problem:
-        raise in_scenario(scenario, InputError(problem, setting.where))
+        raise in_scenario(scenario, InputError(problem, setting.where, code="out-of-bounds"))
 
 
 def values_under(
@@ -122,7 +122,7 @@ def _check_correlated(model: Model, forced: Mapping[str, Definition]) -> None:
                 if name in forced and name in block.variables:
                     message = f"forcing `{name}` at time 0 would move `{each.name}`, its correlate"
                     hint = "add `from: 1`, or fix the people with `population: {generate: N}`"
-                    raise InputError(message, forced[name].where, hint)
+                    raise InputError(message, forced[name].where, hint, code="scenario")
 
 
 def _own_draws(forced: Definition, model: Model, phase: str) -> Expr:
@@ -147,7 +147,9 @@ def _switching(model: Model, values: list[Definition], since: int) -> Model:
     for outcome in model.outcomes:  # a new rate for all the time elapsed would make weights jump
         for each in [d for d in values if d.name in names_used(outcome.discount, model.formulas)]:
             message = f"`{each.name}` cannot change midway, since it discounts `{outcome.name}`"
-            raise InputError(message, each.where, "leave out `from`, or discount within `value`")
+            raise InputError(
+                message, each.where, "leave out `from`, or discount within `value`", code="scenario"
+            )
     # Written out, a new value is not caught by the switching of the formulas that it uses.
     switches = {
         each.name: call(

@@ -231,7 +231,7 @@ def starting_order(model: Model) -> list[Definition | Process]:
         cycle = error.args[1][::-1]
         places = [item.where for name in cycle if isinstance(item := items[name], Definition)]
         message = f"initial values use each other in a circle: {' -> '.join(cycle)}"
-        raise InputError(message, (places or [model.start[-1].where])[0]) from None
+        raise InputError(message, (places or [model.start[-1].where])[0], code="cycle") from None
 
 
 def constant_value(

@@ -97,6 +97,6 @@ def check_values(
 ) -> None:
     for name, value in values.items():
         if math.isnan(value):
-            raise InputError(f"`{name}` is NaN", where(name))
+            raise InputError(f"`{name}` is NaN", where(name), code="out-of-bounds")
         if name in bounds and (problem := bounds_problem(name, value, bounds[name])):
-            raise InputError(problem, bounds[name].where)
+            raise InputError(problem, bounds[name].where, code="out-of-bounds")

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from sbmlmicro.base.errors import InputError, did_you_mean
+from sbmlmicro.base.errors import OptionError, did_you_mean
 from sbmlmicro.results.table import Table
 
 # Okabe and Ito's palette, which readers with any kind of colour blindness can tell apart.
@@ -85,9 +85,9 @@ def chosen(wanted: Sequence[str] | None, known: list[str]) -> list[str]:
     names = known if wanted is None else [wanted] if isinstance(wanted, str) else list(wanted)
     for name in names:
         if name not in known:
-            raise InputError(f"there is no `{name}` to plot", hint=did_you_mean(name, known))
+            raise OptionError(f"there is no `{name}` to plot", hint=did_you_mean(name, known))
     if not names:
-        raise InputError("there is nothing to plot")
+        raise OptionError("there is nothing to plot")
     return names
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sbmlmicro.base.cells import text_cell
-from sbmlmicro.base.errors import InputError, Location
+from sbmlmicro.base.errors import Location, OptionError
 from sbmlmicro.base.files import (
     STANDARD_OUTPUT,
     PathLike,
@@ -42,7 +42,7 @@ def _record_beside(path: PathLike) -> str | None:
 def check_table_name(path: PathLike) -> None:
     if str(path) != STANDARD_OUTPUT and Path(path).suffix.lower() not in (".csv", ".parquet"):
         hint = "end the name with .csv or .parquet, or give `-` for standard output"
-        raise InputError("cannot tell the table's format from its name", Location(str(path)), hint)
+        raise OptionError("cannot tell the table's format from its name", Location(str(path)), hint)
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from functools import cached_property
 from urllib.parse import unquote
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, LimitError, Location, did_you_mean
+from sbmlmicro.base.errors import ArchiveError, InputError, LimitError, Location, did_you_mean
 from sbmlmicro.base.files import PathLike, read_bytes
 from sbmlmicro.sbml.document import Document
 from sbmlmicro.sbml.namespaces import RDF, kind, qualified
@@ -35,7 +35,7 @@ class Archive:
         try:
             self._zip = zipfile.ZipFile(io.BytesIO(self._bytes))
         except (*_BROKEN, NotImplementedError) as error:
-            raise InputError(f"this is not a readable zip archive: {error}", where) from None
+            raise ArchiveError(f"this is not a readable zip archive: {error}", where) from None
         entries = self._zip.infolist()
         if len(entries) > limits.ARCHIVE_ENTRIES:
             raise LimitError(f"the archive has over {limits.ARCHIVE_ENTRIES:,} entries", where)
@@ -45,7 +45,7 @@ class Archive:
             raise LimitError(message, where)
         self._entries = {inside(entry.filename, where): entry for entry in entries}
         if MANIFEST not in self._entries:
-            raise InputError(f"this is not a COMBINE archive: it has no `{MANIFEST}`", where)
+            raise ArchiveError(f"this is not a COMBINE archive: it has no `{MANIFEST}`", where)
         self.names = self._entries.keys()
         self._models = self._in_manifest(_SBML_FORMAT)
         self.sbml_files: list[str] = sorted(self._models)
@@ -88,14 +88,14 @@ class Archive:
     def _in_manifest(self, format: re.Pattern[str]) -> dict[str, bool]:
         manifest = parse_xml(self.read(MANIFEST), self.label(MANIFEST))
         if kind(manifest.root) != "omexManifest":
-            raise InputError("this is not an OMEX manifest", manifest.where(manifest.root))
+            raise ArchiveError("this is not an OMEX manifest", manifest.where(manifest.root))
         masters = {}
         for content in manifest.root.iterchildren("{*}content"):
             where = manifest.where(content)
             name = self._spelling(content.get("location", ""), where)
             if format.search(content.get("format", "").strip()):
                 if name not in self._entries:
-                    raise InputError(f"the manifest lists `{name}`, which is missing", where)
+                    raise ArchiveError(f"the manifest lists `{name}`, which is missing", where)
                 masters[name] = content.get("master", "").strip() in ("true", "1")
         return masters
 
@@ -107,7 +107,9 @@ class Archive:
     def locate(self, path: str, where: Location, folder: str) -> str:
         """The entry that a file in `folder` means by `path`."""
         if (name := self._spelling(path, where, folder)) not in self._entries:
-            raise InputError(f"the archive has no `{name}`", where, did_you_mean(name, self.names))
+            raise ArchiveError(
+                f"the archive has no `{name}`", where, did_you_mean(name, self.names)
+            )
         return name
 
     def label(self, name: str) -> str:
@@ -117,13 +119,13 @@ class Archive:
         where = Location(self.file)
         if (entry := self._entries.get(inside(name, where))) is None:
             hint = did_you_mean(name, self._entries)
-            raise InputError(f"the archive has no `{name}`", where, hint)
+            raise ArchiveError(f"the archive has no `{name}`", where, hint)
         try:
             with self._zip.open(entry) as stream:
                 return stream.read(entry.file_size + 1)
         except (*_BROKEN, RuntimeError) as error:
             cause = "it is encrypted" if entry.flag_bits & 1 else error
-            raise InputError(f"cannot unzip `{name}`: {cause}", where) from None
+            raise ArchiveError(f"cannot unzip `{name}`: {cause}", where) from None
 
     def document(self, name: str) -> Document:
         return from_bytes(self.read(name), self.label(name), self.beside(name))
@@ -139,5 +141,5 @@ def inside(path: str, where: Location, folder: str = "") -> str:
     name = posixpath.normpath(posixpath.join(folder, plain))
     has_drive = any(re.match(r"[A-Za-z]:", each) for each in (plain, name))
     if name.startswith("/") or name.split("/")[0] == ".." or has_drive:
-        raise InputError(f"the path `{path}` leaves the archive", where)
+        raise ArchiveError(f"the path `{path}` leaves the archive", where)
     return name

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 from lxml import etree
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, LimitError, UnsupportedError
+from sbmlmicro.base.errors import LimitError, SbmlError, UnsupportedError
 from sbmlmicro.expr import tree
 from sbmlmicro.expr.expansions import MODEL_EXPANSIONS, from_distrib
 from sbmlmicro.expr.parse import parse
@@ -73,13 +73,13 @@ Side: TypeAlias = Mapping[Any, float] | Sequence[tuple[Math, float | Stoichiomet
 def checked_id(id: str) -> str:
     if not _SID.fullmatch(id):
         hint = "use ASCII letters, digits and `_`, and do not begin with a digit"
-        raise InputError(f"`{id}` is not an SBML id", hint=hint)
+        raise SbmlError(f"`{id}` is not an SBML id", hint=hint)
     return id
 
 
 def checked_text(text: str) -> str:
     if found := _NOT_XML.search(text):
-        raise InputError(f"XML cannot hold the character U+{ord(found[0]):04X} in {text[:80]!a}")
+        raise SbmlError(f"XML cannot hold the character U+{ord(found[0]):04X} in {text[:80]!a}")
     return text
 
 
@@ -128,7 +128,7 @@ class Builder:
         if "id" in given and checked_id(given["id"]) in self.ids:
             known = self.ids[given["id"]]
             message = f"the model already has {schema.described(known)}"
-            raise InputError(message, self.source.where(known))
+            raise SbmlError(message, self.source.where(known))
         element = etree.Element(qualified(self.core, name), given)
         element.extend([child for child in children if child is not None])
         return element
@@ -180,9 +180,7 @@ class Builder:
             for axis, (id, size) in enumerate(reversed(list(over.items()))):
                 named = {ID: checked_id(id)} if id else {}
                 if not isinstance(size, str):
-                    raise InputError(
-                        f"the size of `{id}` must be the id of a parameter, not {size}"
-                    )
+                    raise SbmlError(f"the size of `{id}` must be the id of a parameter, not {size}")
                 etree.SubElement(
                     listing, DIMENSION, named | {SIZE: checked_id(size), AXIS: str(axis)}
                 )
@@ -197,7 +195,7 @@ class Builder:
             (expr.array, expr.subscripts) if isinstance(expr, Select) else (expr, ())
         )
         if not isinstance(array, Name):
-            raise InputError(f"`{show(expr)}` is not a name or a cell such as `X[i]`")
+            raise SbmlError(f"`{show(expr)}` is not a name or a cell such as `X[i]`")
         element.set(attribute, checked_id(array.id))
         for axis, subscript in enumerate(reversed(subscripts)):
             if (listing := element.find(INDICES)) is None:
@@ -271,7 +269,7 @@ class Builder:
     def annotate(self, parent: Element, content: Element) -> None:
         """An annotation holds one element of each namespace."""
         if not (uri := split(content.tag)[0]):
-            raise InputError(f"the annotation `{content.tag}` needs a namespace")
+            raise SbmlError(f"the annotation `{content.tag}` needs a namespace")
         annotation = self.child(parent, "annotation")
         for old in annotation.findall(qualified(uri, "*")):
             edit.remove(old)

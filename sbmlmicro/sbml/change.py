@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from sbmlmicro.base.errors import InputError, Location, did_you_mean
+from sbmlmicro.base.errors import Location, SbmlError, did_you_mean
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import Name, Select
 from sbmlmicro.sbml import edit, schema
@@ -68,10 +68,10 @@ def _find(build: Builder, entry: str | Entry) -> Element:
     where = Location(build.source.file)
     if isinstance(entry, Entry):
         if build.model not in entry.element.iterancestors():
-            raise InputError(f"that {entry.kind} is not in this document", where)
+            raise SbmlError(f"that {entry.kind} is not in this document", where)
         return entry.element
     if entry not in build.ids:
-        raise InputError(f"the model has no `{entry}`", where, did_you_mean(entry, build.ids))
+        raise SbmlError(f"the model has no `{entry}`", where, did_you_mean(entry, build.ids))
     return build.ids[entry]
 
 
@@ -84,10 +84,10 @@ def set_value(build: Builder, id: str, value: float) -> None:
         amount = amount or element.get("initialAmount") is not None
         attribute = "initialAmount" if amount else "initialConcentration"
     if attribute is None:
-        raise InputError(f"{schema.described(element)} has no value to set", where)
+        raise SbmlError(f"{schema.described(element)} has no value to set", where)
     setters = _scope(build).setters.get(id, [])
     if any(kind(setter) == "assignmentRule" for setter in setters):
-        raise InputError(f"`{id}` cannot be set: an assignment rule gives its value", where)
+        raise SbmlError(f"`{id}` cannot be set: an assignment rule gives its value", where)
     element.set(attribute, attribute_text(value))
     for setter in setters:
         _take_out(build, setter)
@@ -97,7 +97,7 @@ def set_math(build: Builder, entry: str | Entry, math: Math) -> None:
     element = _find(build, entry)
     name = kind(element)
     if name not in (*_WITH_MATH, *_MATH_HOLDERS):
-        raise InputError(f"{schema.described(element)} has no math", build.source.where(element))
+        raise SbmlError(f"{schema.described(element)} has no math", build.source.where(element))
     is_function, old = name == "functionDefinition", element.find(MATH)
     bound = [id for each in _scope(build).dimensions(element) if (id := each.get(ID))]
     if is_function and old is not None:
@@ -124,7 +124,7 @@ def remove(build: Builder, entry: str | Entry) -> None:
     for other in schema.descendants(build.source, build.model):
         if other not in inside and (used := leaving & _ids_used(other)):
             message = f"`{min(used)}` cannot be removed: {schema.described(other)} uses it"
-            raise InputError(message, build.source.where(other))
+            raise SbmlError(message, build.source.where(other))
     _take_out(build, element)
 
 

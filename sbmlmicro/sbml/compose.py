@@ -8,7 +8,7 @@ from typing import Any
 from lxml import etree
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, LimitError, UnsupportedError
+from sbmlmicro.base.errors import InputError, LimitError, SbmlError, UnsupportedError
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.tree import Name, call
 from sbmlmicro.sbml import comp_mends, schema, template
@@ -118,7 +118,7 @@ def _flattened(source: Traced) -> Element:
     _refuse_errors(document, source, data)
     if status != libsbml.LIBSBML_OPERATION_SUCCESS:
         cause = f"the submodels cannot be put together (libSBML's status is {status})"
-        raise InputError(cause, source.where(schema.models(source.root)[0]))
+        raise SbmlError(cause, source.where(schema.models(source.root)[0]))
     return parse_xml(libsbml.writeSBMLToString(document).encode(), source.file).root
 
 

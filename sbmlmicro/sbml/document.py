@@ -9,7 +9,7 @@ from typing import Any
 
 from lxml import etree
 
-from sbmlmicro.base.errors import InputError
+from sbmlmicro.base.errors import SbmlError
 from sbmlmicro.base.files import PathLike, write_whole
 from sbmlmicro.sbml import change, edit
 from sbmlmicro.sbml.build import (
@@ -152,7 +152,7 @@ class Document:
     ) -> None:
         """In math the species means its amount, unless it is given a concentration."""
         if amount is not None and concentration is not None:
-            raise InputError(f"give `{id}` an amount or a concentration, not both")
+            raise SbmlError(f"give `{id}` an amount or a concentration, not both")
         build = self._builder
         element = build.element(
             "species",

@@ -10,7 +10,7 @@ from urllib.parse import unquote, urlsplit
 from lxml import etree
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, LimitError, Location, UnsupportedError
+from sbmlmicro.base.errors import InputError, LimitError, Location, SbmlError, UnsupportedError
 from sbmlmicro.sbml import edit, schema
 from sbmlmicro.sbml.namespaces import (
     ARRAYS,
@@ -72,7 +72,7 @@ def _read(source: Source, external: Element) -> Source:
     try:
         parts = urlsplit(address)
         if parts.scheme not in ("", "file") or parts.netloc or source.neighbour is None:
-            raise InputError("only a file beside this one can be read")
+            raise SbmlError("only a file beside this one can be read")
         return source.neighbour(unquote(parts.path))
     except (InputError, ValueError) as error:
         cause = f"the external model `{address}` cannot be read: {error}"

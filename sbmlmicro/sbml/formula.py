@@ -6,7 +6,13 @@ from collections.abc import Container
 from typing import NoReturn
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, LimitError, Location, UnsupportedError, did_you_mean
+from sbmlmicro.base.errors import (
+    LimitError,
+    Location,
+    SbmlError,
+    UnsupportedError,
+    did_you_mean,
+)
 from sbmlmicro.expr.operators import ARITY
 from sbmlmicro.expr.tree import NAN, Call, Expr, Name, Number, call, depth
 from sbmlmicro.sbml.mathml import CONSTANTS, OPERATORS
@@ -53,7 +59,7 @@ class _Parser:
         found = "its end"
         if self.tokens:
             found = f"`{self.tokens[-1][0]}` at column {self.tokens[-1].start() + 1}"
-        raise InputError(f"the formula has {found} where {wanted} should be", self.where)
+        raise SbmlError(f"the formula has {found} where {wanted} should be", self.where)
 
     def too_deep(self) -> NoReturn:
         message = f"the formula is nested more than {limits.EXPRESSION_DEPTH} deep"
@@ -99,12 +105,12 @@ class _Parser:
             raise UnsupportedError(message, self.where, "write out its formula")
         if (op := _FUNCTIONS.get(name.lower())) is None:
             hint = did_you_mean(name, _FUNCTIONS)
-            raise InputError(f"there is no function `{name}`", self.where, hint)
+            raise SbmlError(f"there is no function `{name}`", self.where, hint)
         if op == "if":  # each value comes before its condition
             pieces = [args[n ^ 1] for n in range(len(args) // 2 * 2)]
             return Call(op, (*pieces, args[-1] if len(args) % 2 else NAN))
         if name.lower() in ("log", "root") and len(args) == 2:
             return Call("logbase" if op == "log" else "root", args[::-1])
         if not (arity := ARITY["sqrt" if op == "sqr" else op]).allows(len(args)):
-            raise InputError(f"`{name}` takes {arity}, not {len(args)}", self.where)
+            raise SbmlError(f"`{name}` takes {arity}, not {len(args)}", self.where)
         return Call("^", (*args, Number(2.0))) if op == "sqr" else Call(op, args)

@@ -1,6 +1,6 @@
 """Level 1 in the terms of Level 2: ids for names, MathML for formulas, and what is constant."""
 
-from sbmlmicro.base.errors import InputError, warn
+from sbmlmicro.base.errors import SbmlError, warn
 from sbmlmicro.sbml.formula import parse_formula
 from sbmlmicro.sbml.mathml import CI, real, to_mathml, token
 from sbmlmicro.sbml.namespaces import Element, kind, qualified, split
@@ -45,7 +45,7 @@ def to_level_2(source: Source, model: Element) -> None:
             element.set("variable", _required(source, element, attribute))
             if (form := element.get("type", "scalar").strip()) not in _RULE_TYPES:
                 hint = "write `scalar` or `rate`"
-                raise InputError(f"a rule cannot be of type `{form}`", source.where(element), hint)
+                raise SbmlError(f"a rule cannot be of type `{form}`", source.where(element), hint)
             element.tag = qualified(core, _RULE_TYPES[form])
     _mark_variables(source, model)
 
@@ -55,14 +55,14 @@ def divide_stoichiometry(source: Source, reference: Element) -> None:
     above, below = map(real, texts)
     if above is None or not below:
         cause = f"the stoichiometry `{'/'.join(texts)}` is not a number"
-        raise InputError(cause, source.where(reference))
+        raise SbmlError(cause, source.where(reference))
     reference.set("stoichiometry", repr(above / below))
 
 
 def _required(source: Source, element: Element, attribute: str) -> str:
     if (text := element.get(attribute)) is None:
         cause = f"the {kind(element)} lacks the attribute `{attribute}`"
-        raise InputError(cause, source.where(element))
+        raise SbmlError(cause, source.where(element))
     return text.strip()
 
 
@@ -93,7 +93,12 @@ def _mark_variables(source: Source, model: Element) -> None:
             symbols[other].set("constant", "true")
             if free[other] == free[id]:
                 message = f"the rule could determine `{id}` or `{other}`; `{id}` was taken"
-                warn(message, source.where(rule), "from Level 2, `constant` says which")
+                warn(
+                    message,
+                    source.where(rule),
+                    "from Level 2, `constant` says which",
+                    code="algebraic-rule",
+                )
     for id, element in symbols.items():
         if id in ruled or id in solved.values():
             element.set("constant", "false")

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from lxml import etree
 
-from sbmlmicro.base.errors import InputError
+from sbmlmicro.base.errors import SbmlError
 from sbmlmicro.expr.operators import ARITY, TRIGONOMETRY
 from sbmlmicro.expr.tree import Call, Draw, Expr, Invoke, Name, Number, Select, Vector
 from sbmlmicro.sbml.namespaces import (
@@ -108,7 +108,7 @@ def _defined(url: str) -> dict[str, str]:
 
 def _write_call(parent: Element, op: str, args: tuple[Expr, ...]) -> None:
     if op not in ARITY:
-        raise InputError(f"MathML has no `{op}`", hint="define it as a function")
+        raise SbmlError(f"MathML has no `{op}`", hint="define it as a function")
     if op == "if":
         piecewise = _add(parent, "piecewise")
         for condition, value in zip(args[:-1:2], args[1::2], strict=True):

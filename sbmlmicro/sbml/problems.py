@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, ParamSpec, TypeVar
 
-from sbmlmicro.base.errors import NOWHERE, InputError, LimitError, Location, located
+from sbmlmicro.base.errors import NOWHERE, InputError, LimitError, Location, SbmlError, located
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -26,21 +26,19 @@ class Problem:
         return located(f"{self.severity}: {self.message}", self.where, self.hint, self.code)
 
 
-class RuleError(InputError):
+class RuleError(SbmlError):
     """The document breaks a numbered rule of SBML or of one of its packages."""
 
     def __init__(self, rule: str, cause: str, where: Location = NOWHERE, hint: str = "") -> None:
-        super().__init__(f"{cause} [{rule}]", where, hint)
+        super().__init__(cause, where, hint, code=rule)
         self.rule = rule
-        self.cause = cause
         self.args = (rule, cause, where, hint)  # so that it can be pickled
 
 
 def as_problem(error: InputError) -> Problem:
-    rule, cause = "limit" if isinstance(error, LimitError) else "sbml", error.message
-    if isinstance(error, RuleError):
-        rule, cause = error.rule, error.cause
-    return Problem("error", rule, f"{cause}; {error.hint}" if error.hint else cause, error.where)
+    rule = error.code if isinstance(error, RuleError | LimitError) else "sbml"
+    message = "; ".join(filter(None, (error.message, error.hint)))
+    return Problem("error", rule, message, error.where, error.code)
 
 
 class Findings:

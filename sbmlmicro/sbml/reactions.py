@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from sbmlmicro.base.errors import InputError, did_you_mean
+from sbmlmicro.base.errors import SbmlError, did_you_mean
 from sbmlmicro.expr.tree import Expr, Name, Select, number, substitute
 from sbmlmicro.sbml import schema
 from sbmlmicro.sbml.elements import Axes, Participant, Reaction, Reference, Symbol, referenced_id
@@ -91,7 +91,7 @@ class Reactions:
         elif (amount := scope.math(element.find(scope.tag("stoichiometryMath"))).expr) is None:
             if (value := scope.number(element, "stoichiometry")) is None:
                 cause = f"{schema.described(element)} has no stoichiometry"
-                raise InputError(cause, where, 'Level 3 has no default: add `stoichiometry="1"`')
+                raise SbmlError(cause, where, 'Level 3 has no default: add `stoichiometry="1"`')
             amount = number(value)
         return Participant(species, amount, is_product, own, where)
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from sbmlmicro.base.errors import InputError, warn
+from sbmlmicro.base.errors import SbmlError, warn
 from sbmlmicro.base.files import PathLike, read_bytes
 from sbmlmicro.sbml.document import Document
 from sbmlmicro.sbml.namespaces import kind, package_of
@@ -26,6 +26,7 @@ def from_bytes(data: bytes, file: str, neighbour: Neighbour | None = None) -> Do
             f"the file is not quite valid, and was mended on reading: {descriptions}",
             min((quirk.where for quirk in quirks), key=lambda where: where.line or 0),
             "`sbmlmicro validate` lists every place",
+            code="mended-sbml",
         )
     return Document(source)
 
@@ -37,9 +38,9 @@ def parse_sbml(data: bytes, file: str, neighbour: Neighbour | None) -> Source:
     root = source.root
     if kind(root) != "sbml":
         message = f"this is not SBML: its root element is `{kind(root)}`"
-        raise InputError(message, source.where(root))
+        raise SbmlError(message, source.where(root))
     if package_of(root) != "core":
-        raise InputError("`sbml` is not in a namespace of SBML", source.where(root))
+        raise SbmlError("`sbml` is not in a namespace of SBML", source.where(root))
     return source
 
 
@@ -49,7 +50,7 @@ def beside(path: PathLike) -> Neighbour:
     def open_neighbour(name: str) -> Source:
         file = (folder / name).resolve()
         if file.exists() and not file.is_file():  # a pipe or a device might never end
-            raise InputError("it is not a plain file")
+            raise SbmlError("it is not a plain file")
         return read(file).source
 
     return open_neighbour

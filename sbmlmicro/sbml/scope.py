@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, LimitError, did_you_mean
+from sbmlmicro.base.errors import InputError, LimitError, SbmlError, did_you_mean
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.tree import NAN, Expr, Invoke, Name, Select, number, substitute
 from sbmlmicro.sbml import schema
@@ -134,7 +134,7 @@ class Scope:
         self._sizes[name] = None
         try:
             if not self.flag(parameter, "constant"):
-                raise InputError("it is not constant")
+                raise SbmlError("it is not constant")
             value = float(self.constants.evaluate(Name(name), {}))
         except (RuleError, LimitError):
             raise
@@ -165,7 +165,7 @@ class Scope:
             return _NO_MATH
         if len(found) > 1 and kind(owner) != "index":
             cause = f"{schema.described(owner)} has a second `math`"
-            raise InputError(cause, self.source.where(found[1]))
+            raise SbmlError(cause, self.source.where(found[1]))
         element = found[0]
         reader = Reader(self.source.where)
         is_function = kind(owner) == "functionDefinition"
@@ -222,7 +222,7 @@ class Scope:
             return None
         if (value := real(text)) is None:
             cause = f"the {attribute} of {schema.described(element)} is `{text}`, not a number"
-            raise InputError(cause, self.source.where(element))
+            raise SbmlError(cause, self.source.where(element))
         return value
 
     def function(self, id: str) -> Function | None:
@@ -264,11 +264,11 @@ class Scope:
     def text(self, element: Element, attribute: str) -> str:
         if (text := element.get(attribute)) is None:
             cause = f"{schema.described(element)} lacks the attribute `{attribute}`"
-            raise InputError(cause, self.source.where(element))
+            raise SbmlError(cause, self.source.where(element))
         return text.strip()
 
     def flag(self, element: Element, attribute: str) -> bool:
         if (text := self.text(element, attribute)) not in _BOOLEANS:
             cause = f"`{attribute}` of {schema.described(element)} is `{text}`"
-            raise InputError(cause, self.source.where(element), "write `true` or `false`")
+            raise SbmlError(cause, self.source.where(element), "write `true` or `false`")
         return _BOOLEANS[text]

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, LimitError
+from sbmlmicro.base.errors import LimitError, SbmlError
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.evaluate import Floats, evaluate
 from sbmlmicro.expr.show import show
@@ -28,7 +28,7 @@ Cells: TypeAlias = Mapping[str, NDArray[Any]]
 Integers: TypeAlias = NDArray[np.int64]
 
 
-class NotStaticError(InputError):
+class NotStaticError(SbmlError):
     """The value cannot be known before the run."""
 
 
@@ -106,7 +106,7 @@ class Constants:
             if (wrong := ~((value >= 0) & (value < size) & (value == np.floor(value)))).any():
                 found = shortest(value[wrong][0])
                 message = f"the subscript `{show(subscript)}` is {found}, on an axis of size {size}"
-                raise InputError(message)
+                raise SbmlError(message)
             position = position * size + value.astype(np.int64)
         return np.asarray(position)
 

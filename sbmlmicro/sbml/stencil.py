@@ -14,7 +14,7 @@ from xml.sax.saxutils import escape
 import numpy as np
 from lxml import etree
 
-from sbmlmicro.base.errors import InputError
+from sbmlmicro.base.errors import SbmlError
 from sbmlmicro.expr.tree import Expr
 from sbmlmicro.sbml import edit, schema
 from sbmlmicro.sbml.elements import Axes, cell_count, shape
@@ -121,7 +121,7 @@ class Stencil:
         for attribute in self.document.structure.indices.get(element, {}):
             if (target := self.document.target(scope, element, attribute)) is None:
                 message = f"`{element.get(attribute)}` is indexed, but its model has no arrays"
-                raise InputError(message, self.source.where(element))
+                raise SbmlError(message, self.source.where(element))
             marks[attribute] = self.cell_name(scope, target, scope.subscripts(element, attribute))
         return marks
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from sbmlmicro.base.errors import InputError
+from sbmlmicro.base.errors import SbmlError
 from sbmlmicro.expr.tree import Name, draws
 from sbmlmicro.sbml import distributions
 from sbmlmicro.sbml.elements import (
@@ -61,5 +61,5 @@ def read_function(scope: Scope, id: str, element: Element) -> Function:
         body = draw_of(marked, tuple(map(Name, math.parameters)))
         if body is None:
             cause = f"`{id}` has the wrong number of arguments for a {marked} distribution"
-            raise InputError(cause, where)
+            raise SbmlError(cause, where)
     return Function(id, math.parameters, body, where)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from sbmlmicro.base.errors import InputError, did_you_mean
+from sbmlmicro.base.errors import SbmlError, did_you_mean
 from sbmlmicro.expr.tree import FALSE, substitute
 from sbmlmicro.sbml import schema
 from sbmlmicro.sbml.content import check_content
@@ -50,7 +50,7 @@ def view(source: Source, values: Mapping[str, float]) -> SbmlModel:
         source = composed(source, values)
     document = CheckedDocument(source, Findings(), values)
     if not document.scopes or kind(document.scopes[0].model) != "model":
-        raise InputError("the document has no model", source.where(source.root))
+        raise SbmlError("the document has no model", source.where(source.root))
     scope = document.scopes[0]
     if packages is None:
         packages = list(packages_in_use(source, scope.elements))
@@ -106,14 +106,14 @@ def _check_values(scope: Scope) -> None:
         if (element := known.get(name)) is None:
             message = f"the model has no parameter, compartment or species `{name}`"
             hint = did_you_mean(name, known | local)
-            raise InputError(message, scope.source.where(scope.model), hint)
+            raise SbmlError(message, scope.source.where(scope.model), hint)
         where = scope.source.where(element)
         if scope.dimensions(element):
             scalars = [id for id in known if not scope.dimensions(scope.ids[id])]
             message = f"`{name}` is an array, so it cannot be set to one value"
-            raise InputError(message, where, did_you_mean(name, scalars))
+            raise SbmlError(message, where, did_you_mean(name, scalars))
         if any(kind(setter) == "assignmentRule" for setter in scope.setters.get(name, ())):
-            raise InputError(f"`{name}` cannot be set: an assignment rule gives its value", where)
+            raise SbmlError(f"`{name}` cannot be set: an assignment rule gives its value", where)
 
 
 def _assignments(scope: Scope, elements: list[Element], outer: Axes = ()) -> tuple[Assignment, ...]:

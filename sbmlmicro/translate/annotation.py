@@ -10,7 +10,7 @@ from typing import Any
 
 from lxml import etree
 
-from sbmlmicro.base.errors import InputError, Location, UnsupportedError
+from sbmlmicro.base.errors import Location, NotADiseaseModelError, UnsupportedError
 from sbmlmicro.model.definition import Definition, Model, Population, Process
 from sbmlmicro.model.formulas import written_out
 from sbmlmicro.model.language import Place, Vocabulary
@@ -163,7 +163,9 @@ def read_annotation(root: etree._Element, where: Location) -> Notes:
             where,
         )
     except (KeyError, ValueError, RecursionError) as error:
-        raise InputError(f"the sbmlmicro annotation is damaged: {error}", where) from None
+        raise NotADiseaseModelError(
+            f"the sbmlmicro annotation is damaged: {error}", where
+        ) from None
 
 
 def _tag(name: str) -> str:

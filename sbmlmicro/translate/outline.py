@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, warn
+from sbmlmicro.base.errors import NotADiseaseModelError, warn
 from sbmlmicro.expr.inline import inline
 from sbmlmicro.expr.parse import KEYWORDS
 from sbmlmicro.expr.tree import ONE, Call, Expr, Name, Number, call, conjuncts, draws, walk
@@ -69,16 +69,23 @@ def outline_of(document: Document, values: Mapping[str, float] | None = None) ->
     is_ours = notes is not None or (STEPS in sbml.symbols and offset == 0)
     if is_ours and not notes:
         lost = "the report, the names of draws, and any state that nobody enters or leaves"
-        warn("the export has lost its sbmlmicro annotation", sbml.where, f"it held {lost}")
+        warn(
+            "the export has lost its sbmlmicro annotation",
+            sbml.where,
+            f"it held {lost}",
+            code="lost-annotation",
+        )
     gate = next((e for e in sbml.events if STEP in tested_values(e, roster, "<")), None)
     terminal = _required_zeros(gate, roster) if gate else notes.terminal if notes else ()
     steps = _steps_parameter(sbml) if is_ours else _published_steps(gate, sbml, roster, offset)
     in_use = {*_states_in_use(sbml, roster), *terminal}
     states = notes.states if notes else tuple(a for a in roster.arrays if a in in_use)
     for missing in [state for state in states if state not in roster.arrays][:1]:
-        raise InputError(f"the state `{missing}` has no array", sbml.where)
+        raise NotADiseaseModelError(f"the state `{missing}` has no array", sbml.where)
     if not (states or is_ours):
-        raise InputError("this is not a disease model: no event changes a state", sbml.where)
+        raise NotADiseaseModelError(
+            "this is not a disease model: no event changes a state", sbml.where
+        )
 
     others = [a for a in roster.arrays if a not in states and not is_machinery(a)]
     parameters, formulas = _parameters(sbml, roster), notes.arguments if notes else {}
@@ -129,7 +136,7 @@ def _with_processes(model: Model, notes: Notes, name: Mapping[str, str]) -> Mode
         earlier = notes.states[: notes.states.index(process.states[0])] if process.states else ()
         if process.splitter not in earlier:
             message = f"the sbmlmicro annotation is damaged: `{process.name}` has no place"
-            raise InputError(message, notes.where)
+            raise NotADiseaseModelError(message, notes.where)
         states = tuple(name[state] for state in process.states)
         processes.append(Process(process.name, states, name[process.splitter]))
     events = tuple(name[state] for state in notes.events)
@@ -140,13 +147,13 @@ def _with_categories(
     model: Model, notes: Notes, name: Mapping[str, str], constants: Mapping[str, float | None]
 ) -> Model:
     for id_ in [id_ for id_ in notes.categories if name.get(id_) not in model.variables][:1]:
-        raise InputError(f"the variable `{id_}` has no array", notes.where)
+        raise NotADiseaseModelError(f"the variable `{id_}` has no array", notes.where)
     categories = {name[id_]: read_labels(node) for id_, node in notes.categories.items()}
     model = replace(model, categories=categories)
     for id_, label in notes.labels.items():
         if (number := model.category_numbers.get(label, -1)) != constants[id_]:
             message = f"`{id_}` stands for the category `{label}`, so it must be the constant"
-            raise InputError(f"{message} {number:.0f}", notes.where)
+            raise NotADiseaseModelError(f"{message} {number:.0f}", notes.where)
     return model
 
 
@@ -174,7 +181,7 @@ def _steps_parameter(sbml: SbmlModel) -> int:
 def _whole_steps(steps: float | None, sbml: SbmlModel) -> int:
     if steps is None or not (0 <= steps <= limits.STEPS and steps == int(steps)):
         message = f"the number of steps must be a whole number from 0 to {limits.STEPS:,}"
-        raise InputError(message, sbml.where)
+        raise NotADiseaseModelError(message, sbml.where)
     return int(steps)
 
 
@@ -216,7 +223,7 @@ def _published_steps(gate: Event | None, sbml: SbmlModel, roster: Roster, offset
         limit = Number(sbml.symbols[limit.id].value or 0)
     if not (gate and isinstance(limit, Number)):
         message = f"cannot tell how many steps there are: no trigger has `{STEP} < a number`"
-        raise InputError(message, sbml.where)
+        raise NotADiseaseModelError(message, sbml.where)
     counted_first = STEP not in _assigned(gate, roster)
     return _whole_steps(limit.value - offset - counted_first, sbml)
 

@@ -38,4 +38,4 @@ class Person:
 
 def cannot_import(problem: str, where: Location) -> NoReturn:
     hint = "`run --engine sbml` and `simulate` run the file as it is"
-    raise UnsupportedError(f"cannot import the model: {problem}", where, hint)
+    raise UnsupportedError(f"cannot import the model: {problem}", where, hint, code="cannot-import")

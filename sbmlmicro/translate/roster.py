@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from sbmlmicro.base.errors import InputError
+from sbmlmicro.base.errors import NotADiseaseModelError
 from sbmlmicro.expr.tree import Expr, Name, Number, Select
 from sbmlmicro.sbml.elements import Reference, SbmlModel, Symbol
 from sbmlmicro.translate.scheme import INSTRUCTION, STEP, is_of_census
@@ -69,7 +69,7 @@ def find_roster(model: SbmlModel) -> Roster | None:
 def require_roster(model: SbmlModel) -> Roster:
     if roster := find_roster(model):
         return roster
-    raise InputError(
+    raise NotADiseaseModelError(
         f"this is not a disease model: it has no `{INSTRUCTION}` and `{STEP}` for each person",
         model.where,
         "`sbmlmicro simulate` gives the time course of any SBML model",

@@ -33,6 +33,10 @@ CALLS = {
     "flatten": {"file": "m.xml", "output": "flat.xml"},
     "import_": {"file": MODEL},
     "population": {"model": MODEL},
+    "run": {"model": MODEL, "engine": "exact"},
+    "simulate": {"model": {"end": 1, "points": 2, "species": {"X": 1}}},
+    "load": {"model": MODEL},
+    "validate": {"file": MODEL},
     "new": {"file": "new.yaml"},
 }
 WRONG = [

@@ -132,7 +132,7 @@ def test_none_asks_for_no_individuals():
 
 
 def test_arguments_of_the_wrong_kind_are_named():
-    with pytest.raises(InputError, match="`set` must map names to numbers"):
+    with pytest.raises(InputError, match="`set` must be a dict of numbers by name"):
         run(model(), set=["p=1"])
-    with pytest.raises(InputError, match="takes a file's path, not a dict"):
-        validate(model())
+    with pytest.raises(InputError, match="expected a path, a model or a dict, not list"):
+        validate([model()])

@@ -13,6 +13,7 @@ KNOWN = model(
     states=["Well", "Ill", "Dead"],
     variables={"age": "index"},
     before=["age = age + 1"],
+    allow=["ageing"],
     transitions={
         "Well": {"Ill": "time == index + 1 or time == index + 3"},
         "Ill": {"Dead": "time == 4 and index == 0", "Well": "time != 4 or index != 0"},

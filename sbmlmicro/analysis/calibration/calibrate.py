@@ -31,7 +31,7 @@ from sbmlmicro.api.sweeps.runner import running
 from sbmlmicro.api.sweeps.solver import AnyModel, Solver
 from sbmlmicro.api.sweeps.subject import Subject
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, SbmlmicroError, keeping_warnings
+from sbmlmicro.base.errors import InputError, SbmlmicroError
 from sbmlmicro.base.files import PathLike, refuse_overwriting
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.model.definition import Bounds
@@ -44,7 +44,6 @@ _OTHER_SEEDS = 11  # that show how much of a fit is the simulation's own chance
 
 
 @checking_arguments(lists=["method"])
-@keeping_warnings()
 def calibrate(
     model: Input,
     targets: Targets,
@@ -69,6 +68,7 @@ def calibrate(
     output: PathLike | None = None,
     report: PathLike | None = None,
     project: str | None = None,
+    strict: bool = False,
 ) -> Calibration:
     """Fit the parameters in `vary` to `targets`: a table's path, a dict of columns or a frame.
 
@@ -85,7 +85,9 @@ def calibrate(
     check_loss(loss)
     searching, simulating = split_methods(method, METHODS)
     if not ranges:
-        raise InputError("there is no parameter to fit", hint="name one with --vary")
+        raise InputError(
+            "there is no parameter to fit", hint="name one with --vary", code="cannot-analyse"
+        )
     most = _EVALUATIONS_FOR_A_PARAMETER * len(ranges) if evaluations is None else evaluations
     most = options.whole(most, "evaluations", 1, limits.SETS)
     sampling, address = options.sampling(repetitions, seed, threads), address_of(cluster, threads)
@@ -129,7 +131,10 @@ def _start_and_ends(
         if bounds.whole:
             hint = "calibrate the others once for each of its values, with --set"
             raise InputError(
-                f"`{name}` is a whole number, so it cannot be fitted", bounds.where, hint
+                f"`{name}` is a whole number, so it cannot be fitted",
+                bounds.where,
+                hint,
+                code="cannot-analyse",
             )
         value = model.parameters[name]
         problem = (
@@ -137,10 +142,20 @@ def _start_and_ends(
         )
         if problem:
             hint = f"give a start with --set {name}=VALUE"
-            raise InputError(f"the search cannot start where {problem}", bounds.where, hint)
+            raise InputError(
+                f"the search cannot start where {problem}",
+                bounds.where,
+                hint,
+                code="cannot-analyse",
+            )
         if method == "annealing" and not math.isfinite(bounds.high - bounds.low):
             hint = f"give it `bounds`, or write --vary {name}=LOW:HIGH"
-            raise InputError(f"annealing needs a finite range for `{name}`", bounds.where, hint)
+            raise InputError(
+                f"annealing needs a finite range for `{name}`",
+                bounds.where,
+                hint,
+                code="cannot-analyse",
+            )
     start, low, high = np.array(
         [(model.parameters[name], each.low, each.high) for name, each in allowed.items()], float
     ).T

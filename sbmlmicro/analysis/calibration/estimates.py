@@ -73,7 +73,7 @@ def estimates(
 def warn_of_doubts(columns: Columns, score: Score, found: Found, deviance: float) -> None:
     for status, (message, hint) in _DOUBTS.items():
         if names := columns["parameter"][columns["status"] == status].tolist():
-            warn(message.format(listed(names)), hint=hint)
+            warn(message.format(listed(names)), hint=hint, code="uncertain-estimate")
     freedom = len(score.targets) - int(np.sum(columns["status"] == FITTED))
     is_testable = score.is_likelihood and found.converged and freedom > 0
     if is_testable and chdtrc(freedom, deviance) < _POOR_FIT:
@@ -81,6 +81,7 @@ def warn_of_doubts(columns: Columns, score: Score, found: Found, deviance: float
             f"the fit is poorer than chance explains: the deviance is {found.loss:.4g} on "
             f"{counted(freedom, 'degree')} of freedom, so the intervals are likely too narrow",
             hint="see which targets are missed; --method annealing may find a better fit",
+            code="poor-fit",
         )
 
 

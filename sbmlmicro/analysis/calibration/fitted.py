@@ -8,7 +8,7 @@ from pathlib import Path
 from sbmlmicro.api.inputs import is_model_file
 from sbmlmicro.api.sweeps.solver import AnyModel
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, Location, warn
+from sbmlmicro.base.errors import FileError, Location, OptionError, warn
 from sbmlmicro.base.files import PathLike, decode, read_bytes, write_whole
 from sbmlmicro.model.definition import Model
 from sbmlmicro.model.edit import edited
@@ -28,9 +28,9 @@ def fitted_writer(
     """Checks the path and reads the source now, since a search may take hours."""
     where, folder = Location(str(path)), Path(path).parent
     if Path(path).suffix.lower() not in (".yaml", ".yml"):
-        raise InputError("the fitted model is a model file", where, "end the name with .yaml")
+        raise OptionError("the fitted model is a model file", where, "end the name with .yaml")
     if Path(path).is_dir() or not (folder.is_dir() and os.access(folder, os.W_OK)):
-        raise InputError("cannot write the file: its folder is missing or read-only", where)
+        raise FileError("cannot write the file: its folder is missing or read-only", where)
     is_text = source is not None and Path(source).is_file() and is_model_file(source)
     data = read_bytes(source, limits.MODEL_FILE_BYTES) if source and is_text else b""
 
@@ -42,7 +42,12 @@ def fitted_writer(
                     stream.write(text.replace("\n", "\r\n" if b"\r\n" in data else "\n").encode())
                 return
             message = "the fitted model is written afresh, without your comments"
-            warn(message, where, "write each fitted value as a plain number, with no YAML anchor")
+            warn(
+                message,
+                where,
+                "write each fitted value as a plain number, with no YAML anchor",
+                code="comments-lost",
+            )
         from sbmlmicro.api.import_ import import_
 
         import_(with_values(model, values), path)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import kl_div
 
-from sbmlmicro.base.errors import InputError, did_you_mean
+from sbmlmicro.base.errors import OptionError, did_you_mean
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.model.definition import ROUNDING
 
@@ -51,4 +51,4 @@ LOSSES = {
 
 def check_loss(name: str) -> None:
     if name not in LOSSES:
-        raise InputError(f"unknown loss `{name}`", hint=did_you_mean(str(name), LOSSES))
+        raise OptionError(f"unknown loss `{name}`", hint=did_you_mean(str(name), LOSSES))

@@ -103,4 +103,4 @@ def check_start(predicted: Floats | SbmlmicroError, score: Score) -> None:
         hint = (
             "check the measure, start elsewhere with --set, or raise --population or --repetitions"
         )
-        raise InputError(message, target.where, hint)
+        raise InputError(message, target.where, hint, code="cannot-analyse")

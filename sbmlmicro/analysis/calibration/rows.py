@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from sbmlmicro.base.cells import matching
-from sbmlmicro.base.errors import InputError, Location, did_you_mean, listed
+from sbmlmicro.base.errors import InputError, Location, TableError, did_you_mean, listed
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.base.tables import TextTable
 
@@ -24,15 +24,15 @@ class Rows:
         self._numbers: dict[str, dict[int, float]] = {}
         for position, title in enumerate(table.header):
             if (name := matching(title, known)) in self._positions:
-                raise InputError(f"two columns give `{name}`", where)
+                raise TableError(f"two columns give `{name}`", where)
             if name:
                 self._positions[name] = position
             elif title or any(table.columns[position]):  # it may be a stratum or a misspelt weight
                 column = f"`{title}`" if title else f"number {position + 1}, which has no title"
                 hints = filter(None, (did_you_mean(title, known), hint))
-                raise InputError(f"unknown column {column}", where, "\n  ".join(hints))
+                raise TableError(f"unknown column {column}", where, "\n  ".join(hints))
         if missing := [name for name in needed if name not in self._positions]:
-            raise InputError(f"the targets have no column {listed(missing)}", where)
+            raise TableError(f"the targets have no column {listed(missing)}", where)
 
     @property
     def titles(self) -> list[str]:
@@ -50,7 +50,7 @@ class Rows:
 
     def error(self, row: int, title: str, problem: str, hint: str = "") -> InputError:
         if title not in self._positions:
-            return InputError(f"there is no column `{title}`", Location(self._table.file), hint)
+            return TableError(f"there is no column `{title}`", Location(self._table.file), hint)
         return self._table.error(row, self._positions[title], problem, hint)
 
     def choice(

@@ -10,7 +10,7 @@ from sbmlmicro.analysis.calibration.losses import LOSSES
 from sbmlmicro.analysis.calibration.rows import MISSING, Rows
 from sbmlmicro.api.sweeps.solver import Layout
 from sbmlmicro.base.cells import matching
-from sbmlmicro.base.errors import InputError, Location, warn
+from sbmlmicro.base.errors import InputError, Location, OptionError, TableError, warn
 from sbmlmicro.base.files import PathLike
 from sbmlmicro.base.frames import is_table
 from sbmlmicro.base.numbers import shortest
@@ -61,10 +61,10 @@ def read_targets(
         table = replace(table_of(given, "targets", expected), delimiter=",")  # as typed in a file
     else:
         kind = type(given).__name__
-        raise InputError(f"the targets must be a path, a dict of columns or a frame, not {kind}")
+        raise OptionError(f"the targets must be a path, a dict of columns or a frame, not {kind}")
     rows, entries = _entries(table, offer, loss)
     if not entries:
-        raise InputError("there are no targets", Location(table.file))
+        raise TableError("there are no targets", Location(table.file))
     times = [_time(rows, row, measure, offer) for row, measure, _ in entries]
     layout = offer.covering(times, [measure for _, measure, _ in entries])
     labels = [list(dict.fromkeys(column)) for column in zip(*layout.strata, strict=True)]
@@ -117,7 +117,7 @@ def _entries(table: TextTable, offer: Layout, loss: str) -> tuple[Rows, list[tup
     if loss in ("normal", "binomial"):
         message = f"the `{loss}` loss needs each target's `{LOSSES[loss].column}`"
         hint = "give each target a row, with `measure` and `value`"
-        raise InputError(message, Location(table.file, table.header_line), hint)
+        raise TableError(message, Location(table.file, table.header_line), hint)
     columns = [title for title in rows.titles if title in titles]
     return rows, [
         (row, titles[column], column)
@@ -174,6 +174,6 @@ def _warn_of_shared_cohorts(targets: Sequence[Target]) -> None:
                 "takes rows as independent, so the intervals may be too narrow"
             )
             hint = "keep one row for each cohort, or name different cohorts in a column `study`"
-            warn(message, each.where, hint)
+            warn(message, each.where, hint, code="dependent-targets")
             return
         seen.add(cohort)

@@ -6,7 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sbmlmicro.api.sweeps.solver import AnyModel
-from sbmlmicro.base.errors import InputError, Location, SbmlmicroError, listed, warn, warn_all
+from sbmlmicro.base.errors import (
+    InputError,
+    Location,
+    OptionError,
+    SbmlmicroError,
+    listed,
+    warn,
+    warn_all,
+)
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.evaluate import Floats, evaluate
 from sbmlmicro.expr.tree import Expr, Name
@@ -38,23 +46,32 @@ def chosen_names(model: AnyModel, names: Sequence[str]) -> list[str]:
     where = Location(model.file)
     if not model.outcomes:
         hint = "add some, as in `outcomes: {Cost: {value: 100, discount: 0.03}}`"
-        raise InputError("the model has no `outcomes` to compare", where, hint)
+        raise InputError(
+            "the model has no `outcomes` to compare", where, hint, code="cannot-analyse"
+        )
     if not model.scenarios:
-        raise InputError("the model has no `scenarios` to compare", where, _BASELINE)
+        raise InputError(
+            "the model has no `scenarios` to compare", where, _BASELINE, code="cannot-analyse"
+        )
     for twice in [name for at, name in enumerate(names) if name in names[:at]]:
-        raise InputError(f"the scenario `{twice}` is named twice")
+        raise OptionError(f"the scenario `{twice}` is named twice")
     known, first = [each.name for each in model.scenarios], model.scenarios[0]
     for name in names:
         scenario_named(model, name)  # refuses an unknown one
     if len(known) == 1:
-        warn(f"`{first.name}` has nothing to be compared with", first.where, _BASELINE)
+        warn(
+            f"`{first.name}` has nothing to be compared with",
+            first.where,
+            _BASELINE,
+            code="one-scenario",
+        )
     return list(names) or known
 
 
 def warn_if_beaten(scenario: Scenario | FlowScenario, kept: Collection[str]) -> None:
     if beaten := [each.name for each in scenario.values if each.name in kept]:
         message = f"`set` beats a scenario, so `{scenario.name}` no longer changes {listed(beaten)}"
-        warn(message, scenario.where)
+        warn(message, scenario.where, code="overridden")
 
 
 def blamed(
@@ -65,7 +82,7 @@ def blamed(
     if drawn:
         shown = ", ".join(f"{key}={shortest(column[draw])}" for key, column in drawn.items())
         message = f"draw {draw} ({shown}): {message.removeprefix(place)}"
-    return type(error)(place + message.removeprefix(place), error.where, error.hint)
+    return error.reworded(place + message.removeprefix(place))
 
 
 def arm_of(

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from sbmlmicro.api.sweeps.solver import AnyModel
-from sbmlmicro.base.errors import InputError, Location, did_you_mean, warn
+from sbmlmicro.base.errors import Location, OptionError, did_you_mean, warn
 from sbmlmicro.results.paired import Axes
 
 _USUAL = {"cost": "costs?", "effect": "qalys?"}
@@ -18,23 +18,23 @@ def axes_of(
 ) -> Axes | None:
     """Those that are not named must go by their usual names. Nothing else is guessed."""
     if effect is not None and harm is not None:
-        raise InputError("give `effect` or `harm`, and not both")
+        raise OptionError("give `effect` or `harm`, and not both")
     names, where = [outcome.name for outcome in model.outcomes], Location(model.file)
     given = {"cost": cost, "effect": effect if harm is None else harm}
     for name in given.values():
         if name is not None and name not in names:
-            raise InputError(f"unknown outcome `{name}`", where, did_you_mean(name, names))
+            raise OptionError(f"unknown outcome `{name}`", where, did_you_mean(name, names))
     found = {role: name or _usual(names, _USUAL[role]) for role, name in given.items()}
     if found["cost"] is None or found["effect"] is None:
         unknown = " and which is the ".join(role for role, name in found.items() if name is None)
         message = f"it is not clear which outcome is the {unknown}"
         if is_needed or any(given.values()):
-            raise InputError(message, where, _HINT)
+            raise OptionError(message, where, _HINT)
         if len(names) > 1:
-            warn(f"{message}, so there are no ICERs", where, _HINT)
+            warn(f"{message}, so there are no ICERs", where, _HINT, code="no-icer")
         return None
     if found["cost"] == found["effect"]:
-        raise InputError(f"`{found['cost']}` cannot be both the cost and the effect", where, _HINT)
+        raise OptionError(f"`{found['cost']}` cannot be both the cost and the effect", where, _HINT)
     if effect and _is_harm(effect):
         message, hint = f"more `{effect}` are taken to be better", f"if not, use --harm {effect}"
         warn(message, where, hint, code="harm-or-effect")

@@ -31,8 +31,8 @@ from sbmlmicro.base.errors import (
     InputError,
     LimitError,
     Location,
+    OptionError,
     SimulationError,
-    keeping_warnings,
 )
 from sbmlmicro.base.files import STANDARD_OUTPUT, PathLike, refuse_overwriting
 from sbmlmicro.base.numbers import shortest
@@ -43,7 +43,6 @@ from sbmlmicro.results.writing import check_table_output, table_writer
 
 
 @checking_arguments(lists=["scenario"])
-@keeping_warnings()
 def compare(
     model: Input,
     *,
@@ -70,6 +69,7 @@ def compare(
     curves: PathLike | None = None,
     report: PathLike | None = None,
     project: str | None = None,
+    strict: bool = False,
 ) -> Comparison:
     """Each scenario's outcomes for one person, their paired differences, and ICERs.
 
@@ -87,9 +87,9 @@ def compare(
     sampling, address = options.sampling(repetitions, seed, threads), address_of(cluster, threads)
     count = 1 if draws is None else _count_of(draws, sampling)
     if wtp is not None and not 0 <= (wtp := options.real(wtp, "`wtp`")) < 1e100:
-        raise InputError(f"`wtp` must be a finite number, 0 or more, not {shortest(wtp)}")
+        raise OptionError(f"`wtp` must be a finite number, 0 or more, not {shortest(wtp)}")
     if draws is None and not (per_draw is curves is None):
-        raise InputError("`per_draw` and `curves` come from draws", hint="add --draws 1000")
+        raise OptionError("`per_draw` and `curves` come from draws", hint="add --draws 1000")
     changes = options.changes(population, steps, set)
     how = Computing(engine, method, rtol, atol, epsilon)
     subject = subject_of(open_model(model, project=project), how, sampling, changes)
@@ -165,7 +165,7 @@ def _count_of(draws: int, sampling: Sampling) -> int:
 def _check_outputs(tables: Sequence[PathLike | None], *others: PathLike | None) -> None:
     """The first of the `others` is the report, and the rest are inputs."""
     if [str(path) for path in tables].count(STANDARD_OUTPUT) > 1:
-        raise InputError("only one table can go to standard output")
+        raise OptionError("only one table can go to standard output")
     for at, path in enumerate(tables):
         check_table_output(path, *tables[:at], *others)
     refuse_overwriting(*others)
@@ -176,7 +176,7 @@ def _drawn(model: AnyModel, count: int, seed: int, kept: Collection[str]) -> dic
         which = " that is not set" if model.distributions else ""
         hint = 'give one, as in `risk: {value: 0.05, distribution: "beta(5, 95)"}`'
         message = f"no parameter{which} has a `distribution` to draw from"
-        raise InputError(message, Location(model.file), hint)
+        raise InputError(message, Location(model.file), hint, code="cannot-analyse")
     return parameters
 
 
@@ -192,7 +192,9 @@ def _findings(
     shape = len(scenarios), len(outcomes)
     means = flat[:, : math.prod(shape)].reshape(-1, *shape)
     for draw, scenario, outcome in np.argwhere(~np.isfinite(means))[:1].tolist():
-        error = SimulationError(f"`{outcomes[outcome].name}` is infinite", outcomes[outcome].where)
+        error = SimulationError(
+            f"`{outcomes[outcome].name}` is infinite", outcomes[outcome].where, code="not-a-number"
+        )
         raise blamed(error, scenarios[scenario], parameters, draw)
     estimate, each_draw = from_flat(flat.mean(axis=0), *shape), None
     if parameters:

@@ -10,7 +10,7 @@ from sbmlmicro.analysis.decisions.simulation import simulation_of
 from sbmlmicro.api.generation import warn_of_settled_people
 from sbmlmicro.api.run import ENGINES
 from sbmlmicro.api.sweeps.disease import DiseaseSubject, check_engine, warn_of_settled_parameters
-from sbmlmicro.base.errors import InputError, did_you_mean
+from sbmlmicro.base.errors import OptionError, did_you_mean
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.model.definition import LEAST_REPORT
 from sbmlmicro.model.scenarios import scenario_named
@@ -19,11 +19,11 @@ from sbmlmicro.results.paired import Axes
 
 def check_engine_for(engine: str, has_cluster: bool, has_draws: bool) -> None:
     if engine not in ENGINES:
-        raise InputError(f"unknown engine `{engine}`", hint=did_you_mean(engine, ENGINES))
+        raise OptionError(f"unknown engine `{engine}`", hint=did_you_mean(engine, ENGINES))
     if has_draws:
         check_engine(engine)
     elif engine == "exact" and has_cluster:
-        raise InputError("without draws, the exact solver has no work to share with a cluster")
+        raise OptionError("without draws, the exact solver has no work to share with a cluster")
 
 
 def contest_of_people(

@@ -120,7 +120,7 @@ class Simulation:
             try:
                 values[at] = engine.outcomes(own, stop, threads).transpose(2, 0, 1)
             except SimulationError as error:
-                plain = SimulationError(error.message, error.where, error.hint)
+                plain = SimulationError(error.message, error.where, error.hint, code=error.code)
                 raise blamed(plain, arm.name, self.drawn, draw) from None
         if self.basis is Basis.EACH_PERSON:
             return sample_of(np.ascontiguousarray(values.swapaxes(2, 3)), self.axes)

@@ -92,7 +92,11 @@ def warn_of_chance(findings: Findings, basis: Basis) -> None:
             Basis.REPETITIONS: "people affect each other, and there is one repetition",
             Basis.PATHS: "there is one repetition",
         }.get(basis, "there is one life")
-        warn(f"there are no standard errors, since {cause}", hint="raise --repetitions")
+        warn(
+            f"there are no standard errors, since {cause}",
+            hint="raise --repetitions",
+            code="monte-carlo-error",
+        )
     _warn_of_close_calls(findings)
     if not findings.of_people:
         _warn_of_solver_error(findings)
@@ -106,7 +110,7 @@ def warn_of_chance(findings: Findings, basis: Basis) -> None:
     more = "--repetitions" if basis is not Basis.PEOPLE else "--population"
     if math.isnan(one.evpi_noise):
         message = "with one repetition in a draw, there is no telling how far luck inflates EVPI"
-        warn(message, hint="raise --repetitions")
+        warn(message, hint="raise --repetitions", code="monte-carlo-error")
     elif _is_inflated(one):
         few, exactly = (
             ("people", ", or use --engine exact") if findings.of_people else ("repetitions", "")
@@ -117,6 +121,7 @@ def warn_of_chance(findings: Findings, basis: Basis) -> None:
             f"{min(1, one.evpi_noise / one.evpi):.0%} of EVPI at a willingness to pay of "
             f"{readable(one.price)}, and flattens the acceptability curves",
             hint=f"raise {more}{exactly}. More draws do not help",
+            code="monte-carlo-error",
         )
 
 
@@ -139,6 +144,7 @@ def _warn_of_close_calls(findings: Findings) -> None:
                 f"`{findings.scenarios[at]}` and `{findings.scenarios[other]}` are within two "
                 f"standard errors in {listed(names)}, so status and ICER may be down to chance",
                 hint=f"raise {'--draws' if findings.draws else more}",
+                code="monte-carlo-error",
             )
 
 
@@ -155,6 +161,7 @@ def _warn_of_solver_error(findings: Findings) -> None:
                 f"{listed(names)} by about the solver's error. Values within "
                 f"{findings.precision:.1g} of the largest count as equal",
                 hint="if the difference is real, lower --rtol, or make the outcome what is lost",
+                code="solver-error",
             )
 
 

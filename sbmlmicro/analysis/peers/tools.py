@@ -20,7 +20,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from sbmlmicro.analysis.peers import worker
-from sbmlmicro.base.errors import InputError, did_you_mean, listed
+from sbmlmicro.base.errors import OptionError, did_you_mean, listed
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.base.parallel import SECONDS_IN_A_WAIT
 from sbmlmicro.expr.evaluate import Floats
@@ -120,7 +120,7 @@ def tools_named(names: Sequence[str], commands: str | Sequence[str]) -> list[Too
     found: list[Tool] = []
     for name in map(str.lower, names):
         if name not in LIBRARIES:
-            raise InputError(f"unknown simulator `{name}`", hint=did_you_mean(name, LIBRARIES))
+            raise OptionError(f"unknown simulator `{name}`", hint=did_you_mean(name, LIBRARIES))
         found.append(LIBRARIES[name])
     found += map(_command, [commands] if isinstance(commands, str) else commands)
     return list(dict.fromkeys(found))
@@ -134,10 +134,10 @@ def _command(text: str) -> Command:
     try:
         words = list(lexer)
     except ValueError as error:
-        raise InputError(f"cannot read the command `{text}`: {error}") from None
+        raise OptionError(f"cannot read the command `{text}`: {error}") from None
     if "{sbml}" not in text or "{output}" not in text:
         hint = f"it can use {listed('{' + name + '}' for name in _PLACEHOLDERS)}"
-        raise InputError(f"the command `{text}` needs `{{sbml}}` and `{{output}}`", hint=hint)
+        raise OptionError(f"the command `{text}` needs `{{sbml}}` and `{{output}}`", hint=hint)
     return Command(tuple(words))
 
 

@@ -50,7 +50,9 @@ def default_ranges(model: AnyModel, kept: Collection[str]) -> dict[str, Range | 
     names = [each.name for each in model.distributions] or bounded
     if not (found := dict.fromkeys(name for name in names if name not in kept)):
         hint = "give one a `distribution` or `bounds`, or write --vary NAME=LOW:HIGH"
-        raise InputError("there is no parameter to vary", Location(model.file), hint)
+        raise InputError(
+            "there is no parameter to vary", Location(model.file), hint, code="cannot-analyse"
+        )
     return found
 
 
@@ -100,13 +102,17 @@ def factors_of(
         if name in draws:
             ordered = np.sort(draws[name])
             if ordered[0] == ordered[-1]:
-                raise InputError(f"every draw of `{name}` is the same", random[name].where)
+                raise InputError(
+                    f"every draw of `{name}` is the same", random[name].where, code="cannot-analyse"
+                )
             low, high = np.quantile(ordered, [_TAIL, 1 - _TAIL], method="inverted_cdf").tolist()
             factors.append(Factor(name, value, low, high, "distribution", draws=ordered))
             continue
         if not math.isfinite(high - low):
             hint = f"give it a `distribution` or `bounds`, or write --vary {name}=LOW:HIGH"
-            raise InputError(f"`{name}` has no finite range", bounds.where, hint)
+            raise InputError(
+                f"`{name}` has no finite range", bounds.where, hint, code="cannot-analyse"
+            )
         if bounds.whole:
             low, high = float(math.ceil(low)), float(math.floor(high))
         if ranges[name]:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from sbmlmicro.analysis.sensitivity.factors import Factor
 from sbmlmicro.base import progress
-from sbmlmicro.base.errors import InputError
+from sbmlmicro.base.errors import OptionError
 from sbmlmicro.expr.evaluate import Floats
 
 _ROUNDING = 1e-12
@@ -53,12 +53,12 @@ def _hypercube(factors: Sequence[Factor], draws: int, seed: int) -> Floats:
     from scipy.stats import qmc
 
     if draws < len(factors) + 3:
-        raise InputError(f"`draws` must be at least {len(factors) + 3} for these parameters")
+        raise OptionError(f"`draws` must be at least {len(factors) + 3} for these parameters")
     sampler = qmc.LatinHypercube(len(factors), seed=np.random.default_rng(seed))
     design = _at_quantiles(factors, sampler.random(draws))
     if np.linalg.matrix_rank(_centred_ranks(design)) < len(factors):
         message = f"in {draws:,} draws, the parameters do not all vary apart from each other"
-        raise InputError(message, hint="raise --draws")
+        raise OptionError(message, hint="raise --draws")
     return design
 
 
@@ -99,7 +99,7 @@ def _problem(count: int) -> dict[str, Any]:
 def _saltelli(factors: Sequence[Factor], draws: int, seed: int) -> Floats:
     if draws < 2 or draws & (draws - 1):
         hint = f"give {1 << draws.bit_length()}"
-        raise InputError(
+        raise OptionError(
             f"Sobol's sequence needs `draws` to be a power of 2, not {draws}", hint=hint
         )
     from SALib.sample.sobol import sample

@@ -27,10 +27,9 @@ from sbmlmicro.api.sweeps.runner import as_sets, running
 from sbmlmicro.api.sweeps.solver import Layout, Precision
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import (
-    InputError,
     LimitError,
+    OptionError,
     did_you_mean,
-    keeping_warnings,
     listed,
     warn,
 )
@@ -58,7 +57,6 @@ _TOTALS = (
 
 
 @checking_arguments(lists=["method"])
-@keeping_warnings()
 def sensitivity(
     model: Input,
     *,
@@ -82,6 +80,7 @@ def sensitivity(
     output: PathLike | None = None,
     report: PathLike | None = None,
     project: str | None = None,
+    strict: bool = False,
 ) -> Sensitivity:
     """Vary parameters by the `method` `one-way`, `prcc` or `sobol`, and rank their effects.
 
@@ -97,7 +96,7 @@ def sensitivity(
     method, simulating = split_methods(method, METHODS)
     chosen = METHODS[method]
     if draws is not None and not chosen.draws:
-        raise InputError(f"`{method}` takes no `draws`", hint="choose --method prcc or sobol")
+        raise OptionError(f"`{method}` takes no `draws`", hint="choose --method prcc or sobol")
     count = chosen.draws if draws is None else options.whole(draws, "draws", 1, limits.SETS)
     sampling, address = options.sampling(repetitions, seed, threads), address_of(cluster, threads)
     changes = options.changes(population, steps, set, scenario)
@@ -154,7 +153,7 @@ def _cells(
 ) -> tuple[Layout, NDArray[np.intp]]:
     """Those that are wanted, in a layout that has them."""
     for name in [name for name in measures if name not in offer.offered][:1]:
-        raise InputError(f"unknown measure `{name}`", hint=did_you_mean(name, offer.offered))
+        raise OptionError(f"unknown measure `{name}`", hint=did_you_mean(name, offer.offered))
     if time is not None:
         offer.check_time(time := options.real(time, "`time`"))
         for name in measures or offer.measures:
@@ -191,7 +190,11 @@ def _warn_of_undefined(layout: Layout, cells: NDArray[np.intp], outputs: Floats)
     if names := dict.fromkeys(layout.measures[at % len(layout.measures)] for at in cells[partly]):
         runs = counted(int(lacking[:, partly].any(axis=1).sum()), "run")
         message = f"{listed(names)}: undefined or infinite in {runs}, so some results are empty"
-        warn(message, hint="narrow the ranges, or raise --population or --repetitions")
+        warn(
+            message,
+            hint="narrow the ranges, or raise --population or --repetitions",
+            code="undefined-result",
+        )
 
 
 def _columns(

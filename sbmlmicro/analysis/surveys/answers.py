@@ -81,4 +81,6 @@ class Answers:
             shown = "NaN" if value != value else shortest(value)
             key, _, part = question.name.partition(".")
             subject = f"`{part}` of `{key}`" if part else f"`{key}`"
-            raise SimulationError(f"{who}: {subject} is {shown}{problem}", question.where, hint)
+            raise SimulationError(
+                f"{who}: {subject} is {shown}{problem}", question.where, hint, code="not-a-number"
+            )

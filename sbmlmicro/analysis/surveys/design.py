@@ -75,24 +75,30 @@ def read_design(given: DesignInput, model: Model) -> Design:
     root = _root(given)
     if "steps" in root.entries("a survey's design"):
         message = "this is a model, and not a survey's design"
-        raise InputError(message, Location(root.where.file), "give the model first")
+        raise InputError(
+            message, Location(root.where.file), "give the model first", code="survey-design"
+        )
     top = fields.entries(root, "the design", _KEYS)
     _refuse_blanks(root.entries("the design"))
     whole = replace(root.where, text="")
     if top["sample"].value is None:
         hint = "give a number of people, or `{probability: ...}`"
-        raise InputError("the design has no `sample`", whole, hint)
+        raise InputError("the design has no `sample`", whole, hint, code="survey-design")
     size, invitation = _sample(top["sample"], model)
     times, last_time_where = _times(top)
     if top["dropout"].value is not None and len(times) == 1:
-        top["dropout"].fail("nobody can drop out of a survey that has no `follow_up`")
+        top["dropout"].fail(
+            "nobody can drop out of a survey that has no `follow_up`", code="survey-design"
+        )
     entries = [
         (name, entry, key == "registers")
         for key in ("measurements", "registers")
         for name, entry in _named(top[key], f"`{key}`")
     ]
     if not entries:
-        raise InputError("the design has no `measurements` or `registers`", whole)
+        raise InputError(
+            "the design has no `measurements` or `registers`", whole, code="survey-design"
+        )
     check_names((name, entry.where) for name, entry, _ in entries)
     return Design(
         fields.text_or(top, "name"),
@@ -112,7 +118,9 @@ def _root(given: DesignInput) -> Node:
     if isinstance(given, str | os.PathLike):
         return read_tree(given)
     if not isinstance(given, Mapping):
-        raise InputError(f"a design is a path or a dict, not {type(given).__name__}")
+        raise InputError(
+            f"a design is a path or a dict, not {type(given).__name__}", code="survey-design"
+        )
     return from_python(given, "design")
 
 
@@ -120,7 +128,9 @@ def _refuse_blanks(entries: Mapping[str, Node]) -> None:
     """A wrong indent leaves a key without its value, which must not pass for the default."""
     for key, entry in entries.items():
         if entry.value is None:
-            entry.fail(f"`{key}` has no value", "give it one, or leave the key out")
+            entry.fail(
+                f"`{key}` has no value", "give it one, or leave the key out", code="survey-design"
+            )
 
 
 def _sample(node: Node, model: Model) -> tuple[int | None, Definition]:
@@ -132,7 +142,7 @@ def _sample(node: Node, model: Model) -> tuple[int | None, Definition]:
         size = fields.count(node, "`sample`", 1, limits.PEOPLE)
     except InputError as error:
         hint = "for a share of the people, write `sample: {probability: ...}`"
-        raise type(error)(error.message, error.where, hint) from None
+        raise error.reworded(hint=hint) from None
     return size, Definition("sample", ONE, node.where)
 
 
@@ -143,7 +153,11 @@ def _times(top: Mapping[str, Node]) -> tuple[tuple[int, ...], Location]:
         times.append(fields.count(last, "a time of `follow_up`", 0, limits.STEPS))
         if times[-1] <= times[-2]:
             hint = "times count steps from the start of the run, and not from the baseline"
-            last.fail(f"the follow-up at {times[-1]} does not come after {times[-2]}", hint)
+            last.fail(
+                f"the follow-up at {times[-1]} does not come after {times[-2]}",
+                hint,
+                code="survey-design",
+            )
     return tuple(times), last.where
 
 
@@ -163,11 +177,15 @@ def _item(name: str, node: Node, is_register: bool, model: Model) -> Item:
     observed = _expression(f"{name}.observed", parts["observed"], value.value, model)
     if draws(value.value):
         hint = f"an error of measurement goes under `observed`, as in `{name} + normal(0, 1)`"
-        given.fail(f"the true value of `{name}` cannot hold a random draw", hint)
+        given.fail(
+            f"the true value of `{name}` cannot hold a random draw", hint, code="survey-design"
+        )
     kinds = Vocabulary.of(model).kinds
     true, seen = kinds.of(value.value, value.where), kinds.of(observed.value, observed.where)
     if bool(true) != bool(seen):
-        parts["observed"].fail(f"`{name}` must be a category both true and observed, or a number")
+        parts["observed"].fail(
+            f"`{name}` must be a category both true and observed, or a number", code="survey-design"
+        )
     return Item(
         name,
         is_register,

@@ -174,7 +174,7 @@ def _weighted(sample: Sample, design: Design) -> Sample:
             f"the sample is {design.size:,}, but the baseline{which} finds only "
             f"{counted(sample.alive, 'person', 'people')} alive"
         )
-        raise InputError(message, design.invitation.where)
+        raise InputError(message, design.invitation.where, code="survey-design")
     return replace(sample, weights=np.full(design.size, sample.alive / design.size))
 
 

@@ -16,7 +16,7 @@ from sbmlmicro.api.inputs import Input, load_disease, path_of
 from sbmlmicro.api.options import Changes, People, Values
 from sbmlmicro.api.pages.request import report_request
 from sbmlmicro.api.run import run_provenance, time_label
-from sbmlmicro.base.errors import InputError, keeping_warnings, warn
+from sbmlmicro.base.errors import InputError, warn
 from sbmlmicro.base.files import PathLike, refuse_overwriting
 from sbmlmicro.base.numbers import counted
 from sbmlmicro.expr.tree import TIME, Name, Number, rewrite
@@ -29,7 +29,6 @@ from sbmlmicro.results.writing import table_writer
 
 
 @checking_arguments()
-@keeping_warnings()
 def survey(
     model: Input,
     design: DesignInput,
@@ -45,6 +44,7 @@ def survey(
     output: PathLike | None = None,
     report: PathLike | None = None,
     project: str | None = None,
+    strict: bool = False,
 ) -> SurveyResult:
     """Study the people of `run` with the same options, and give the data that are collected.
 
@@ -91,11 +91,13 @@ def survey(
 def _check_fit(design: Design, model: Model, repetitions: int) -> None:
     if design.times[-1] > model.steps:
         message = f"time {design.times[-1]} is beyond the run's {counted(model.steps, 'step')}"
-        raise InputError(message, design.last_time_where, "`--steps` makes the run longer")
+        raise InputError(
+            message, design.last_time_where, "`--steps` makes the run longer", code="survey-design"
+        )
     if design.size and design.size > model.population.size:
         message = f"the sample is {design.size:,}, but the population {model.population.size:,}"
         hint = "`--population` makes it larger"
-        raise InputError(message, design.invitation.where, hint)
+        raise InputError(message, design.invitation.where, hint, code="survey-design")
     check_room(design, (design.size or 0) * repetitions)
 
 
@@ -145,8 +147,16 @@ def _is_skipped(when: Definition, time: int, model: Model) -> bool:
 
 def _warn_of_empty_columns(result: SurveyResult, design: Design) -> None:
     if not len(result):
-        warn("nobody took part, so the data have no rows", design.invitation.where)
+        warn(
+            "nobody took part, so the data have no rows",
+            design.invitation.where,
+            code="empty-survey",
+        )
         return
     for title, item in zip(result.measurements, design.items, strict=True):
         if (result[title] == "" if item.labels else result[title] != result[title]).all():
-            warn(f"`{item.name}` was never recorded, so its column is empty", item.when.where)
+            warn(
+                f"`{item.name}` was never recorded, so its column is empty",
+                item.when.where,
+                code="empty-survey",
+            )

@@ -147,7 +147,7 @@ def _flat_experiment(few: Model, contents: Contents, summary: Table) -> dict[str
         return _experiment(few, contents, summary, flat=True)
     except SimulationError as error:  # the whole population has run, so it is for want of people
         message = f"with only the {contents.flat_people:,} people of the flat copy: {error.message}"
-        raise SimulationError(message, error.where, "raise --flat-population") from None
+        raise error.reworded(message, hint="raise --flat-population") from None
 
 
 def table_files(name: str, table: Table) -> dict[str, bytes]:

@@ -20,7 +20,7 @@ from sbmlmicro.api.archives.series import calculated, report_columns
 from sbmlmicro.api.archives.tasks import Models, check_sizes, load_models, perform
 from sbmlmicro.api.provenance import provenance
 from sbmlmicro.api.results import TimeCourse
-from sbmlmicro.base.errors import InputError, Location, SbmlmicroError, warn
+from sbmlmicro.base.errors import ArchiveError, Location, SbmlmicroError, warn
 from sbmlmicro.base.files import PathLike
 from sbmlmicro.sbml.archive import Archive
 from sbmlmicro.sbml.combine.experiment import Experiment, Report
@@ -66,7 +66,7 @@ def _run(
 ) -> ArchiveResult:
     if not (files := experiments_named(archive, project)):
         wanted = f"SED-ML file `{project}`" if project else "SED-ML"
-        raise InputError(f"the archive's manifest lists no {wanted}", Location(archive.file))
+        raise ArchiveError(f"the archive's manifest lists no {wanted}", Location(archive.file))
     masters = [name for name in files if archive.sedml_files[name]] if masters_only else []
     skipped = {name: "another is the master" for name in files if masters and name not in masters}
     # All is read first, so that a refusal does not come after hours of work.
@@ -94,7 +94,12 @@ def _outcome(
     }
     for id in [id for id, values in generated.items() if np.isnan(values).any()][:1]:
         hint = "shorter results are also padded with it"
-        warn(f"`{id}` has values that are NaN", experiment.generators[id].where, hint)
+        warn(
+            f"`{id}` has values that are NaN",
+            experiment.generators[id].where,
+            hint,
+            code="undefined-result",
+        )
     reports = {}
     compared: list[Comparison] = []
     for id, report in experiment.outputs.items():
@@ -108,7 +113,10 @@ def _outcome(
             compared += comparisons(archive, file, id, report, table.columns, is_random)
     for each in compared:
         if each.verdict == "not compared":
-            warn(f"{each.report} was not compared with {each.expected}, {each.detail}")
+            warn(
+                f"{each.report} was not compared with {each.expected}, {each.detail}",
+                code="not-compared",
+            )
     return Outcome(experiment, tasks, generated, reports, tuple(compared))
 
 

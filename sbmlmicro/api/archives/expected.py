@@ -12,7 +12,7 @@ import numpy as np
 
 from sbmlmicro.api.archives.hdf5 import read_report
 from sbmlmicro.api.archives.series import RUN, report_columns
-from sbmlmicro.base.errors import InputError, Location
+from sbmlmicro.base.errors import ArchiveError, Location
 from sbmlmicro.base.files import decode
 from sbmlmicro.base.numbers import counted, shortest
 from sbmlmicro.expr.evaluate import Floats
@@ -107,7 +107,7 @@ def _generator_of(archive: Archive, name: str) -> object:
     try:
         return json.loads(archive.read(record)).get("generator")
     except (ValueError, AttributeError, RecursionError):
-        raise InputError("this is not a JSON object", Location(archive.label(record))) from None
+        raise ArchiveError("this is not a JSON object", Location(archive.label(record))) from None
 
 
 def _read_csv(data: bytes, file: str, columns: Columns) -> Columns:
@@ -115,10 +115,10 @@ def _read_csv(data: bytes, file: str, columns: Columns) -> Columns:
     try:
         rows = [row for row in csv.reader(io.StringIO(decode(data, file))) if row]
     except csv.Error as error:
-        raise InputError(f"broken CSV: {error}", Location(file)) from None
+        raise ArchiveError(f"broken CSV: {error}", Location(file)) from None
     for at in [at for at, row in enumerate(rows) if len(row) != len(rows[0])][:1]:
         message = f"the row has {counted(len(rows[at]), 'cell')}, and the first has {len(rows[0])}"
-        raise InputError(message, Location(file, at + 1))
+        raise ArchiveError(message, Location(file, at + 1))
     is_across = all(row[0].strip() and real(row[0]) is None for row in rows)
     found = {}
     for first, *cells in rows if is_across else zip(*rows, strict=True):
@@ -126,7 +126,7 @@ def _read_csv(data: bytes, file: str, columns: Columns) -> Columns:
         values = [real(cell.strip() or "nan") for cell in cells]
         if title in columns and None in values:
             message = f"`{cells[values.index(None)]}`, under `{title}`, is not a number"
-            raise InputError(message, Location(file))
+            raise ArchiveError(message, Location(file))
         found[title] = np.array(values, float)
     return found
 

@@ -9,7 +9,7 @@ from ruamel.yaml import YAML
 
 from sbmlmicro.api.archives.hdf5 import Sheet, reports_file
 from sbmlmicro.api.archives.result import ArchiveResult, Outcome
-from sbmlmicro.base.errors import InputError, Location, SbmlmicroError
+from sbmlmicro.base.errors import FileError, Location, OptionError, SbmlmicroError
 from sbmlmicro.base.files import STANDARD_OUTPUT, PathLike, check_replaceable, write_whole
 from sbmlmicro.base.formats import refuse_other_format
 from sbmlmicro.sbml.combine import kisao
@@ -23,7 +23,7 @@ def checked_folder(output: PathLike) -> Path:
     is_table = str(output) in ("", STANDARD_OUTPUT) or path.suffix.lower() in (".csv", ".parquet")
     if is_table or (path.exists() and not path.is_dir()):
         hint = "for one time course of one of its models, pick that with --project"
-        raise InputError("an archive's results go to a folder", Location(str(output)), hint)
+        raise OptionError("an archive's results go to a folder", Location(str(output)), hint)
     if not path.is_dir():
         refuse_other_format(path, "a folder of results", (), "give a name without an ending")
     return path
@@ -76,7 +76,7 @@ def _place(folder: Path, name: str) -> Path:
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         where = Location(str((folder / name).parent))
-        raise InputError(f"cannot make the folder: {error.strerror}", where) from None
+        raise FileError(f"cannot make the folder: {error.strerror}", where) from None
     return folder / name
 
 

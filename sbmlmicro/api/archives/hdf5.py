@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from sbmlmicro.api.archives.series import check_size, padded
-from sbmlmicro.base.errors import InputError, Location
+from sbmlmicro.base.errors import ArchiveError, Location
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.sbml.combine.experiment import DataSet
 
@@ -63,16 +63,16 @@ def read_report(data: bytes, file: str, path: str) -> Mapping[str, Floats] | Non
                 if (link := node.get(step, getlink=True)) is None:
                     return None
                 if not isinstance(link, h5py.HardLink):
-                    raise InputError(f"`{path}` is a link, which is not followed", Location(file))
+                    raise ArchiveError(f"`{path}` is a link, which is not followed", Location(file))
                 node = node[step]
             if node.is_virtual or node.external:
-                raise InputError(f"`{path}` is stored outside the archive", Location(file))
+                raise ArchiveError(f"`{path}` is stored outside the archive", Location(file))
             check_size(math.prod(node.shape))
             ids, shapes = (node.attrs[f"sedmlDataSet{key}"] for key in ("Ids", "Shapes"))
             rows = zip(ids, shapes, np.asarray(node[()], float), strict=True)
             return {_text(id): _unpadded(row, _text(shape)) for id, shape, row in rows}
     except (OSError, KeyError, ValueError, TypeError, AttributeError, IndexError) as error:
-        raise InputError(f"cannot read the report `{path}`: {error}", Location(file)) from None
+        raise ArchiveError(f"cannot read the report `{path}`: {error}", Location(file)) from None
 
 
 def _text(value: Any) -> str:

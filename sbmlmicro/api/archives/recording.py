@@ -11,7 +11,7 @@ import numpy as np
 from sbmlmicro.api.courses import disease_outline, evenly_spaced
 from sbmlmicro.api.methods import method_of
 from sbmlmicro.api.sbml_engine import draw_keys
-from sbmlmicro.base.errors import InputError, UnsupportedError
+from sbmlmicro.base.errors import ArchiveError, UnsupportedError
 from sbmlmicro.base.parallel import StopFlag, Threads
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.expr.tree import TIME, Expr, walk
@@ -99,7 +99,7 @@ def _probe(document: Document, model: SbmlModel, variable: Variable) -> _Probe |
     if sorted(dimensions) != sorted(variable.over_cells):
         if not dimensions:
             message = f"`{id}` has no dimension `{variable.over_cells[0]}`"
-            raise InputError(message, variable.where)
+            raise ArchiveError(message, variable.where)
         hint = f"name a cell, as in `{id}_0`, or take the sum or mean over {', '.join(dimensions)}"
         message = f"SED-ML: recording the whole array `{id}` is not supported"
         raise UnsupportedError(message, variable.where, hint)

@@ -10,7 +10,7 @@ from sbmlmicro.api.archives.expected import Comparison
 from sbmlmicro.api.archives.series import as_runs, in_line
 from sbmlmicro.api.archives.tasks import Performed
 from sbmlmicro.api.results import TimeCourse
-from sbmlmicro.base.errors import InputError, did_you_mean
+from sbmlmicro.base.errors import OptionError, did_you_mean
 from sbmlmicro.base.numbers import counted
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.results.text import as_text
@@ -82,7 +82,7 @@ class ArchiveResult:
         """By default the first."""
         if (name := name or next(iter(self.plots), "")) not in self.plots:
             message = f"there is no plot `{name}`" if name else "the archive has no plot"
-            raise InputError(message, hint=did_you_mean(name, self.plots))
+            raise OptionError(message, hint=did_you_mean(name, self.plots))
         file, _, id = name.rpartition("/")
         return self.outcomes[file].figure(id)
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, LimitError, Location, did_you_mean
+from sbmlmicro.base.errors import ArchiveError, LimitError, Location, did_you_mean
 from sbmlmicro.expr.evaluate import Floats, evaluate
 from sbmlmicro.expr.tree import Expr, Invoke, Name, children
 from sbmlmicro.results.table import Columns, column_titles
@@ -63,7 +63,7 @@ def reduced(variable: Variable, series: Series) -> Floats:
     known = sorted(frozenset[str]().union(*series.axes))
     for task in [task for task in variable.over_tasks if task not in known][:1]:
         message = f"the results of `{variable.task}` have no dimension `{task}`"
-        raise InputError(message, variable.where, did_you_mean(task, known))
+        raise ArchiveError(message, variable.where, did_you_mean(task, known))
     axes = tuple(
         at
         for at, names in enumerate(series.axes)
@@ -85,7 +85,7 @@ def calculated(calculation: Calculation, values: Mapping[str, Floats]) -> Floats
         given = {name: values[name] for name in _outside_aggregates(math) if name in values}
         if len({array.ndim for array in given.values()} - {0}) > 1:
             shapes = ", ".join(f"`{name}` is {list(array.shape)}" for name, array in given.items())
-            raise InputError(f"the math joins different dimensions: {shapes}", calculation.where)
+            raise ArchiveError(f"the math joins different dimensions: {shapes}", calculation.where)
         aligned = dict(zip(given, in_line(list(given.values()), calculation.where), strict=True))
 
         def resolve(node: Expr) -> Floats | float:
@@ -119,7 +119,7 @@ def in_line(arrays: Sequence[Floats], where: Location) -> list[Floats]:
     for array in arrays:
         if array.ndim < depth and array.shape != shape[depth - array.ndim :]:
             message = f"results of the shapes {list(array.shape)} and {list(shape)} do not match"
-            raise InputError(message, where)
+            raise ArchiveError(message, where)
     return [next(rows) if a.ndim == depth else np.broadcast_to(a, shape) for a in arrays]
 
 

@@ -14,7 +14,7 @@ from sbmlmicro.api.archives.recording import Recorder, Subject, first_value
 from sbmlmicro.api.archives.series import Series, calculated, check_size, reduced, repeated
 from sbmlmicro.api.courses import evenly_spaced
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, LimitError, UnsupportedError, warn
+from sbmlmicro.base.errors import ArchiveError, LimitError, UnsupportedError, warn
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.interpreter.request import LEAPING
 from sbmlmicro.sbml.archive import Archive
@@ -83,9 +83,9 @@ def _number(calculation: Calculation, models: Documents, ranges: Mapping[str, fl
             values[variable.id] = np.array(ranges[variable.range])
         else:
             message = f"the range `{variable.range}` belongs to a task that is not running"
-            raise InputError(message, variable.where)
+            raise ArchiveError(message, variable.where)
     if np.isnan(value := float(calculated(calculation, values))):
-        raise InputError("the math gives NaN", calculation.where)
+        raise ArchiveError("the math gives NaN", calculation.where)
     return value
 
 
@@ -217,7 +217,7 @@ class _Runner:
             hint = f"ALGORITHM_SUBSTITUTION_POLICY forbids {kisao.described(used)} in its place"
             raise UnsupportedError(message, simulation.where, hint)
         elif asked != used and not any(said.startswith(words) for said in self.methods):
-            warn(f"running {words}", simulation.where)
+            warn(f"running {words}", simulation.where, code="other-algorithm")
         unused = list(dict.fromkeys(simulation.settings.unused))
         if simulation.settings.epsilon and recorder.method not in LEAPING:
             unused.append(kisao.TUNING[kisao.EPSILON])

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Protocol, TypeAlias
 
 from sbmlmicro.api.options import Sampling
-from sbmlmicro.base.errors import ClusterError, InputError
+from sbmlmicro.base.errors import ClusterError, OptionError
 
 
 class DaskCluster(Protocol):
@@ -28,10 +28,10 @@ def address_of(cluster: Cluster, threads: int | None) -> str | None:
     found = isinstance(address, str) and re.fullmatch(r"(\w+://)?[^\s/]+:([0-9]{1,5})", address)
     if not found or not 0 < int(found[2]) < 2**16:
         hint = "give `local`, or a Dask scheduler's address, such as tcp://10.0.0.5:8786"
-        raise InputError(f"`{address}` is not the address of a cluster", hint=hint)
+        raise OptionError(f"`{address}` is not the address of a cluster", hint=hint)
     if threads is not None:
         hint = "each worker's threads are set where it is started"
-        raise InputError("`threads` cannot be used with a cluster's address", hint=hint)
+        raise OptionError("`threads` cannot be used with a cluster's address", hint=hint)
     return found[0]
 
 

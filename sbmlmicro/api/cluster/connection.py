@@ -16,7 +16,7 @@ from sbmlmicro.api.cluster.envoys import identify
 from sbmlmicro.api.cluster.release import check_python, check_release, own_release
 from sbmlmicro.api.cluster.sending import as_source
 from sbmlmicro.base import progress
-from sbmlmicro.base.errors import ClusterError, InputError
+from sbmlmicro.base.errors import ClusterError, OptionError
 
 _WAIT = "SBMLMICRO_CLUSTER_WAIT"
 _SECONDS_AT_THE_START = 5.0
@@ -59,7 +59,7 @@ def _seconds_to_wait() -> float:
     with suppress(ValueError):
         if 0 < float(text) < math.inf:
             return float(text)
-    raise InputError(f"{_WAIT} must be a number of seconds above 0, not `{text}`")
+    raise OptionError(f"{_WAIT} must be a number of seconds above 0, not `{text}`")
 
 
 @contextmanager

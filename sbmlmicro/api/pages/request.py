@@ -10,12 +10,21 @@ from pathlib import Path
 from typing import Any
 
 from sbmlmicro.api.inputs import path_of
-from sbmlmicro.base.errors import InputError, Location
+from sbmlmicro.base.errors import FileError, Location, OptionError
 from sbmlmicro.base.files import PathLike, refuse_overwriting
 from sbmlmicro.base.numbers import shortest
 
 # These have no effect on the numbers.
-_WITHOUT_EFFECT = ("report", "output", "individuals", "per_draw", "curves", "threads", "cluster")
+_WITHOUT_EFFECT = (
+    "report",
+    "output",
+    "individuals",
+    "per_draw",
+    "curves",
+    "threads",
+    "cluster",
+    "strict",
+)
 _REPEATED = ("with_command", "scenario")  # any other list is one value, with commas
 
 
@@ -49,7 +58,7 @@ def report_request(
     if (path := arguments["report"]) is None:
         return None
     if not path_of(path) or Path(path).suffix.lower() not in (".html", ".htm"):
-        raise InputError(
+        raise OptionError(
             "a report is written as HTML", Location(str(path)), "end the name with .html"
         )
     others = {name: value for name, value in arguments.items() if name != "report"}
@@ -57,11 +66,11 @@ def report_request(
     folder, output = Path(path).resolve().parent, path_of(arguments.get("output"))
     is_to_be_made = bool(output and not Path(output).suffix and Path(output).resolve() == folder)
     if Path(path).is_dir():
-        raise InputError("cannot write the file: this is a folder", Location(str(path)))
+        raise FileError("cannot write the file: this is a folder", Location(str(path)))
     if not (folder.is_dir() or is_to_be_made):
-        raise InputError("cannot write the file: there is no such folder", Location(str(path)))
+        raise FileError("cannot write the file: there is no such folder", Location(str(path)))
     if folder.is_dir() and not os.access(folder, os.W_OK):
-        raise InputError("cannot write the file: the folder is read-only", Location(str(path)))
+        raise FileError("cannot write the file: the folder is read-only", Location(str(path)))
     return ReportRequest(path, function, dict(arguments))
 
 

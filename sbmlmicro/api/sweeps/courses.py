@@ -100,7 +100,7 @@ class Course:
         title, time = self._titles[lost[0]], shortest(self._times[lost[1]])
         message = f"`{title}` is all but 0 at time {time}, and grows back from the solver's noise"
         hint = f"try --atol {finer(self._method).absolute_tolerance:.0e}"
-        raise SimulationError(message, self._where, hint)
+        raise SimulationError(message, self._where, hint, code="solver-failed")
 
     def _check_signs(self, amounts: Floats, repetitions: range) -> None:
         """Nobody looks at these time courses, so what `simulate` warns of is an error here."""
@@ -111,7 +111,7 @@ class Course:
                 when += f" of repetition {repetitions[run]}" if repetitions[run] else ""
                 message = f"`{self._titles[column]}` is {amounts[run, column, row]:.6g} {when}"
                 hint = "a flow or a change takes more than there is"
-                raise SimulationError(message, self._where, hint)
+                raise SimulationError(message, self._where, hint, code="bad-amount")
 
 
 class Job(NamedTuple):

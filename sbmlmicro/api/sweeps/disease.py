@@ -16,7 +16,14 @@ from sbmlmicro.api.summaries import sweep
 from sbmlmicro.api.sweeps.solver import Layout, Set, Solver
 from sbmlmicro.api.sweeps.subject import Subject
 from sbmlmicro.base import progress
-from sbmlmicro.base.errors import InputError, Location, SimulationError, did_you_mean, listed, warn
+from sbmlmicro.base.errors import (
+    Location,
+    OptionError,
+    SimulationError,
+    did_you_mean,
+    listed,
+    warn,
+)
 from sbmlmicro.base.parallel import StopFlag
 from sbmlmicro.engine.expectation import solve
 from sbmlmicro.engine.native import NativeEngine
@@ -38,9 +45,9 @@ _SETS_IN_A_BATCH = 256
 def check_engine(engine: str) -> None:
     if engine == "sbml":
         hint = "use `native`, which gives the same numbers, or `exact`"
-        raise InputError("the `sbml` engine does not run many sets of values", hint=hint)
+        raise OptionError("the `sbml` engine does not run many sets of values", hint=hint)
     if engine not in ENGINES:
-        raise InputError(f"unknown engine `{engine}`", hint=did_you_mean(engine, ENGINES))
+        raise OptionError(f"unknown engine `{engine}`", hint=did_you_mean(engine, ENGINES))
 
 
 def warn_of_settled_parameters(written: Model, varied: Collection[str]) -> None:
@@ -50,7 +57,7 @@ def warn_of_settled_parameters(written: Model, varied: Collection[str]) -> None:
 
         if names := [n for n in plan_screening(written, recipe).parameters if n in varied]:
             message = f"all sets of values share the generated people, so {listed(names)} will not "
-            warn(message + "change them", recipe.where)
+            warn(message + "change them", recipe.where, code="generated-people")
 
 
 class _Run:
@@ -236,7 +243,7 @@ class DiseaseSubject(Subject[Model]):
 def _starting_in(model: Model, state: str) -> Model:
     if model.population.states:
         message = f"a study cannot start in `{state}`, since the population gives people's states"
-        raise InputError(message, Location(model.population.file or model.file))
+        raise OptionError(message, Location(model.population.file or model.file))
     inner: str | None = state
     while inner:
         process = model.process_of[inner]

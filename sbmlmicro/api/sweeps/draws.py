@@ -53,10 +53,10 @@ def drawn(model: AnyModel, count: int, seed: int, kept: Collection[str] = ()) ->
     except SimulationError as error:
         message = re.sub(r"^person (\d+)[^:]*", r"draw \1", error.message)
         hint = "no draw is clipped: give a distribution whose values are all allowed"
-        raise InputError(message, error.where, hint) from None
+        raise InputError(message, error.where, hint, code=error.code) from None
     except InputError as error:
         message = error.message.replace("initial values", "distributions")
-        raise type(error)(message, error.where, error.hint) from None
+        raise error.reworded(message) from None
     return {name: rows[:, engine.model.recorded.index(name)].copy() for name in names}
 
 

@@ -134,7 +134,9 @@ class FlowSubject(Subject[FlowModel]):
         model, method, sampling = self.written, self.method, self.sampling
         if sampling.repetitions > 1 and not is_random:
             warn(
-                "an ODE has one solution, so all repetitions are the same", hint="use --method ssa"
+                "an ODE has one solution, so all repetitions are the same",
+                hint="use --method ssa",
+                code="idle-option",
             )
         record = provenance(
             model.name,

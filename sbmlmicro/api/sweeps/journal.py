@@ -81,7 +81,11 @@ class Journal:
         except (OSError, RuntimeError, InputError):
             self._can_save = False
             message = "finished runs cannot be kept, so an interruption would lose them"
-            warn(message, hint="set SBMLMICRO_CACHE to a folder that can be written to")
+            warn(
+                message,
+                hint="set SBMLMICRO_CACHE to a folder that can be written to",
+                code="no-cache",
+            )
 
     def discard(self) -> None:
         with suppress(RuntimeError):

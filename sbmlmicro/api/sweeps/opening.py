@@ -7,7 +7,7 @@ from sbmlmicro.api.options import Changes, Sampling, names_in
 from sbmlmicro.api.sweeps.disease import DiseaseSubject
 from sbmlmicro.api.sweeps.solver import AnyModel
 from sbmlmicro.api.sweeps.subject import Subject
-from sbmlmicro.base.errors import InputError, Location, did_you_mean, listed
+from sbmlmicro.base.errors import Location, OptionError, did_you_mean, listed
 from sbmlmicro.model.flows.definition import FlowModel
 
 _OF_FLOWS = ("auto", "ode", "ssa", "tau", "hybrid")  # named here, so as not to load the interpreter
@@ -35,10 +35,10 @@ def split_methods(
     """One of the analysis's `own` methods, by default the first, and that of a flow model."""
     names = names_in(given, "method")
     for name in [name for name in names if name not in (*own, *_OF_FLOWS)][:1]:
-        raise InputError(f"unknown method `{name}`", hint=did_you_mean(name, [*own, *_OF_FLOWS]))
+        raise OptionError(f"unknown method `{name}`", hint=did_you_mean(name, [*own, *_OF_FLOWS]))
     ours, of_flows = ([name for name in names if name in kind] for kind in (own, _OF_FLOWS))
     for several in [kind for kind in (ours, of_flows) if len(kind) > 1]:
-        raise InputError(f"give one of the methods {listed(several)}")
+        raise OptionError(f"give one of the methods {listed(several)}")
     return [*ours, *own][0], of_flows[0] if of_flows else None
 
 
@@ -53,7 +53,7 @@ def subject_of(
 
         given = {"engine": how.engine, "population": changes.population, "steps": changes.steps}
         for name in [name for name, value in given.items() if value is not None][:1]:
-            raise InputError(f"`{name}` has no meaning for a flow model", where, _INSTEAD[name])
+            raise OptionError(f"`{name}` has no meaning for a flow model", where, _INSTEAD[name])
         name = "ode" if how.method is None else how.method
         return FlowSubject(
             own=model,
@@ -65,7 +65,7 @@ def subject_of(
     for name in [name for name, v in vars(how).items() if v is not None and name != "engine"][:1]:
         option = f"the method `{how.method}`" if name == "method" else f"`{name}`"
         hint = "--engine says how a disease model is run"
-        raise InputError(f"{option} has no meaning for a disease model", where, hint)
+        raise OptionError(f"{option} has no meaning for a disease model", where, hint)
     return DiseaseSubject(
         own=model,
         written=changes.written_into(model),

@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from sbmlmicro.api.options import Changes, names_in, real
 from sbmlmicro.api.sweeps.solver import AnyModel
-from sbmlmicro.base.errors import InputError
+from sbmlmicro.base.errors import OptionError
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.model.definition import Bounds
 from sbmlmicro.model.flows.definition import FlowModel
@@ -24,7 +24,7 @@ def ranges_of(vary: Vary) -> dict[str, Range | None]:
     for word in names_in(vary, "vary"):
         name, has_range, ends = (part.strip() for part in word.partition("="))
         if name in found:
-            raise InputError(f"`{name}` is varied twice")
+            raise OptionError(f"`{name}` is varied twice")
         found[name] = _range(name, ends.split(":")) if has_range else None
     return found
 
@@ -33,10 +33,10 @@ def _range(name: str, ends: object) -> Range:
     pair = list(ends) if isinstance(ends, Iterable) and not isinstance(ends, str) else []
     if len(pair) != 2:
         hint = f"write `--vary {name}=LOW:HIGH`, or (low, high) in Python"
-        raise InputError(f"the range of `{name}` needs two ends", hint=hint)
+        raise OptionError(f"the range of `{name}` needs two ends", hint=hint)
     low, high = (real(end, f"an end of the range of `{name}`") for end in pair)
     if low >= high:
-        raise InputError(f"the range of `{name}` must go from a lower to a higher value")
+        raise OptionError(f"the range of `{name}` must go from a lower to a higher value")
     return low, high
 
 
@@ -53,15 +53,15 @@ def limits_of(ranges: Mapping[str, Range | None], model: AnyModel) -> dict[str, 
         cells = [each for each in model.parameters if each.startswith(f"{name}_")]
         if cells and name in model.formulas:
             hint = f"vary its cells, such as `{cells[0]}`, or a parameter that multiplies it"
-            raise InputError(f"`{name}` is not a single parameter", model.where(name), hint)
+            raise OptionError(f"`{name}` is not a single parameter", model.where(name), hint)
     Changes(values=dict.fromkeys(ranges, math.nan)).check_names(model.parameters, model.columns)
     found = {}
     for name, ends in ranges.items():
         own = model.bounds.get(name, Bounds(where=model.where(name)))
         for end in ends or ():
             if problem := bounds_problem(name, end, own):
-                raise InputError(f"at an end of its range, {problem}", own.where)
+                raise OptionError(f"at an end of its range, {problem}", own.where)
         found[name] = Bounds(*ends, own.whole, own.where) if ends else own
         if found[name].low == found[name].high:
-            raise InputError(f"the bounds of `{name}` leave it no room to vary", own.where)
+            raise OptionError(f"the bounds of `{name}` leave it no room to vary", own.where)
     return found

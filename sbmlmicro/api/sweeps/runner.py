@@ -33,7 +33,7 @@ def blamed(error: SbmlmicroError, values: Set, name: str = "the values") -> Sbml
     """The error with the set that caused it, written so that `run --set` can repeat it."""
     shown = ", ".join(f"{key}={shortest(value)}" for key, value in values.items())
     message = f"with {name} ({shown or 'as in the model'}): {error.message}"
-    return type(error)(message, error.where, error.hint)
+    return error.reworded(message)
 
 
 class Runner:

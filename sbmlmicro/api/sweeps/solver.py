@@ -9,7 +9,7 @@ from typing import Protocol, TypeAlias
 import numpy as np
 
 from sbmlmicro.api.options import Sampling
-from sbmlmicro.base.errors import InputError, SimulationError
+from sbmlmicro.base.errors import OptionError, SimulationError
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.model.definition import ROUNDING, Model
@@ -53,7 +53,7 @@ class Layout:
             hint = f"times are those of `run`'s summary, and the nearest is {shortest(nearest)}"
         else:
             return
-        raise InputError(f"the model reports nothing at time {shortest(time)}", hint=hint)
+        raise OptionError(f"the model reports nothing at time {shortest(time)}", hint=hint)
 
     def check_total(self, time: float, measure: str) -> None:
         if measure in self.totals and time in self.without_totals:

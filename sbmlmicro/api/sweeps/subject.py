@@ -72,4 +72,9 @@ class Subject(ABC, Generic[M]):
         for each, names in uses:
             if each.name in self.varied and each.name not in names:
                 message = f"the scenario `{scenario}` replaces the varied values of `{each.name}`"
-                warn(message, each.where, "give the scenario's value a parameter, and vary that")
+                warn(
+                    message,
+                    each.where,
+                    "give the scenario's value a parameter, and vary that",
+                    code="overridden",
+                )

@@ -80,7 +80,7 @@ def _of_a_candidate(error: SimulationError) -> SimulationError:
     message = re.sub(r"the value for `\(where.*?\)`", "`where`", message)
     message = re.sub(r"the value for `\(target.*?\)`", "the target's expression", message)
     message = re.sub(r"\((verdict|where of target) \d+\) = \d+(, )?", "", message)
-    return SimulationError(re.sub(r"(, with |, )$", "", message), error.where, error.hint)
+    return error.reworded(re.sub(r"(, with |, )$", "", message))
 
 
 def _hardly_anyone(
@@ -93,4 +93,5 @@ def _hardly_anyone(
         f"fewer than 1 in {limits.CANDIDATES_FOR_ONE:,}: {rejected[worst]:,} {fault}",
         recipe.condition_where if worst == ELIGIBLE else model.where(worst),
         "draw the initial values nearer to the people who are wanted",
+        code="cannot-generate",
     )

@@ -54,7 +54,12 @@ def generate(model: Model, recipe: Recipe) -> Generated:
     if wanted > size or any(candidates.rejected.values()):
         for where in screening.numbered:
             hint = "for a share of the people, use a draw such as `bernoulli(0.5)`, and a target"
-            warn("`index` counts the candidates here, and not the people who are kept", where, hint)
+            warn(
+                "`index` counts the candidates here, and not the people who are kept",
+                where,
+                hint,
+                code="generated-people",
+            )
     population = Population(
         size,
         {name: candidates.columns[name][chosen] for name in screening.variables},
@@ -67,7 +72,11 @@ def generate(model: Model, recipe: Recipe) -> Generated:
 def _goal(target: Target, at: int, candidates: Candidates) -> Goal:
     values = candidates.columns[value_column(at)]
     if (largest := max(np.abs(values).max(), abs(target.wanted))) > _LARGEST:
-        raise InputError(f"the target meets a value of {largest:g}, too large to fit", target.where)
+        raise InputError(
+            f"the target meets a value of {largest:g}, too large to fit",
+            target.where,
+            code="cannot-generate",
+        )
     return Goal(target, values, candidates.columns[covered_column(at)])
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from sbmlmicro.base.errors import InputError
 from sbmlmicro.model.checks import is_constant, is_literal
 from sbmlmicro.model.definition import Model
-from sbmlmicro.model.scenarios import values_under, with_scenario
+from sbmlmicro.model.scenarios import in_scenario, values_under, with_scenario
 from sbmlmicro.model.semantics import constant_value
 from sbmlmicro.model.soundness import exits_problem
 
@@ -18,7 +18,7 @@ def faults_at_these_values(model: Model) -> Iterator[InputError]:
         values = {**model.parameters, **values_under(scenario, model, model.parameters)}
         changed = with_scenario(model, replace(scenario, values=()))
         for fault in _probability_faults(replace(changed, parameters=values)):
-            yield InputError(f"in the scenario `{scenario.name}`, {fault.message}", fault.where)
+            yield in_scenario(scenario.name, fault)
 
 
 def _probability_faults(model: Model) -> Iterator[InputError]:
@@ -29,10 +29,10 @@ def _probability_faults(model: Model) -> Iterator[InputError]:
         values = [constant_value(t.probability, model.parameters, model.formulas) for t in fixed]
         must_leave = state in model.events and len(fixed) == len(model.exits(state))
         if problem := exits_problem(fixed, values, must_leave):
-            yield InputError(problem[1], fixed[problem[0]].where)
+            yield InputError(problem[1], fixed[problem[0]].where, code="probability")
     for rule in model.rules:
         if rule.probability and is_constant(rule.probability, model):
             value = constant_value(rule.probability, model.parameters, model.formulas)
             if not 0 <= value <= 1:
                 message = f"the probability of the rule for `{rule.target}` is {value:.15g}"
-                yield InputError(f"{message}, outside [0, 1]", rule.where)
+                yield InputError(f"{message}, outside [0, 1]", rule.where, code="probability")

@@ -40,19 +40,18 @@ def _far_from_values(model: FlowModel) -> Warnings:
         yield from far_from_values(plain, model.parameters, {})
 
 
-def loose_ends(model: FlowModel) -> Iterator[tuple[str, Location]]:
+def loose_ends(model: FlowModel) -> Iterator[SbmlmicroWarning]:
     """In OFFL every interaction has a source and a target, so that no arrow ends in the air.
 
     Births and deaths are written so in many right models, so this is no part of `advice`.
     """
     for name, each in model.interactions.items():
         if not each.sources:
-            yield (
-                f"`{name}` has no source; OFFL would draw on a pool outside the system",
-                each.where,
-            )
+            message = f"`{name}` has no source; OFFL would draw on a pool outside the system"
+            yield SbmlmicroWarning(message, each.where, code="loose-end")
         if not each.targets:
-            yield f"`{name}` has no target; OFFL would give it a pool, such as the dead", each.where
+            message = f"`{name}` has no target; OFFL would give it a pool, such as the dead"
+            yield SbmlmicroWarning(message, each.where, code="loose-end")
 
 
 def _unused_names(model: FlowModel) -> Warnings:

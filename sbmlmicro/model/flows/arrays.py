@@ -27,14 +27,18 @@ def expression(node: Node, what: str) -> Expr:
 def read_class(name: str, node: Node) -> ColourClass:
     parts = long_form(node, "a colour class", ("members", "subclasses", "circular"))
     if not (colours := _colours(parts["members"])):
-        node.fail(f"the class `{name}` has no colours")
+        node.fail(f"the class `{name}` has no colours", code="missing")
     subclasses = {}
     for subclass, entry in parts["subclasses"].entries("`subclasses`").items():
         members = _colours(entry)
         for stranger in [each for each in members if each not in colours][:1]:
-            entry.fail(f"`{stranger}` is not in `{name}`", did_you_mean(stranger, colours))
+            entry.fail(
+                f"`{stranger}` is not in `{name}`",
+                did_you_mean(stranger, colours),
+                code="unknown-name",
+            )
         if not members or len(set(members)) < len(members):
-            entry.fail(f"the subclass `{subclass}` needs colours, each once")
+            entry.fail(f"the subclass `{subclass}` needs colours, each once", code="missing")
         subclasses[subclass] = tuple(sorted(members, key=colours.index))
     if (circular := text_or(parts, "circular", "false").lower()) not in ("true", "false"):
         parts["circular"].fail("`circular` is `true` or `false`")
@@ -64,9 +68,13 @@ def check_indices(indices: Sequence[Index], model: FlowModel, where: Location) -
     for index in indices:
         if index.over not in classes:
             hint = did_you_mean(index.over, classes) or "declare it under `colours`"
-            raise InputError(f"`{index.over}` is no class or subclass", where, hint)
+            raise InputError(
+                f"`{index.over}` is no class or subclass", where, hint, code="unknown-name"
+            )
         if index.name in model.declared:
-            raise InputError(f"the index `{index.name}` is already a name of the model", where)
+            raise InputError(
+                f"the index `{index.name}` is already a name of the model", where, code="duplicate"
+            )
     check_names((index.name, where) for index in indices if index.name)
 
 
@@ -110,7 +118,11 @@ def _by_colour(node: Node, over: str, colours: Sequence[str]) -> Sequence[Node]:
     given = node.entries(f"the colours of `{over}`", dict.fromkeys([*colours, OTHER]))
     rest = None if OTHER in colours else given.get(OTHER)
     if rest is None and (missing := [colour for colour in colours if colour not in given]):
-        node.fail(f"there is no value for {listed(missing[:8])}", "`other: 0` covers the rest")
+        node.fail(
+            f"there is no value for {listed(missing[:8])}",
+            "`other: 0` covers the rest",
+            code="missing",
+        )
     return [given.get(colour, rest or node) for colour in colours]
 
 

@@ -47,7 +47,9 @@ def check_filled(model: FlowModel) -> None:
     if names := unfilled(model):
         more = f" and {len(names) - 6} more" if len(names) > 6 else ""
         message = f"{counted(len(names), 'formula')} must be filled in first: {listed(names[:6])}"
-        raise InputError(message + more, model.where(names[0]), model.notes.get(names[0], ""))
+        raise InputError(
+            message + more, model.where(names[0]), model.notes.get(names[0], ""), code="missing"
+        )
 
 
 def faults_under_scenarios(model: FlowModel) -> Iterator[InputError]:
@@ -97,7 +99,7 @@ def _check_later(scenario: FlowScenario, model: FlowModel) -> None:
 def _check_parameter(name: str, model: FlowModel) -> None:
     bounds = model.bounds.get(name)
     if bounds and (problem := bounds_problem(name, model.parameters[name], bounds)):
-        raise InputError(problem, bounds.where)
+        raise InputError(problem, bounds.where, code="out-of-bounds")
 
 
 def _check_distribution(each: Definition, model: FlowModel) -> None:
@@ -119,7 +121,12 @@ def _check_interaction(each: Interaction, model: FlowModel) -> None:
     meaning, scope = Meaning(model, each.where), unbound(model, each.indices)
     edges = (*each.sources, *each.targets)
     for name in [n for edge in edges if (n := array_of(edge.species)) not in model.species][:1]:
-        raise InputError(f"unknown species `{name}`", each.where, did_you_mean(name, model.species))
+        raise InputError(
+            f"unknown species `{name}`",
+            each.where,
+            did_you_mean(name, model.species),
+            code="unknown-name",
+        )
     bindings = bindings_of(model, each)
     parts = [
         whole_flow(each, bindings.condition),
@@ -168,7 +175,7 @@ def _check_drawn_once(change: Change) -> None:
                 if moved.get(("+" if op == "-" else "-", amount), own) != own:
                     message = f"`{show(amount)}` is drawn anew, so the total would not be kept"
                     hint = "draw it once into a parameter, in a rule before these"
-                    raise InputError(message, rule.where, hint)
+                    raise InputError(message, rule.where, hint, code="repeated-draw")
                 moved[op, amount] = own
 
 
@@ -183,7 +190,9 @@ def _check_fixed(model: FlowModel, node: Expr, where: Location, what: str, does:
     refuse_draws(plain := in_parameters(model, node, where, what), what, where)
     for rule in (rule for change in model.changes for rule in change.rules):
         for name in sorted(names_in(plain).intersection(set_by(model, rule)))[:1]:
-            raise InputError(f"`{name}` {does}, so it cannot change midway", rule.where)
+            raise InputError(
+                f"`{name}` {does}, so it cannot change midway", rule.where, code="scenario"
+            )
 
 
 def _check_unused(indices: Sequence[Index], parts: list[Expr], owner: Interaction | Change) -> None:
@@ -223,5 +232,5 @@ def _check_cell_names(model: FlowModel) -> None:
             )
             if name in taken and not is_parameter:
                 message = f"`{name}` would name both a cell of `{array.name}` and something else"
-                raise InputError(message, array.where, "rename one of them")
+                raise InputError(message, array.where, "rename one of them", code="duplicate")
             taken.add(name)

@@ -67,7 +67,7 @@ class Demands:
                 continue
             if not _TESTS[each.must_be](value := float(evaluate(each.value, resolve))):
                 message = f"{each.what} is {shortest(value)}, and must be {each.must_be}"
-                raise InputError(message, each.where)
+                raise InputError(message, each.where, code="out-of-bounds")
 
     def _all(self) -> Iterator[_Demand]:
         model = self._model

@@ -98,7 +98,7 @@ def in_order(model: FlowModel, used: Mapping[str, set[str]]) -> list[str]:
     except CycleError as error:
         cycle = error.args[1][::-1]
         message = f"these use each other in a circle: {' -> '.join(cycle)}"
-        raise InputError(message, model.where(cycle[0])) from None
+        raise InputError(message, model.where(cycle[0]), code="cycle") from None
 
 
 def varying(model: FlowModel) -> set[str]:

@@ -16,8 +16,8 @@ from typing import NoReturn, TypeAlias
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import InputError, LimitError, Location, UnsupportedError, did_you_mean
 from sbmlmicro.base.numbers import counted
-from sbmlmicro.expr.operators import COMPARISONS, DRAWS
-from sbmlmicro.expr.parse import FUNCTIONS
+from sbmlmicro.expr.hints import function_hint
+from sbmlmicro.expr.operators import COMPARISONS
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import (
     FALSE,
@@ -86,8 +86,8 @@ class Meaning:
     _in_branch: bool = False
     _is_bound: bool = True  # if not, an index may yet rule out a colour that is past the end
 
-    def fail(self, message: str, hint: str = "") -> NoReturn:
-        raise InputError(message, self.where, hint)
+    def fail(self, message: str, hint: str = "", *, code: str = "") -> NoReturn:
+        raise InputError(message, self.where, hint, code=code)
 
     def of(self, node: Expr, scope: Scope | None = None) -> Expr:
         scope = scope or {}
@@ -98,15 +98,22 @@ class Meaning:
     def _number(self, node: Expr, scope: Scope) -> Expr:
         if isinstance(found := self._any(node, scope), Colour):
             hint = f"`position({show(node)})` is its place in its class, from 0"
-            self.fail(f"`{show(node)}` is a colour, and a number is needed here", hint)
+            self.fail(
+                f"`{show(node)}` is a colour, and a number is needed here", hint, code="category"
+            )
         return found
 
     def _colour(self, node: Expr, scope: Scope, wanted: str = "") -> Colour:
         if not isinstance(found := self._any(node, scope), Colour):
             of = f" of `{wanted}`" if wanted else ""
-            self.fail(f"`{show(node)}` is a number, and a colour{of} is needed here")
+            self.fail(
+                f"`{show(node)}` is a number, and a colour{of} is needed here", code="category"
+            )
         if wanted and found.of.name != wanted:
-            self.fail(f"`{show(node)}` is a colour of `{found.of.name}`, and not of `{wanted}`")
+            self.fail(
+                f"`{show(node)}` is a colour of `{found.of.name}`, and not of `{wanted}`",
+                code="category",
+            )
         return found
 
     def _any(self, node: Expr, scope: Scope) -> Colour | Expr:
@@ -151,16 +158,20 @@ class Meaning:
             return Colour(model.class_of[name], "", model.position[name])
         if name in model.interactions:
             if model.interactions[name].indices:
-                self.fail(f"`{name}` has a flow for each of its colours", f"write sum({name})")
+                self.fail(
+                    f"`{name}` has a flow for each of its colours",
+                    f"write sum({name})",
+                    code="category",
+                )
             return flow_of(name)
         if name in model.class_of:
             hint = f"write `sum(X[{name}])`, or give it an index, as in `for: a in {name}`"
-            self.fail(f"`{name}` is a class, and not one colour", hint)
+            self.fail(f"`{name}` is a class, and not one colour", hint, code="category")
         if name in model.functions or name in model.tables:
             return self._invoke(name, (), {})
         if name not in _BUILT_IN:
             hint = did_you_mean(name, [*model.declared, "time"])
-            self.fail(f"unknown name `{name}`", hint)
+            self.fail(f"unknown name `{name}`", hint, code="unknown-name")
         return _BUILT_IN[name]
 
     def _cell(self, name: str, subscripts: Sequence[Expr], scope: Scope) -> Expr:
@@ -169,7 +180,9 @@ class Meaning:
         if len(subscripts) != len(classes):
             hint = f"it is declared as `{name}[{', '.join(classes)}]`" if classes else ""
             hint += f", and sum({name}) is its total" * (not subscripts)
-            self.fail(f"`{name}` takes {counted(len(classes), 'colour')}", hint)
+            self.fail(
+                f"`{name}` takes {counted(len(classes), 'colour')}", hint, code="argument-count"
+            )
         colours = [self._existing(*pair, scope) for pair in zip(subscripts, classes, strict=True)]
         if self.written_out and name in self.model.formulas:
             cell = [colour.of.colours[colour.offset] for colour in colours]
@@ -231,9 +244,9 @@ class Meaning:
             terms = list(self._terms(args, scope))
             return joined("+", [term for term in terms if term != ZERO] or [ZERO])
         if name not in OF_COLOURS:
-            known = [*model.functions, *model.tables, *FUNCTIONS, *DRAWS, *OF_COLOURS]
             hint = f"write {name}[...]" if name in model.species or name in model.formulas else ""
-            self.fail(f"unknown function `{name}`", hint or did_you_mean(name, known))
+            hint = hint or function_hint(name, [*model.functions, *model.tables], OF_COLOURS)
+            self.fail(f"unknown function `{name}`", hint, code="unknown-function")
         self._count(name, args, 2 if name == "in" else 1)
         if name == "position":
             return self._existing(args[0], "", scope).position
@@ -249,11 +262,17 @@ class Meaning:
 
     def _count(self, name: str, args: Sequence[Expr], wanted: int) -> None:
         if len(args) != wanted:
-            self.fail(f"`{name}` takes {counted(wanted, 'argument')}, not {len(args)}")
+            self.fail(
+                f"`{name}` takes {counted(wanted, 'argument')}, not {len(args)}",
+                code="argument-count",
+            )
 
     def _argument(self, function: str, node: Expr, scope: Scope) -> Colour | Expr:
         if not isinstance(found := self._any(node, scope), Colour) and draws(found):
-            self.fail(f"`{function}` is given a draw, which would be made anew at each use")
+            self.fail(
+                f"`{function}` is given a draw, which would be made anew at each use",
+                code="repeated-draw",
+            )
         return found
 
     def _look_up(self, name: str, table: Table, args: Sequence[Expr], scope: Scope) -> Expr:
@@ -295,4 +314,4 @@ def value_of(model: FlowModel, array: Quantity, cell: Sequence[str]) -> Expr:
 
 
 def unfilled(name: str, where: Location) -> InputError:
-    return InputError(f"the formula `{name}` is yet to be filled in", where)
+    return InputError(f"the formula `{name}` is yet to be filled in", where, code="missing")

@@ -30,14 +30,14 @@ def read_interaction(name: str, node: Node, model: FlowModel) -> Interaction:
     parts = entries(node, f"the interaction `{name}`", INTERACTION_KEYS)
     if len(given := [key for key in ("rate", "flow") if parts[key].value is not None]) != 1:
         hint = "a `rate` is multiplied by the sources, and a `flow` is the whole"
-        node.fail(f"`{name}` needs either a `rate` or a `flow`", hint)
+        node.fail(f"`{name}` needs either a `rate` or a `flow`", hint, code="missing")
     sources, targets = (_edges(parts[key], key, model) for key in ("from", "to"))
     if not (sources or targets):
-        node.fail(f"`{name}` has neither `from` nor `to`")
+        node.fail(f"`{name}` has neither `from` nor `to`", code="missing")
     species = [edge.species for edge in sources]
     for twice in [show(each) for each in species if species.count(each) > 1][:1]:
         hint = f"write `2 {twice}`, and put any further factor in the rate"
-        parts["from"].fail(f"`{twice}` is a source twice", hint)
+        parts["from"].fail(f"`{twice}` is a source twice", hint, code="duplicate")
     rate = expression(parts[given[0]], "the rate")
     indices, guard = _indices(parts["for"], model), _optional(parts["when"], "`when`")
     is_flow = given == ["flow"]
@@ -65,7 +65,7 @@ def _indices(node: Node, model: FlowModel) -> tuple[Index, ...]:
         i for item in node.items("`for`") for i in read_indices(item.text("`for`"), node.where)
     ]
     for over in [index.over for index in found if not index.name][:1]:
-        node.fail(f"`{over}` needs an index", f"write `for: a in {over}`")
+        node.fail(f"`{over}` needs an index", f"write `for: a in {over}`", code="missing")
     check_indices(found, model, node.where)
     return tuple(found)
 
@@ -77,7 +77,7 @@ def read_change(name: str, node: Node, model: FlowModel) -> Change:
     amounts = parts["once"].entries("`once`", [outcome.name for outcome in model.outcomes])
     once = tuple(Definition(key, expression(e, "`once`"), e.where) for key, e in amounts.items())
     if not times or not (rules or once):
-        node.fail(f"the change `{name}` needs `at`, and `do` or `once`")
+        node.fail(f"the change `{name}` needs `at`, and `do` or `once`", code="missing")
     every, guard = _optional(parts["every"], "`every`"), _optional(parts["when"], "`when`")
     return Change(name, times, rules, every, _indices(parts["for"], model), guard, once, node.where)
 
@@ -96,15 +96,19 @@ def read_outcome(name: str, node: Node) -> Outcome:
 def read_scenario(name: str, node: Node, model: FlowModel) -> FlowScenario:
     given = node.entries(what := f"the scenario `{name}`")
     if not name:
-        node.fail("a scenario needs a name")
+        node.fail("a scenario needs a name", code="missing")
     for key in [key for key in given if key in model.parameters and key in SCENARIO_KEYS][:1]:
-        given[key].fail(f"`{key}` could be the parameter or the scenario's own key", "rename it")
+        given[key].fail(
+            f"`{key}` could be the parameter or the scenario's own key",
+            "rename it",
+            code="duplicate",
+        )
     own = {key: entry for key, entry in given.items() if key in SCENARIO_KEYS}
     parts = entries(Node(own, node.where), what, SCENARIO_KEYS)
     direct = {key: entry for key, entry in given.items() if key not in own}
     settings = parts["set"].entries("`set`")
     for twice in [key for key in settings if key in direct][:1]:
-        settings[twice].fail(f"`{twice}` is set twice")
+        settings[twice].fail(f"`{twice}` is set twice", code="duplicate")
     since = number(parts["from"], "`from`") if "from" in own else 0.0
     if not 0 <= since < math.inf:
         parts["from"].fail("`from` is a time, at least 0")
@@ -125,5 +129,5 @@ def _values(given: Mapping[str, Node], model: FlowModel) -> tuple[Definition, ..
             entry.fail(f"`{name}` is an array of parameters", hint)
         if name not in model.parameters:
             hint = did_you_mean(name, [*model.parameters, *SCENARIO_KEYS])
-            entry.fail(f"unknown parameter `{name}`", hint)
+            entry.fail(f"unknown parameter `{name}`", hint, code="unknown-name")
     return tuple(Definition(n, expression(e, "a value"), e.where) for n, e in given.items())

@@ -42,7 +42,9 @@ def flow_model(root: Node, file: str, faults: Faults) -> FlowModel:
     top = fields.entries(root, "a flow model", KEYS)
     for key in ("end", "species"):
         if top[key].value is None:
-            replace(root, where=replace(root.where, text="")).fail(f"the model has no `{key}`")
+            replace(root, where=replace(root.where, text="")).fail(
+                f"the model has no `{key}`", code="missing"
+            )
     model = replace(_frame(top, file), allow=read_allow(top["allow"]))
     model = _with_quantities(model, top, faults)
     model = replace(
@@ -122,7 +124,9 @@ def _with_quantities(model: FlowModel, top: Mapping[str, Node], faults: Faults) 
     with_arguments = Node({k: n for k, n in written.items() if "(" in k}, top["formulas"].where)
     signatures = read_signatures({"formulas": with_arguments, "tables": top["tables"]})
     for each in [each for each in signatures if each.name in OF_COLOURS][:1]:
-        each.node.fail(f"`{each.name}` is a built-in function", "choose another name")
+        each.node.fail(
+            f"`{each.name}` is a built-in function", "choose another name", code="bad-name"
+        )
     read = partial(_each, {**top, "formulas": plain}, model=model, faults=faults)
     formulas |= {each.name: each for each in read("formulas", arrays.read_quantity).values()}
     species = {each.name: each for each in read("species", _species).values()}
@@ -136,7 +140,7 @@ def _with_quantities(model: FlowModel, top: Mapping[str, Node], faults: Faults) 
 
 def _species(key: str, node: Node, model: FlowModel) -> Quantity:
     if not (species := arrays.read_quantity(key, node, model)).values:
-        node.fail(f"`{species.name}` has no initial amount")
+        node.fail(f"`{species.name}` has no initial amount", code="missing")
     return species
 
 

@@ -20,14 +20,16 @@ def in_parameters(model: FlowModel, node: Expr, where: Location, what: str) -> E
     plain = Meaning(model, where, written_out=True).of(node)
     for name in sorted(names_in(plain) - model.parameters.keys())[:1]:
         shown = f"`{name}`" if name in model.declared else name
-        raise InputError(f"{what} may use parameters, but not {shown}", where)
+        raise InputError(
+            f"{what} may use parameters, but not {shown}", where, code="not-allowed-here"
+        )
     return plain
 
 
 def refuse_draws(plain: Expr, place: str, where: Location) -> None:
     if draws(plain):
         hint = "draw into a species' initial amount, or into a parameter in a change"
-        raise InputError(f"{place} cannot hold a random draw", where, hint)
+        raise InputError(f"{place} cannot hold a random draw", where, hint, code="not-allowed-here")
 
 
 def known_value(model: FlowModel, node: Expr, where: Location, scope: Scope) -> float | None:
@@ -85,7 +87,7 @@ def with_scenario(
             name += "_"
         changes = (Change(name, (Number(scenario.since),), rules, where=scenario.where), *changes)
     for taken in [change for change in changes if change.name in model.declared][:1]:
-        raise InputError(f"`{taken.name}` is declared twice", taken.where)
+        raise InputError(f"`{taken.name}` is declared twice", taken.where, code="duplicate")
     declared = {**model.declared, **{change.name: change.where for change in changes}}
     return replace(model, changes=(*model.changes, *changes), scenarios=(), declared=declared)
 
@@ -100,6 +102,8 @@ def _at_once(model: FlowModel, values: list[Definition]) -> tuple[Setting, ...]:
         message = (
             f"with a `from`, {listed(sorted(set(error.args[1])))} cannot be set from each other"
         )
-        raise InputError(message, values[0].where, "give one of them a number") from None
+        raise InputError(
+            message, values[0].where, "give one of them a number", code="cycle"
+        ) from None
     ordered = sorted(values, key=lambda each: order.index(each.name))
     return tuple(Setting(Name(each.name), each.value, each.where) for each in ordered)

@@ -24,7 +24,9 @@ def read_indices(text: str, where: Location) -> tuple[Index, ...]:
             case Invoke("in", (Name(name), Name(over))):
                 found.append(Index(name, over))
             case _:
-                raise InputError(f"`{show(item)}` is not an index", where, "write `a in Age`")
+                raise InputError(
+                    f"`{show(item)}` is not an index", where, "write `a in Age`", code="syntax"
+                )
     return tuple(found)
 
 
@@ -37,7 +39,7 @@ def read_heading(key: str, where: Location) -> tuple[str, tuple[Index, ...]]:
     name, bracket, rest = key.partition("[")
     if bracket and not (rest.endswith("]") and rest[:-1].strip()):
         hint = "write `S[Age, Dose]` on a line of its own, and not inside `{...}`"
-        raise InputError(f"`{key}` cannot name an array", where, hint)
+        raise InputError(f"`{key}` cannot name an array", where, hint, code="syntax")
     return name.strip(), read_indices(rest[:-1], where) if bracket else ()
 
 
@@ -65,7 +67,7 @@ def _edge(term: str, where: Location) -> tuple[Edge, bool]:
     stop = _opening(term) if term.endswith("]") else len(term)
     if not (name := _LAST_NAME.search(term, max(0, stop - 1000), stop)):
         hint = "write `S + 2 I`, with brackets round a weight that is a sum"
-        raise InputError(f"`{term}` does not end in a species", where, hint)
+        raise InputError(f"`{term}` does not end in a species", where, hint, code="syntax")
     weight = term[: name.start()].strip().removesuffix("*").removesuffix("\N{MULTIPLICATION SIGN}")
     edge = Edge(parse(term[name.start() :], where), parse(weight, where) if weight else ONE)
     return edge, weight.startswith("(")
@@ -91,7 +93,7 @@ def _weight_text(weight: Expr) -> str:
 
 def read_setting(text: str, where: Location) -> Setting:
     if len(sides := _EQUALS.split(text, maxsplit=1)) != 2:
-        raise InputError("a rule is written `name = value`", where)
+        raise InputError("a rule is written `name = value`", where, code="syntax")
     if not isinstance(target := parse(sides[0], where), Name | Select):
-        raise InputError(f"`{sides[0].strip()}` cannot be given a value", where)
+        raise InputError(f"`{sides[0].strip()}` cannot be given a value", where, code="syntax")
     return Setting(target, parse(sides[1], where), where)

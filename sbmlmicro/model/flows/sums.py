@@ -30,7 +30,7 @@ def summed(
     if not indices and not isinstance(term, Name):
         raise InputError("this `sum` is over no class", where, "write sum(x, a in Age)")
     if len({index.name for index in indices}) < len(indices):
-        raise InputError("a `sum` has two indices of one name", where)
+        raise InputError("a `sum` has two indices of one name", where, code="duplicate")
     return term, indices
 
 
@@ -44,7 +44,7 @@ def array_named(model: FlowModel, name: str, where: Location) -> Quantity:
 def class_named(model: FlowModel, node: Expr, where: Location) -> str:
     if not _is_class(model, name := show(node)):
         hint = did_you_mean(name, model.class_of.keys() - model.position.keys())
-        raise InputError(f"`{name}` is no class or subclass", where, hint)
+        raise InputError(f"`{name}` is no class or subclass", where, hint, code="unknown-name")
     return name
 
 
@@ -57,6 +57,6 @@ def _index(model: FlowModel, node: Expr, taken: Collection[str], where: Location
         case Invoke("in", (Name(name), over)):
             if name in taken or name in model.declared:
                 message = f"the index `{name}` of this `sum` is already a name"
-                raise InputError(message, where, "rename it")
+                raise InputError(message, where, "rename it", code="duplicate")
             return Index(name, class_named(model, over, where))
     raise InputError(f"`{show(node)}` is not an index", where, "write sum(x, a in Age)")

@@ -22,7 +22,7 @@ def read_outcomes(outcomes: Mapping[str, Node], reader: Reader) -> tuple[Outcome
         with reader.faults.of_one_part():
             parts = long_form(node, "an outcome", tuple(_PLACES))
             if parts["value"].value is None and parts["once"].value is None:
-                node.fail(f"the outcome `{name}` needs a `value` or a `once`")
+                node.fail(f"the outcome `{name}` needs a `value` or a `once`", code="missing")
             value, once, discount = (
                 ZERO if parts[key].value is None else reader.expression(parts[key], key, place)
                 for key, place in _PLACES.items()
@@ -40,7 +40,7 @@ def read_correction(node: Node, reader: Reader) -> str | Expr | None:
         return named_correction(reader.vocabulary.read(text, Place.CORRECTION, node.where))
     except InputError as error:
         hint = f"it is one of {listed(CORRECTIONS)}, or an expression in `time` and `steps`"
-        raise InputError(error.message, node.where, hint) from None
+        raise error.reworded(where=node.where, hint=hint) from None
 
 
 def is_correction_name(text: str, known: Vocabulary) -> bool:
@@ -54,7 +54,7 @@ def read_scenarios(node: Node, reader: Reader) -> tuple[Scenario, ...]:
     for name, entry in node.entries("`scenarios`").items():
         with reader.faults.of_one_part():
             if not name:
-                entry.fail("a scenario needs a name")
+                entry.fail("a scenario needs a name", code="missing")
             found.append(_scenario(name, entry, reader))
     return tuple(found)
 
@@ -63,7 +63,11 @@ def _scenario(name: str, node: Node, reader: Reader) -> Scenario:
     known, what = reader.vocabulary, f"the scenario `{name}`"
     given = node.entries(what)
     for key in [key for key in given if key in known.parameters and key in ("from", "note")][:1]:
-        given[key].fail(f"`{key}` could be the parameter or the scenario's own key", "rename it")
+        given[key].fail(
+            f"`{key}` could be the parameter or the scenario's own key",
+            "rename it",
+            code="duplicate",
+        )
     direct = {
         k: e
         for k, e in given.items()
@@ -73,7 +77,7 @@ def _scenario(name: str, node: Node, reader: Reader) -> Scenario:
     parts = entries(own, what, _SCENARIO_KEYS)
     settings = parts["set"].entries("`set`")
     for twice in [key for key in settings if key in direct][:1]:
-        settings[twice].fail(f"`{twice}` is set twice")
+        settings[twice].fail(f"`{twice}` is set twice", code="duplicate")
     variables = [n for n in known.columns if n not in known.states and n not in known.outcomes]
     for key, entry in (direct | settings).items():
         if key in variables:
@@ -84,6 +88,7 @@ def _scenario(name: str, node: Node, reader: Reader) -> Scenario:
             entry.fail(
                 f"unknown parameter `{key}`",
                 did_you_mean(key, [*known.parameters, *_SCENARIO_KEYS]),
+                code="unknown-name",
             )
     since = count(parts["from"], "`from`", 0, limits.STEPS) if "from" in given else 0
     return Scenario(
@@ -108,7 +113,7 @@ def _definitions(
 ) -> tuple[Definition, ...]:
     for name, entry in given.items():
         if name not in names:
-            entry.fail(f"unknown variable `{name}`", did_you_mean(name, names))
+            entry.fail(f"unknown variable `{name}`", did_you_mean(name, names), code="unknown-name")
     return tuple(
         Definition(name, reader.value_of(name, entry, f"the value of `{name}`", place), entry.where)
         for name, entry in given.items()

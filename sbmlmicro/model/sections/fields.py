@@ -62,7 +62,9 @@ class Reader:
 
     def state(self, name: str, node: Node) -> str:
         if name not in self.states:
-            node.fail(f"unknown state `{name}`", did_you_mean(name, self.states))
+            node.fail(
+                f"unknown state `{name}`", did_you_mean(name, self.states), code="unknown-name"
+            )
         return name
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from sbmlmicro.base import limits
 from sbmlmicro.base.cells import folded, matching
-from sbmlmicro.base.errors import InputError, LimitError, Location, did_you_mean, listed
+from sbmlmicro.base.errors import InputError, LimitError, Location, TableError, did_you_mean, listed
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.base.table_slips import warn_of_mixed_percentages, warn_of_summary_rows
 from sbmlmicro.base.tables import TextTable, read_table
@@ -46,19 +46,24 @@ def read_signatures(top: Mapping[str, Node]) -> list[Signature]:
     found = []
     for key, node in top["formulas"].entries("`formulas`").items():
         if not (match := _SIGNATURE.fullmatch(key)):
-            node.fail(f"`{key}` cannot name a formula", "write `name` or `name(a, b)`")
+            node.fail(
+                f"`{key}` cannot name a formula", "write `name` or `name(a, b)`", code="bad-name"
+            )
         parameters = match[2].split(",") if (match[2] or "").strip() else []
         found.append(Signature(match[1], tuple(p.strip() for p in parameters), node, False))
     for name, node in top["tables"].entries("`tables`").items():
         if not (by := entries(node, "a table", _TABLE_KEYS)["by"].entries("`by`")):
             node.fail(
-                f"the table `{name}` needs `by`, with the bands or categories of each argument"
+                f"the table `{name}` needs `by`, with the bands or categories of each argument",
+                code="missing",
             )
         found.append(Signature(name, tuple(by), node, True))
     for each in found:
         check_names((parameter, each.node.where) for parameter in each.parameters)
         if each.parameters and each.name in RESERVED_FUNCTIONS:
-            each.node.fail(f"`{each.name}` is a built-in function", "choose another name")
+            each.node.fail(
+                f"`{each.name}` is a built-in function", "choose another name", code="bad-name"
+            )
     return found
 
 
@@ -123,7 +128,7 @@ def _dimension(name: str, node: Node, labels: Mapping[str, float]) -> Dimension:
     parts = entries(node, f"`{name}`", ("bands", "categories", "closed"))
     given = [key for key in parts if parts[key].value is not None]
     if given not in (["bands"], ["bands", "closed"], ["categories"]):
-        node.fail(f"`{name}` needs either `bands` or `categories`")
+        node.fail(f"`{name}` needs either `bands` or `categories`", code="missing")
     items = parts[given[0]].items(name)
     words = _words(items, labels) if given == ["categories"] else ()
     cuts = tuple(labels[word] for word in words)
@@ -151,10 +156,15 @@ def _words(items: Sequence[Node], labels: Mapping[str, float]) -> tuple[str, ...
             item.fail(
                 f"unknown category `{item.value}`",
                 did_you_mean(str(item.value), labels) or _DECLARE,
+                code="unknown-name",
             )
         return ()
     for item in [item for item, text in zip(items, texts, strict=True) if text not in labels][:1]:
-        item.fail(f"unknown category `{item.value}`", did_you_mean(str(item.value), labels))
+        item.fail(
+            f"unknown category `{item.value}`",
+            did_you_mean(str(item.value), labels),
+            code="unknown-name",
+        )
     return texts
 
 
@@ -177,10 +187,10 @@ def _from_file(
 ) -> tuple[tuple[Dimension, ...], tuple[Expr, ...]]:
     path = folder / parts["file"].text("`file`")
     if not path.exists():
-        parts["file"].fail(f"there is no file `{path}`")
+        parts["file"].fail(f"there is no file `{path}`", code="file")
     table = read_table(path, list(by))
     if not table.lines:
-        raise InputError("the table has no rows", Location(table.file))
+        raise TableError("the table has no rows", Location(table.file))
     table.refuse_totals(labels)
     columns = [_column(table, name) for name in by]
     keys = [_constants(table, column, labels) for column in columns]
@@ -203,7 +213,7 @@ def _from_file(
         cells[key] = values[row]
     for key in _combinations(listed_bands):
         if key not in cells:
-            raise InputError(f"there is no row for {_described(by, key)}", Location(table.file))
+            raise TableError(f"there is no row for {_described(by, key)}", Location(table.file))
     read = dict(zip([*columns, value_column], [*keys, values], strict=True))
     warn_of_summary_rows(table, {at: _numbers(column) for at, column in read.items()})
     warn_of_mixed_percentages(table, value_column)
@@ -245,7 +255,7 @@ def _column(table: TextTable, name: str) -> int:
     if len(alike) != 1:
         message = f"two columns give `{name}`" if alike else f"the table has no column `{name}`"
         hint = "" if alike else did_you_mean(name, table.header)
-        raise InputError(message, Location(table.file, table.header_line), hint)
+        raise TableError(message, Location(table.file, table.header_line), hint)
     return alike[0]
 
 
@@ -255,7 +265,7 @@ def _value_column(table: TextTable, keys: Sequence[int], node: Node) -> int:
     others = [at for at, title in enumerate(table.header) if at not in keys and title]
     if len(others) != 1:
         hint = f"choose from {listed(table.header[at] for at in others)}" if others else ""
-        node.fail("name the column of values with `value`", hint)
+        node.fail("name the column of values with `value`", hint, code="table")
     return others[0]
 
 
@@ -270,13 +280,13 @@ def _column_dimension(
         "bands",
         "categories",
     ):
-        node.fail(f"a column of a file holds `bands` or `categories`, not `{kind}`")
+        node.fail(f"a column of a file holds `bands` or `categories`, not `{kind}`", code="table")
     if kind == "categories":
         if parts["until"].value is not None:
             parts["until"].fail("`until` ends the last band, and categories have none")
         return Dimension(name, "categories", cuts, words)
     if words:
-        node.fail(f"the column `{name}` holds categories, and not bands")
+        node.fail(f"the column `{name}` holds categories, and not bands", code="table")
     is_open = parts["until"].value is None or ends is not None
     end = math.inf if is_open else number(parts["until"], "`until`")
     if not end > cuts[-1]:

@@ -29,7 +29,7 @@ def with_normal_variables(variables: Mapping[str, Node], node: Node) -> dict[str
     for parts in _blocks(node):
         for item in parts["variables"].items("`variables`"):
             if (name := item.text("a variable's name")) in named:
-                item.fail(f"`{name}` is named twice in `multivariate_normal`")
+                item.fail(f"`{name}` is named twice in `multivariate_normal`", code="duplicate")
             named[name] = Node(None, item.where)
     return {**variables, **{name: blank for name, blank in named.items() if name not in variables}}
 
@@ -48,7 +48,7 @@ def _block(parts: Mapping[str, Node], model: Model, reader: Reader) -> Multivari
     listing = parts["variables"]
     names = tuple(item.text("a variable's name") for item in listing.items("`variables`"))
     if not names:
-        listing.fail("a multivariate normal needs `variables`, a list of names")
+        listing.fail("a multivariate normal needs `variables`, a list of names", code="missing")
     if len(names) > limits.NORMAL_VARIABLES:
         message = f"a multivariate normal has at most {limits.NORMAL_VARIABLES} variables"
         raise LimitError(message, listing.where)
@@ -61,7 +61,11 @@ def _block(parts: Mapping[str, Node], model: Model, reader: Reader) -> Multivari
         means.append(reader.expression(item, "a mean", Place.MEAN))
         for name in [name for name in names_used(means[-1], model.formulas) if name in names]:
             hint = "the correlations say how these variables depend on each other"
-            item.fail(f"a mean cannot use `{name}`, of its own multivariate normal", hint)
+            item.fail(
+                f"a mean cannot use `{name}`, of its own multivariate normal",
+                hint,
+                code="not-allowed-here",
+            )
     given = [key for key in ("sd", "correlation", "covariance") if parts[key].value is not None]
     if given not in (["sd", "correlation"], ["covariance"]):
         listing.fail("a multivariate normal takes `sd` and `correlation`, or else `covariance`")

@@ -40,7 +40,7 @@ def read_labels(node: Node) -> tuple[str, ...]:
         if not label or '"' in label or not label.isprintable():
             item.fail("a category is text on one line, without double quotes")
         if label in labels:
-            item.fail(f"the category `{label}` is given twice")
+            item.fail(f"the category `{label}` is given twice", code="duplicate")
         labels[label] = None
     if len(labels) < 2:
         node.fail("`categories` is a list of two or more labels", "write it as `[F, M]`")
@@ -83,7 +83,9 @@ def _is_clock(parts: Mapping[str, Node]) -> bool:
 def read_bounds(parts: Mapping[str, Node], whole: Node) -> Bounds:
     kind, node = text_or(parts, "type", "number"), parts["bounds"]
     if kind not in _TYPES:
-        parts["type"].fail(f"unknown type `{kind}`", did_you_mean(kind, _TYPES))
+        parts["type"].fail(
+            f"unknown type `{kind}`", did_you_mean(kind, _TYPES), code="unknown-name"
+        )
     low, high = (0.0, 1.0) if kind == "boolean" else (-math.inf, math.inf)
     if node.value is not None:
         ends = [number(end, "a bound") for end in node.items("`bounds`")]

@@ -66,11 +66,11 @@ def _target(node: Node, reader: Reader) -> Target:
             hint = did_you_mean(key, [*STATISTICS, "p25", *_OPTIONS])
             if key.startswith("p"):
                 hint = "percentiles run from `p0` to `p100`, and a proportion is a `mean`"
-            parts[key].fail(f"unknown key `{key}` in a target", hint)
+            parts[key].fail(f"unknown key `{key}` in a target", hint, code="unknown-key")
     if len(statistics) != 1:
         node.fail(f"a target takes one statistic, and has {listed(statistics) or 'none'}", _EXAMPLE)
     if "is" not in parts:
-        node.fail("the target has no `is`, the value that is wanted", _EXAMPLE)
+        node.fail("the target has no `is`, the value that is wanted", _EXAMPLE, code="missing")
     statistic = statistics[0]
     return Target(
         statistic,

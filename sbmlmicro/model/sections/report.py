@@ -29,7 +29,9 @@ def read_report(node: Node, reader: Reader) -> Report:
             continue
         groupings.append(Grouping(column, definitions(labels, f"`{column}`", Place.REPORT)))
         if not groupings[-1].labels:
-            labels.fail(f"`{column}` has no labels", "give each as `label: condition`")
+            labels.fail(
+                f"`{column}` has no labels", "give each as `label: condition`", code="missing"
+            )
     measures = definitions(parts["measures"], "`measures`", Place.MEASURE)
     return Report(tuple(groupings), measures, _intervals(parts["intervals"]))
 

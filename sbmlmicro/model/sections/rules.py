@@ -42,13 +42,16 @@ def _rules(node: Node, reader: Reader) -> tuple[Rule, ...]:
 
 def _rule(node: Node, reader: Reader) -> Rule:
     if _is_group(node):
-        node.fail(f"`{_RANDOM_ORDER}` stands only directly in `before` or `after`")
+        node.fail(
+            f"`{_RANDOM_ORDER}` stands only directly in `before` or `after`",
+            code="not-allowed-here",
+        )
     if isinstance(node.value, dict) and node.value.keys().isdisjoint(_RULE_KEYS):
-        node.fail("a rule is written `X = expression`")
+        node.fail("a rule is written `X = expression`", code="syntax")
     parts = long_form(node, "a rule", _RULE_KEYS)
     action = parts["do"]
     if not (match := _ASSIGNMENT.fullmatch(action.text("the rule's `do`"))):
-        action.fail("a rule is written `X = expression`")
+        action.fail("a rule is written `X = expression`", code="syntax")
     _check_target(match[1], action, reader)
     # Padding keeps the character positions that an error gives true to the rule's text.
     value = reader.parsed(" " * match.start(2) + match[2], Place.STEP, action.where)
@@ -63,16 +66,28 @@ def _rule(node: Node, reader: Reader) -> Rule:
 def _check_target(target: str, node: Node, reader: Reader) -> None:
     known = reader.vocabulary
     if target in known.states:
-        node.fail(f"a rule cannot assign the state `{target}`", "use a transition")
+        node.fail(
+            f"a rule cannot assign the state `{target}`",
+            "use a transition",
+            code="not-allowed-here",
+        )
     if target in known.outcomes:
-        node.fail(f"a rule cannot assign the outcome `{target}`", "assign a variable that it uses")
+        node.fail(
+            f"a rule cannot assign the outcome `{target}`",
+            "assign a variable that it uses",
+            code="not-allowed-here",
+        )
     for kind, names in (("parameter", known.parameters), ("formula", known.signatures)):
         if target in names and target not in known.columns:
-            node.fail(f"a rule cannot assign the {kind} `{target}`", "make it a variable")
+            node.fail(
+                f"a rule cannot assign the {kind} `{target}`",
+                "make it a variable",
+                code="not-allowed-here",
+            )
     if target not in known.columns:
         variables = [name for name in known.columns if name not in known.states]
         hint = did_you_mean(target, variables) or "declare it under `variables`"
-        node.fail(f"unknown variable `{target}`", hint)
+        node.fail(f"unknown variable `{target}`", hint, code="unknown-name")
 
 
 def read_transitions(node: Node, reader: Reader) -> tuple[Transition, ...]:

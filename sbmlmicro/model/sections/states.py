@@ -26,14 +26,14 @@ def read_states(top: Mapping[str, Node]) -> tuple[Declared, Declared, tuple[Proc
             raise LimitError(message, node.where)
         for name, entry in node.entries(f"the processes of `{splitter}`").items():
             if not (inner := _listed(entry, f"the states of `{name}`")):
-                entry.fail(f"the process `{name}` has no states")
+                entry.fail(f"the process `{name}` has no states", code="transitions")
             states += inner
             depth |= dict.fromkeys((state for state, _ in inner), depth[splitter] + 1)
             names.append((name, entry.where))
             processes.append(Process(name, tuple(state for state, _ in inner), splitter))
     for splitter, node in waiting.items():
         hint = did_you_mean(splitter, depth) or "list it under `states`, or in another process"
-        node.fail(f"unknown state `{splitter}`", hint)
+        node.fail(f"unknown state `{splitter}`", hint, code="unknown-name")
     return states, names, tuple(processes)
 
 
@@ -67,7 +67,7 @@ def read_start(node: Node, model: Model, reader: Reader) -> tuple[Definition, ..
         implied = [state for state in process.states if state in splitters]
         if len(implied) > 1:
             message = f"`start` has states inside {listed(implied)}, but not these themselves"
-            raise InputError(message, node.where, "give each its probability")
+            raise InputError(message, node.where, "give each its probability", code="transitions")
         first = implied or process.states[: process.splitter is None]
         shares += [Definition(state, ONE, node.where) for state in first]
     return tuple(share for p in model.processes for share in shares if share.name in p.states)

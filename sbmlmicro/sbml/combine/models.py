@@ -7,7 +7,7 @@ from typing import Any
 from lxml import etree
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, UnsupportedError, did_you_mean, warn
+from sbmlmicro.base.errors import ArchiveError, InputError, UnsupportedError, did_you_mean, warn
 from sbmlmicro.sbml import edit
 from sbmlmicro.sbml.build import attribute_text
 from sbmlmicro.sbml.combine.experiment import NewXml, Target
@@ -49,21 +49,21 @@ def _select(document: Document, target: Target) -> tuple[list[Element], str]:
         return found, qualified(prefixes[prefix], attribute) if prefix else attribute
     except (etree.XPathError, KeyError):
         message = f"`{target.path}` has a prefix that the file does not declare"
-        raise InputError(message, target.where) from None
+        raise ArchiveError(message, target.where) from None
 
 
 def _only(document: Document, target: Target) -> tuple[Element, str]:
     elements, attribute = _select(document, target)
     if len(elements) > 1:
         message = f"`{target.path}` selects {len(elements)} elements, and must select one"
-        raise InputError(message, target.where)
+        raise ArchiveError(message, target.where)
     if not elements or (attribute and elements[0].get(attribute) is None):
         raise _nothing(document, target)
     return elements[0], attribute
 
 
 def _nothing(document: Document, target: Target, hint: str = "") -> InputError:
-    return InputError(f"`{target.path}` selects nothing in {document.file}", target.where, hint)
+    return ArchiveError(f"`{target.path}` selects nothing in {document.file}", target.where, hint)
 
 
 def attribute_value(document: Document, target: Target) -> float | None:
@@ -72,7 +72,7 @@ def attribute_value(document: Document, target: Target) -> float | None:
     if not attribute:
         return None
     if (value := real(element.get(attribute, ""))) is None:
-        raise InputError(f"`{target.path}` is not a number", target.where)
+        raise ArchiveError(f"`{target.path}` is not a number", target.where)
     return value
 
 
@@ -86,7 +86,7 @@ def find_symbol(document: Document, model: SbmlModel, target: Target) -> tuple[s
         if kind(element) in ("parameter", "localParameter"):
             id = f"{reaction.get('id') or reaction.get('name')}.{id}"
     if id not in model.symbols:
-        raise InputError(f"`{target.path}` has no value to record", target.where)
+        raise ArchiveError(f"`{target.path}` has no value to record", target.where)
     if attribute and not (attribute in ("value", "size") and model.symbols[id].constant):
         message = f"SED-ML: recording the attribute `{attribute}` of `{id}` is not supported"
         raise UnsupportedError(message, target.where, "end the target at the element")
@@ -110,7 +110,11 @@ def _by_id_alone(document: Document, model: SbmlModel, target: Target) -> tuple[
         else:
             continue
         meant = f"the {symbol.kind} `{id}`" if cell is None else f"cell {cell} of the array `{id}`"
-        warn(f"`{target.path}` selects nothing, and was taken for {meant}", target.where)
+        warn(
+            f"`{target.path}` selects nothing, and was taken for {meant}",
+            target.where,
+            code="sedml-target",
+        )
         return id, cell
     raise _nothing(document, target, did_you_mean(wanted, model.symbols) if wanted else "")
 
@@ -124,14 +128,18 @@ def set_value(document: Document, target: Target, value: str | float) -> None:
     if attribute:
         element.set(attribute, attribute_text(value))
         if setters and attribute in _FIRST_VALUES:
-            warn(f"the change has no effect: an `{kind(setters[0])}` sets `{id}`", where)
+            warn(
+                f"the change has no effect: an `{kind(setters[0])}` sets `{id}`",
+                where,
+                code="sedml-target",
+            )
         return
     if isinstance(value, str) and real(value) is None:
-        raise InputError(f"the new value of `{id}`, `{value}`, is not a number", where)
+        raise ArchiveError(f"the new value of `{id}`, `{value}`, is not a number", where)
     attribute = _value_attribute(document, element, target)
     for setter in setters:
         if kind(setter) == "assignmentRule":
-            raise InputError(f"`{id}` cannot be set: an assignment rule gives its value", where)
+            raise ArchiveError(f"`{id}` cannot be set: an assignment rule gives its value", where)
         edit.remove(setter)
     for other in _OF_SPECIES.values():
         element.attrib.pop(other, "")
@@ -170,7 +178,7 @@ def change_xml(document: Document, change: NewXml) -> None:
     if not elements:
         raise _nothing(document, change.target)
     if (attribute and change.kind != "removeXML") or document.root in elements:
-        raise InputError(f"`{change.kind}` needs an element of the model", change.target.where)
+        raise ArchiveError(f"`{change.kind}` needs an element of the model", change.target.where)
     for element in elements:
         if attribute:
             del element.attrib[attribute]

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, did_you_mean
+from sbmlmicro.base.errors import ArchiveError, did_you_mean
 from sbmlmicro.sbml.combine import kisao
 from sbmlmicro.sbml.combine.calculations import read_formula, read_generator, read_target
 from sbmlmicro.sbml.combine.experiment import (
@@ -183,4 +183,4 @@ def _check_variables(experiment: Experiment) -> None:
         for variable in generator.variables:
             if variable.model and variable.model not in run_by[variable.task]:
                 message = f"the task `{variable.task}` does not run the model `{variable.model}`"
-                raise InputError(message, variable.where)
+                raise ArchiveError(message, variable.where)

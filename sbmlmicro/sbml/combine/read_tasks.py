@@ -5,7 +5,7 @@ from graphlib import CycleError, TopologicalSorter
 from typing import TypeAlias
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, LimitError, UnsupportedError
+from sbmlmicro.base.errors import ArchiveError, LimitError, UnsupportedError
 from sbmlmicro.sbml.combine.calculations import read_formula, read_target
 from sbmlmicro.sbml.combine.experiment import (
     Calculation,
@@ -141,7 +141,7 @@ def _check_nesting(tasks: Tasks, tags: Mapping[str, Tag]) -> None:
         for change in (*task.changes, *(c for sub in task.subtasks for c in sub.changes)):
             if change.model not in models[id]:
                 message = f"the task changes the model `{change.model}`, which it does not run"
-                raise InputError(message, change.target.where)
+                raise ArchiveError(message, change.target.where)
 
 
 def _check_independence(task: RepeatedTask, tasks: Tasks, models: Mapping[str, set[str]]) -> None:

@@ -7,7 +7,13 @@ import re
 from collections.abc import Collection, Iterator
 from typing import NoReturn
 
-from sbmlmicro.base.errors import InputError, LimitError, Location, UnsupportedError, did_you_mean
+from sbmlmicro.base.errors import (
+    ArchiveError,
+    LimitError,
+    Location,
+    UnsupportedError,
+    did_you_mean,
+)
 from sbmlmicro.sbml.combine import kisao
 from sbmlmicro.sbml.mathml import operands, real
 from sbmlmicro.sbml.namespaces import MATH, Element, split
@@ -30,7 +36,7 @@ class Tag:
         return self.source.where(self.element)
 
     def fail(self, message: str, hint: str = "") -> NoReturn:
-        raise InputError(message, self.where, hint)
+        raise ArchiveError(message, self.where, hint)
 
     def refuse(self, what: str = "", hint: str = "") -> NoReturn:
         what = what or f"`{self.kind}`"

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, LimitError, UnsupportedError
+from sbmlmicro.base.errors import LimitError, MistError, UnsupportedError
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.translate.mist.diagram import Diagram
 from sbmlmicro.translate.mist.library import Library
@@ -39,7 +39,7 @@ def read_cohort(library: Library, diagram: Diagram) -> Cohort:
 
     def refuse(rows: Flags, problem: str) -> None:
         for row in np.flatnonzero(rows)[:1]:
-            raise InputError(f"row {numbers[row]}: {problem}", people.where)
+            raise MistError(f"row {numbers[row]}: {problem}", people.where)
 
     for name, column in columns.items():
         if np.isnan(column).any():
@@ -82,15 +82,15 @@ def _data(people: People, drop: bool) -> tuple[list[int], Floats]:
     for number, row in enumerate(people.rows, start=1):
         if not (isinstance(row, list) and len(row) == width and set(map(type, row)) <= _CELLS):
             message = f"the file is damaged: row {number} does not have a number for each column"
-            raise InputError(message, people.where)
+            raise MistError(message, people.where)
         if None not in row:
             kept[number] = row
         elif not drop:
             name = list(people.columns)[row.index(None)]
-            raise InputError(f"row {number}: `{name}` is empty", people.where)
+            raise MistError(f"row {number}: `{name}` is empty", people.where)
     if not kept:
-        raise InputError("the population has no people", people.where)
+        raise MistError("the population has no people", people.where)
     try:
         return list(kept), np.array(list(kept.values()), dtype=np.float64)
     except OverflowError:
-        raise InputError("a cell is too large for a number", people.where) from None
+        raise MistError("a cell is too large for a number", people.where) from None

@@ -7,7 +7,7 @@ import zlib
 from typing import Any
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, LimitError, Location
+from sbmlmicro.base.errors import LimitError, Location, MistError
 from sbmlmicro.base.files import PathLike, read_bytes
 from sbmlmicro.translate.mist.unpickle import check_names, unpickle
 
@@ -35,7 +35,7 @@ def read_members(path: PathLike) -> dict[str, Any]:
     try:
         archive = zipfile.ZipFile(io.BytesIO(read_bytes(path)))
     except _BROKEN as error:
-        raise InputError(f"this is not a readable zip archive: {error}", Location(file)) from None
+        raise MistError(f"this is not a readable zip archive: {error}", Location(file)) from None
     if f"{_RESULTS}.txt" in archive.namelist():
         check_names(*_member(archive, file, _RESULTS, limits.UNZIPPED_BYTES))
     return {
@@ -49,7 +49,7 @@ def _member(archive: zipfile.ZipFile, file: str, name: str, limit: int) -> tuple
     try:
         entry = archive.getinfo(f"{name}.txt")
     except KeyError:
-        raise InputError(f"this MIST file has no `{name}.txt`", Location(file)) from None
+        raise MistError(f"this MIST file has no `{name}.txt`", Location(file)) from None
     if entry.file_size > limit:
         raise LimitError(f"this unzips to more than {limit:,} bytes", where)
     try:
@@ -57,5 +57,5 @@ def _member(archive: zipfile.ZipFile, file: str, name: str, limit: int) -> tuple
             data = stream.read(entry.file_size + 1)
     except _BROKEN as error:
         cause = "it is encrypted" if entry.flag_bits & 1 else str(error) or "it is cut short"
-        raise InputError(f"cannot unzip this: {cause}", where) from None
+        raise MistError(f"cannot unzip this: {cause}", where) from None
     return data.replace(b"\r\n", b"\n"), where  # a pickle's own carriage returns are escaped

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NoReturn
 
-from sbmlmicro.base.errors import InputError, Location, UnsupportedError
+from sbmlmicro.base.errors import Location, MistError, UnsupportedError
 from sbmlmicro.translate.mist.records import Kind, Project, State, Transition
 
 ENTERED = "_Entered"
@@ -75,7 +75,7 @@ def draw_diagram(project: Project) -> Diagram:
     states = {names[key]: state for key, state in project.states.items()}
     main = names[project.main]
     if states[main].kind is not Kind.PROCESS:
-        raise InputError(f"the main process, `{main}`, has no states", project.where)
+        raise MistError(f"the main process, `{main}`, has no states", project.where)
     home = {names[child]: name for name, state in states.items() for child in state.children}
     exits: dict[str, dict[str, Transition]] = {name: {} for name in states}
     for transition in project.transitions:
@@ -117,7 +117,7 @@ def _indicators(project: Project) -> dict[int, str]:
     for key, state in project.states.items():
         name = names[key] = state.indicator
         if not name or name in seen:
-            raise InputError(f"state {key} has no name of its own", project.where)
+            raise MistError(f"state {key} has no name of its own", project.where)
         if ENTERED in name:
             message = f"MIST empties `{name}` at every step, as its name holds `{ENTERED}`"
             raise UnsupportedError(message, project.where, "rename the state")
@@ -126,7 +126,7 @@ def _indicators(project: Project) -> dict[int, str]:
 
 
 def _refuse(transition: Transition, problem: str) -> NoReturn:
-    raise InputError(problem, Location(transition.probability.place))
+    raise MistError(problem, Location(transition.probability.place))
 
 
 def _check_states(diagram: Diagram, where: Location) -> None:
@@ -143,7 +143,7 @@ def _check_states(diagram: Diagram, where: Location) -> None:
             if joined not in diagram.branches or diagram.home[joined] != diagram.home[name]:
                 problem = "has no splitter in its own process"
         if problem:
-            raise InputError(f"the {state.kind.value} `{name}` {problem}", where)
+            raise MistError(f"the {state.kind.value} `{name}` {problem}", where)
 
 
 def _check_transitions(diagram: Diagram) -> None:

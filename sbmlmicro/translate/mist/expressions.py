@@ -133,7 +133,7 @@ class Scene:
                     self._writer.warned.add(name)
                     message = f"if a draw takes `{name}` out of its bounds, the run stops"
                     hint = "MIST draws again; for that, make it a variable with `bounds`"
-                    warn(message, where, hint)
+                    warn(message, where, hint, code="mist-difference")
             formula = self._glossary.formula(name, self._variant, value, where, parameter.notes)
             self._macros[name] = Term(formula, nan)
         return self._macros[name]

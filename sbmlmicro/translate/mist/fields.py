@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, NoReturn, TypeVar
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, LimitError, Location
+from sbmlmicro.base.errors import LimitError, Location, MistError
 from sbmlmicro.translate.mist.budget import Budget
 from sbmlmicro.translate.mist.records import Source
 from sbmlmicro.translate.mist.unpickle import Record
@@ -34,7 +34,7 @@ class Fields:
     characters: Budget  # a short pickle can mention one long text many times
 
     def fail(self, problem: str) -> NoReturn:
-        raise InputError(problem, Location(self.place))
+        raise MistError(problem, Location(self.place))
 
     def get(self, key: str, kind: type[_T], default: _T | None = None) -> _T:
         value = self.values.get(key)
@@ -85,5 +85,5 @@ def check_length(items: Sized, what: str, place: str) -> None:
 def fields_of(record: object, kind: str, place: str, characters: Budget) -> Fields:
     if not (isinstance(record, Record) and record.kind == f"DataDef.{kind}"):
         problem = "is missing" if record is None else f"is not a `{kind}`"
-        raise InputError(f"the file is damaged: this record {problem}", Location(place))
+        raise MistError(f"the file is damaged: this record {problem}", Location(place))
     return Fields(record.fields, place, characters)

@@ -2,7 +2,7 @@
 
 import re
 
-from sbmlmicro.base.errors import InputError, Location
+from sbmlmicro.base.errors import Location, MistError
 from sbmlmicro.expr.tree import ONE, TRUE
 from sbmlmicro.model.nodes import Node
 from sbmlmicro.translate.mist.expressions import Scene
@@ -46,5 +46,5 @@ def _statistic(theirs: str, where: Location) -> str:
     if percentile := _PERCENTILE.fullmatch(theirs):
         return f"p{int(percentile[1])}"
     if theirs not in _STATISTICS:
-        raise InputError(f"unknown statistic `{theirs}`", where)
+        raise MistError(f"unknown statistic `{theirs}`", where)
     return _STATISTICS[theirs]

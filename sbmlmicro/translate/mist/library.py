@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, Location, did_you_mean
+from sbmlmicro.base.errors import Location, MistError, did_you_mean
 from sbmlmicro.expr.tree import Expr, Name, children, names
 from sbmlmicro.translate.mist.budget import expression_parts
 from sbmlmicro.translate.mist.lookups import constant
@@ -49,7 +49,7 @@ class Library:
             if name in within:
                 circle = " -> ".join([*within[within.index(name) :], name])
                 message = f"Expression parameters use each other in a circle: {circle}"
-                raise InputError(message, self.project.parameters[name].formula.where)
+                raise MistError(message, self.project.parameters[name].formula.where)
             if name not in self._extents:
                 inner = self._extent(self.macros[name], level + 1, (*within, name), where)
                 self._extents[name] = inner
@@ -78,9 +78,9 @@ class Library:
                 continue
             if name in self.project.parameters:
                 hint = "it needs a column in the population, or a rule that assigns it"
-                raise InputError(f"`{name}` has no value here", owner.where, hint)
+                raise MistError(f"`{name}` has no value here", owner.where, hint)
             hint = did_you_mean(name[:100], known)
-            raise InputError(f"unknown name `{name[:100]}`", owner.where, hint)
+            raise MistError(f"unknown name `{name[:100]}`", owner.where, hint)
 
     def spans(self, leaf: Callable[[str], Span]) -> Callable[[Source], Span]:
         """With the System Options at the values that the project gives them."""
@@ -92,7 +92,7 @@ class Library:
         source = self.project.parameters[name].formula
         span = self._fixed(source)
         if span is None:
-            raise InputError("a System Option must be a constant", source.where)
+            raise MistError("a System Option must be a constant", source.where)
         return span
 
     def setting(self, name: str, default: float | None) -> float | None:
@@ -118,5 +118,5 @@ class Library:
         items = parse_list(source.text, source.where)
         ends = [constant(item, "a bound", source.where) for item in items]
         if len(ends) != 2 or not ends[0] <= ends[1]:
-            raise InputError("this is not a lowest and a highest value", source.where)
+            raise MistError("this is not a lowest and a highest value", source.where)
         return Span(ends[0], ends[1], whole)

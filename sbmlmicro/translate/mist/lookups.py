@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, Location, UnsupportedError
+from sbmlmicro.base.errors import Location, MistError, UnsupportedError
 from sbmlmicro.expr.evaluate import evaluate
 from sbmlmicro.expr.tree import (
     NAN,
@@ -51,12 +51,12 @@ def table(args: tuple[Expr, ...], where: Location) -> Expr:
     is_nested = isinstance(args[0], Vector)
     pairs, cells = _nested(args, where) if is_nested else _flat(args, where)
     if not 0 < len(pairs) <= _MOST_DIMENSIONS:
-        raise InputError(f"a table has from 1 to {_MOST_DIMENSIONS} dimensions", where)
+        raise MistError(f"a table has from 1 to {_MOST_DIMENSIONS} dimensions", where)
     keys = Vector(tuple(key for key, _ in pairs))
     cuts = Vector(tuple(_cuts(row, where) for _, row in pairs))
     for _, row in pairs if is_nested else ():
         if not all(isinstance(c, Vector) and len(c.items) == len(row) - 1 for c in cells):
-            raise InputError("the table's values do not have the shape of its dimensions", where)
+            raise MistError("the table's values do not have the shape of its dimensions", where)
         cells = [item for cell in cells for item in children(cell)]
     return Invoke("Table", (keys, cuts, Vector(tuple(cells))))
 
@@ -71,7 +71,7 @@ def _nested(args: tuple[Expr, ...], where: Location) -> _Parts:
             case Vector((key, Vector(cuts))) if len(args) == 2:
                 pairs.append((key, cuts))
             case _:
-                raise InputError("a table is written Table([[key, cuts], ...], values)", where)
+                raise MistError("a table is written Table([[key, cuts], ...], values)", where)
     return pairs, args[1:]
 
 
@@ -81,14 +81,14 @@ def _flat(args: tuple[Expr, ...], where: Location) -> _Parts:
     def count(node: Expr) -> int:
         value = constant(node, "a table's size", where)
         if not (1 <= value < len(args) and value.is_integer()):
-            raise InputError("the table's sizes do not fit its arguments", where)
+            raise MistError("the table's sizes do not fit its arguments", where)
         return int(value)
 
     sizes = [count(arg) for arg in args[1 : 1 + min(count(args[0]), _MOST_DIMENSIONS + 1)]]
     first = 1 + len(sizes)
     last = at = first + math.prod(sizes)
     if len(args) != last + sum(size + 2 for size in sizes):
-        raise InputError("the table's sizes do not fit its arguments", where)
+        raise MistError("the table's sizes do not fit its arguments", where)
     pairs: list[tuple[Expr, Sequence[Expr]]] = []
     for size in sizes:
         pairs.append((args[at], args[at + 1 : at + size + 2]))
@@ -99,11 +99,11 @@ def _flat(args: tuple[Expr, ...], where: Location) -> _Parts:
 def _cuts(row: Sequence[Expr], where: Location) -> Vector:
     values = [constant(node, "a table's cut", where) for node in row]
     if len(values) < 2 or any(map(math.isnan, values[1:])):
-        raise InputError("a table needs two or more cuts, and only the first may be NaN", where)
+        raise MistError("a table needs two or more cuts, and only the first may be NaN", where)
     if math.isnan(values[0]) and len(set(values)) < len(values):
-        raise InputError("the table has a category twice", where)
+        raise MistError("the table has a category twice", where)
     if not (math.isnan(values[0]) or all(low < high for low, high in pairwise(values))):
-        raise InputError("the table's cuts do not rise", where)
+        raise MistError("the table's cuts do not rise", where)
     return Vector(tuple(number(value + 0.0) for value in values))
 
 
@@ -120,11 +120,11 @@ def constant(node: Expr, what: str, where: Location) -> float:
 def cost_wizard(args: tuple[Expr, ...], where: Location) -> Expr:
     kind, base, values, weights = args
     if not (isinstance(values, Vector) and isinstance(weights, Vector)):
-        raise InputError("this is written CostWizard(kind, base, [values], [coefficients])", where)
+        raise MistError("this is written CostWizard(kind, base, [values], [coefficients])", where)
     if len(values.items) != len(weights.items):
-        raise InputError("`CostWizard` needs one coefficient for each value", where)
+        raise MistError("`CostWizard` needs one coefficient for each value", where)
     if (form := constant(kind, "the kind of a `CostWizard`", where)) not in (0, 1):
-        raise InputError("the kind of a `CostWizard` is 0 or 1", where)
+        raise MistError("the kind of a `CostWizard` is 0 or 1", where)
     terms = [Call("*", pair) for pair in zip(values.items, weights.items, strict=True)]
     total = Call("+", tuple(terms)) if len(terms) > 1 else terms[0] if terms else ZERO
     return Call("+", (base, total)) if form else Call("*", (base, call("^", 10, total)))

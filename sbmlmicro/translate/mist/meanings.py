@@ -105,7 +105,7 @@ class Meanings:
         if ends_itself and name not in self.writer.warned:
             self.writer.warned.add(name)
             message = f"in the exits of `{source}`, `{name}` is 1 if it ended earlier in the step"
-            warn(message, self.plan.project.where, "in MIST it is then 0")
+            warn(message, self.plan.project.where, "in MIST it is then 0", code="mist-difference")
         return Invoke("interrupted", (process,))
 
     def _flag(self, phase: int, state: str) -> Expr:

@@ -48,7 +48,7 @@ def from_mist(path: PathLike, wanted: str | None = None) -> Model:
     parts = {key: located(value, project.where) for key, value in content.items()}
     model = replace(model_from_mapping(parts), file=str(path))
     for difference in quirks.differences(meanings.plan):
-        warn(*difference)
+        warn(*difference, code="mist-difference")
     return population.with_people(model, meanings, start)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 
-from sbmlmicro.base.errors import InputError
+from sbmlmicro.base.errors import MistError
 from sbmlmicro.translate.mist.cohort import Cohort, read_cohort
 from sbmlmicro.translate.mist.diagram import ENTERED, Diagram, draw_diagram
 from sbmlmicro.translate.mist.library import BUILT_IN, Library
@@ -104,7 +104,7 @@ def _variables(library: Library, diagram: Diagram) -> Iterator[tuple[str, Span]]
     for name in diagram.states:
         for own in (name, name + ENTERED):
             if own in BUILT_IN or (own in project.parameters and not library.is_a(own, INDICATOR)):
-                raise InputError(f"`{own}` names both a state and a parameter", project.where)
+                raise MistError(f"`{own}` names both a state and a parameter", project.where)
     targets = [rule.target for phase in (START, BEFORE, AFTER) for rule in project.rules_of(phase)]
     for name in dict.fromkeys([*project.people.columns, *targets]):
         if name in diagram.states:
@@ -114,7 +114,7 @@ def _variables(library: Library, diagram: Diagram) -> Iterator[tuple[str, Span]]
         elif any(library.is_a(name, kind) for kind in VARIABLES) and name not in BUILT_IN:
             yield name, library.allowed(name)
         else:
-            raise InputError(f"`{name}` is neither a variable nor a state", project.people.where)
+            raise MistError(f"`{name}` is neither a variable nor a state", project.people.where)
 
 
 def _drawn_columns(library: Library, allowed: Mapping[str, Span]) -> dict[str, Span]:
@@ -131,7 +131,7 @@ def _drawn_columns(library: Library, allowed: Mapping[str, Span]) -> dict[str, S
     except CycleError as error:
         cycle = error.args[1][::-1]
         message = f"columns use each other in a circle: {' -> '.join(cycle)}"
-        raise InputError(message, people.columns[cycle[0]].where) from None
+        raise MistError(message, people.columns[cycle[0]].where) from None
     drawn: dict[str, Span] = {}
     span = library.spans(lambda n: drawn[n].within(allowed.get(n, FLAG)) if n in drawn else COUNT)
     for name in order:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sbmlmicro.base.errors import InputError
+from sbmlmicro.base.errors import MistError
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.expr.tree import ZERO, Expr, joined
 from sbmlmicro.model.definition import NO_STATE, Model, Population
@@ -25,7 +25,7 @@ def starting_states(meanings: Meanings, start: Start) -> object:
     _add_shares(plan.diagram.main, meanings, start, shares)
     where = plan.project.people.where
     if not shares:
-        raise InputError("the people are in no state", where)
+        raise MistError("the people are in no state", where)
     return Node({name: glossary.written(share, where) for name, share in shares.items()}, where)
 
 
@@ -39,7 +39,7 @@ def _add_shares(process: str, meanings: Meanings, start: Start, shares: dict[str
             totals = [_add_shares(branch, meanings, start, shares) for branch in branches]
             if ZERO in totals and set(totals) != {ZERO}:
                 message = f"people start in only some of the processes of `{state}`"
-                raise InputError(message, meanings.plan.project.people.where)
+                raise MistError(message, meanings.plan.project.people.where)
             found[meanings.glossary.name(state)] = joined("max", list(dict.fromkeys(totals)))
         shares |= {name: share for name, share in found.items() if share != ZERO}
         terms += [share for share in found.values() if share != ZERO]

@@ -6,9 +6,9 @@ from typing import Any
 
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import (
-    InputError,
     LimitError,
     Location,
+    MistError,
     UnsupportedError,
     did_you_mean,
     warn,
@@ -37,7 +37,7 @@ def read_project(path: PathLike, wanted: str | None) -> Project:
 
 def _choose(projects: Mapping[int, str], wanted: str | None, where: Location) -> int:
     if not projects:
-        raise InputError("this MIST file holds no project", where)
+        raise MistError("this MIST file holds no project", where)
     found = list(projects)
     if wanted is not None:
         text = str(wanted).strip()
@@ -53,10 +53,10 @@ def _choose(projects: Mapping[int, str], wanted: str | None, where: Location) ->
     hint = "\n    ".join(["pick one with --project, by its ID or its name:", *lines])
     if found:
         named = "" if wanted is None else " of that name"
-        raise InputError(f"the file holds {len(found)} projects{named}", where, hint)
+        raise MistError(f"the file holds {len(found)} projects{named}", where, hint)
     close = did_you_mean(text, projects.values())
     hint = close if close.startswith("did") and not text.isdigit() else hint
-    raise InputError(f"the file has no project `{text}`", where, hint)
+    raise MistError(f"the file has no project `{text}`", where, hint)
 
 
 class _File:
@@ -71,7 +71,7 @@ class _File:
             key = str if member == "Params" else tuple if member == "Transitions" else int
             if not isinstance(content, dict) or any(type(k) is not key for k in content):
                 message = "the file is damaged: this is not a table of records"
-                raise InputError(message, Location(f"{name}!{member}.txt"))
+                raise MistError(message, Location(f"{name}!{member}.txt"))
 
     def record(self, kind: str, key: object, place: str) -> Fields:
         return fields_of(self.members[f"{kind}s"].get(key), kind, place, self.characters)
@@ -145,7 +145,7 @@ class _File:
         for key in keys:
             if len(key) != 3 or not set(key[1:]) <= states.keys():
                 message = "the file is damaged: a transition has a state that is not in its model"
-                raise InputError(message, Location(place))
+                raise MistError(message, Location(place))
         for key in sorted(keys):
             between = f"from `{states[key[1]].title}` to `{states[key[2]].title}`"
             fields = self.record("Transition", key, f"{place}, transition {between}")
@@ -156,13 +156,17 @@ class _File:
 def _version(value: object, where: Location) -> str:
     numbers = value[:3] if isinstance(value, tuple) else ()
     if len(numbers) < 3 or not all(type(n) is int and 0 <= n < 10**6 for n in numbers):
-        raise InputError("the file is damaged: it has no version", where)
+        raise MistError("the file is damaged: it has no version", where)
     text = ".".join(map(str, numbers))
     if numbers[:2] < _OLDEST:
         message = f"files of version {text} are not supported"
         raise UnsupportedError(message, where, "open the file in MIST, and save it again")
     if numbers[:2] > _NEWEST:
-        warn(f"the file is from MIST {text}, and is read as one from 0.92", where)
+        warn(
+            f"the file is from MIST {text}, and is read as one from 0.92",
+            where,
+            code="mist-difference",
+        )
     return text
 
 

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from sbmlmicro.base.errors import InputError, Location
+from sbmlmicro.base.errors import Location, MistError
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.expr.tree import ZERO, Draw, Expr, Name, Number, call
 from sbmlmicro.model.nodes import Node
@@ -94,7 +94,7 @@ class _Writer:
                 self.plan.allowed_in_column(name),
             )
             if not (span.drawn or span.low < span.high or span.fits(allowed)):
-                raise InputError("no person would pass the column's validation rule", source.where)
+                raise MistError("no person would pass the column's validation rule", source.where)
             # If the variable itself has to do without bounds, what is drawn is copied to it.
             is_copied = self.plan.bounded.get(name, allowed) != allowed and not self.to_come[name]
             self.to_come[name] += is_copied

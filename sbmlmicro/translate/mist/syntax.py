@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import NamedTuple, NoReturn
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, LimitError, Location, did_you_mean
+from sbmlmicro.base.errors import LimitError, Location, MistError, did_you_mean
 from sbmlmicro.expr.operators import ANY, Arity
 from sbmlmicro.expr.tree import NAN, Call, Expr, Invoke, Name, Number, Vector, depth
 from sbmlmicro.translate.mist.lookups import cost_wizard, table
@@ -57,7 +57,7 @@ def parse(text: str, where: Location) -> Expr:
 
 def parse_list(text: str, where: Location) -> tuple[Expr, ...]:
     if not isinstance(tree := _whole(text, where), Vector):
-        raise InputError("this is not a list, such as `[0, Inf]`", where)
+        raise MistError("this is not a list, such as `[0, Inf]`", where)
     return tree.items
 
 
@@ -81,7 +81,7 @@ def _refuse_lists(tree: Expr, where: Location) -> None:
     while stack:
         match stack.pop():
             case Vector():
-                raise InputError("a list stands where a number should", where)
+                raise MistError("a list stands where a number should", where)
             case Invoke("Table", (Vector(keys), _, Vector(cells))):
                 stack += keys + cells
             case Call(_, args) | Invoke(_, args):
@@ -116,9 +116,9 @@ class _Parser:
     def unexpected(self, wanted: str) -> NoReturn:
         kind, text, column = self.next
         if kind == "end":
-            raise InputError(f"the expression ends where {wanted} should follow", self.where)
+            raise MistError(f"the expression ends where {wanted} should follow", self.where)
         message = f"expected {wanted} but found `{text[:50]}` at character {column}"
-        raise InputError(message, self.where, _HINTS.get(text, ""))
+        raise MistError(message, self.where, _HINTS.get(text, ""))
 
     def chain(self, level: int = 0) -> Expr:
         """A sum, or at level 1 a product. A run of `+` or of `*` is one call."""
@@ -169,7 +169,7 @@ class _Parser:
         if text.isdigit() and text.startswith("0"):
             if set(text) & {"8", "9"} or len(text) > 100:
                 message = f"`{text[:50]}` begins with 0, so it is octal, but is not a valid one"
-                raise InputError(message, self.where)
+                raise MistError(message, self.where)
             return Number(float(int(text, 8)))
         return Number(float(text))
 
@@ -184,7 +184,7 @@ class _Parser:
     def function(self, name: str, args: tuple[Expr, ...]) -> Expr:
         if name not in FUNCTIONS:
             hint = did_you_mean(name[:50], FUNCTIONS)
-            raise InputError(f"unknown function `{name[:50]}`", self.where, hint)
+            raise MistError(f"unknown function `{name[:50]}`", self.where, hint)
         if not FUNCTIONS[name].allows(len(args)):
-            raise InputError(f"`{name}` takes {FUNCTIONS[name]}, not {len(args)}", self.where)
+            raise MistError(f"`{name}` takes {FUNCTIONS[name]}, not {len(args)}", self.where)
         return _WITH_LISTS[name](args, self.where) if name in _WITH_LISTS else Invoke(name, args)

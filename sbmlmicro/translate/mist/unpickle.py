@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, LimitError, Location
+from sbmlmicro.base.errors import LimitError, Location, MistError
 
 _RECONSTRUCTOR = "copy_reg._reconstructor"
 _RECORDS = ("State", "StudyModel", "Transition", "PopulationSet", "Project", "SimulationResult")
@@ -57,9 +57,9 @@ def check_names(data: bytes, where: Location) -> None:
         position = found.end()
         if found[1] is not None and (name := _name(found[1], found[2])) not in _ALLOWED:
             message = f"the file names {name[:80]!a}, which MIST never stores, so it is refused"
-            raise InputError(message, where, "nothing in it was run")
+            raise MistError(message, where, "nothing in it was run")
     if data[position:].strip():
-        raise InputError(f"this is not a pickle as MIST writes it, from byte {position:,}", where)
+        raise MistError(f"this is not a pickle as MIST writes it, from byte {position:,}", where)
 
 
 def unpickle(data: bytes, where: Location) -> Any:
@@ -80,8 +80,8 @@ def unpickle(data: bytes, where: Location) -> Any:
                 else:
                     machine.step(chr(data[position]), token[0][1:-1])
         except (LookupError, TypeError, ValueError):
-            raise InputError(f"the pickle is damaged at byte {position:,}", where) from None
-    raise InputError("the pickle is cut short", where)
+            raise MistError(f"the pickle is damaged at byte {position:,}", where) from None
+    raise MistError("the pickle is cut short", where)
 
 
 def _name(module: bytes, name: bytes) -> str:

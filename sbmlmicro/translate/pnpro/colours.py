@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, LimitError, Location, did_you_mean
+from sbmlmicro.base.errors import LimitError, Location, NetError, did_you_mean
 from sbmlmicro.expr.tree import FALSE, TRUE, Call, Expr, Invoke, Name, rewrite
 from sbmlmicro.model.flows.colours import COMPARE, settled
 from sbmlmicro.translate.pnpro.names import Names
@@ -49,14 +49,14 @@ class Colours:
     def simple(self, name: str, where: Location) -> Palette:
         if name not in self.classes:
             hint = did_you_mean(name, self.classes)
-            raise InputError(f"`{name}` is no simple colour class", where, hint)
+            raise NetError(f"`{name}` is no simple colour class", where, hint)
         return self.classes[name]
 
     def domain(self, part: Part) -> tuple[Palette, ...]:
         """Empty for a place or a constant with no colours."""
         if (name := part.get("domain")) and name not in self.domains:
             hint = did_you_mean(name, self.domains)
-            raise InputError(f"unknown colour class `{name}`", part.at("domain"), hint)
+            raise NetError(f"unknown colour class `{name}`", part.at("domain"), hint)
         return self.domains.get(name, ())
 
     def folded(self, node: Expr) -> Expr:

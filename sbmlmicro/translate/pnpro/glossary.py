@@ -4,7 +4,7 @@ import itertools
 import math
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, LimitError, did_you_mean, warn
+from sbmlmicro.base.errors import LimitError, NetError, did_you_mean, warn
 from sbmlmicro.model.flows.definition import cell_name
 from sbmlmicro.translate.pnpro.colours import Colours
 from sbmlmicro.translate.pnpro.names import Names
@@ -36,7 +36,7 @@ class Glossary:
         for each in self.colours.classes.values():
             for name in [n for n in (*each.colours, *each.subclasses) if n in self.variables][:1]:
                 message = f"`{name}` is both a variable and a part of the class `{each.name}`"
-                raise InputError(message, net.nodes[name].where, "an arc could mean either")
+                raise NetError(message, net.nodes[name].where, "an arc could mean either")
 
     def _claim(self, kind: str) -> None:
         for name, part in self.net.all(kind).items():
@@ -67,7 +67,11 @@ class Glossary:
             return Tokens(values.pop(), given[0].at("single-val"))
         if given or not (last := template.get("last-binding")):
             return None
-        warn(f"the template `{template.name}` takes its last value, {last}", template.where)
+        warn(
+            f"the template `{template.name}` takes its last value, {last}",
+            template.where,
+            code="net-difference",
+        )
         return Tokens(last, template.at("last-binding"))
 
     def _end_of_range(self, tokens: Tokens) -> int:

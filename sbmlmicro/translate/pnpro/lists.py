@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, Location, UnsupportedError, did_you_mean
+from sbmlmicro.base.errors import Location, NetError, UnsupportedError, did_you_mean
 from sbmlmicro.base.files import PathLike, decode, read_bytes
 from sbmlmicro.expr.evaluate import evaluate
 from sbmlmicro.expr.parse import parse
@@ -55,9 +55,9 @@ def read_list(path: PathLike) -> list[Entry]:
         first = entries.setdefault((entry.tag, "" if entry.tag == "i" else entry.name), entry)
         if first is not entry:
             message = f"`{entry.name}` is given twice: here and on line {first.where.line}"
-            raise InputError(message, entry.where)
+            raise NetError(message, entry.where)
     if not entries:
-        raise InputError("the parameter list is empty", Location(str(path)))
+        raise NetError("the parameter list is empty", Location(str(path)))
     return list(entries.values())
 
 
@@ -70,20 +70,20 @@ def _unquoted(field: str) -> str:
 def _entry(fields: list[str], where: Location) -> Entry:
     if len(fields) < 3 or not all(fields[:3]):
         hint = "separate them with semicolons, as in `c; Recovery; 0.04`; a comment begins with #"
-        raise InputError("a line needs a tag, a name and a value", where, hint)
+        raise NetError("a line needs a tag, a name and a value", where, hint)
     tag, name, given, *arguments = fields
     if tag not in _TAGS:
-        raise InputError(f"unknown tag `{tag}`", where, "choose from `m`, `c`, `g` and `i`")
+        raise NetError(f"unknown tag `{tag}`", where, "choose from `m`, `c`, `g` and `i`")
     tag, code = _TAGS[tag], f"{given}({', '.join(filter(None, arguments))})"
     if NUMBER.fullmatch(given.lstrip("+-")):
         if tag == "i" or arguments:
-            raise InputError("a number takes no arguments, and is not a whole marking", where)
+            raise NetError("a number takes no arguments, and is not a whole marking", where)
         if (value := _number(given, where)) < 0 and tag != "g":
-            raise InputError(f"`{name}` is {given}, and must be finite and not negative", where)
+            raise NetError(f"`{name}` is {given}, and must be finite and not negative", where)
         return Entry(tag, name, where, value)
     if not _FUNCTION.fullmatch(given) or given in _NOT_NUMBERS:
         hint = "the decimal mark is a point, and thousands take no separator" * ("," in given)
-        raise InputError(f"`{given}` is neither a number nor an R function", where, hint)
+        raise NetError(f"`{given}` is neither a number nor an R function", where, hint)
     function = given.removeprefix("stats::")
     if function not in _DRAWS or tag == "i":
         return Entry(tag, name, where, code=code)
@@ -94,7 +94,7 @@ def _entry(fields: list[str], where: Location) -> Entry:
     if values.pop("n", None) != 1:
         if tag == "g":
             return Entry(tag, name, where, code=code)
-        raise InputError(f"`{function}` must draw one value here", where, "write `n = 1`")
+        raise NetError(f"`{function}` must draw one value here", where, "write `n = 1`")
     distribution, numbers = _DRAWS[function][0], _in_order(function, values, where)
     draw = Draw(distribution, tuple(map(Number, numbers)))
     return Entry(tag, name, where, _mean(distribution, numbers, where), draw, code)
@@ -105,9 +105,9 @@ def _arguments(fields: list[str], where: Location) -> dict[str, str]:
     for field in fields:
         key, sign, value = (part.strip() for part in field.replace("<-", "=", 1).partition("="))
         if not (sign and value) or key in found:
-            raise InputError(f"`{field}` must be `name = value`, with each name once", where)
+            raise NetError(f"`{field}` must be `name = value`, with each name once", where)
         if "," in value and "(" not in value:
-            raise InputError(f"`{value}` is not a number", where, "the decimal mark is a point")
+            raise NetError(f"`{value}` is not a number", where, "the decimal mark is a point")
         found[key] = value
     return found
 
@@ -115,7 +115,7 @@ def _arguments(fields: list[str], where: Location) -> dict[str, str]:
 def _number(text: str, where: Location) -> float:
     value = float(evaluate(parse(text, where), lambda _: math.nan))
     if not math.isfinite(value):
-        raise InputError(f"`{text}` is not a finite number", where)
+        raise NetError(f"`{text}` is not a finite number", where)
     return value + 0.0
 
 
@@ -129,7 +129,7 @@ def _in_order(function: str, given: Mapping[str, float], where: Location) -> lis
     numbers = []
     for key, default in defaults.items():
         if (value := values.get(key, default)) is None:
-            raise InputError(f"`{function}` needs `{key}`", where)
+            raise NetError(f"`{function}` needs `{key}`", where)
         numbers.append(float(value))
     return numbers
 
@@ -158,4 +158,4 @@ def _mean(distribution: str, numbers: list[float], where: Location) -> float:
                 return a * b
     except OverflowError:
         pass
-    raise InputError(f"no {distribution} distribution has these arguments", where)
+    raise NetError(f"no {distribution} distribution has these arguments", where)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError
+from sbmlmicro.base.errors import NetError
 from sbmlmicro.expr.tree import ZERO, Expr, Name, Number, Select
 from sbmlmicro.model.flows.definition import Index, cell_name
 from sbmlmicro.model.flows.spelling import heading
@@ -17,7 +17,7 @@ from sbmlmicro.translate.pnpro.tokens import Tokens
 
 def is_discrete(place: Part) -> bool:
     if (kind := place.get("type", "DISCRETE")) not in ("DISCRETE", "CONTINUOUS"):
-        raise InputError(f"unknown type of place `{kind}`", place.where)
+        raise NetError(f"unknown type of place `{kind}`", place.where)
     return kind == "DISCRETE"
 
 

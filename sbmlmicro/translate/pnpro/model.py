@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from sbmlmicro.base.errors import InputError, Location, did_you_mean, listed, warn
+from sbmlmicro.base.errors import InputError, Location, NetError, did_you_mean, listed, warn
 from sbmlmicro.base.files import PathLike
 from sbmlmicro.base.numbers import counted
 from sbmlmicro.expr.tree import Call, Number
@@ -38,7 +38,7 @@ def from_pnpro(
     """With a list in `faults`, reading goes on past all that it can."""
     net, found = read_net(path, project), Faults(faults)
     if not net.all("place"):
-        raise InputError(f"the net `{net.name}` has no places", net.where)
+        raise NetError(f"the net `{net.name}` has no places", net.where)
     entries = [] if parameters is None else read_list(parameters)
     glossary = Glossary(net)
     draft = Draft(glossary.names)
@@ -53,7 +53,11 @@ def from_pnpro(
         what = f"What the C++ code reads from its file {entry.name}"
         draft.from_list(f"{entry.name}_data", entry, what)
         if entry.value is not None:
-            warn(f"`{entry.name}` is data for C++, so no rate here uses it yet", entry.where)
+            warn(
+                f"`{entry.name}` is data for C++, so no rate here uses it yet",
+                entry.where,
+                code="net-difference",
+            )
     model = flow_model(node_at(_content(draft, net, parameters), net.where), str(path), found)
     if faults:
         return model
@@ -131,7 +135,7 @@ def _refuse_strangers(left: Mapping[str, Entry], kind: str, glossary: Glossary) 
             hint = "`m` sets a place's marking and `c` a transition's rate; neither sets a constant"
         elif name in net.nodes and kind == "transition":
             hint = f"name each variable and its colour, as in `{name}_a_young`"
-        raise InputError(f"the unfolded net has no {kind} `{name}`", entry.where, hint)
+        raise NetError(f"the unfolded net has no {kind} `{name}`", entry.where, hint)
 
 
 def _content(draft: Draft, net: Net, parameters: PathLike | None) -> dict[str, object]:
@@ -149,10 +153,15 @@ def _report(model: FlowModel, draft: Draft, several: Sequence[str]) -> None:
     if names := unfilled(model):
         message = f"{counted(len(names), 'formula')} must be filled in before the model runs"
         hint = "`import` writes each under `formulas`, and under `notes` what it stands for"
-        warn(f"{message}: {listed(names)}", where, hint)
+        warn(f"{message}: {listed(names)}", where, hint, code="net-difference")
     if draft.drawn:
         message = f"a single run takes the mean of the distribution of {listed(draft.drawn)}"
-        warn(message, model.where(draft.drawn[0]), "`sensitivity` and `compare` can draw from it")
+        warn(
+            message,
+            model.where(draft.drawn[0]),
+            "`sensitivity` and `compare` can draw from it",
+            code="net-difference",
+        )
     for name in several:
         message = f"the flow of `{name}` is Epimod's for an ODE, and not for a stochastic run"
-        warn(message, model.where(name), _SEVERAL)
+        warn(message, model.where(name), _SEVERAL, code="net-difference")

@@ -18,7 +18,11 @@ class Names:
         if (ours := self.new(instead or name)) != name:
             in_use = name in self.taken and name not in _RESERVED
             cause = "is already in use" if in_use else "cannot be a name"
-            warn(f"the {what} `{name}` is renamed `{ours}`, since `{name}` {cause}", where)
+            warn(
+                f"the {what} `{name}` is renamed `{ours}`, since `{name}` {cause}",
+                where,
+                code="net-difference",
+            )
         return ours
 
     def new(self, wanted: str) -> str:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import (
-    InputError,
     Location,
+    NetError,
     UnsupportedError,
     did_you_mean,
     listed,
@@ -38,7 +38,7 @@ class Part:
 
     def needed(self, key: str) -> str:
         if not (value := self.get(key)):
-            raise InputError(f"this <{self.kind}> has no `{key}`", self.where)
+            raise NetError(f"this <{self.kind}> has no `{key}`", self.where)
         return value
 
     def at(self, key: str) -> Location:
@@ -61,16 +61,16 @@ def read_net(path: PathLike, wanted: str | None) -> Net:
     try:
         source = parse_xml(read_bytes(path, limits.MODEL_FILE_BYTES), str(path))
     except RuleError as error:  # its rule is SBML's
-        raise InputError(error.cause, error.where, error.hint) from None
+        raise NetError(error.message, error.where, error.hint) from None
     if source.root.tag != "project":
         message = f"this is no GreatSPN project: it begins with <{source.root.tag}>, not <project>"
-        raise InputError(message, source.where(source.root))
+        raise NetError(message, source.where(source.root))
     page = _chosen(source, wanted)
     name, nodes = page.get("name", ""), dict[str, Part]()
     for node in _parts(source, page, "nodes", _NODES):
         if (first := nodes.setdefault(node.name, node)) is not node:
             message = f"`{node.name}` is declared twice: here and on line {first.where.line}"
-            raise InputError(message, node.where)
+            raise NetError(message, node.where)
     measures = [each for each in source.root.findall("measures") if each.get("gspn-name") == name]
     assignments = [_part(source, e) for each in measures for e in each.iter("assignment")]
     arcs = _parts(source, page, "edges", ("arc",))
@@ -81,16 +81,21 @@ def _chosen(source: Source, wanted: str | None) -> Element:
     pages, where = source.root.findall("gspn"), Location(source.file)
     names = [page.get("name", "") for page in pages]
     if not pages:
-        raise InputError("the project holds no net", where)
+        raise NetError("the project holds no net", where)
     if wanted is None:
         if len(pages) > 1:
             message = f"of the file's {len(pages)} nets the first is read, `{names[0]}`"
-            warn(message, where, f"--project picks another: {listed(names[1:])}")
+            warn(
+                message,
+                where,
+                f"--project picks another: {listed(names[1:])}",
+                code="net-difference",
+            )
         return pages[0]
     if wanted not in names:
-        raise InputError(f"the file has no net `{wanted}`", where, did_you_mean(wanted, names))
+        raise NetError(f"the file has no net `{wanted}`", where, did_you_mean(wanted, names))
     if names.count(wanted) > 1:
-        raise InputError(f"the file has several nets named `{wanted}`", where, "rename them")
+        raise NetError(f"the file has several nets named `{wanted}`", where, "rename them")
     return pages[names.index(wanted)]
 
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from sbmlmicro.base.errors import InputError, UnsupportedError
+from sbmlmicro.base.errors import NetError, UnsupportedError
 from sbmlmicro.expr.tree import ONE, ZERO, Expr, Number, Select, call, conjuncts, joined
 from sbmlmicro.model.flows.definition import Edge
 from sbmlmicro.translate.pnpro.colours import Colours
@@ -30,7 +30,7 @@ def rate_of(transition: Part) -> Tokens | str:
         message = f"`{name}` is {_REFUSED[kind]}, which is not supported"
         raise UnsupportedError(message, transition.where)
     if kind not in ("EXP", "GEN"):
-        raise InputError(f"unknown type of transition `{kind}`", transition.where)
+        raise NetError(f"unknown type of transition `{kind}`", transition.where)
     if transition.get("nservers", "Infinite") != "Infinite":
         message = f"`{name}` has a finite number of servers (`nservers`), which is not supported"
         raise UnsupportedError(message, transition.at("nservers"))

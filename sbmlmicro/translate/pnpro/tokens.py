@@ -4,7 +4,7 @@ import re
 from typing import NoReturn
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, LimitError, Location, UnsupportedError
+from sbmlmicro.base.errors import LimitError, Location, NetError, UnsupportedError
 
 NAME = re.compile(r"[^\W\d]\w*")
 NUMBER = re.compile(r"(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
@@ -55,7 +55,7 @@ class Tokens:
         self.fail(f"expected {wanted} but found `{self.next}`", hint)
 
     def fail(self, message: str, hint: str = "") -> NoReturn:
-        raise InputError(message, self.where, hint)
+        raise NetError(message, self.where, hint)
 
     def refuse(self, what: str, hint: str = "") -> NoReturn:
         raise UnsupportedError(f"{what} is not supported", self.where, hint)

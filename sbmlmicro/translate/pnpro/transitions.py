@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterator, Sequence
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, UnsupportedError, did_you_mean, warn
+from sbmlmicro.base.errors import NetError, UnsupportedError, did_you_mean, warn
 from sbmlmicro.expr.tree import (
     FALSE,
     TRUE,
@@ -39,14 +39,12 @@ def ends_of(arc: Part, net: Net) -> tuple[str, str]:
         hint = f"leave it out, and give the imported interaction a guard such as `when: {tail} < 1`"
         raise UnsupportedError(message, arc.where, hint)
     if kind not in ("INPUT", "OUTPUT"):
-        raise InputError(f"unknown kind of arc `{kind}`", arc.where)
+        raise NetError(f"unknown kind of arc `{kind}`", arc.where)
     ends = (tail, head) if kind == "INPUT" else (head, tail)
     for name, wanted in zip(ends, ("place", "transition"), strict=True):
         if name not in net.nodes or net.nodes[name].kind != wanted:
             hint = did_you_mean(name, net.all(wanted))
-            raise InputError(
-                f"an {kind} arc needs a {wanted} where it has `{name}`", arc.where, hint
-            )
+            raise NetError(f"an {kind} arc needs a {wanted} where it has `{name}`", arc.where, hint)
     return ends
 
 
@@ -67,7 +65,7 @@ class Transition:
         for place, arc in arcs:
             if place in seen:
                 message = f"a second arc of this kind joins `{place}` and `{self.part.name}`"
-                raise InputError(message, arc.where, "add up their multiplicities on one arc")
+                raise NetError(message, arc.where, "add up their multiplicities on one arc")
             seen.add(place)
             domain, species = glossary.domains[place], Name(glossary.ours[place])
             text = arc.needed("mult") if domain else arc.get("mult", "1")
@@ -84,7 +82,11 @@ class Transition:
         own = list(self._entries(given))
         if self.guard == FALSE or not (self.sources or self.targets):
             cause = "its guard never holds" if self.guard == FALSE else "it moves no token"
-            warn(f"the transition `{part.name}` is left out, since {cause}", part.where)
+            warn(
+                f"the transition `{part.name}` is left out, since {cause}",
+                part.where,
+                code="net-difference",
+            )
             return
         indices = self._indices()
         if isinstance(self.rate, str):

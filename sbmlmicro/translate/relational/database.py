@@ -6,7 +6,7 @@ from contextlib import closing
 from pathlib import Path
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, LimitError, Location
+from sbmlmicro.base.errors import LimitError, Location, OfflTablesError
 from sbmlmicro.base.files import PathLike, read_bytes, write_whole
 from sbmlmicro.translate.relational.schema import (
     OFFL,
@@ -25,7 +25,7 @@ def write_database(tables: Tables, path: PathLike) -> None:
     for journal in [Path(f"{path}{end}") for end in ("-wal", "-journal")]:
         if journal.is_file() and journal.stat().st_size:  # SQLite would apply it to the new file
             hint = "close the program that has it open, or choose another name"
-            raise InputError("this database is in use", Location(str(path)), hint)
+            raise OfflTablesError("this database is in use", Location(str(path)), hint)
     with closing(sqlite3.connect(":memory:")) as database:
         for name, relation in RELATIONS.items():
             database.execute(_creation(name))
@@ -66,10 +66,10 @@ def read_database(path: PathLike) -> Mapping[str, Sequence[Row]]:
             found = find_tables(list(map(str, pages)), where)
             for name in [name for name in found.values() if not pages.get(name)][:1]:
                 message = f"`{name}` is a view or a virtual table, and only stored tables are read"
-                raise InputError(message, where)
+                raise OfflTablesError(message, where)
             return {table: _rows(database, table, name, where) for table, name in found.items()}
     except (sqlite3.Error, UnicodeDecodeError) as error:
-        raise InputError(f"cannot read this as an SQLite database: {error}", where) from None
+        raise OfflTablesError(f"cannot read this as an SQLite database: {error}", where) from None
 
 
 def _rows(database: sqlite3.Connection, table: str, name: str, file: Location) -> list[Row]:
@@ -83,7 +83,7 @@ def _rows(database: sqlite3.Connection, table: str, name: str, file: Location) -
         }
         where = Location(f"{place}, row {number}", None, text := ", ".join(cells.values()))
         for column in [column for column, at in places.items() if isinstance(values[at], bytes)]:
-            raise InputError(f"`{column}` is a BLOB, and must be a number or text", where)
+            raise OfflTablesError(f"`{column}` is a BLOB, and must be a number or text", where)
         if (size := size + len(text)) > limits.MODEL_FILE_BYTES:
             raise LimitError(f"a table holds more than {limits.MODEL_FILE_BYTES:,} bytes", where)
         rows.append(Row(cells, where))

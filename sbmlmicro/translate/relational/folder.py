@@ -9,7 +9,7 @@ from pathlib import Path
 
 from sbmlmicro.base import limits
 from sbmlmicro.base.cells import number, text_cell, unescaped
-from sbmlmicro.base.errors import InputError, Location
+from sbmlmicro.base.errors import Location, OfflTablesError
 from sbmlmicro.base.files import PathLike, read_bytes, write_whole
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.base.tables import TextTable, read_table
@@ -31,11 +31,13 @@ def write_folder(tables: Tables, path: PathLike) -> None:
     for name, file in files.items():  # `targets.csv` is a likely name for a calibration's data
         if file.exists() and not read_bytes(file).startswith(_line(RELATIONS[name].columns)[:-1]):
             message = "this file is not from an earlier export, and would be overwritten"
-            raise InputError(message, Location(str(file)), "choose another folder")
+            raise OfflTablesError(message, Location(str(file)), "choose another folder")
     try:
         folder.mkdir(exist_ok=True)
     except OSError as error:
-        raise InputError(f"cannot make the folder: {error.strerror}", Location(str(path))) from None
+        raise OfflTablesError(
+            f"cannot make the folder: {error.strerror}", Location(str(path))
+        ) from None
     with ExitStack() as stack:
         for name, file in files.items():
             stream = stack.enter_context(write_whole(file))
@@ -52,7 +54,9 @@ def read_folder(path: PathLike) -> Mapping[str, Sequence[Row]]:
     try:
         files = {f.stem: f for f in Path(path).iterdir() if f.suffix.lower() == ".csv"}
     except OSError as error:
-        raise InputError(f"cannot read the folder: {error.strerror}", Location(str(path))) from None
+        raise OfflTablesError(
+            f"cannot read the folder: {error.strerror}", Location(str(path))
+        ) from None
     found = find_tables(files, Location(str(path)))
     with _long_cells():
         return {table: _rows(table, files[name]) for table, name in found.items()}

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from sbmlmicro.base.errors import InputError, Location, did_you_mean, warn
+from sbmlmicro.base.errors import InputError, Location, OfflTablesError, did_you_mean, warn
 from sbmlmicro.expr.parse import parse
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import Name, Select, Vector
@@ -28,12 +28,12 @@ def model_tree(tables: Mapping[str, Sequence[Row]], file: str) -> Node:
         + [(titles[at], row.where) for at, row in interactions.items()]
     )
     if not species:
-        raise InputError("the table `species` has no rows", where)
+        raise OfflTablesError("the table `species` has no rows", where)
     sources, targets = (_edges(tables, side, names, titles) for side in ("source", "target"))
     top = _others(tables.get("model", ()))
     if "end" not in top:
         hint = "give --end, or add a table `model` with the columns `key` and `value`"
-        warn(f"the tables have no `end`, so it is {_END}", where, hint)
+        warn(f"the tables have no `end`, so it is {_END}", where, hint, code="assumed-end")
         top["end"] = Node(_END, where)
     parts = {
         "species": {
@@ -168,7 +168,7 @@ def _value(row: Row, column: str) -> Node:
         hint = 'text goes in double quotes, as in {"child": 10, "adult": "2 * n"}'
         row.fail(f"`{column}` begins as JSON, and is broken: {error}", hint)
     except InputError as error:
-        raise type(error)(error.message, row.where, error.hint) from None
+        raise error.reworded(where=row.where) from None
 
 
 def _placed(node: Node, where: Location) -> Node:

@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from typing import NoReturn, TypeAlias
 
 from sbmlmicro.base.cells import folded
-from sbmlmicro.base.errors import InputError, Location, did_you_mean, listed, warn
+from sbmlmicro.base.errors import Location, OfflTablesError, did_you_mean, listed, warn
 
 Cell: TypeAlias = str | int | float | None
 Tables: TypeAlias = Mapping[str, Sequence[Sequence[Cell]]]  # rows, with a cell for each column
@@ -60,7 +60,7 @@ class Row:
         return self.cells.get(column, "")
 
     def fail(self, message: str, hint: str = "") -> NoReturn:
-        raise InputError(message, self.where, hint)
+        raise OfflTablesError(message, self.where, hint)
 
 
 def plain(title: str) -> str:
@@ -75,14 +75,16 @@ def find_tables(names: Collection[str], where: Location) -> dict[str, str]:
     found: dict[str, str] = {}
     for name in [name for name, stem in stems.items() if stem in known]:
         if found.setdefault(table := known[stems[name]], name) != name:
-            raise InputError(f"both `{found[table]}` and `{name}` are the table `{table}`", where)
+            raise OfflTablesError(
+                f"both `{found[table]}` and `{name}` are the table `{table}`", where
+            )
     if missing := [table for table in OFFL if table not in found]:
         hint = f"a flow model's tables are {listed(OFFL)}"
-        raise InputError(f"there is no table `{missing[0]}`", where, hint)
+        raise OfflTablesError(f"there is no table `{missing[0]}`", where, hint)
     absent = [stem for stem, table in known.items() if table not in found]
     for name in [name for name, stem in stems.items() if stem not in known]:
         for close in get_close_matches(stems[name], absent, n=1, cutoff=0.8):
-            warn(f"`{name}` is not read", where, f"did you mean `{known[close]}`?")
+            warn(f"`{name}` is not read", where, f"did you mean `{known[close]}`?", code="not-read")
     return found
 
 
@@ -91,14 +93,19 @@ def find_columns(table: str, header: Sequence[str], where: Location) -> dict[str
     relation, titles = RELATIONS[table], list(map(plain, header))
     absent = [column for column in relation.columns if column not in titles]
     for twice in [column for column in relation.columns if titles.count(column) > 1][:1]:
-        raise InputError(f"the column `{twice}` is given twice", where)
+        raise OfflTablesError(f"the column `{twice}` is given twice", where)
     others = [title for title in header if title and plain(title) not in relation.columns]
     for title in others:
         for close in get_close_matches(plain(title), absent, n=1, cutoff=0.8):
-            raise InputError(f"unknown column `{title}`", where, did_you_mean(close, [close]))
+            raise OfflTablesError(f"unknown column `{title}`", where, did_you_mean(close, [close]))
     if missing := [column for column in relation.required if column in absent]:
         hint = f"it needs {listed(relation.required)}"
-        raise InputError(f"the table `{table}` has no column `{missing[0]}`", where, hint)
+        raise OfflTablesError(f"the table `{table}` has no column `{missing[0]}`", where, hint)
     if others:
-        warn(f"not read: {listed(others)}", where, f"the columns are {listed(relation.columns)}")
+        warn(
+            f"not read: {listed(others)}",
+            where,
+            f"the columns are {listed(relation.columns)}",
+            code="not-read",
+        )
     return {column: titles.index(column) for column in relation.columns if column in titles}

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from sbmlmicro import InputError, LimitError, import_, load, run, simulate, validate
+from sbmlmicro import InputError, LimitError, export, import_, load, run, simulate, validate
 from sbmlmicro.analysis.examples import all_examples
 from sbmlmicro.expr.parse import parse
 from sbmlmicro.expr.show import show
@@ -193,10 +193,15 @@ def test_validate_gives_all_faults_with_their_lines():
     assert found == [(4, "unknown species `T`"), (5, "unknown name `q`")]
 
 
+@pytest.mark.filterwarnings("ignore:.*no-effect")
 def test_validate_warns_of_loose_ends_and_idle_parts():
     interactions = {"born": {"to": "X", "flow": 1}, "dies": {"from": "X", "rate": 1}}
-    import_(flows(interactions=interactions, changes={"late": {"at": 9, "do": "X = 0"}}), "m.yaml")
-    result = validate("m.yaml")
+    model = flows(interactions=interactions, changes={"late": {"at": 9, "do": "X = 0"}})
+    assert {problem.code for problem in validate(model).problems} == {"unused", "no-effect"}
+    export(model | {"allow": ["unused", "no-effect"]}, "allowed.sqlite")
+    assert {problem.rule for problem in validate("allowed.sqlite").problems} == {"grammar"}
+    export(model, "m.sqlite")
+    result = validate("m.sqlite")
     assert result.ok
     assert {problem.message.partition(";")[0] for problem in result.problems} == {
         "`born` has no source",
