@@ -1,4 +1,5 @@
 import os
+import signal
 import uuid
 from collections import Counter
 from pathlib import Path
@@ -40,6 +41,14 @@ def own_cache(tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.getbasetemp() / "caches" / uuid.uuid4().hex
     monkeypatch.setenv("SBMLMICRO_CACHE", str(folder))
     return folder
+
+
+@pytest.fixture
+def ctrl_c():
+    """Python ignores it in a process that a shell has started in the background."""
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, earlier)
 
 
 @pytest.fixture(scope="session")

@@ -121,6 +121,7 @@ def random_flow_model(seed):
     circle = {"members": colours["C"], "subclasses": {"Even": ["C0", "C2"]}, "circular": True}
     content = {
         "end": 1,
+        "allow": ["mass-action", "source-in-rate", "lost-individual", "unused"],
         "points": 3,
         "colours": colours | {"C": circle},
         "parameters": {"k": 0.3, "m[A, B]": [[0.1, 0.4], [0.2, 0.5], [0.3, 0.6]]},

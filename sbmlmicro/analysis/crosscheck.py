@@ -37,6 +37,7 @@ from sbmlmicro.engine.expectation import solve
 from sbmlmicro.engine.kernel import Histories
 from sbmlmicro.engine.native import NativeEngine
 from sbmlmicro.model.definition import Model
+from sbmlmicro.model.population import with_first_people
 from sbmlmicro.model.write import model_hash
 from sbmlmicro.results.table import Table
 from sbmlmicro.sbml.document import Document
@@ -170,7 +171,7 @@ def compare_with_sbml(
         smaller.set_value(outline.roster.arrays[STEP][0].axes[0].size_id, people)
         flat = changed_outline(flattened(smaller), replace(changes, population=None))
         if people < size and native.model.sums:  # the first people live otherwise on their own
-            fewer = Changes(population=people).applied_to(model)
+            fewer = with_first_people(model, people)
             native = NativeEngine(fewer, sampling.seed, Histories.WRITE)
         yield _compare("flattened SBML", native, flat, sampling)
 

@@ -53,7 +53,7 @@ _TYPES = {
     **dict.fromkeys(["output", "report", "per_draw", "curves", "fitted"], _PATH),
     **dict.fromkeys(["map", "parameters", "published"], _PATH),
     **dict.fromkeys(["engine", "method", "scenario", "cost", "effect", "harm", "loss"], _TEXT),
-    **dict.fromkeys(["direction", "example", "id", "server"], _TEXT),
+    **dict.fromkeys(["direction", "substance", "example", "id", "server"], _TEXT),
     **dict.fromkeys(["select", "amount", "concentration", "with_", "with_command"], _TEXTS),
     **dict.fromkeys(["flat", "replay", "tables", "equations", "key", "list"], _FLAG),
     **dict.fromkeys(["by_colour", "stats", "refresh", "strict"], _FLAG),

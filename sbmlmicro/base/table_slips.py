@@ -17,6 +17,7 @@ _STATISTIC = re.compile(
 )
 # These may be data too, as a name, a state or a grade.
 _STATISTIC_OR_DATA = re.compile(r"all|average|count|max(imum)?|median|min(imum)?|n|sd|se|std")
+_MOST_ROUNDING = 0.02  # of a total; with coarser numbers, a match is too often a coincidence
 _FEWEST_SUMMED = 3  # rows; with fewer, a sum is too often a coincidence
 
 
@@ -85,7 +86,7 @@ def _summary_sign(cells: Sequence[str], values: NDArray[np.float64], lacks_id: b
     rounding = 0.5 * 10.0**-decimals * bool(decimals) + 1e-12 * abs(last)
     with np.errstate(over="ignore", invalid="ignore"):
         total = above.sum()
-    if abs(total - last) <= rounding * np.sqrt(len(values)):
+    if abs(total - last) <= min(rounding * np.sqrt(len(values)), _MOST_ROUNDING * abs(last)):
         return "sum" if lacks_id or np.count_nonzero(above) >= _FEWEST_SUMMED else ""
     if abs(total / len(above) - last) <= rounding:
         is_finer = decimals > max(map(_decimals, cells[:-1]))

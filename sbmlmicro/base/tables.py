@@ -50,7 +50,7 @@ class TextTable:
     def error(
         self, row: int, column: int, problem: str, hint: str = "", *, code: str = ""
     ) -> InputError:
-        return InputError(*self._at(row, column, problem), hint, code=code)
+        return TableError(*self._at(row, column, problem), hint, code=code)
 
     def warn(self, row: int, column: int, problem: str, hint: str, *, code: str) -> None:
         warn(*self._at(row, column, problem), hint, code=code)

@@ -243,6 +243,10 @@ def _states_by_name(table: TextTable, column: int, process: Process, model: Mode
     return np.array([numbers[cell] for cell in cells], dtype=np.float64)
 
 
+def with_first_people(model: Model, size: int) -> Model:
+    return replace(model, population=resized(model.population, size))
+
+
 def resized(population: Population, size: int) -> Population:
     """The first people of a table, or else that many people."""
     if population.is_table and size > population.size:

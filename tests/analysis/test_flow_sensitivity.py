@@ -75,7 +75,7 @@ def test_cells_totals_formulas_and_flows_at_any_time():
     assert high == pytest.approx(1.95, abs=0.005)
     expected = [second, first + second + 4, second + 1, first + high * second]
     assert found["at_high"] == pytest.approx(expected, rel=1e-7)
-    with pytest.raises(InputError, match=r"unknown measure `more`\n.*`more_a"):
+    with pytest.raises(InputError, match=r"unknown measure `more` .option.\n.*`more_a"):
         sensitivity(model, select="more")
 
 

@@ -34,7 +34,7 @@ CALLS = {
     "import_": {"file": MODEL},
     "population": {"model": MODEL},
     "run": {"model": MODEL, "engine": "exact"},
-    "simulate": {"model": {"end": 1, "points": 2, "species": {"X": 1}}},
+    "simulate": {"file": {"end": 1, "points": 2, "species": {"X": 1}}},
     "load": {"model": MODEL},
     "validate": {"file": MODEL},
     "new": {"file": "new.yaml"},

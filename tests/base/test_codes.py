@@ -13,8 +13,8 @@ from sbmlmicro import InputError, SbmlmicroError, SbmlmicroWarning, load, run, v
 from sbmlmicro.base import errors
 from sbmlmicro.base.codes import WARNING_CODES
 from sbmlmicro.sbml.problems import RuleError
+from tests.cli.program import program
 from tests.models import model
-from tests.terminal import program
 
 PACKAGE = Path(sbmlmicro.__file__).parent
 PAGE = (Path(__file__).parents[2] / "docs" / "codes.md").read_text()
@@ -39,7 +39,7 @@ def calls(source, pattern):
 
 
 def test_every_warning_has_a_code_that_a_model_can_allow(source):
-    found = list(calls(source, r"warn|SbmlmicroWarning|table\.warn"))
+    found = list(calls(source, r"warn|SbmlmicroWarning|(table|self)\.warn"))
     assert [ast.unparse(node) for node, code in found if code is None] == []
     used = {code.value for _, code in found if isinstance(code, ast.Constant)}
     assert used == WARNING_CODES

@@ -6,6 +6,7 @@ import pytest
 from sbmlmicro.base.parallel import in_order
 
 
+@pytest.mark.usefixtures("ctrl_c")
 def test_ctrl_c_is_noticed_where_it_does_not_end_a_wait():
     """`interrupt_main` only notes the signal, as Windows does."""
     stopped = []

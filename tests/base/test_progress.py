@@ -56,9 +56,11 @@ def test_every_stage_that_is_measured_ends_at_the_whole(stages, monkeypatch):
     simulate(variables(x=0), repetitions=77)
     assert [stage.label.split()[0] for stage in stages[1:]] == [
         *("comparing", "comparing", "solving"),
-        *["simulating"] * 3,
+        *("simulating", "simulating", "comparing"),  # the last with the plain evaluator
+        *("simulating", "simulating"),
     ]
-    assert [stage._done for stage in stages[1:]] == pytest.approx([1] * 6)
+    measured = [stage for stage in stages[1:] if "plain evaluator" not in stage.label]
+    assert [stage._done for stage in measured] == pytest.approx([1] * 7)
 
 
 def test_one_long_task_tells_how_far_it_is(monkeypatch):

@@ -27,7 +27,7 @@ _GUARDED = {"initial": 0, "bounds": [0, 3], "type": "integer"}
 _SLIPS = [
     *["unreachable", "unused", "event-state-is-empty", "number-as-condition", "no-effect"],
     *["terminal-start", "self-comparison", "constant-condition", "coarse-steps"],
-    *["once-every-step", "summary-row", "never-true"],
+    *["once-every-step", "summary-row", "never-true", "not-zero-or-one"],
 ]
 
 

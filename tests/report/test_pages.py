@@ -182,7 +182,7 @@ def test_thinning_keeps_the_ends_the_extremes_and_a_gap():
     ("path", "message"),
     [
         ("r.pdf", "as HTML"),
-        (True, "as HTML"),
+        (True, "must be a path"),
         ("no/r.html", "no such folder"),
         ("d.html", "a folder"),
     ],

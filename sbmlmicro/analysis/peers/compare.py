@@ -11,7 +11,7 @@ import numpy as np
 from sbmlmicro.analysis.checks import Check
 from sbmlmicro.analysis.identity import Difference, first_unequal
 from sbmlmicro.analysis.peers.tools import Job, NoAnswer, Tool
-from sbmlmicro.api.options import Changes, Sampling
+from sbmlmicro.api.options import Sampling
 from sbmlmicro.api.replay import replayed
 from sbmlmicro.base.errors import SimulationError
 from sbmlmicro.base.numbers import counted, shortest
@@ -24,6 +24,7 @@ from sbmlmicro.engine.tasks import Task, split
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.expr.tree import Name, call
 from sbmlmicro.model.definition import BLOCK, Definition, Model, Report
+from sbmlmicro.model.population import with_first_people
 from sbmlmicro.model.semantics import spell_out
 from sbmlmicro.sbml.document import Document
 from sbmlmicro.sbml.flatten import flatten
@@ -49,7 +50,7 @@ def compare_with_tool(
     ids = Ids(spelled).of
     people = max(1, tool.most_events // len(program_of(spelled, ids).instructions))
     if is_cut := not everyone and people < model.population.size:
-        model = Changes(population=people).applied_to(model)
+        model = with_first_people(model, people)
     symbols = [
         f"{ids[n]}_{person}" for person in range(model.population.size) for n in model.columns
     ]

@@ -2,7 +2,7 @@
 
 import io
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from sbmlmicro.api import options
@@ -21,15 +21,17 @@ from sbmlmicro.api.archives.readme import (
     sedml_notes,
 )
 from sbmlmicro.api.archives.sources import source_files
-from sbmlmicro.api.options import Changes, Sampling
+from sbmlmicro.api.options import Sampling
 from sbmlmicro.api.results import TimeCourse
 from sbmlmicro.api.run import run
 from sbmlmicro.base import limits
+from sbmlmicro.base.codes import WARNING_CODES
 from sbmlmicro.base.errors import SimulationError
 from sbmlmicro.base.files import PathLike, check_writable, write_whole
 from sbmlmicro.base.numbers import counted
 from sbmlmicro.model.definition import Model
 from sbmlmicro.model.metadata import still_wanted
+from sbmlmicro.model.population import with_first_people
 from sbmlmicro.model.write import model_hash
 from sbmlmicro.report.panels import measures_of
 from sbmlmicro.results.table import Table
@@ -87,7 +89,8 @@ def write_archive(
         tuple(f"source/{name}" for name in sources),
         are_own,
     )
-    summary = run(model, **vars(sampling))
+    # The export has given the model's warnings already.
+    summary = run(replace(model, allow=tuple(WARNING_CODES)), **vars(sampling))
     figure = summary.plot(measures_of(summary)[:_MOST_PANELS])
     figure.savefig(image := io.BytesIO(), format="png", dpi=150, metadata={"Software": None})
     name = document.root[0].get("id", "")  # the archive's own name would change its bytes
@@ -109,7 +112,7 @@ def write_archive(
 
 
 def _first(model: Model, people: int) -> Model:
-    return model if people == model.population.size else Changes(people).applied_to(model)
+    return model if people == model.population.size else with_first_people(model, people)
 
 
 def flat_bytes(document: Document) -> bytes:

@@ -3,6 +3,7 @@
 import io
 import shlex
 from collections.abc import Mapping
+from dataclasses import replace
 
 from sbmlmicro.api.archives.deposit import Deposit, flat_bytes, table_files
 from sbmlmicro.api.archives.expected import expected_name
@@ -11,6 +12,7 @@ from sbmlmicro.api.archives.sources import source_files
 from sbmlmicro.api.flows import Translated
 from sbmlmicro.api.results import TimeCourse
 from sbmlmicro.api.simulate import simulate
+from sbmlmicro.base.codes import WARNING_CODES
 from sbmlmicro.base.files import PathLike, check_writable, write_whole
 from sbmlmicro.base.version import VERSION
 from sbmlmicro.expr.tree import Name
@@ -30,7 +32,9 @@ _MOST_CURVES = 12
 
 def write_flow_archive(model: FlowModel, output: PathLike, seed: int) -> Deposit:
     check_writable(output)
-    flows, course = Translated(model), simulate(model, by_colour=True, seed=seed)
+    # The export has given the model's warnings already, but for those of a run.
+    quiet = replace(model, allow=tuple(WARNING_CODES - {"bad-amount", "undefined-result"}))
+    flows, course = Translated(model), simulate(quiet, by_colour=True, seed=seed)
     assert isinstance(course, TimeCourse)
     time, *titles = course.columns
     targets = dict(zip(titles, _targets(flows), strict=True))

@@ -14,6 +14,7 @@ AGES = """\
 # Decay, by age
 end: 4
 points: 2
+allow: [unused]
 colours:
   Age: [child, adult, old]
 parameters:
@@ -129,7 +130,7 @@ def test_a_targets_scenario_applies_on_top_of_the_fitted_value():
 @pytest.mark.parametrize(
     ("targets", "options", "message"),
     [
-        ({"time": [4.5], "X": [1]}, {}, "row 1: .*nothing at time 4.5\n.*its `end`, 4"),
+        ({"time": [4.5], "X": [1]}, {}, "row 1: .*nothing at time 4.5 .option.\n.*its `end`, 4"),
         ({"time": [-1], "X": [1]}, {}, "nothing at time -1"),
         ({"time": [1], "X": [1], "Z": [1]}, {}, "unknown column `Z`"),
         ({"time": [1], "X": [1], "n": [9]}, {"loss": "poisson"}, "unknown column `n`"),

@@ -55,7 +55,7 @@ def test_strata_must_be_given_and_one_with_a_title_of_ours_gains_an_underscore()
     ("more", "row", "loss", "message"),
     [
         ("", "", "squares", "there are no targets"),
-        ("", "6,Died,1", "squares", "t.csv:2: .*nothing at time 6\n.*nearest is 5"),
+        ("", "6,Died,1", "squares", "t.csv:2: .*nothing at time 6 .option.\n.*nearest is 5"),
         ("", "5,Dead,1", "squares", "did you mean `Died`"),
         ("", "5,Died,", "squares", "`value`: the cell is empty"),
         ("", "5,Died,inf", "squares", "must be finite"),
@@ -65,7 +65,7 @@ def test_strata_must_be_given_and_one_with_a_title_of_ours_gains_an_underscore()
         (",wieght", "5,Died,1,2", "squares", "did you mean `weight`"),
         (",weight", "5,Died,1,0", "squares", "0 is not above 0"),
         (",Value", "5,Died,1,2", "squares", "two columns give `value`"),
-        (",n", "5,Died,1,20", "squares", "no use for it\n.*`binomial` or `poisson`"),
+        (",n", "5,Died,1,20", "squares", "no use for it .table.\n.*`binomial` or `poisson`"),
         (",n", "5,Died,0.3,20", "binomial", "takes a count"),
         (",n", "5,Died,21,20", "binomial", "more than the 20 people"),
         (",n", "5,Died,1,2.5", "binomial", "not a whole number"),

@@ -20,6 +20,7 @@ def test_a_command_is_split_as_its_system_would(monkeypatch, platform, text, wor
     assert command.words == (*words, "{sbml}", "{output}")
 
 
+@pytest.mark.usefixtures("ctrl_c")
 def test_ctrl_c_is_noticed_where_it_does_not_end_the_wait_for_a_process():
     waits = []
 

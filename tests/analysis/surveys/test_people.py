@@ -56,6 +56,7 @@ def latest(lives, rows, name):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*begins at step 3, but the run ends with step 1")
 @pytest.mark.parametrize("case", CASES)
 def test_the_people_are_those_of_the_run(case):
     subject, names, options = CASES[case]
@@ -63,11 +64,15 @@ def test_the_people_are_those_of_the_run(case):
     design = NOISY | {"measurements": {"Noise": {"value": 0, "observed": "normal(0, 1)"}}}
     found = survey(subject, design | {"registers": names}, **options)
     whole = run(subject, individuals=True, **options)
+    shorter = {t: run(subject, individuals=True, **options | {"steps": t}) for t in (1, 3, 5)}
     assert len(found.truth) == 300 * 3 * 2
     assert found.provenance["model_hash"] == whole.provenance["model_hash"]
     for name in names:
         for rows in (found, found.truth):
-            np.testing.assert_array_equal(rows[name], latest(whole.individuals, rows, name))
+            for time in (1, 3, 5):  # a corrected total is that of a run that ends there
+                ending = shorter[time] if name == "Cost" else whole
+                visit = rows.where(time=time)
+                np.testing.assert_array_equal(visit[name], latest(ending.individuals, visit, name))
 
 
 def test_a_model_in_sbml_gives_the_same_data(tmp_path):

@@ -284,7 +284,7 @@ def test_what_is_not_supported_is_refused_by_name(report, text, named):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (sedml(task="tt"), "no task `tt`\n.*did you mean `t`"),
+        (sedml(task="tt"), "no task `tt` .archive.\n.*did you mean `t`"),
         (sedml(tasks=repeat(task="rt")), "defined by each other"),
         (sedml(x=generator("x", S.replace("'S'", "'Z'"))), "selects nothing"),
         (sedml(x=generator("x", f"{ROOT}/sbml:listOfParameters/*")), "selects 2 elements"),

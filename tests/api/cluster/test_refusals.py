@@ -43,7 +43,7 @@ def test_a_missing_extra(capsys, monkeypatch):
     [
         ({"cluster": "locl"}, "`locl` is not the address"),
         ({"cluster": ""}, "is not the address"),
-        ({"cluster": True}, "is not the address"),
+        ({"cluster": True}, "must be `local`, an address or a Dask cluster"),
         ({"cluster": "local", "engine": "exact"}, "cannot use a cluster"),
     ],
 )

@@ -187,6 +187,7 @@ def given(call):
     return sorted(w.message.code for w in caught if isinstance(w.message, SbmlmicroWarning))
 
 
+@pytest.mark.slow
 def test_every_command_gives_the_warnings_that_validate_lists(tmp_path):
     subject = costing({"value": "c", "once": 394}, correction=None)
     subject["outcomes"]["QALYs"] = 1
@@ -197,6 +198,9 @@ def test_every_command_gives_the_warnings_that_validate_lists(tmp_path):
     sbml = tmp_path / "m.xml"
     calls = [
         lambda: export(subject, sbml),
+        lambda: export(
+            subject, tmp_path / "m.omex", scenario="a", repetitions=2, flat_population=2
+        ),
         lambda: run(subject, scenario="b"),
         lambda: run(subject, engine="exact"),
         lambda: run(sbml),

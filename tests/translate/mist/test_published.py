@@ -56,7 +56,8 @@ def opened(path, project=None):
 
 def with_report(model, **report):
     reader = Reader(Vocabulary.of(model), model.states, Faults())
-    return replace(model, report=read_report(from_python(report), reader))
+    allow = ("event-state-is-empty",)  # MIST's own tests check that it is
+    return replace(model, report=read_report(from_python(report), reader), allow=allow)
 
 
 def in_our_words(text):
