@@ -12,7 +12,7 @@ import numpy as np
 
 import sbmlmicro
 from benchmarks.common import best_times, machine, seconds, show, whole_process
-from sbmlmicro.analysis.examples import FOLDER
+from sbmlmicro.running.examples import FOLDER
 
 SIMPLE, STRATEGIES = FOLDER / "sick_sicker.yaml", FOLDER / "sick_sicker_strategies.yaml"
 PEOPLE, STEPS, DRAWS, PEOPLE_IN_A_DRAW = 100_000, 30, 1_000, 1_000

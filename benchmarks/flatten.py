@@ -22,9 +22,9 @@ from lxml import etree
 
 from sbmlmicro.expr.parse import parse
 from sbmlmicro.sbml.edit import replace
-from sbmlmicro.sbml.flatten import flatten
+from sbmlmicro.sbml.flatten.stream import flatten
 from sbmlmicro.sbml.mathml import VECTOR, to_mathml
-from sbmlmicro.sbml.read import read
+from sbmlmicro.sbml.read.load import read
 
 EXAMPLE = Path(__file__).resolve().parents[2] / "shared/published/sbml/Example5.xml"
 REPEATS = 3

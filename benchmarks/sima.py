@@ -8,7 +8,7 @@ Each job is a command in a fresh process, on all cores, with starting and compil
 import sys
 
 from benchmarks.common import machine, show, whole_process
-from sbmlmicro.analysis.examples import FOLDER
+from sbmlmicro.running.examples import FOLDER
 
 MODEL, DESIGN = FOLDER / "sima.yaml", FOLDER / "surveys/sima.yaml"
 PEOPLE, DAYS, SAMPLE = 1_000_000, 3650, 10_000

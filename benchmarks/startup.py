@@ -13,13 +13,13 @@ from pathlib import Path
 
 import sbmlmicro
 from benchmarks.common import SHARED, best_times, machine, show, whole_process, with_bytecode
-from sbmlmicro.model.write import model_content
+from sbmlmicro.model.disease.write import model_content
 
 DIABETES = Path(__file__).resolve().parents[1] / "biomodels_examples/diabetes.yaml"
 
 COMPILE = """
 import sys, time, sbmlmicro
-from sbmlmicro.engine.native import NativeEngine
+from sbmlmicro.engine.native.engine import NativeEngine
 model = sbmlmicro.load(sys.argv[1])
 start = time.perf_counter()
 NativeEngine(model, 0)

@@ -19,25 +19,25 @@ from sbmlmicro.base.errors import (
 from sbmlmicro.base.version import VERSION
 
 if TYPE_CHECKING:
-    from sbmlmicro.analysis.calibration.calibrate import calibrate
-    from sbmlmicro.analysis.crosscheck import crosscheck
-    from sbmlmicro.analysis.decisions.compare import compare
-    from sbmlmicro.analysis.new import new
-    from sbmlmicro.analysis.reproduce import reproduce
-    from sbmlmicro.analysis.sensitivity.sensitivity import sensitivity
-    from sbmlmicro.analysis.surveys.survey import survey
+    from sbmlmicro.api.calibrate import calibrate
+    from sbmlmicro.api.compare import compare
+    from sbmlmicro.api.crosscheck import crosscheck
     from sbmlmicro.api.download import download
     from sbmlmicro.api.draw import draw
     from sbmlmicro.api.export import export
     from sbmlmicro.api.flatten import flatten
     from sbmlmicro.api.import_ import import_
-    from sbmlmicro.api.inputs import load
+    from sbmlmicro.api.new import new
     from sbmlmicro.api.population import population
+    from sbmlmicro.api.reproduce import reproduce
     from sbmlmicro.api.run import run
+    from sbmlmicro.api.sensitivity import sensitivity
     from sbmlmicro.api.simulate import simulate
+    from sbmlmicro.api.survey import survey
     from sbmlmicro.api.validate import validate
-    from sbmlmicro.model.definition import Model
+    from sbmlmicro.model.disease.definition import Model
     from sbmlmicro.model.flows.definition import FlowModel
+    from sbmlmicro.running.inputs import load
     from sbmlmicro.sbml.document import Document
 
 __version__ = VERSION
@@ -75,23 +75,23 @@ __all__ = [
 _HOMES = {
     "Document": "sbml.document",
     "FlowModel": "model.flows.definition",
-    "Model": "model.definition",
-    "calibrate": "analysis.calibration.calibrate",
-    "compare": "analysis.decisions.compare",
-    "crosscheck": "analysis.crosscheck",
+    "Model": "model.disease.definition",
+    "calibrate": "api.calibrate",
+    "compare": "api.compare",
+    "crosscheck": "api.crosscheck",
     "download": "api.download",
     "draw": "api.draw",
     "export": "api.export",
     "flatten": "api.flatten",
     "import_": "api.import_",
-    "load": "api.inputs",
-    "new": "analysis.new",
+    "load": "running.inputs",
+    "new": "api.new",
     "population": "api.population",
-    "reproduce": "analysis.reproduce",
+    "reproduce": "api.reproduce",
     "run": "api.run",
-    "sensitivity": "analysis.sensitivity.sensitivity",
+    "sensitivity": "api.sensitivity",
     "simulate": "api.simulate",
-    "survey": "analysis.surveys.survey",
+    "survey": "api.survey",
     "validate": "api.validate",
 }
 

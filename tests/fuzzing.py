@@ -16,11 +16,11 @@ from sbmlmicro.base.errors import NOWHERE
 from sbmlmicro.expr.operators import DISTRIBUTIONS, DRAWS, TRUNCATABLE
 from sbmlmicro.expr.parse import FUNCTIONS, parse
 from sbmlmicro.expr.show import show
+from sbmlmicro.importers.mist import syntax
 from sbmlmicro.sbml.mathml import OPERATORS
-from sbmlmicro.sbml.read import from_bytes
-from sbmlmicro.translate.mist import syntax
+from sbmlmicro.sbml.read.load import from_bytes
+from tests.importers.mist.projects import members, write
 from tests.sbml.samples import apply, declares, math, sbml
-from tests.translate.mist.projects import members, write
 
 NUMBERS = ["0", "1", "-1", "2", "0.5", "171", "1e308", "-1e308", "5e-324", "9007199254740993"]
 JUNK = [*"()[]{},.'\"%^*-+=<>!&;\\ \n\0\u2212\xd7\xb2\u0663\U0001d465", "1e999", "0x1", "not", "in"]

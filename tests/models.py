@@ -3,7 +3,7 @@
 import numpy as np
 
 from sbmlmicro import run
-from sbmlmicro.analysis.examples import EXAMPLES
+from sbmlmicro.running.examples import EXAMPLES
 
 ENGINES = ["native", "sbml", "exact"]
 EXAMPLE_PATHS = [example.path for example in EXAMPLES]

@@ -19,7 +19,7 @@ NOT_RUN = {
     "SLURMCluster": "needs a SLURM cluster",
     "--cluster tcp://": "needs a scheduler at that address",
     "mytool": "stands for the reader's own program",
-    "--with roadrunner,copasi": "is slow, and tests/analysis/peers runs both tools",
+    "--with roadrunner,copasi": "is slow, and tests/verify/peers runs both tools",
     "sbmlmicro reproduce": "is slow, and both tests/analysis and .ci/run run it",
     "tests.promises": "makes a release, and tests/promises runs what it made",
     "─►": "is a diagram",

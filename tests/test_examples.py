@@ -8,7 +8,7 @@ import pytest
 from ruamel.yaml import YAML
 
 from sbmlmicro import crosscheck, run, validate
-from tests.plain.compare import assert_as_plain
+from tests.verify.plain.compare import assert_as_plain
 
 EXAMPLES = Path(__file__).parents[1] / "biomodels_examples"
 DIABETES, SIR = EXAMPLES / "diabetes.yaml", EXAMPLES / "sir.yaml"

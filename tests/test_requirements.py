@@ -1,6 +1,6 @@
 import pytest
 
-from tests.interpreter.test_sundials import NEEDED
+from tests.interpreter.methods.test_sundials import NEEDED
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,8 @@ import openpyxl
 import pytest
 
 from sbmlmicro import InputError, SbmlmicroWarning, export, load, validate
-from sbmlmicro.api.archives.sources import source_files
-from sbmlmicro.model.write import model_content
+from sbmlmicro.archives.write.sources import source_files
+from sbmlmicro.model.disease.write import model_content
 from tests.models import exact_means
 
 MODEL = """name: Étude

@@ -8,7 +8,7 @@ from ruamel.yaml import YAML
 from scipy.special import expit
 
 from sbmlmicro import crosscheck, new, population, run, survey, validate
-from sbmlmicro.analysis.examples import FOLDER
+from sbmlmicro.running.examples import FOLDER
 
 pytestmark = pytest.mark.slow
 

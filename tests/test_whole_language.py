@@ -8,19 +8,19 @@ import numpy as np
 import pytest
 
 from sbmlmicro import SimulationError, export, import_, load, run, validate
-from sbmlmicro.analysis.agreement import compare_with_exact
-from sbmlmicro.api.options import sampling
 from sbmlmicro.api.run import summarise
-from sbmlmicro.engine.expectation import solve
-from sbmlmicro.engine.native import NativeEngine
+from sbmlmicro.engine.exact.expectation import solve
+from sbmlmicro.engine.native.engine import NativeEngine
+from sbmlmicro.running.options import sampling
+from sbmlmicro.verify.crosscheck.exact import compare_with_exact
 from sbmlmicro.verify.plain.bits import person_key
 from sbmlmicro.verify.plain.people import Crowd, Stop
 from sbmlmicro.verify.plain.report import Report
 from tests.models import assert_same_table
-from tests.plain.compare import assert_as_plain, plain_simulation
-from tests.plain.features import FEATURES, counting_features, implies_a_splitter
 from tests.random_models import random_model
 from tests.random_models.layout import Layout
+from tests.verify.plain.compare import assert_as_plain, plain_simulation
+from tests.verify.plain.features import FEATURES, counting_features, implies_a_splitter
 
 # SBML takes longer, so it gets a few of the smaller models that still show every feature.
 SBML_SEEDS = [1, 5, 8, 19, 24, 29, 30, 31, 35, 37]

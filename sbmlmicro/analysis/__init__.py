@@ -1,1 +1,1 @@
-"""Questions that take several runs to answer."""
+"""Analyses that run a model many times: compare, calibrate, sensitivity and survey."""

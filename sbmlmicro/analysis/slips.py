@@ -2,10 +2,10 @@
 
 from collections.abc import Collection
 
-from sbmlmicro.api.sweeps.solver import AnyModel
 from sbmlmicro.base.errors import NOWHERE, Location, warn
 from sbmlmicro.base.numbers import counted, shortest
-from sbmlmicro.model.definition import Model
+from sbmlmicro.model.disease.definition import Model
+from sbmlmicro.running.sweeps.solver import AnyModel
 
 _SHORT_STEP = 0.25  # with longer ones, times early in the run are too common to be suspect
 

@@ -1,1 +1,1 @@
-"""The public functions: load any input, pick the engine, spread the work."""
+"""The public functions, one in each file."""

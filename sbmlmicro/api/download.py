@@ -17,7 +17,6 @@ from urllib.parse import quote
 from urllib.request import Request, urlopen
 
 from sbmlmicro.api.arguments import checking_arguments
-from sbmlmicro.api.options import real
 from sbmlmicro.base import cache, limits
 from sbmlmicro.base.errors import (
     FileError,
@@ -32,6 +31,7 @@ from sbmlmicro.base.files import PathLike, read_bytes, write_whole
 from sbmlmicro.base.formats import refuse_other_format
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.base.version import VERSION
+from sbmlmicro.running.options import real
 
 T = TypeVar("T")
 

@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sbmlmicro.api.arguments import checking_arguments
-from sbmlmicro.api.inputs import Input, open_model, path_of
 from sbmlmicro.base.errors import Location, OptionError, did_you_mean
 from sbmlmicro.base.files import STANDARD_OUTPUT, PathLike, refuse_overwriting, write_whole
-from sbmlmicro.model.definition import Model
+from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.flows.definition import FlowModel
 from sbmlmicro.report.diagram.network import flow_diagram
 from sbmlmicro.report.diagram.states import state_diagram
+from sbmlmicro.running.inputs import Input, open_model, path_of
 
 if TYPE_CHECKING:
     from sbmlmicro.report.equations import Equations

@@ -7,23 +7,23 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
-from sbmlmicro.api import options
 from sbmlmicro.api.arguments import checking_arguments
 from sbmlmicro.api.flatten import check_sbml_name, flatten
-from sbmlmicro.api.generation import generated, warn_of_fixed_parameters
-from sbmlmicro.api.inputs import Input, open_model, path_of
-from sbmlmicro.api.options import People, Values
-from sbmlmicro.api.relational import is_database_name, write_tables
 from sbmlmicro.base.errors import Location, OptionError, listed, warn
 from sbmlmicro.base.files import PathLike, refuse_overwriting
-from sbmlmicro.model.definition import Model, Scenario
+from sbmlmicro.model.disease.definition import Model, Scenario
+from sbmlmicro.model.disease.scenarios import scenario_named
 from sbmlmicro.model.flows.definition import FlowModel, FlowScenario
-from sbmlmicro.model.scenarios import scenario_named
+from sbmlmicro.running import options
+from sbmlmicro.running.inputs import Input, open_model, path_of
+from sbmlmicro.running.microsimulation.generation import generated, warn_of_fixed_parameters
+from sbmlmicro.running.offl_tables import is_database_name, write_tables
+from sbmlmicro.running.options import People, Values
 from sbmlmicro.sbml.document import Document
-from sbmlmicro.translate.export import to_sbml
+from sbmlmicro.translate.to_sbml.disease import to_sbml
 
 if TYPE_CHECKING:
-    from sbmlmicro.api.archives.deposit import Deposit
+    from sbmlmicro.archives.write.disease import Deposit
 
 _Kind = TypeVar("_Kind", Model, FlowModel)
 _REPETITIONS = 10  # of an archive's experiment
@@ -98,13 +98,13 @@ def export(
     if scenario is not None:
         subject = _standing_alone(subject, scenario_named(written, scenario), changes.values)
     if output is not None and is_archive:
-        from sbmlmicro.api.archives.deposit import write_archive
+        from sbmlmicro.archives.write.disease import write_archive
 
         return write_archive(
             written if scenario is None else subject, subject, output, sampling, flat_population
         )
     if replay:
-        from sbmlmicro.api.replay import replayed
+        from sbmlmicro.running.microsimulation.replay import replayed
 
         document = replayed(subject, sampling.seed)
     else:
@@ -120,8 +120,8 @@ def _export_flows(
     tables: bool,
     seed: int,
 ) -> Document | Deposit | None:
-    from sbmlmicro.api.flows import changed_flows
-    from sbmlmicro.translate.flows import export as flows
+    from sbmlmicro.running.time_course.flows import changed_flows
+    from sbmlmicro.translate.to_sbml.flows import export as flows
 
     changed = changed_flows(model, changes.values, changes.scenario)
     if changes.scenario is not None:
@@ -130,7 +130,7 @@ def _export_flows(
         write_tables(changed, output)
         return None
     if output is not None and Path(output).suffix.lower() == ".omex":
-        from sbmlmicro.api.archives.flows import write_flow_archive
+        from sbmlmicro.archives.write.flows import write_flow_archive
 
         return write_flow_archive(changed, output, seed)
     return _written(flows.to_sbml(changed).document, output, flat)

@@ -4,13 +4,13 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from sbmlmicro.api.arguments import checking_arguments
-from sbmlmicro.api.documents import flattened
-from sbmlmicro.api.inputs import open_input, path_of
 from sbmlmicro.base.errors import Location, OptionError, UnsupportedError
 from sbmlmicro.base.files import STANDARD_OUTPUT, PathLike, refuse_overwriting, write_whole
 from sbmlmicro.base.formats import refuse_other_format
-from sbmlmicro.sbml import flatten as flattening
+from sbmlmicro.running.documents import flattened
+from sbmlmicro.running.inputs import open_input, path_of
 from sbmlmicro.sbml.document import Document
+from sbmlmicro.sbml.flatten import stream as flattening
 
 
 @checking_arguments()

@@ -4,12 +4,12 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from sbmlmicro.api.arguments import checking_arguments
-from sbmlmicro.api.inputs import Input, open_model, path_of
 from sbmlmicro.base.files import STANDARD_OUTPUT, PathLike, refuse_overwriting, write_whole
 from sbmlmicro.base.formats import refuse_other_format
-from sbmlmicro.model.definition import Model
+from sbmlmicro.model.disease.definition import Model
+from sbmlmicro.model.disease.write import model_yaml, population_csv
 from sbmlmicro.model.flows.definition import FlowModel
-from sbmlmicro.model.write import model_yaml, population_csv
+from sbmlmicro.running.inputs import Input, open_model, path_of
 
 
 @checking_arguments()

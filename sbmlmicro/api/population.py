@@ -5,22 +5,22 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from sbmlmicro.api import options
 from sbmlmicro.api.arguments import checking_arguments
-from sbmlmicro.api.generation import described, generated
-from sbmlmicro.api.inputs import Input, load_disease, path_of
-from sbmlmicro.api.options import People, Values
-from sbmlmicro.api.provenance import provenance, recorded_values
 from sbmlmicro.base.errors import Location, OptionError, warn
 from sbmlmicro.base.files import PathLike
 from sbmlmicro.engine.generation.candidates import starting_people
 from sbmlmicro.engine.generation.fit import Generated
 from sbmlmicro.engine.generation.screening import ELIGIBLE
-from sbmlmicro.model.categories import as_text
-from sbmlmicro.model.definition import Model
-from sbmlmicro.model.write import model_hash
+from sbmlmicro.model.disease.categories import as_text
+from sbmlmicro.model.disease.definition import Model
+from sbmlmicro.model.disease.write import model_hash
 from sbmlmicro.results.table import Table
 from sbmlmicro.results.writing import check_table_output
+from sbmlmicro.running import options
+from sbmlmicro.running.inputs import Input, load_disease, path_of
+from sbmlmicro.running.microsimulation.generation import described, generated
+from sbmlmicro.running.options import People, Values
+from sbmlmicro.running.provenance import provenance, recorded_values
 
 
 @dataclass(frozen=True, eq=False, repr=False)

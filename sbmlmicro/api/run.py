@@ -9,14 +9,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from sbmlmicro.api import options
 from sbmlmicro.api.arguments import checking_arguments
-from sbmlmicro.api.cluster.choice import Cluster, address_of, on_cluster
-from sbmlmicro.api.inputs import Input, as_model, open_disease, path_of
-from sbmlmicro.api.options import Changes, People, Sampling, Values
-from sbmlmicro.api.provenance import provenance, recorded_values
-from sbmlmicro.api.results import RunResult
-from sbmlmicro.api.summaries import Engine, Watcher, summarise
 from sbmlmicro.base import limits, progress
 from sbmlmicro.base.errors import (
     InputError,
@@ -29,16 +22,23 @@ from sbmlmicro.base.errors import (
 )
 from sbmlmicro.base.files import STANDARD_OUTPUT, PathLike, refuse_overwriting
 from sbmlmicro.base.numbers import shortest
-from sbmlmicro.engine.individuals import individual_rows
-from sbmlmicro.engine.kernel import Histories
-from sbmlmicro.engine.native import NativeEngine
-from sbmlmicro.engine.summary import Summary
-from sbmlmicro.model.advice.all import advice
-from sbmlmicro.model.checks import outcome_faults
-from sbmlmicro.model.definition import Model
-from sbmlmicro.model.write import correction_text, model_hash
+from sbmlmicro.engine.native.engine import NativeEngine
+from sbmlmicro.engine.native.individuals import individual_rows
+from sbmlmicro.engine.native.kernel import Histories
+from sbmlmicro.engine.summary.table import Summary
+from sbmlmicro.model.disease.advice.everything import advice
+from sbmlmicro.model.disease.checks import outcome_faults
+from sbmlmicro.model.disease.definition import Model
+from sbmlmicro.model.disease.write import correction_text, model_hash
 from sbmlmicro.results.table import Columns, Table, stacked
 from sbmlmicro.results.writing import check_table_name, table_writer
+from sbmlmicro.running import options
+from sbmlmicro.running.cluster.option import Cluster, address_of, on_cluster
+from sbmlmicro.running.inputs import Input, as_model, open_disease, path_of
+from sbmlmicro.running.microsimulation.summaries import Engine, Watcher, summarise
+from sbmlmicro.running.options import Changes, People, Sampling, Values
+from sbmlmicro.running.provenance import provenance, recorded_values
+from sbmlmicro.running.results import RunResult
 
 if TYPE_CHECKING:
     from sbmlmicro.sbml.document import Document
@@ -75,7 +75,7 @@ def run(
     """
     request = None
     if report is not None:
-        from sbmlmicro.api.pages.request import report_request
+        from sbmlmicro.running.pages.request import report_request
 
         request = report_request(run, locals())
     if engine not in ENGINES:
@@ -94,7 +94,7 @@ def run(
 
     with_histories = bool(individuals)
     if request and isinstance(source, Model):
-        from sbmlmicro.api.pages.witness import is_small
+        from sbmlmicro.running.microsimulation.example_lives import is_small
 
         refuse_overwriting(report, people_file)
         with_histories |= is_small(source, sampling.repetitions)
@@ -109,7 +109,7 @@ def run(
     kept: list[Columns] = []
     witness = None
     if request:
-        from sbmlmicro.api.pages.witness import Witness
+        from sbmlmicro.running.microsimulation.example_lives import Witness
 
         witness = Witness(subject)
     with ExitStack() as files:
@@ -130,7 +130,7 @@ def run(
         columns, record, rows, tuple(_notes(summary, subject, record)), time_label(subject)
     )
     if request and witness:
-        from sbmlmicro.api.pages.run import write_run_report
+        from sbmlmicro.running.microsimulation.page import write_run_report
 
         lives = witness.lives(as_model(source) if engine == "native" else None, sampling.seed)
         write_run_report(request, result, opened, source, subject, lives)
@@ -155,8 +155,8 @@ def _engine(
     if name == "native":
         histories = Histories.WRITE if writes else Histories.IGNORE
         return NativeEngine(as_model(source), sampling.seed, histories)
-    from sbmlmicro.api.documents import exported
-    from sbmlmicro.api.sbml_engine import SbmlEngine, changed_outline
+    from sbmlmicro.running.documents import exported
+    from sbmlmicro.running.microsimulation.sbml_engine import SbmlEngine, changed_outline
 
     document, origins = exported(source) if isinstance(source, Model) else (source, {})
     return SbmlEngine(changed_outline(document, changes), sampling.seed, origins)
@@ -202,7 +202,7 @@ def _keeping(parts: list[Columns]) -> Callable[[Columns], None]:
 
 
 def exact_summary(model: Model) -> Summary:
-    from sbmlmicro.engine.expectation import solve
+    from sbmlmicro.engine.exact.expectation import solve
 
     expectation = solve(model)
     for measure in expectation.nonlinear:
@@ -222,7 +222,7 @@ def run_provenance(
     if isinstance(source, Model):
         digest = model_hash(source)
     else:
-        from sbmlmicro.api.documents import document_hash
+        from sbmlmicro.running.documents import document_hash
 
         digest = document_hash(source)
     return provenance(

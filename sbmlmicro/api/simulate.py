@@ -9,18 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sbmlmicro.api import options
 from sbmlmicro.api.arguments import checking_arguments
-from sbmlmicro.api.cluster.choice import Cluster, address_of, on_cluster
-from sbmlmicro.api.documents import document_hash
-from sbmlmicro.api.inputs import Input, is_archive, is_mist_project, open_input, path_of
-from sbmlmicro.api.methods import method_of
-from sbmlmicro.api.options import Names, Values
-from sbmlmicro.api.pages.request import report_request
-from sbmlmicro.api.plans import Asked, planned
-from sbmlmicro.api.provenance import provenance, recorded_values
-from sbmlmicro.api.repetitions import repeated
-from sbmlmicro.api.results import TimeCourse
 from sbmlmicro.base.errors import (
     Location,
     OptionError,
@@ -34,9 +23,20 @@ from sbmlmicro.model.flows.definition import FlowModel
 from sbmlmicro.results.moments import Moments
 from sbmlmicro.results.table import Columns, column_titles
 from sbmlmicro.results.writing import table_writer
+from sbmlmicro.running import options
+from sbmlmicro.running.cluster.option import Cluster, address_of, on_cluster
+from sbmlmicro.running.documents import document_hash
+from sbmlmicro.running.inputs import Input, is_archive, is_mist_project, open_input, path_of
+from sbmlmicro.running.options import Names, Values
+from sbmlmicro.running.pages.request import report_request
+from sbmlmicro.running.provenance import provenance, recorded_values
+from sbmlmicro.running.results import TimeCourse
+from sbmlmicro.running.time_course.methods import method_of
+from sbmlmicro.running.time_course.plans import Asked, planned
+from sbmlmicro.running.time_course.repetitions import repeated
 
 if TYPE_CHECKING:
-    from sbmlmicro.api.archives.result import ArchiveResult
+    from sbmlmicro.archives.run.result import ArchiveResult
 
 
 @checking_arguments()
@@ -86,12 +86,12 @@ def simulate(
     given = dict(locals())
     page = report_request(simulate, given)
     if (path := path_of(file)) and _has_experiments(path, project):
-        from sbmlmicro.api.archives.execute import run_archive
+        from sbmlmicro.archives.run.execute import run_archive
 
         _refuse_course_options(path, given)
         result = run_archive(path, output, threads, project)
         if page:
-            from sbmlmicro.api.pages.archive import write_archive_report
+            from sbmlmicro.archives.run.page import write_archive_report
 
             write_archive_report(page, result)
         return result
@@ -104,7 +104,7 @@ def simulate(
     plan = planned(source, asked, 1 if stats else sampling.repetitions)
     model, selection, times = plan.model, plan.selection, plan.times
     if isinstance(plan.source, FlowModel):
-        from sbmlmicro.api.flows import warn_of_counts
+        from sbmlmicro.running.time_course.flows import warn_of_counts
 
         warn_of_counts(plan.source, chosen)
     recorded = plan.amounts.recorded if plan.amounts else selection
@@ -143,7 +143,7 @@ def simulate(
             write(columns)
     course = TimeCourse(columns, record)
     if page:
-        from sbmlmicro.api.pages.course import write_course_report
+        from sbmlmicro.running.time_course.page import write_course_report
 
         write_course_report(page, course, plan.source, model, selection, plan.request.quantities)
     return course
@@ -152,8 +152,8 @@ def simulate(
 def _has_experiments(path: PathLike, project: str | None) -> bool:
     if not is_archive(path) or is_mist_project(path):
         return False
-    from sbmlmicro.api.archives.execute import experiments_named
-    from sbmlmicro.sbml.archive import Archive
+    from sbmlmicro.archives.combine.read import Archive
+    from sbmlmicro.archives.run.execute import experiments_named
 
     return bool(experiments_named(Archive(path), project))
 

@@ -7,7 +7,26 @@ from functools import partial
 from pathlib import Path
 
 from sbmlmicro.api.arguments import checking_arguments
-from sbmlmicro.api.inputs import (
+from sbmlmicro.archives.combine.read import Archive
+from sbmlmicro.archives.sedml.read import read_sedml
+from sbmlmicro.base.errors import (
+    InputError,
+    SbmlmicroWarning,
+    UnsupportedError,
+    allow,
+    collecting_warnings,
+    warn_all,
+)
+from sbmlmicro.base.files import PathLike, read_bytes
+from sbmlmicro.model.common.fields import Faults
+from sbmlmicro.model.common.nodes import from_python
+from sbmlmicro.model.disease.advice.everything import advice
+from sbmlmicro.model.disease.advice.probabilities import faults_at_these_values
+from sbmlmicro.model.disease.definition import Model
+from sbmlmicro.model.flows import advice as flows
+from sbmlmicro.model.flows.checks import unfilled
+from sbmlmicro.model.flows.definition import FlowModel
+from sbmlmicro.running.inputs import (
     Input,
     as_model,
     holds_tables,
@@ -24,29 +43,10 @@ from sbmlmicro.api.inputs import (
     read_model_file,
     read_net,
 )
-from sbmlmicro.api.relational import read_tables
-from sbmlmicro.base.errors import (
-    InputError,
-    SbmlmicroWarning,
-    UnsupportedError,
-    allow,
-    collecting_warnings,
-    warn_all,
-)
-from sbmlmicro.base.files import PathLike, read_bytes
-from sbmlmicro.model.advice.all import advice
-from sbmlmicro.model.advice.probabilities import faults_at_these_values
-from sbmlmicro.model.definition import Model
-from sbmlmicro.model.flows import advice as flows
-from sbmlmicro.model.flows.checks import unfilled
-from sbmlmicro.model.flows.definition import FlowModel
-from sbmlmicro.model.nodes import from_python
-from sbmlmicro.model.sections.fields import Faults
-from sbmlmicro.sbml import validate as sbml
-from sbmlmicro.sbml.archive import Archive
-from sbmlmicro.sbml.combine.read import read_sedml
+from sbmlmicro.running.offl_tables import read_tables
+from sbmlmicro.sbml.checks import validate as sbml
 from sbmlmicro.sbml.problems import Problem
-from sbmlmicro.translate.scheme import INSTRUCTION
+from sbmlmicro.translate.ids import INSTRUCTION
 
 # The `rule` of a warning is `model`, except for these codes.
 _RULES = {

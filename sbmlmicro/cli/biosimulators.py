@@ -25,7 +25,7 @@ def command(
     debug: Annotated[bool, Option("-d", "--debug", help="Show where an error arose.")] = False,
 ) -> None:
     """Run an archive's master SED-ML. `sbmlmicro -i ARCHIVE -o DIR` does the same."""
-    from sbmlmicro.api.archives.execute import run_archive
+    from sbmlmicro.archives.run.execute import run_archive
 
     try:
         result = run_archive(archive, folder, None, masters_only=True)

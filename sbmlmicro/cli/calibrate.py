@@ -50,9 +50,9 @@ def command(
     strict: shared.Strict = False,
 ) -> None:
     """Fit parameters to observed targets."""
-    from sbmlmicro.analysis.calibration.calibrate import calibrate
-    from sbmlmicro.api.provenance import setting
+    from sbmlmicro.api.calibrate import calibrate
     from sbmlmicro.results.text import as_text
+    from sbmlmicro.running.provenance import setting
 
     result = calibrate(
         model,

@@ -59,7 +59,7 @@ def command(
     strict: shared.Strict = False,
 ) -> None:
     """Compare a model's scenarios: outcomes, ICERs and their uncertainty."""
-    from sbmlmicro.analysis.decisions.compare import compare
+    from sbmlmicro.api.compare import compare
 
     result = compare(
         model,

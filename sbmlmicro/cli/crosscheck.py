@@ -33,7 +33,7 @@ def command(
     strict: shared.Strict = False,
 ) -> None:
     """Prove, person by person, that the SBML says what the model says."""
-    from sbmlmicro.analysis.crosscheck import crosscheck
+    from sbmlmicro.api.crosscheck import crosscheck
 
     result = crosscheck(
         model,

@@ -13,7 +13,7 @@ def command(
     list_: Annotated[bool, Option("--list", help="Name the examples.")] = False,
 ) -> None:
     """Start a model: a commented starter, or a copy of an example."""
-    from sbmlmicro.analysis.new import new
+    from sbmlmicro.api.new import new
 
     entries = new(file, example=example, list=list_)
     width = max(map(len, entries))

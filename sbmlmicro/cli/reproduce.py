@@ -17,7 +17,7 @@ def command(
     strict: shared.Strict = False,
 ) -> None:
     """Run the five published examples in every engine, and compare."""
-    from sbmlmicro.analysis.reproduce import reproduce
+    from sbmlmicro.api.reproduce import reproduce
 
     result = reproduce(
         published=published, output=output, report=report, seed=seed, threads=threads, strict=strict

@@ -31,9 +31,9 @@ def command(
     strict: shared.Strict = False,
 ) -> None:
     """Simulate a disease model, or solve it exactly."""
-    from sbmlmicro.api.provenance import setting
     from sbmlmicro.api.run import run
     from sbmlmicro.results.text import summary_text
+    from sbmlmicro.running.provenance import setting
 
     result = run(
         model,

@@ -41,9 +41,9 @@ def command(
     strict: shared.Strict = False,
 ) -> None:
     """Find which parameters move the results."""
-    from sbmlmicro.analysis.sensitivity.sensitivity import sensitivity
-    from sbmlmicro.api.provenance import setting
+    from sbmlmicro.api.sensitivity import sensitivity
     from sbmlmicro.results.text import as_text
+    from sbmlmicro.running.provenance import setting
 
     result = sensitivity(
         model,

@@ -76,9 +76,9 @@ def command(
     strict: shared.Strict = False,
 ) -> None:
     """Give the time course of an SBML or a flow model, or run an archive's SED-ML."""
-    from sbmlmicro.api.results import TimeCourse
     from sbmlmicro.api.simulate import simulate
     from sbmlmicro.results.text import as_text
+    from sbmlmicro.running.results import TimeCourse
 
     result = simulate(
         file,

@@ -27,8 +27,8 @@ def command(
     strict: shared.Strict = False,
 ) -> None:
     """Give the data that a study of a model's people would have collected."""
-    from sbmlmicro.analysis.surveys.result import setting, total_flow
-    from sbmlmicro.analysis.surveys.survey import survey
+    from sbmlmicro.analysis.survey.result import setting, total_flow
+    from sbmlmicro.api.survey import survey
     from sbmlmicro.results.text import as_text
 
     result = survey(

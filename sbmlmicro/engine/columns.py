@@ -1,7 +1,7 @@
 """What an engine holds of each person besides the variables. A user's name has no brackets."""
 
-from sbmlmicro.model.definition import Model, RandomOrder
-from sbmlmicro.model.processes import moving
+from sbmlmicro.model.disease.definition import Model, RandomOrder
+from sbmlmicro.model.disease.processes import moving
 
 ACTIVE, INDEX, KEY, STRATUM = "(active)", "(index)", "(key)", "(stratum)"
 BROKEN = "(broken)"  # whether this attempt at a step has broken a bound

@@ -13,27 +13,29 @@ from sbmlmicro.base import limits, progress
 from sbmlmicro.base.errors import LimitError, warn_all
 from sbmlmicro.base.parallel import StopFlag
 from sbmlmicro.expr.evaluate import Floats
-from sbmlmicro.interpreter import molecules, sundials, tables
-from sbmlmicro.interpreter.chemistry import Chemistry
-from sbmlmicro.interpreter.dependencies import analyse
-from sbmlmicro.interpreter.gillespie import compile_gillespie
-from sbmlmicro.interpreter.halts import halt, too_much_work
-from sbmlmicro.interpreter.instances import Instances
-from sbmlmicro.interpreter.integrator import compile_integrator
-from sbmlmicro.interpreter.layout import TIME_SLOT, Ints, Layout
-from sbmlmicro.interpreter.leaping.advance import compile_leaping
-from sbmlmicro.interpreter.leaping.tables import leap_tables
-from sbmlmicro.interpreter.method_tables import plan_methods
-from sbmlmicro.interpreter.newton import room_needed
-from sbmlmicro.interpreter.overrides import Overrides
-from sbmlmicro.interpreter.records import Tables, lists
-from sbmlmicro.interpreter.reduction import recorded_id, reduced
+from sbmlmicro.interpreter.methods import sundials
+from sbmlmicro.interpreter.methods.gillespie import compile_gillespie
+from sbmlmicro.interpreter.methods.integrator import compile_integrator
+from sbmlmicro.interpreter.methods.leaping.advance import compile_leaping
+from sbmlmicro.interpreter.methods.leaping.tables import leap_tables
+from sbmlmicro.interpreter.prepare import molecules
+from sbmlmicro.interpreter.prepare.chemistry import Chemistry
+from sbmlmicro.interpreter.prepare.dependencies import analyse
+from sbmlmicro.interpreter.prepare.instances import Instances
+from sbmlmicro.interpreter.prepare.layout import TIME_SLOT, Ints, Layout
+from sbmlmicro.interpreter.prepare.reduction import recorded_id, reduced
+from sbmlmicro.interpreter.prepare.rows import NO_ROWS
+from sbmlmicro.interpreter.prepare.timing import Course
 from sbmlmicro.interpreter.request import Request, Substance
-from sbmlmicro.interpreter.rows import NO_ROWS
-from sbmlmicro.interpreter.scheduler import compile_scheduler
-from sbmlmicro.interpreter.shapes import compile_shapes
-from sbmlmicro.interpreter.state import SAMPLES, Status, new_state
-from sbmlmicro.interpreter.timing import Course
+from sbmlmicro.interpreter.runtime.halts import halt, too_much_work
+from sbmlmicro.interpreter.runtime.newton import room_needed
+from sbmlmicro.interpreter.runtime.overrides import Overrides
+from sbmlmicro.interpreter.runtime.scheduler import compile_scheduler
+from sbmlmicro.interpreter.runtime.shapes import compile_shapes
+from sbmlmicro.interpreter.runtime.state import SAMPLES, Status, new_state
+from sbmlmicro.interpreter.tables import scheduler as tables
+from sbmlmicro.interpreter.tables.methods import plan_methods
+from sbmlmicro.interpreter.tables.records import Tables, lists
 from sbmlmicro.jit.machine import processor
 from sbmlmicro.jit.memory import Packed
 from sbmlmicro.sbml.elements import SbmlModel

@@ -13,10 +13,10 @@ from ruamel.yaml import YAML
 
 from sbmlmicro.base.errors import NOWHERE, InputError
 from sbmlmicro.base.numbers import shortest
-from sbmlmicro.model.definition import OTHER, Model
+from sbmlmicro.model.common.nodes import from_yaml, with_plain_spaces
+from sbmlmicro.model.disease.definition import OTHER, Model
 from sbmlmicro.model.flows.definition import FlowModel, cell_name
-from sbmlmicro.model.flows.spelling import read_heading
-from sbmlmicro.model.nodes import from_yaml, with_plain_spaces
+from sbmlmicro.model.flows.notation import read_heading
 
 _Keys = tuple[str, ...]
 _Cell = Sequence[tuple[str, Sequence[str]]]  # each colour, with all those of its class

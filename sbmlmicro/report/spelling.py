@@ -8,9 +8,9 @@ import numpy as np
 
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import ONE, ZERO, Expr, Number
-from sbmlmicro.model.definition import NO_STATE, Model, Rule, Transition
-from sbmlmicro.model.language import Vocabulary
-from sbmlmicro.model.processes import starting_shares
+from sbmlmicro.model.common.language import Vocabulary
+from sbmlmicro.model.disease.definition import NO_STATE, Model, Rule, Transition
+from sbmlmicro.model.disease.processes import starting_shares
 
 _LONGEST_LABEL = 12  # characters
 

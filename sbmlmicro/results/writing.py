@@ -9,7 +9,6 @@ from typing import Any, BinaryIO, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from sbmlmicro.base.cells import text_cell
 from sbmlmicro.base.errors import Location, OptionError
 from sbmlmicro.base.files import (
     STANDARD_OUTPUT,
@@ -19,6 +18,7 @@ from sbmlmicro.base.files import (
     write_whole,
 )
 from sbmlmicro.base.numbers import shortest
+from sbmlmicro.base.tables.cells import text_cell
 from sbmlmicro.results.table import Columns
 
 Writer: TypeAlias = Callable[[Columns], None]

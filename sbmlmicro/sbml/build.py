@@ -17,7 +17,6 @@ from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import TIME, Call, Expr, Invoke, Name, Select
 from sbmlmicro.sbml import edit, schema
 from sbmlmicro.sbml.mathml import CI, CSYMBOL, SELECTOR, VECTOR, operands, to_mathml, token
-from sbmlmicro.sbml.mathml_reader import Reader
 from sbmlmicro.sbml.namespaces import (
     ARRAYS,
     DISTRIB,
@@ -33,8 +32,9 @@ from sbmlmicro.sbml.namespaces import (
     qualified,
     split,
 )
-from sbmlmicro.sbml.source import Source
-from sbmlmicro.sbml.structure import (
+from sbmlmicro.sbml.read.mathml import Reader
+from sbmlmicro.sbml.read.source import Source
+from sbmlmicro.sbml.read.structure import (
     ATTRIBUTE,
     AXIS,
     DIMENSION,

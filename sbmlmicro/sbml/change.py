@@ -8,11 +8,11 @@ from sbmlmicro.expr.tree import Name, Select
 from sbmlmicro.sbml import edit, schema
 from sbmlmicro.sbml.build import Builder, Math, attribute_text
 from sbmlmicro.sbml.mathml import CI, operands, token
-from sbmlmicro.sbml.mathml_reader import Reader
 from sbmlmicro.sbml.namespaces import MATH, OURS, Element, kind, package_of, qualified
 from sbmlmicro.sbml.problems import Findings
-from sbmlmicro.sbml.scope import Scope
-from sbmlmicro.sbml.structure import DIMENSION, ID, SIZE, read_structure
+from sbmlmicro.sbml.read.mathml import Reader
+from sbmlmicro.sbml.read.scope import Scope
+from sbmlmicro.sbml.read.structure import DIMENSION, ID, SIZE, read_structure
 
 _VALUES = {"parameter": "value", "compartment": "size"}
 _MATH_HOLDERS = {"reaction": "kineticLaw", "event": "trigger"}

@@ -24,8 +24,8 @@ from sbmlmicro.sbml.build import (
 )
 from sbmlmicro.sbml.elements import Assignment, SbmlModel
 from sbmlmicro.sbml.namespaces import ARRAYS, L3V2, OURS, Element, in_arrays, qualified
-from sbmlmicro.sbml.source import Source
-from sbmlmicro.sbml.view import view
+from sbmlmicro.sbml.read.model import view
+from sbmlmicro.sbml.read.source import Source
 
 _NONE: Mapping[str, Any] = MappingProxyType({})
 
@@ -56,7 +56,7 @@ class Document:
 
     @classmethod
     def read(cls, path: PathLike) -> Document:
-        from sbmlmicro.sbml.read import read
+        from sbmlmicro.sbml.read.load import read
 
         return read(path)
 

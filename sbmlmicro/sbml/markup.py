@@ -7,7 +7,7 @@ from lxml import etree
 
 from sbmlmicro.sbml.build import checked_text
 from sbmlmicro.sbml.namespaces import RDF, XHTML, Element, qualified
-from sbmlmicro.sbml.source import Source
+from sbmlmicro.sbml.read.source import Source
 
 PREFIXES = {
     "rdf": RDF,

@@ -15,7 +15,7 @@ from sbmlmicro.sbml.namespaces import (
     qualified,
     split,
 )
-from sbmlmicro.sbml.source import Source
+from sbmlmicro.sbml.read.source import Source
 
 _INTO_SUBMODEL = ("idRef", "portRef", "metaIdRef")
 # The attributes that name another element, by package and element. `*` is any element.

@@ -1,1 +1,1 @@
-"""Disease models to SBML and back."""
+"""Models to SBML and back."""

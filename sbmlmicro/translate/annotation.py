@@ -11,18 +11,18 @@ from typing import Any
 from lxml import etree
 
 from sbmlmicro.base.errors import Location, NotADiseaseModelError, UnsupportedError
-from sbmlmicro.model.definition import Definition, Model, Population, Process
-from sbmlmicro.model.formulas import written_out
-from sbmlmicro.model.language import Place, Vocabulary
-from sbmlmicro.model.nodes import Node, from_python
-from sbmlmicro.model.read import read_allow
-from sbmlmicro.model.sections.decisions import read_scenarios
-from sbmlmicro.model.sections.fields import Faults, Reader, step_length, text_or
-from sbmlmicro.model.sections.report import read_report
-from sbmlmicro.model.traversal import change_expressions
-from sbmlmicro.model.write import analyses_content, model_content
+from sbmlmicro.model.common.fields import Faults, Reader, step_length, text_or
+from sbmlmicro.model.common.formulas import written_out
+from sbmlmicro.model.common.language import Place, Vocabulary
+from sbmlmicro.model.common.nodes import Node, from_python
+from sbmlmicro.model.disease.definition import Definition, Model, Population, Process
+from sbmlmicro.model.disease.read import read_allow
+from sbmlmicro.model.disease.sections.decisions import read_scenarios
+from sbmlmicro.model.disease.sections.report import read_report
+from sbmlmicro.model.disease.traversal import change_expressions
+from sbmlmicro.model.disease.write import analyses_content, model_content
 from sbmlmicro.sbml.namespaces import OURS
-from sbmlmicro.translate.scheme import Ids
+from sbmlmicro.translate.ids import Ids
 
 FORMAT = "1"
 _DETAILS = ("description", "metadata", "notes", "time_unit", "step_length", "report", "allow")

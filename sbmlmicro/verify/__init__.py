@@ -1,1 +1,1 @@
-"""Checks of the engines that share as little as possible with them."""
+"""Evidence that the engines are right: the cross-check, a plain evaluator and other simulators."""

@@ -18,8 +18,8 @@ from sbmlmicro import (
     run,
     validate,
 )
-from sbmlmicro.engine.native import NativeEngine
-from sbmlmicro.model.write import model_hash
+from sbmlmicro.engine.native.engine import NativeEngine
+from sbmlmicro.model.disease.write import model_hash
 from tests.cli.program import program
 from tests.manual import blocks
 from tests.models import assert_same_table, model

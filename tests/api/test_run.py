@@ -5,12 +5,12 @@ import pytest
 
 import sbmlmicro
 from sbmlmicro import InputError, SbmlmicroWarning, SimulationError, export, flatten, run, validate
-from sbmlmicro.analysis.agreement import compare_with_exact
-from sbmlmicro.api.options import Changes, sampling
-from sbmlmicro.api.sbml_engine import SbmlEngine, changed_outline
-from sbmlmicro.api.summaries import summarise
-from sbmlmicro.engine.expectation import solve
-from sbmlmicro.engine.native import NativeEngine
+from sbmlmicro.engine.exact.expectation import solve
+from sbmlmicro.engine.native.engine import NativeEngine
+from sbmlmicro.running.microsimulation.sbml_engine import SbmlEngine, changed_outline
+from sbmlmicro.running.microsimulation.summaries import summarise
+from sbmlmicro.running.options import Changes, sampling
+from sbmlmicro.verify.crosscheck.exact import compare_with_exact
 from tests.models import EXAMPLE_PATHS, assert_same_table, model
 
 TUNABLE = model(parameters={"p": 0.2}, transitions={"Alive": {"Dead": "p"}})

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from sbmlmicro import Document, InputError, LimitError, SbmlmicroWarning, export, simulate
-from sbmlmicro.sbml.read import from_bytes
+from sbmlmicro.sbml.read.load import from_bytes
 from tests.models import EXAMPLE_PATHS, assert_same_table
 
 UNIFORM = """<sbml xmlns="http://www.sbml.org/sbml/level3/version2/core" level="3" version="2"

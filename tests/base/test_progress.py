@@ -10,11 +10,11 @@ import pytest
 from sbmlmicro import crosscheck, run, simulate
 from sbmlmicro.base import progress
 from sbmlmicro.base.bars import status
-from sbmlmicro.engine import tasks
+from sbmlmicro.engine.native import tasks
 from tests import endless
-from tests.api.test_summaries import EPIDEMIC
 from tests.interpreter.networks import variables
 from tests.models import model
+from tests.running.microsimulation.test_summaries import EPIDEMIC
 from tests.terminal import on_terminal
 
 TIME_LEFT = r"simulating .* \d+%, .+ left"

@@ -11,9 +11,9 @@ import numpy as np
 import pytest
 
 from sbmlmicro import InputError, export
-from sbmlmicro.api.archives import execute
+from sbmlmicro.archives.run import execute
 from sbmlmicro.cli.main import main
-from sbmlmicro.engine.native import NativeEngine
+from sbmlmicro.engine.native.engine import NativeEngine
 from sbmlmicro.results.writing import table_writer
 from tests.cli.program import program
 from tests.models import model

@@ -11,13 +11,14 @@ from ruamel.yaml import YAML
 
 import sbmlmicro
 from sbmlmicro import FlowModel, InputError, load
-from sbmlmicro.analysis.examples import all_examples
-from sbmlmicro.model import metadata, schemas
-from sbmlmicro.model.definition import STATISTICS
+from sbmlmicro.model import schemas
+from sbmlmicro.model.common import metadata
+from sbmlmicro.model.common.nodes import Node
+from sbmlmicro.model.disease.definition import STATISTICS
+from sbmlmicro.model.disease.sections import recipe
+from sbmlmicro.model.disease.write import model_content
 from sbmlmicro.model.flows import write as flows
-from sbmlmicro.model.nodes import Node
-from sbmlmicro.model.sections import recipe
-from sbmlmicro.model.write import model_content
+from sbmlmicro.running.examples import all_examples
 from tests.flow_models import EVERY_KEY as EVERY_FLOW_KEY
 from tests.models import model
 from tests.random_models import random_model

@@ -10,7 +10,7 @@ import pytest
 from lxml import etree
 
 from sbmlmicro import InputError, LimitError, draw, load, run
-from sbmlmicro.analysis.examples import all_examples
+from sbmlmicro.running.examples import all_examples
 from tests.cli.program import program
 from tests.models import EXAMPLE_PATHS, model
 

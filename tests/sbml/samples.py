@@ -5,8 +5,8 @@ import io
 import libsbml
 from lxml import etree
 
-from sbmlmicro.sbml.flatten import flatten
-from sbmlmicro.sbml.read import from_bytes
+from sbmlmicro.sbml.flatten.stream import flatten
+from sbmlmicro.sbml.read.load import from_bytes
 
 PACKAGE = "http://www.sbml.org/sbml/level3/version1/{}/version1"
 ARRAYS = PACKAGE.format("arrays")

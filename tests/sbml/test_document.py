@@ -6,10 +6,10 @@ from sbmlmicro import simulate
 from sbmlmicro.base.errors import InputError
 from sbmlmicro.expr.parse import parse
 from sbmlmicro.expr.tree import TIME, Name
+from sbmlmicro.sbml.checks.validate import validate_bytes
 from sbmlmicro.sbml.document import Document
 from sbmlmicro.sbml.elements import Assignment, Axis
-from sbmlmicro.sbml.read import from_bytes
-from sbmlmicro.sbml.validate import validate_bytes
+from sbmlmicro.sbml.read.load import from_bytes
 from tests.manual import blocks
 from tests.sbml.samples import flat, flat_model, libsbml_errors, listed, load, parameter
 

@@ -11,8 +11,8 @@ from sbmlmicro.expr.operators import ARITY, DISTRIBUTIONS
 from sbmlmicro.expr.parse import parse
 from sbmlmicro.expr.tree import Draw, Invoke, Name, Number, Select, Vector, call, number
 from sbmlmicro.sbml.mathml import to_mathml
-from sbmlmicro.sbml.mathml_reader import Reader
-from sbmlmicro.sbml.source import parse_xml
+from sbmlmicro.sbml.read.mathml import Reader
+from sbmlmicro.sbml.read.source import parse_xml
 from tests.sbml.samples import apply, math
 
 SYMBOL = '<csymbol definitionURL="http://www.sbml.org/sbml/symbols/{}"> x </csymbol>'

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.interpreter.leaping.agreement import LEAPING, disagreement
+from tests.interpreter.methods.leaping.agreement import LEAPING, disagreement
 from tests.suite.cases import cases
 
 RUNS = 1000

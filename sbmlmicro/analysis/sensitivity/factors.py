@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sbmlmicro.api.sweeps.draws import distributions_of, draw_names, drawn
-from sbmlmicro.api.sweeps.ranges import Range, limits_of
-from sbmlmicro.api.sweeps.solver import AnyModel
 from sbmlmicro.base.errors import InputError, Location, listed, warn
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.expr.tree import Call
-from sbmlmicro.model.definition import Definition, Model, Scenario, rules_of
-from sbmlmicro.model.formulas import names_used
-from sbmlmicro.model.traversal import expressions
+from sbmlmicro.model.common.formulas import names_used
+from sbmlmicro.model.disease.definition import Definition, Model, Scenario, rules_of
+from sbmlmicro.model.disease.traversal import expressions
+from sbmlmicro.running.sweeps.draws import distributions_of, draw_names, drawn
+from sbmlmicro.running.sweeps.ranges import Range, limits_of
+from sbmlmicro.running.sweeps.solver import AnyModel
 
 _DRAWS = 2**18  # a distribution is any expression, so its quantiles are read from draws
 _TAIL = 0.025

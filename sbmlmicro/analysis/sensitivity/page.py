@@ -1,14 +1,14 @@
 """The report of `sensitivity`."""
 
 from sbmlmicro.analysis.sensitivity.result import Sensitivity
-from sbmlmicro.api.pages.frame import sections_of, write_report
-from sbmlmicro.api.pages.request import ReportRequest
-from sbmlmicro.api.provenance import setting
-from sbmlmicro.api.sweeps.solver import AnyModel
 from sbmlmicro.base.numbers import counted, shortest
-from sbmlmicro.report.blocks import paragraph, part, result_table
-from sbmlmicro.report.influence import influence_view
-from sbmlmicro.report.page import section
+from sbmlmicro.report.figures.sensitivity import influence_view
+from sbmlmicro.report.html.blocks import paragraph, part, result_table
+from sbmlmicro.report.html.page import section
+from sbmlmicro.running.pages.frame import sections_of, write_report
+from sbmlmicro.running.pages.request import ReportRequest
+from sbmlmicro.running.provenance import setting
+from sbmlmicro.running.sweeps.solver import AnyModel
 
 
 def write_sensitivity_report(request: ReportRequest, result: Sensitivity, model: AnyModel) -> None:

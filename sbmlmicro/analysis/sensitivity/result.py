@@ -35,6 +35,6 @@ class Sensitivity(Table):
 
     def plot(self, measures: Sequence[str] | None = None) -> Figure:
         """A panel for each measure and stratum: a tornado, PRCC over time, or Sobol indices."""
-        from sbmlmicro.report.influence import plot_influence
+        from sbmlmicro.report.figures.sensitivity import plot_influence
 
         return plot_influence(self.for_figures, measures, self.time_label)

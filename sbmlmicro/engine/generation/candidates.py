@@ -9,11 +9,11 @@ import numpy as np
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import InputError, LimitError, Location, SimulationError
 from sbmlmicro.engine.generation.screening import ELIGIBLE, VERDICT, Screening, at_the_start
-from sbmlmicro.engine.kernel import Histories
-from sbmlmicro.engine.native import NativeEngine
-from sbmlmicro.engine.tasks import Task
+from sbmlmicro.engine.native.engine import NativeEngine
+from sbmlmicro.engine.native.kernel import Histories
+from sbmlmicro.engine.native.tasks import Task
 from sbmlmicro.expr.evaluate import Floats
-from sbmlmicro.model.definition import Model, Recipe
+from sbmlmicro.model.disease.definition import Model, Recipe
 
 _REPETITION = 2**40  # no run has so many, so none shares these draws, whatever its seed
 _AT_ONCE = 2**14

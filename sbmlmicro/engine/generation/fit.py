@@ -12,7 +12,7 @@ from sbmlmicro.engine.generation.screening import covered_column, plan_screening
 from sbmlmicro.engine.generation.search import choose
 from sbmlmicro.engine.generation.statistics import Goal, Indices, Standing, total
 from sbmlmicro.expr.evaluate import Floats
-from sbmlmicro.model.definition import NO_STATE, Model, Population, Process, Recipe, Target
+from sbmlmicro.model.disease.definition import NO_STATE, Model, Population, Process, Recipe, Target
 
 _SHARE_OF_SPREAD = 0.02
 _SHARE_OF_SUM = 0.01

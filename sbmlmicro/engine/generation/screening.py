@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 
 from sbmlmicro.base.errors import Location
 from sbmlmicro.expr.tree import ONE, TRUE, ZERO, Call, Draw, Expr, Name, call
-from sbmlmicro.model.definition import (
+from sbmlmicro.model.common.formulas import names_used, parts_used
+from sbmlmicro.model.disease.definition import (
     INDEX,
     LEAST_REPORT,
     Definition,
@@ -18,10 +19,9 @@ from sbmlmicro.model.definition import (
     Process,
     Recipe,
 )
-from sbmlmicro.model.formulas import names_used, parts_used
-from sbmlmicro.model.processes import enclosing, starting_shares
-from sbmlmicro.model.semantics import spell_out, starting_order
-from sbmlmicro.model.soundness import within
+from sbmlmicro.model.disease.probabilities import within
+from sbmlmicro.model.disease.processes import enclosing, starting_shares
+from sbmlmicro.model.disease.semantics import spell_out, starting_order
 
 ELIGIBLE = "(where)"
 VERDICT = "(verdict)"  # 0, or which hurdle was the first to stop the candidate, from 1

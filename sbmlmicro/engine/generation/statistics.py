@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sbmlmicro.expr.evaluate import Floats
-from sbmlmicro.model.definition import Target
+from sbmlmicro.model.disease.definition import Target
 
 Indices: TypeAlias = NDArray[np.intp]
 

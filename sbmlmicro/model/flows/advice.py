@@ -7,13 +7,13 @@ from itertools import repeat
 from sbmlmicro.base.errors import Location, SbmlmicroWarning
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.tree import Expr, Number
-from sbmlmicro.model.advice.conditions import miswritten
-from sbmlmicro.model.advice.distributions import far_from_values
-from sbmlmicro.model.advice.outcomes import yearly_discount
+from sbmlmicro.model.disease.advice.conditions import miswritten
+from sbmlmicro.model.disease.advice.distributions import far_from_values
+from sbmlmicro.model.disease.advice.outcomes import yearly_discount
 from sbmlmicro.model.flows.checks import unfilled
 from sbmlmicro.model.flows.definition import Change, FlowModel, FlowScenario
 from sbmlmicro.model.flows.dependencies import array_of, mentioned, reached, set_by
-from sbmlmicro.model.flows.settings import in_parameters, known_value
+from sbmlmicro.model.flows.scenarios import in_parameters, known_value
 from sbmlmicro.model.flows.slips import Warnings, slips
 
 

@@ -10,12 +10,12 @@ from sbmlmicro.base.errors import InputError, LimitError, Location, did_you_mean
 from sbmlmicro.base.numbers import counted
 from sbmlmicro.expr.parse import parse
 from sbmlmicro.expr.tree import Expr, Name
-from sbmlmicro.model.checks import check_names
-from sbmlmicro.model.definition import OTHER
+from sbmlmicro.model.common.fields import long_form, text_or
+from sbmlmicro.model.common.nodes import Node
+from sbmlmicro.model.disease.checks import check_names
+from sbmlmicro.model.disease.definition import OTHER
 from sbmlmicro.model.flows.definition import ColourClass, FlowModel, Index, Quantity, cell_name
-from sbmlmicro.model.flows.spelling import read_heading
-from sbmlmicro.model.nodes import Node
-from sbmlmicro.model.sections.fields import long_form, text_or
+from sbmlmicro.model.flows.notation import read_heading
 
 _RANGE = re.compile(r"(\w*?)([0-9]{1,9})\s*\.\.\s*\1([0-9]{1,9})")
 

@@ -26,7 +26,7 @@ from sbmlmicro.expr.tree import (
 )
 from sbmlmicro.model.flows.colours import INDEX, position_of
 from sbmlmicro.model.flows.definition import Change, FlowModel, Index, Interaction
-from sbmlmicro.model.flows.meaning import Meaning, unbound
+from sbmlmicro.model.flows.resolve import Meaning, unbound
 
 
 @dataclass(frozen=True)

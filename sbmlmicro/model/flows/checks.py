@@ -7,7 +7,9 @@ from sbmlmicro.base.errors import InputError, LimitError, Location, did_you_mean
 from sbmlmicro.base.numbers import counted
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import Call, Expr, Invoke, Name, draws, walk
-from sbmlmicro.model.definition import Definition, Outcome
+from sbmlmicro.model.disease.definition import Definition, Outcome
+from sbmlmicro.model.disease.probabilities import bounds_problem
+from sbmlmicro.model.disease.scenarios import in_scenario
 from sbmlmicro.model.flows.bindings import bindings_of
 from sbmlmicro.model.flows.definition import (
     Change,
@@ -18,7 +20,6 @@ from sbmlmicro.model.flows.definition import (
     Quantity,
     cell_name,
 )
-from sbmlmicro.model.flows.demands import Demands
 from sbmlmicro.model.flows.dependencies import (
     array_of,
     names_in,
@@ -26,10 +27,9 @@ from sbmlmicro.model.flows.dependencies import (
     values_in,
     whole_flow,
 )
-from sbmlmicro.model.flows.meaning import Meaning, bound, unbound
-from sbmlmicro.model.flows.settings import in_parameters, refuse_draws, values_under, with_scenario
-from sbmlmicro.model.scenarios import in_scenario
-from sbmlmicro.model.soundness import bounds_problem
+from sbmlmicro.model.flows.requirements import Demands
+from sbmlmicro.model.flows.resolve import Meaning, bound, unbound
+from sbmlmicro.model.flows.scenarios import in_parameters, refuse_draws, values_under, with_scenario
 
 
 def check_model(model: FlowModel) -> None:

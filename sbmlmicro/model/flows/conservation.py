@@ -16,7 +16,7 @@ from sbmlmicro.model.flows.definition import Change
 from sbmlmicro.model.flows.dependencies import array_of
 from sbmlmicro.model.flows.equations import System, WrittenOut, net_weights
 from sbmlmicro.model.flows.invariants import Vector, null_space, readable
-from sbmlmicro.model.flows.meaning import bound
+from sbmlmicro.model.flows.resolve import bound
 from sbmlmicro.model.flows.unfold import Unfolder
 
 _MOST_TERMS = 1_000  # of a part that is multiplied out

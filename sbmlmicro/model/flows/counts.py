@@ -13,8 +13,8 @@ from sbmlmicro.expr.tree import ONE, Call, Draw, Expr, Name, Number, Select, dra
 from sbmlmicro.model.flows.bindings import bindings_of
 from sbmlmicro.model.flows.definition import FlowModel, Interaction, cell_name
 from sbmlmicro.model.flows.dependencies import array_of, names_in, set_by, whole_flow
-from sbmlmicro.model.flows.meaning import Meaning, Scope, bound, value_of
-from sbmlmicro.model.flows.settings import value_at
+from sbmlmicro.model.flows.resolve import Meaning, Scope, bound, value_of
+from sbmlmicro.model.flows.scenarios import value_at
 
 Doubts = Iterator[tuple[str, Location, str]]  # each with its hint
 

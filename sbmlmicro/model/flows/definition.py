@@ -13,8 +13,8 @@ from typing import Any
 
 from sbmlmicro.base.errors import NOWHERE, Location
 from sbmlmicro.expr.tree import ONE, Expr, Number
-from sbmlmicro.model.definition import Bounds, Definition, Outcome
-from sbmlmicro.model.lookup import Lookup
+from sbmlmicro.model.common.lookup import Lookup
+from sbmlmicro.model.disease.definition import Bounds, Definition, Outcome
 
 POINTS = 101
 

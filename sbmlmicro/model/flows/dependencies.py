@@ -7,7 +7,7 @@ from sbmlmicro.base.errors import InputError
 from sbmlmicro.expr.tree import TIME, Call, Expr, Invoke, Name, Select, call, children, joined, walk
 from sbmlmicro.model.flows.colours import INDEX
 from sbmlmicro.model.flows.definition import FlowModel, Interaction, Quantity, Setting, cell_name
-from sbmlmicro.model.flows.meaning import Meaning, Scope, bound, unbound, value_of
+from sbmlmicro.model.flows.resolve import Meaning, Scope, bound, unbound, value_of
 
 CLOCK = "the time"  # among the names that something uses
 

@@ -6,7 +6,9 @@ from collections.abc import Mapping
 from sbmlmicro.base.errors import did_you_mean
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import ZERO, Expr, names
-from sbmlmicro.model.definition import Definition, Outcome
+from sbmlmicro.model.common.fields import entries, long_form, number, text_or
+from sbmlmicro.model.common.nodes import Node
+from sbmlmicro.model.disease.definition import Definition, Outcome
 from sbmlmicro.model.flows.arrays import check_indices, expression
 from sbmlmicro.model.flows.definition import (
     Change,
@@ -17,9 +19,7 @@ from sbmlmicro.model.flows.definition import (
     Interaction,
 )
 from sbmlmicro.model.flows.dependencies import parameters_of
-from sbmlmicro.model.flows.spelling import read_edges, read_indices, read_setting
-from sbmlmicro.model.nodes import Node
-from sbmlmicro.model.sections.fields import entries, long_form, number, text_or
+from sbmlmicro.model.flows.notation import read_edges, read_indices, read_setting
 
 INTERACTION_KEYS = ("for", "when", "from", "to", "rate", "flow")
 CHANGE_KEYS = ("at", "every", "for", "when", "do", "once")

@@ -9,22 +9,22 @@ from typing import TypeVar
 
 from sbmlmicro.base import limits
 from sbmlmicro.expr.tree import ZERO
-from sbmlmicro.model.checks import check_names
-from sbmlmicro.model.definition import Bounds, Definition, Outcome
+from sbmlmicro.model.common import fields
+from sbmlmicro.model.common.fields import Faults, long_form, number, text_or
+from sbmlmicro.model.common.metadata import read_metadata
+from sbmlmicro.model.common.nodes import Node
+from sbmlmicro.model.common.read_formulas import Signature, read_signatures
+from sbmlmicro.model.disease.checks import check_names
+from sbmlmicro.model.disease.definition import Bounds, Definition, Outcome
+from sbmlmicro.model.disease.read import check_format, read_allow, read_notes
+from sbmlmicro.model.disease.sections.quantities import read_bounds
 from sbmlmicro.model.flows import arrays, processes
 from sbmlmicro.model.flows.arrays import expression
 from sbmlmicro.model.flows.checks import faults_under_scenarios
 from sbmlmicro.model.flows.definition import POINTS, FlowModel, Function, Quantity
-from sbmlmicro.model.flows.meaning import OF_COLOURS
-from sbmlmicro.model.flows.spelling import read_heading
+from sbmlmicro.model.flows.notation import read_heading
+from sbmlmicro.model.flows.resolve import OF_COLOURS
 from sbmlmicro.model.flows.tables import read_table
-from sbmlmicro.model.metadata import read_metadata
-from sbmlmicro.model.nodes import Node
-from sbmlmicro.model.read import check_format, read_allow, read_notes
-from sbmlmicro.model.sections import fields
-from sbmlmicro.model.sections.fields import Faults, long_form, number, text_or
-from sbmlmicro.model.sections.formulas import Signature, read_signatures
-from sbmlmicro.model.sections.quantities import read_bounds
 
 KEYS = (
     *("format", "name", "description", "metadata", "notes", "end", "points", "time_unit"),

@@ -9,7 +9,7 @@ from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import ONE, ZERO, Call, Expr, Invoke, Name, Number, call, joined, walk
 from sbmlmicro.model.flows.definition import Change, FlowModel, Interaction
 from sbmlmicro.model.flows.dependencies import array_of, reached, whole_flow
-from sbmlmicro.model.flows.settings import known_value
+from sbmlmicro.model.flows.scenarios import known_value
 
 Warnings = Iterator[SbmlmicroWarning]
 

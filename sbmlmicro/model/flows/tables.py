@@ -6,11 +6,11 @@ from pathlib import Path
 
 from sbmlmicro.base.errors import listed
 from sbmlmicro.expr.tree import Category
+from sbmlmicro.model.common.lookup import Dimension
+from sbmlmicro.model.common.nodes import Node, from_python
+from sbmlmicro.model.common.read_formulas import Signature, read_lookup
 from sbmlmicro.model.flows.arrays import expression
 from sbmlmicro.model.flows.definition import FlowModel, Table
-from sbmlmicro.model.lookup import Dimension
-from sbmlmicro.model.nodes import Node, from_python
-from sbmlmicro.model.sections.formulas import Signature, read_lookup
 
 
 def read_table(signature: Signature, model: FlowModel) -> Table:

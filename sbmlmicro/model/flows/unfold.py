@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from sbmlmicro.base.errors import Location
 from sbmlmicro.expr.tree import TIME, Call, Expr, Invoke, Name, Number, Select, joined, rewrite
-from sbmlmicro.model.checks import check_names
+from sbmlmicro.model.disease.checks import check_names
 from sbmlmicro.model.flows.bindings import bindings_of
 from sbmlmicro.model.flows.colours import Colour
 from sbmlmicro.model.flows.definition import (
@@ -16,7 +16,7 @@ from sbmlmicro.model.flows.definition import (
     Table,
     cell_name,
 )
-from sbmlmicro.model.flows.meaning import FLOW, Meaning, Scope, bound, value_of
+from sbmlmicro.model.flows.resolve import FLOW, Meaning, Scope, bound, value_of
 
 
 def unfolded(model: FlowModel) -> FlowModel:

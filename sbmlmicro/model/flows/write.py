@@ -8,7 +8,16 @@ from typing import Any
 
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import ZERO, Expr, Number
-from sbmlmicro.model.definition import FORMAT, OTHER, Definition, Outcome
+from sbmlmicro.model.common.yaml_output import (
+    inline,
+    inline_mapping,
+    plain_number,
+    present,
+    quantity,
+    table_content,
+    yaml_text,
+)
+from sbmlmicro.model.disease.definition import FORMAT, OTHER, Definition, Outcome
 from sbmlmicro.model.flows.definition import (
     POINTS,
     Change,
@@ -19,16 +28,7 @@ from sbmlmicro.model.flows.definition import (
     Interaction,
     Table,
 )
-from sbmlmicro.model.flows.spelling import edges_text, heading, indices_text
-from sbmlmicro.model.layout import (
-    inline,
-    inline_mapping,
-    plain_number,
-    present,
-    quantity,
-    table_content,
-    yaml_text,
-)
+from sbmlmicro.model.flows.notation import edges_text, heading, indices_text
 
 
 def model_yaml(model: FlowModel) -> str:

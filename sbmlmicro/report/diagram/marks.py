@@ -7,7 +7,7 @@ from functools import cached_property
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import ONE, Expr, Name, Number, Select
 from sbmlmicro.model.flows.definition import Edge, FlowModel, Interaction
-from sbmlmicro.model.flows.spelling import edges_text, heading, indices_text
+from sbmlmicro.model.flows.notation import edges_text, heading, indices_text
 from sbmlmicro.report.diagram import shapes, symbols
 from sbmlmicro.report.diagram.layout import BETWEEN_ENDS, Point, turned
 from sbmlmicro.report.diagram.shapes import INK, MUTED, NAME_SIZE, PAPER, Piece

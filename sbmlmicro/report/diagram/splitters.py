@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from sbmlmicro.model.definition import Transition
+from sbmlmicro.model.disease.definition import Transition
 from sbmlmicro.report.diagram import shapes, symbols
 from sbmlmicro.report.diagram.layout import BETWEEN_ENDS, Point, turned
 from sbmlmicro.report.diagram.shapes import MUTED, NAME_SIZE, PAPER, Piece

@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import LimitError, Location
-from sbmlmicro.model.definition import Model, Process, Transition
-from sbmlmicro.model.processes import enclosing, entered_with, inside
+from sbmlmicro.model.disease.definition import Model, Process, Transition
+from sbmlmicro.model.disease.processes import enclosing, entered_with, inside
 from sbmlmicro.report.diagram import shapes, symbols
 from sbmlmicro.report.diagram.layout import BETWEEN_ENDS, Arrow, Box, arrange, turned
 from sbmlmicro.report.diagram.ordering import against_the_flow

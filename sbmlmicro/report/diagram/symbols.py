@@ -3,8 +3,8 @@
 import textwrap
 from collections.abc import Iterator, Sequence
 
-from sbmlmicro.model.definition import Model, Transition
-from sbmlmicro.model.processes import inside
+from sbmlmicro.model.disease.definition import Model, Transition
+from sbmlmicro.model.disease.processes import inside
 from sbmlmicro.report.diagram import shapes
 from sbmlmicro.report.diagram.layout import Point
 from sbmlmicro.report.diagram.shapes import INK, MUTED, NAME_SIZE, PAPER, Piece

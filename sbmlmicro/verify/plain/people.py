@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
-from sbmlmicro.model.definition import MAIN, Model
+from sbmlmicro.model.disease.definition import MAIN, Model
 from sbmlmicro.verify.plain.bits import draw_bits, unit
 
 Compute: TypeAlias = "Callable[[Person], float]"

@@ -7,7 +7,7 @@ from itertools import product
 from typing import NamedTuple, TypeAlias
 
 from sbmlmicro.expr.tree import Call, Expr, Name, Number
-from sbmlmicro.model.definition import Model
+from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.verify.plain.aggregates import Aggregate, defined
 from sbmlmicro.verify.plain.expressions import Compiler, Scope
 from sbmlmicro.verify.plain.functions import divide

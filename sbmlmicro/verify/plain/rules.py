@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import TypeAlias
 
-from sbmlmicro.model.definition import RandomOrder, Rule
+from sbmlmicro.model.disease.definition import RandomOrder, Rule
 from sbmlmicro.verify.plain.aggregates import defined
 from sbmlmicro.verify.plain.expressions import Compiler, Scope
 from sbmlmicro.verify.plain.functions import floor

@@ -6,7 +6,7 @@ from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
 
-from sbmlmicro.model.definition import Model, Scenario
+from sbmlmicro.model.disease.definition import Model, Scenario
 from sbmlmicro.verify.plain.arithmetic import Arithmetic
 from sbmlmicro.verify.plain.bits import person_key
 from sbmlmicro.verify.plain.expressions import Compiler, Scope, constant

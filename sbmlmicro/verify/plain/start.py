@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Sequence
 
-from sbmlmicro.model.definition import Definition, Model
-from sbmlmicro.model.multivariate import MultivariateNormal
+from sbmlmicro.model.disease.definition import Definition, Model
+from sbmlmicro.model.disease.multivariate import MultivariateNormal
 from sbmlmicro.verify.plain.expressions import Compiler, Scope
 from sbmlmicro.verify.plain.people import Compute, Person
 from sbmlmicro.verify.plain.rules import assign, pick

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from sbmlmicro.model.definition import Process, Transition
+from sbmlmicro.model.disease.definition import Process, Transition
 from sbmlmicro.verify.plain.expressions import Compiler, Scope
 from sbmlmicro.verify.plain.functions import EXACT
 from sbmlmicro.verify.plain.people import Compute, Person

@@ -4,7 +4,7 @@ import sympy
 from scipy.integrate import solve_ivp
 
 from sbmlmicro import InputError, draw, simulate, validate
-from sbmlmicro.analysis.examples import all_examples
+from sbmlmicro.running.examples import all_examples
 from tests.flow_models import coloured, flows, random_flow_model
 
 N, S, R, K, F, A, B, Delta = sympy.symbols("N S R K F A B Delta")

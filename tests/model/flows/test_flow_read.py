@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 
 from sbmlmicro import InputError, LimitError, export, import_, load, run, simulate, validate
-from sbmlmicro.analysis.examples import all_examples
 from sbmlmicro.expr.parse import parse
 from sbmlmicro.expr.show import show
 from sbmlmicro.model.flows.write import model_hash
+from sbmlmicro.running.examples import all_examples
 from tests.flow_models import EVERY_KEY, coloured, flows, from_text, random_flow_model
 
 

@@ -1,0 +1,55 @@
+"""Writing the fitted model."""
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from sbmlmicro.base import limits
+from sbmlmicro.base.errors import FileError, Location, OptionError, warn
+from sbmlmicro.base.files import PathLike, decode, read_bytes, write_whole
+from sbmlmicro.model.disease.definition import Model
+from sbmlmicro.model.edit import edited
+from sbmlmicro.running.inputs import is_model_file
+from sbmlmicro.running.sweeps.solver import AnyModel
+
+
+def with_values(model: AnyModel, values: Mapping[str, float]) -> AnyModel:
+    if isinstance(model, Model):
+        return replace(model, parameters={**model.parameters, **values})
+    from sbmlmicro.running.time_course import flows
+
+    return flows.with_values(model, values)
+
+
+def fitted_writer(
+    path: PathLike, model: AnyModel, source: PathLike | None
+) -> Callable[[Mapping[str, float]], None]:
+    """Checks the path and reads the source now, since a search may take hours."""
+    where, folder = Location(str(path)), Path(path).parent
+    if Path(path).suffix.lower() not in (".yaml", ".yml"):
+        raise OptionError("the fitted model is a model file", where, "end the name with .yaml")
+    if Path(path).is_dir() or not (folder.is_dir() and os.access(folder, os.W_OK)):
+        raise FileError("cannot write the file: its folder is missing or read-only", where)
+    is_text = source is not None and Path(source).is_file() and is_model_file(source)
+    data = read_bytes(source, limits.MODEL_FILE_BYTES) if source and is_text else b""
+
+    def write(values: Mapping[str, float]) -> None:
+        if source and data:
+            own = decode(data, str(source))
+            if text := edited(own, model, values, Path(source).parent, folder):
+                with write_whole(path) as stream:
+                    stream.write(text.replace("\n", "\r\n" if b"\r\n" in data else "\n").encode())
+                return
+            message = "the fitted model is written afresh, without your comments"
+            warn(
+                message,
+                where,
+                "write each fitted value as a plain number, with no YAML anchor",
+                code="comments-lost",
+            )
+        from sbmlmicro.api.import_ import import_
+
+        import_(with_values(model, values), path)
+
+    return write

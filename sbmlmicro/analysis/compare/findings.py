@@ -1,0 +1,166 @@
+"""All that a comparison has found, and its tables."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sbmlmicro.analysis.compare.acceptability import Verdict, prices, verdict
+from sbmlmicro.analysis.compare.frontier import Standing, levelled, standings
+from sbmlmicro.expr.evaluate import Floats
+from sbmlmicro.results.paired import Axes, Estimate
+from sbmlmicro.results.table import Columns
+
+NET_BENEFIT = "net_benefit"
+_OUR_TITLES = ("scenario", "icer", "status", "versus", NET_BENEFIT, "probability", "draw")
+
+
+def titles_of(names: Iterable[str]) -> list[str]:
+    """A name that is, or could be, one of our titles gains an underscore."""
+    stems = {name: name.rstrip("_") for name in names}
+    return [
+        f"{name}_" if stem in _OUR_TITLES or stem.endswith(("_se", "_diff")) else name
+        for name, stem in stems.items()
+    ]
+
+
+@dataclass(frozen=True)
+class Draws:
+    parameters: Mapping[str, Floats]
+    means: Floats  # [draw, scenario, outcome]
+    noise: Floats  # the variances of one draw's estimate, averaged over the draws
+
+
+@dataclass(frozen=True)
+class Findings:
+    scenarios: Sequence[str]
+    outcomes: Sequence[str]
+    estimate: Estimate
+    axes: Axes | None
+    wtp: float | None
+    draws: Draws | None
+    of_people: bool  # or else of a flow model's whole population
+    precision: float  # the share of the largest value within which two count as equal
+
+    @property
+    def whose(self) -> str:
+        return "for each person" if self.of_people else "for the population"
+
+    @cached_property
+    def standings(self) -> list[Standing]:
+        """Without a cost and an effect, each scenario is set against the first."""
+        if not (axes := self.axes):
+            return [Standing("", 0 if at else None) for at in range(len(self.scenarios))]
+        costs, effects = self.estimate.means[:, [axes.cost, axes.effect]].T
+        return standings(costs.tolist(), (axes.sign * effects).tolist(), self.precision)
+
+    @cached_property
+    def verdicts(self) -> list[Verdict]:
+        if not (self.axes and self.draws):
+            return []
+        icers = [each.icer for each in self.standings if not math.isnan(each.icer)]
+        costs, effects = self.draws.means[..., [self.axes.cost, self.axes.effect]].T
+        # With no ICER, the curves change where the gaps in cost and in effect weigh alike.
+        gaps = [float(np.abs(each - each[:1]).mean()) for each in (costs, effects)]
+        scale = icers or ([gaps[0] / gaps[1]] if all(gaps) else [])
+        means, noise = self.draws.means, self.draws.noise
+        return [
+            verdict(means, noise, self.axes, price, self.precision)
+            for price in prices(scale, self.wtp)
+        ]
+
+    @property
+    def at_wtp(self) -> Verdict | None:
+        return next((each for each in self.verdicts if each.price == self.wtp), None)
+
+    @cached_property
+    def quantities(self) -> dict[str, tuple[Floats, Floats]]:
+        """By title: the means, and the standard errors of them and of their differences."""
+        means, variances = self.estimate.means, self.estimate.variances
+        found = {
+            title: (means[:, at], np.sqrt(variances[..., at]))
+            for at, title in enumerate(titles_of(self.outcomes))
+        }
+        if self.axes and self.wtp is not None:
+            errors = np.sqrt(self.axes.net_variance(variances, self.wtp))
+            found[NET_BENEFIT] = self.axes.net_benefit(means, self.wtp), errors
+        return found
+
+    def comparison(self) -> Columns:
+        own: dict[str, NDArray[Any]] = {}
+        for title, (means, errors) in self.quantities.items():
+            own |= {title: means, f"{title}_se": errors.diagonal().copy()}
+        columns = {"scenario": np.array(self.scenarios)}
+        columns |= {title: own.pop(title) for title in list(own)[: 2 * len(self.outcomes)]}
+        columns["icer"] = np.array([each.icer for each in self.standings])
+        columns["status"] = np.array([each.status for each in self.standings])
+        columns["icer_se"] = np.array([self._icer_error(at) for at in range(len(self.scenarios))])
+        columns |= own | ({"probability": self.at_wtp.probability} if self.at_wtp else {})
+        return columns | self._against(list(enumerate(each.versus for each in self.standings)))
+
+    def _icer_error(self, scenario: int) -> float:
+        """By the delta method: the error of the net benefit at the ICER, over the effect gained."""
+        standing, means = self.standings[scenario], self.estimate.means
+        if not self.axes or standing.versus is None or math.isnan(standing.icer):
+            return math.nan
+        variances = self.estimate.variances[scenario, standing.versus]
+        gained = (means[scenario] - means[standing.versus])[self.axes.effect]
+        return float(np.sqrt(self.axes.net_variance(variances, standing.icer)) / abs(gained))
+
+    def _against(self, pairs: Sequence[tuple[int, int | None]]) -> dict[str, NDArray[Any]]:
+        versus = ["" if other is None else self.scenarios[other] for _, other in pairs]
+        columns: dict[str, NDArray[Any]] = {"versus": np.array(versus, str)}
+        for title, (means, errors) in self.quantities.items():
+            level = levelled(means.tolist(), self.precision)
+            cells = [
+                (math.nan, math.nan)
+                if other is None
+                else (
+                    0 if level[one] == level[other] else means[one] - means[other],
+                    errors[one, other],
+                )
+                for one, other in pairs
+            ]
+            found = np.array(cells, float).reshape(-1, 2).T
+            columns[f"{title}_diff"], columns[f"{title}_diff_se"] = found
+        return columns
+
+    def differences(self) -> Columns:
+        """Each scenario less each other one."""
+        everyone = range(len(self.scenarios))
+        pairs = [(one, other) for other in everyone for one in everyone if one != other]
+        names = np.array([self.scenarios[one] for one, _ in pairs], str)
+        return {"scenario": names, **self._against(pairs)}
+
+    def per_draw(self) -> Columns | None:
+        if not self.draws:
+            return None
+        count, each = len(self.draws.means), len(self.scenarios)
+        titles = titles_of([*self.outcomes, *self.draws.parameters])
+        parameters = [np.repeat(column, each) for column in self.draws.parameters.values()]
+        values = [*self.draws.means.reshape(count * each, -1).T, *parameters]
+        keys = {
+            "draw": np.repeat(np.arange(count), each),
+            "scenario": np.tile(self.scenarios, count),
+        }
+        return keys | dict(zip(titles, values, strict=True))
+
+    def curves(self) -> Columns | None:
+        if not (verdicts := self.verdicts):
+            return None
+        each = len(self.scenarios)
+        optimal = [np.arange(each) == one.optimal for one in verdicts]
+        return {
+            "wtp": np.repeat([one.price for one in verdicts], each),
+            "scenario": np.tile(self.scenarios, len(verdicts)),
+            NET_BENEFIT: np.concatenate([one.net_benefit for one in verdicts]),
+            "probability": np.concatenate([one.probability for one in verdicts]),
+            "optimal": np.concatenate(optimal).astype(int),
+            "evpi": np.repeat([one.evpi for one in verdicts], each),
+            "evpi_se": np.repeat([one.evpi_se for one in verdicts], each),
+            "evpi_noise": np.repeat([one.evpi_noise for one in verdicts], each),
+        }

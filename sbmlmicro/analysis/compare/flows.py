@@ -1,0 +1,101 @@
+"""The scenarios of a flow model: each one's outcomes at the end, on the same draws."""
+
+from collections.abc import Generator, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+
+import numpy as np
+
+from sbmlmicro.analysis.compare.draws import Basis, Contest
+from sbmlmicro.analysis.compare.scenarios import blamed, warn_if_beaten
+from sbmlmicro.base import limits
+from sbmlmicro.base.errors import InputError, LimitError, SimulationError
+from sbmlmicro.expr.evaluate import Floats
+from sbmlmicro.model.disease.scenarios import scenario_named
+from sbmlmicro.results.paired import Axes, Estimate, certain, sample_of
+from sbmlmicro.running.options import Sampling
+from sbmlmicro.running.sweeps.courses import Course, Job, run_jobs
+from sbmlmicro.running.sweeps.flows import FlowSubject, Variant
+from sbmlmicro.running.sweeps.solver import Set
+
+
+@dataclass(frozen=True)
+class _Arm:
+    name: str
+    course: int  # its position
+    sets: Sequence[Set]  # for each draw, checked and under the scenario
+
+
+@dataclass(frozen=True)
+class _Paths:
+    """As with people, each draw of the parameters has repetitions of its own."""
+
+    arms: Sequence[_Arm]
+    courses: Sequence[Course]
+    drawn: Mapping[str, Floats]
+    axes: Axes | None
+
+    @property
+    def is_random(self) -> bool:
+        return any(course.is_random for course in self.courses)
+
+    def estimates(
+        self, draws: Sequence[int], sampling: Sampling
+    ) -> Generator[Estimate, None, None]:
+        each, count = sampling.repetitions, len(draws) * len(self.arms)
+        jobs = (
+            Job(arm.course, arm.sets[draw], range(draw * each, (draw + 1) * each))
+            for draw in draws
+            for arm in self.arms
+        )
+        shape = len(self.arms), self.courses[0].shape[1], 1, each if self.is_random else 1
+        with closing(run_jobs(self.courses, jobs, count, sampling.seed, sampling)) as found:
+            for draw in draws:
+                values = np.empty(shape)
+                for at, arm in enumerate(self.arms):
+                    if isinstance(runs := next(found), SimulationError):
+                        raise blamed(runs, arm.name, self.drawn, draw)
+                    values[at, :, 0] = runs[:, -1].T
+                if self.is_random:
+                    yield sample_of(values, self.axes).estimate()
+                else:
+                    yield certain(values[:, :, 0, 0])
+
+
+def contest_of_flows(
+    subject: FlowSubject,
+    names: Sequence[str],
+    drawn: Mapping[str, Floats],
+    count: int,
+    axes: Axes | None,
+) -> Contest:
+    """Scenarios that only set parameters, from time 0, share one compilation."""
+    model, kept = subject.written, subject.kept
+    if subject.sampling.repetitions * len(names) * len(model.outcomes) > limits.RESULT_VALUES:
+        raise LimitError(f"the repetitions would give more than {limits.RESULT_VALUES:,} values")
+    layout = subject.layout.covering((), [outcome.name for outcome in model.outcomes])
+    scenarios = [scenario_named(model, name) for name in names]
+    # All that any of them sets, so that a shared course keeps nothing of the first to use it.
+    own = {d.name: model.parameters[d.name] for each in scenarios for d in each.values}
+    arms, courses, positions = [], list[Course](), dict[str | None, int]()
+    for scenario in scenarios:
+        warn_if_beaten(scenario, kept)
+        try:
+            variant = Variant(model, scenario, kept)
+        except InputError as error:
+            raise blamed(error, scenario.name, {}, 0) from None
+        sets = [_checked(variant, scenario.name, drawn, draw) for draw in range(count)]
+        kind = scenario.name if scenario.since or scenario.changes else None
+        if positions.setdefault(kind, len(courses)) == len(courses):
+            courses.append(Course(variant.model, subject.method, layout, at_the_end=True))
+        arms.append(_Arm(scenario.name, positions[kind], [{**own, **each} for each in sets]))
+    paths = _Paths(arms, courses, drawn, axes)
+    basis = Basis.PATHS if paths.is_random else Basis.EXACT
+    return Contest(paths, basis, subject.record(paths.is_random), model)
+
+
+def _checked(variant: Variant, name: str, drawn: Mapping[str, Floats], draw: int) -> Set:
+    try:
+        return variant.checked({key: float(column[draw]) for key, column in drawn.items()})
+    except InputError as error:
+        raise blamed(error, name, drawn, draw) from None

@@ -1,0 +1,173 @@
+"""The report of `compare`."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from sbmlmicro.analysis.compare.findings import Findings, titles_of
+from sbmlmicro.analysis.compare.plane import plane_of
+from sbmlmicro.analysis.compare.result import Comparison
+from sbmlmicro.analysis.compare.text import differences_table, setting_of, totals_table
+from sbmlmicro.base.numbers import counted, shortest
+from sbmlmicro.expr.show import show
+from sbmlmicro.expr.tree import Expr
+from sbmlmicro.model.disease.definition import Model, Rule, Scenario, rules_of
+from sbmlmicro.model.disease.scenarios import scenario_named
+from sbmlmicro.model.flows.definition import FlowScenario
+from sbmlmicro.report.html.blocks import code, listing, notice, paragraph, part, result_table
+from sbmlmicro.report.html.charts import Facet, Line, chart
+from sbmlmicro.report.html.page import section
+from sbmlmicro.report.markup import Content, Markup, markup, tag
+from sbmlmicro.report.spelling import Spelling
+from sbmlmicro.results.table import Columns
+from sbmlmicro.running.pages.frame import sections_of, write_report
+from sbmlmicro.running.pages.request import ReportRequest
+from sbmlmicro.running.sweeps.solver import AnyModel
+
+_MOST_DOTS = 1_000  # of one scenario; a chart would thin more to their extremes
+_DOTS_IN_ALL = 20_000
+_WTP = "willingness to pay"
+
+
+def write_comparison_report(
+    request: ReportRequest, result: Comparison, findings: Findings, model: AnyModel
+) -> None:
+    sections = [
+        section("Comparison", _tables(result, findings)),
+        section("Cost-effectiveness plane", _plane(findings)),
+        section("Acceptability", _acceptability(findings)),
+        section("Value of information", _information(findings)),
+        section("Scenarios", _scenarios(findings, model)),
+        *sections_of(model),
+    ]
+    span = (
+        counted(model.steps, "step")
+        if isinstance(model, Model)
+        else f"To time {shortest(model.end)}"
+    )
+    line = f"{span}, {setting_of(result.provenance)}"
+    write_report(request, result.provenance, line, sections, model.description)
+
+
+def _tables(result: Comparison, findings: Findings) -> Markup:
+    def differences(columns: Columns) -> Content:
+        shown = differences_table(findings, columns)
+        return result_table(shown) if shown else None
+
+    has_more = len(findings.scenarios) > 2
+    return markup(
+        result_table(totals_table(findings)),
+        map(paragraph, result.notes),
+        part("Differences", differences(result.columns)),
+        part("Every difference", differences(result.differences.columns), is_open=False)
+        if has_more
+        else None,
+        _intervals(findings),
+    )
+
+
+def _intervals(findings: Findings) -> Content:
+    if not findings.draws:
+        return None
+    columns = {"scenario": np.array(findings.scenarios)}
+    low, high = np.quantile(findings.draws.means, [0.025, 0.975], axis=0)
+    for at, title in enumerate(titles_of(findings.outcomes)):
+        columns |= {f"{title}, 2.5%": low[:, at], f"{title}, 97.5%": high[:, at]}
+    return part("Where 95% of the draws lie", result_table(columns))
+
+
+def _plane(findings: Findings) -> Content:
+    if not findings.axes:
+        return None
+    plane, names = plane_of(findings, findings.axes), findings.scenarios
+    lines, marks, cut = [], {"mean": "circle", "frontier": "line"}, None
+    if plane.clouds is None:
+        lines += [Line((name, "mean"), *plane.means[[at]].T) for at, name in enumerate(names)]
+    else:
+        most, marks = min(_MOST_DOTS, _DOTS_IN_ALL // len(names)), {"draw": "dot"} | marks
+        for at, name in enumerate(names):
+            lines.append(Line((name, "draw"), *plane.clouds[: most if at else 1, at].T))
+        if (count := len(plane.clouds)) > most:
+            cut = notice(f"These are the first {most:,} of {count:,} draws.")
+    efficient = "(efficient scenarios)"
+    lines.append(Line((efficient, "frontier"), *plane.frontier.T))
+    if plane.clouds is not None:
+        lines.append(Line((efficient, "mean"), *plane.frontier.T))
+    facets = [Facet("Scenario"), Facet("Show", marks=marks)]
+    meaning = "The frontier joins the efficient scenarios, and its slopes are their ICERs."
+    view = chart(facets, lines, len(lines), plane.x_label, y_label=plane.y_label, panels=False)
+    return markup(paragraph(meaning), cut, view)
+
+
+def _acceptability(findings: Findings) -> Content:
+    if not (verdicts := findings.verdicts):
+        return None
+    prices = np.array([each.price for each in verdicts])
+    shares = np.array([each.probability for each in verdicts]).T
+    optimal = np.array([each.optimal for each in verdicts])
+    lines = []
+    for at, name in enumerate(findings.scenarios):
+        lines.append(Line((name, "curve"), prices, shares[at]))
+        if (chosen := optimal == at).any():
+            lines.append(Line((name, "frontier"), prices[chosen], shares[at, chosen]))
+    facets = [Facet("Scenario"), Facet("Show", marks={"curve": "line", "frontier": "circle"})]
+    meaning = (
+        "A curve is the share of draws in which a scenario has the highest net benefit. The "
+        "frontier marks the one to choose: that with the highest mean, however often it wins."
+    )
+    view = chart(facets, lines, len(lines), _WTP, y_label="probability of being best", panels=False)
+    return markup(paragraph(meaning), view)
+
+
+def _information(findings: Findings) -> Content:
+    if not (verdicts := findings.verdicts):
+        return None
+    prices, evpi, noise = np.array([(one.price, one.evpi, one.evpi_noise) for one in verdicts]).T
+    lines = [Line(("EVPI",), prices, evpi)]
+    if (noise > 0).any():
+        luck = "the people's luck" if findings.of_people else "luck"
+        lines.append(Line((f"the part due to {luck}, estimated",), prices, noise))
+    meaning = "EVPI is what choosing with all drawn parameters known would add to net benefit."
+    view = chart([Facet("Line")], lines, len(lines), _WTP, y_label=findings.whose, panels=False)
+    return markup(paragraph(meaning), view)
+
+
+def _scenarios(findings: Findings, model: AnyModel) -> Markup:
+    text: Callable[[Expr], str]
+    if isinstance(model, Model):
+        spelling = Spelling(model)
+        text, changes = spelling.text, {s.name: _changes(s, spelling) for s in model.scenarios}
+    else:
+        text = show
+        changes = {each.name: _flow_changes(each) for each in model.scenarios}
+    rows = [
+        (
+            each.name,
+            [tag("div", code(change)) for change in changes[each.name]] or "nothing",
+            shortest(each.since) if each.since else None,
+            each.note,
+        )
+        for each in (scenario_named(model, name) for name in findings.scenarios)
+    ]
+    drawn = findings.draws.parameters if findings.draws else {}
+    distributions = (
+        (each.name, code(text(each.value))) for each in model.distributions if each.name in drawn
+    )
+    return markup(
+        listing("What each changes", ("scenario", "changes", "from time", "note"), rows),
+        listing("Distributions", ("parameter", "drawn from"), distributions),
+    )
+
+
+def _changes(scenario: Scenario, spelling: Spelling) -> Iterator[str]:
+    yield from (f"{each.name} = {spelling.text(each.value)}" for each in scenario.values)
+    yield from (f"force: {each.name} = {spelling.text(each.value)}" for each in scenario.forced)
+    for key, phase in (("before", scenario.before), ("after", scenario.after)):
+        for item in phase:
+            order = "" if isinstance(item, Rule) else ", in random order"
+            yield from (f"{key}{order}: {spelling.rule(rule)}" for rule in rules_of([item]))
+
+
+def _flow_changes(scenario: FlowScenario) -> Iterator[str]:
+    yield from (f"{each.name} = {show(each.value)}" for each in scenario.values)
+    yield from (f"change: {change.name}" for change in scenario.changes)

@@ -1,1 +1,0 @@
-"""COMBINE archives: making one of a disease model, and running the SED-ML of any."""

@@ -1,0 +1,1 @@
+"""COMBINE archives and SED-ML: read, write and run them."""

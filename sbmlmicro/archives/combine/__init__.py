@@ -1,0 +1,1 @@
+"""The COMBINE container: a zip with a manifest."""

@@ -1,0 +1,1 @@
+"""Running an archive's SED-ML."""

@@ -1,0 +1,1 @@
+"""SED-ML files, read and written."""

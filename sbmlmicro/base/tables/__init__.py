@@ -1,0 +1,1 @@
+"""Users' tables: CSV, workbooks, Parquet and data frames."""

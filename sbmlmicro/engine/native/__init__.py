@@ -1,0 +1,1 @@
+"""The native engine: a disease model compiled to vector code."""

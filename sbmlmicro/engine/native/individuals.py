@@ -1,0 +1,27 @@
+"""Histories to the table of individuals."""
+
+import numpy as np
+
+from sbmlmicro.engine.native.engine import TaskResult
+from sbmlmicro.model.disease.categories import as_text
+from sbmlmicro.model.disease.definition import Model
+from sbmlmicro.results.table import Columns, column_titles
+
+_OUR_TITLES = ("repetition", "individual", "time")
+
+
+def individual_rows(model: Model, result: TaskResult) -> Columns:
+    """A row for each time at which a person is active, by repetition, person and time."""
+    active = result.histories[..., -1] != 0
+    repetition, person, time = np.nonzero(active)
+    values = result.histories[active]
+    titles = column_titles(model.columns, _OUR_TITLES)  # what is only tracked comes after them
+    return {
+        "repetition": repetition + result.task.repetitions.start,
+        "individual": person + result.task.people.start,
+        "time": time,
+        **{
+            title: as_text(model, name, values[:, at])
+            for at, (title, name) in enumerate(zip(titles, model.columns, strict=True))
+        },
+    }

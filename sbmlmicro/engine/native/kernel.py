@@ -1,0 +1,246 @@
+"""The compiled loop over repetitions, blocks of people and steps."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from enum import Enum
+from itertools import islice
+
+from sbmlmicro.base.errors import Location, SimulationError
+from sbmlmicro.engine.columns import ACTIVE, INDEX, NOBODY, STRATUM, own_columns
+from sbmlmicro.engine.faults import Check, who_and_when
+from sbmlmicro.engine.native.people import FAULT_HEADER, Block, People
+from sbmlmicro.engine.native.rules import is_slow
+from sbmlmicro.engine.native.step import population_columns, start, step
+from sbmlmicro.engine.native.tally import sum_block, tally_block
+from sbmlmicro.engine.summary.measures import Tally
+from sbmlmicro.expr.expansions import EXPANSIONS
+from sbmlmicro.expr.tree import Call, Draw, Expr, Invoke, Name, map_children, substitute
+from sbmlmicro.jit import random
+from sbmlmicro.jit.code import Function, Module
+from sbmlmicro.jit.lower import real
+from sbmlmicro.jit.machine import Compiled, compile_module, processor
+from sbmlmicro.jit.memory import Array, ArrayField, Record, ScalarField
+from sbmlmicro.jit.values import INT, REAL, Value, choose, least
+from sbmlmicro.model.common.formulas import parts_used
+from sbmlmicro.model.disease import definition
+from sbmlmicro.model.disease.definition import BLOCK, LANES, Model
+from sbmlmicro.model.disease.traversal import change_expressions, expressions
+
+FINISHED, FAILED = 0, 1
+_LARGE = 600  # parts of expressions
+
+
+class Histories(Enum):
+    """What a kernel does with the array of [repetition, person, time, column]."""
+
+    IGNORE = "ignore"
+    WRITE = "write"
+    READ = "read"  # simulate nothing, and tally what another engine wrote
+    OUTCOMES = "outcomes"  # tally nothing, and write [repetition, person, outcome] at the end
+
+
+class Job(Record):
+    seed = ScalarField(INT)
+    steps = ScalarField(INT)
+    first_time = ScalarField(INT)  # the call covers these times alone
+    times = ScalarField(INT)
+    first_repetition = ScalarField(INT)
+    repetitions = ScalarField(INT)
+    first_person = ScalarField(INT)
+    people = ScalarField(INT)
+    population_stride = ScalarField(INT)
+    population = ArrayField(REAL)  # [column, person]
+    histories = ArrayField(REAL)  # its columns are those recorded, then `active`
+    totals = ArrayField(REAL)  # [repetition, block, time, stratum, term]
+    # Where people interact, each block keeps its memory, and each repetition has its own sums.
+    memory_stride = ScalarField(INT)
+    shared_stride = ScalarField(INT)
+    sums = ArrayField(REAL)  # [repetition, block, sum]
+    fault = ArrayField(REAL)
+    stop = ArrayField(INT)
+
+
+@dataclass(frozen=True)
+class Kernel:
+    run: Compiled  # (job, shared values, room for the blocks) to FINISHED or FAILED
+    checks: list[Check]
+
+    def failure(self, model: Model, fault: list[float]) -> SimulationError:
+        """From what a kernel that explains has written of its first failed check."""
+        check, repetition, person, time = map(int, fault[: len(FAULT_HEADER)])
+        who = who_and_when(person, time, repetition)
+        return self.checks[check - 1].failure(who, model, fault[len(FAULT_HEADER) :], time)
+
+
+def block_columns(model: Model, tally: Tally, histories: Histories) -> list[str]:
+    held = model.recorded if histories is Histories.READ else model.variables + model.tracked
+    return [*own_columns(model), *held, *(observer.name for observer in tally.observers)]
+
+
+def compile_kernel(
+    model: Model,
+    tally: Tally,
+    histories: Histories,
+    explain: bool = False,
+    outcomes: Sequence[str] = (),
+) -> Kernel:
+    """With `explain`, people go one at a time, and the first failed check is described."""
+    module, target = Module(), processor()
+    fn = module.function("run")
+    job = Job.parameter(fn)
+    shared, memory = (Array.parameter(fn, REAL, unshared=True) for _ in range(2))
+    checks: list[Check] = []
+    is_large = is_large_model(model, tally)
+    # An explanation names what the user wrote, and a large model's functions share no values.
+    is_plain = explain or is_large or histories is Histories.READ
+    model, common = (model, {}) if is_plain else _with_common_parts(model)
+    width, fault = (1, job.fault) if explain else (vector_width(model, is_large), None)
+    columns = block_columns(model, tally, histories)
+    totals_written = fn.variable(0)
+
+    with (
+        _each_block(fn, job) as (repetition, first, ordinal),
+        fn.range(job.first_time, job.first_time + job.times) as time,
+    ):
+        count, number = least(job.people - first, BLOCK), job.first_repetition + repetition
+        room, values = memory.at(ordinal * job.memory_stride), shared
+        if model.sums:
+            values = shared.at(repetition * job.shared_stride)
+        place = (room, values, number, count, time)
+        block = Block(fn, model, width, columns, *place, checks, fault, FAILED, is_large)
+        block.common = {name: real(e, People(block, first, 1)) for name, e in common.items()}
+        record = _Record(job, block, repetition * job.people + first)
+        with fn.when(time == 0):
+            _seat(block, job, job.first_person + first, simulate=histories is not Histories.READ)
+        if histories is Histories.READ:
+            record.read()
+        else:
+            with fn.when(time > 0), fn.range(0, block.padded_count, width) as offset:
+                step(People(block, offset, width))
+        tally_block(block, tally, job.totals.at(totals_written.get()))
+        totals_written.add(tally.strata * len(tally.terms))
+        if model.sums:
+            with fn.when(time < job.steps):
+                sum_block(block, job.sums.at(ordinal * len(model.sums)))
+        if histories is Histories.WRITE:
+            record.write()
+        if histories is Histories.OUTCOMES:
+            with fn.when(time == job.steps):
+                record.write_last(outcomes)
+        with fn.when(block.failed.get().any()):
+            fn.give(FAILED)
+        with fn.when(job.stop.load(0, volatile=True) != 0):
+            fn.give(FINISHED)
+    fn.give(FINISHED)
+    return Kernel(
+        compile_module(module, target, effort=1 if explain or is_large else 2)["run"], checks
+    )
+
+
+def is_large_model(model: Model, tally: Tally) -> bool:
+    """Whether optimising the model as a whole would take longer than most runs."""
+    parts = [node for node, _, _ in expressions(model)] + [term.value for term in tally.terms]
+    sizes = (1 for node in parts for _ in parts_used(node, model.formulas))
+    return sum(islice(sizes, _LARGE)) == _LARGE
+
+
+def vector_width(model: Model, is_large: bool) -> int:
+    steps = [rule.value for rule in model.rules] + [t.probability for t in model.transitions]
+    # Slow functions are long chains of steps, and two vectors at a time keep the processor busy.
+    vectors = 2 if is_slow(Call("+", tuple(steps)), model.formulas) and not is_large else 1
+    return min(LANES, processor().width * vectors)
+
+
+def _with_common_parts(model: Model) -> tuple[Model, dict[str, Expr]]:
+    """Slow parts that are the same for everyone, such as a discount factor, and the model with a
+    call in place of each. A name would not do, since a name is trusted not to be NaN.
+
+    LLVM cannot move them out of the loop over people, since they branch.
+    """
+    shared = {*model.parameters, *(each.name for each in model.sums)}
+    names: dict[Expr, str] = {}
+
+    def is_personal(node: Expr) -> bool:
+        return any(
+            part.id not in shared
+            if isinstance(part, Name)
+            else isinstance(part, Draw) or part in (definition.ACTIVE, definition.INDEX)
+            for part in parts_used(node, model.formulas)
+        )
+
+    def hoisted(node: Expr) -> Expr:
+        if isinstance(node, Call) and node.op == "accrued":  # it uses each argument once
+            parameters, body = EXPANSIONS[node.op]
+            node = substitute(body, dict(zip(parameters, node.args, strict=True)))
+        if not is_slow(node, model.formulas):
+            return node
+        if is_personal(node):
+            return map_children(node, hoisted)
+        return Invoke(names.setdefault(node, f"(common {len(names)})"))
+
+    def change(node: Expr, purpose: str, _: Location) -> Expr:
+        return node if purpose.startswith("report.") else hoisted(node)
+
+    return change_expressions(model, change), {name: node for node, name in names.items()}
+
+
+@contextmanager
+def _each_block(fn: Function, job: Job) -> Iterator[tuple[Value, Value, Value]]:
+    """The repetition, the block's first person, and how many blocks came before."""
+    ordinal = fn.variable(0)
+    with fn.range(0, job.repetitions) as repetition, fn.range(0, job.people, BLOCK) as first:
+        yield repetition, first, ordinal.get()
+        ordinal.add(1)
+
+
+def _seat(block: Block, job: Job, first_person: Value, simulate: bool) -> None:
+    """Number the block's people and, in a simulation, give them their starting values."""
+    fn, width = block.fn, block.width
+    repetition_key = random.repetition_key(job.seed, block.repetition)
+    table, stride = job.population, job.population_stride
+    with fn.range(0, block.padded_count, width) as offset:
+        people, person = People(block, offset, width), first_person + offset
+        present = offset + fn.lane_numbers(INT, width) < block.count
+        people[INDEX] = person.to_real() + fn.lane_numbers(REAL, width)
+        people[STRATUM] = choose(present, 0.0, NOBODY)
+        people.store()
+        if simulate:
+            key = random.person_key(repetition_key, person + fn.lane_numbers(INT, width))
+            columns = range(len(population_columns(block.model)))
+            start(people, present, key, [table.load(at * stride + person, width) for at in columns])
+
+
+@dataclass(frozen=True)
+class _Record:
+    """A block's part of the histories, at one time."""
+
+    job: Job
+    block: Block
+    first_row: Value
+
+    @contextmanager
+    def _each_person(self) -> Iterator[tuple[People, Array]]:
+        block, times = self.block, self.job.steps + 1
+        with block.fn.range(0, block.count) as offset:
+            row = (self.first_row + offset) * times + block.time
+            cells = self.job.histories.at(row * (len(block.model.recorded) + 1))
+            yield People(block, offset, 1), cells
+
+    def write(self) -> None:
+        with self._each_person() as (person, cells):
+            values = [person.resolve(Name(name)) for name in self.block.model.recorded]
+            for position, value in enumerate([*values, person[ACTIVE]]):
+                cells[position] = value.to_real()
+
+    def write_last(self, names: Sequence[str]) -> None:
+        with self.block.fn.range(0, self.block.count) as offset:
+            cells = self.job.histories.at((self.first_row + offset) * len(names))
+            for position, name in enumerate(names):
+                cells[position] = People(self.block, offset, 1)[name]
+
+    def read(self) -> None:
+        with self._each_person() as (person, cells):
+            for position, name in enumerate([*self.block.model.recorded, ACTIVE]):
+                person[name] = cells[position]
+            person.store()

@@ -1,0 +1,62 @@
+"""Generated code that finds a value in a large table of numbers by its position."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from sbmlmicro.expr.tree import Number
+from sbmlmicro.jit.memory import Array
+from sbmlmicro.jit.values import Value, choose, intrinsic, least
+from sbmlmicro.model.common.lookup import Dimension, Lookup
+
+_FEW = 16  # so many values, or edges, are quicker to try one by one
+
+
+def is_worth_indexing(table: Lookup) -> bool:
+    return len(table.values) > _FEW and all(isinstance(value, Number) for value in table.values)
+
+
+def look_up(table: Lookup, arguments: Sequence[Value]) -> Value:
+    """The same value as the table's formula has."""
+    fn = arguments[0].fn
+    values = np.array([v.value for v in table.values if isinstance(v, Number)])
+    values = values.reshape([dimension.size for dimension in table.dimensions])
+    cell, covered = fn.of(0), fn.of(True)
+    for axis, (dimension, x) in enumerate(zip(table.dimensions, arguments, strict=True)):
+        values = values.take(np.argsort(dimension.cuts[: dimension.size]), axis)
+        position, is_inside = _position(dimension, x)
+        cell, covered = cell * dimension.size + position, covered & is_inside
+    return choose(covered, Array.constant(fn, values.ravel()).gather(cell), math.nan)
+
+
+def _position(dimension: Dimension, x: Value) -> tuple[Value, Value]:
+    """Always within the table, even where `x` is not."""
+    cuts = sorted(dimension.cuts)
+    position = _last_reached(cuts[: dimension.size], x, "<" if dimension.kind == "right" else "<=")
+    if dimension.kind == "categories":
+        return position, Array.constant(x.fn, np.array(cuts)).gather(position) == x
+    if dimension.kind == "left":
+        return position, (x >= cuts[0]) & (x < cuts[-1])
+    return position, (x > cuts[0]) & (x <= cuts[-1])
+
+
+def _last_reached(edges: Sequence[float], x: Value, op: str) -> Value:
+    """The position of the last edge for which `edge op x` holds, or 0."""
+    fn = x.fn
+    position = fn.of(0).spread(x.width)
+    if len(edges) <= _FEW:
+        for edge in edges[1:]:
+            position += fn.of(edge).compare(op, x).to_int()
+        return position
+    if edges[0].is_integer() and all(high - low == 1 for low, high in pairwise(edges)):
+        whole = intrinsic("floor", x) if op == "<=" else intrinsic("ceil", x) - 1
+        whole = choose(whole > edges[0], least(whole, edges[-1]), edges[0])
+        return (whole - edges[0]).to_int()
+    rounds = (len(edges) - 1).bit_length()
+    padded = Array.constant(fn, np.array([*edges, *[math.nan] * (2**rounds - len(edges))]))
+    for power in reversed(range(rounds)):
+        probe = position + 2**power
+        position = choose(padded.gather(probe).compare(op, x), probe, position)
+    return position

@@ -1,0 +1,1 @@
+"""Other tools' models as ours: MIST, PNPRO nets and OFFL's tables."""

@@ -1,0 +1,156 @@
+"""A MIST model's states by name: who holds whom, and what a splitter opens and a joiner ends."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NoReturn
+
+from sbmlmicro.base.errors import Location, MistError, UnsupportedError
+from sbmlmicro.importers.mist.records import Kind, Project, State, Transition
+
+ENTERED = "_Entered"
+INSTANT = (Kind.EVENT, Kind.SPLITTER, Kind.JOINER)
+
+
+@dataclass(frozen=True)
+class Diagram:
+    """A name is that of the state's indicator. A process counts as a state, as it does in MIST."""
+
+    states: Mapping[str, State]  # in model order
+    main: str
+    home: Mapping[str, str]  # the process that holds each state
+    members: Mapping[str, tuple[str, ...]]  # the states of each process, the first one first
+    branches: Mapping[str, tuple[str, ...]]  # the processes of each splitter
+    splitter: Mapping[str, str]  # of each process but the main one, and of each joiner
+    exits: Mapping[str, Mapping[str, Transition]]  # by rising ID of the target
+
+    def kind(self, state: str) -> Kind:
+        return self.states[state].kind
+
+    def enclosing(self, state: str) -> Iterator[str]:
+        """The processes that a splitter opened around this state, from the inside out."""
+        while (process := self.home.get(state, self.main)) != self.main:
+            yield process
+            state = self.splitter[process]
+
+    def is_inside(self, state: str, splitter: str) -> bool:
+        return any(self.splitter[process] == splitter for process in self.enclosing(state))
+
+    def opened_by(self, state: str) -> Iterator[str]:
+        """The processes and states that are entered along with this one."""
+        for process in self.branches.get(state, ()):
+            first = self.members[process][0]
+            yield from (process, first, *self.opened_by(first))
+
+    def cut_off_by(self, state: str) -> list[str]:
+        """The splitters that another branch can end while a person is in this state."""
+        return [
+            self.splitter[process]
+            for process in self.enclosing(state)
+            if self.joining.get(self.splitter[process], set()) - {process}
+        ]
+
+    @cached_property
+    def joining(self) -> dict[str, set[str]]:
+        """For each splitter, the branches that lead to a joiner."""
+        found: dict[str, set[str]] = {}
+        for source, exits in self.exits.items():
+            for target in exits:
+                if self.kind(target) is Kind.JOINER and self.home[source] != self.home[target]:
+                    found.setdefault(self.splitter[target], set()).add(self.home[source])
+        return found
+
+    def reached_at_once(self, state: str) -> set[str]:
+        """Where someone who enters this state can get to within the step."""
+        found, waiting = set(), [state]
+        while waiting:
+            if (name := waiting.pop()) not in found:
+                found.add(name)
+                waiting += self.exits[name] if self.kind(name) in INSTANT else ()
+        return found
+
+
+def draw_diagram(project: Project) -> Diagram:
+    names = _indicators(project)
+    states = {names[key]: state for key, state in project.states.items()}
+    main = names[project.main]
+    if states[main].kind is not Kind.PROCESS:
+        raise MistError(f"the main process, `{main}`, has no states", project.where)
+    home = {names[child]: name for name, state in states.items() for child in state.children}
+    exits: dict[str, dict[str, Transition]] = {name: {} for name in states}
+    for transition in project.transitions:
+        ends = names[transition.source], names[transition.target]
+        if any(states[end].kind is Kind.PROCESS for end in ends):
+            _refuse(transition, "a process has no transitions")
+        exits[ends[0]][ends[1]] = transition
+
+    branches: dict[str, tuple[str, ...]] = {}
+    splitter: dict[str, str] = {}
+    for name, state in states.items():
+        if state.kind is Kind.SPLITTER:
+            for target, transition in exits[name].items():
+                if home.get(home[target]) != home[name]:
+                    _refuse(transition, "a splitter leads into the processes beside it")
+                if home[target] in splitter:
+                    message = f"the process `{home[target]}` has more than one way in"
+                    raise UnsupportedError(message, Location(transition.probability.place))
+                splitter[home[target]] = name
+            branches[name] = tuple(home[target] for target in exits[name])
+        if state.kind is Kind.JOINER:
+            splitter[name] = names.get(state.joins, "")
+
+    members = {}
+    for name, state in states.items():
+        if state.children:
+            inner = [names[key] for key in state.children if not project.states[key].children]
+            firsts = exits[splitter[name]] if name in splitter else {}
+            members[name] = tuple(sorted(inner, key=lambda member: member not in firsts))
+    diagram = Diagram(states, main, home, members, branches, splitter, exits)
+    _check_states(diagram, project.where)
+    _check_transitions(diagram)
+    return diagram
+
+
+def _indicators(project: Project) -> dict[int, str]:
+    names: dict[int, str] = {}
+    seen: set[str] = set()
+    for key, state in project.states.items():
+        name = names[key] = state.indicator
+        if not name or name in seen:
+            raise MistError(f"state {key} has no name of its own", project.where)
+        if ENTERED in name:
+            message = f"MIST empties `{name}` at every step, as its name holds `{ENTERED}`"
+            raise UnsupportedError(message, project.where, "rename the state")
+        seen.add(name)
+    return names
+
+
+def _refuse(transition: Transition, problem: str) -> NoReturn:
+    raise MistError(problem, Location(transition.probability.place))
+
+
+def _check_states(diagram: Diagram, where: Location) -> None:
+    for name, state in diagram.states.items():
+        problem = ""
+        if state.kind is Kind.PROCESS and name != diagram.main and name not in diagram.splitter:
+            problem = "has no splitter that leads into it"
+        if state.kind is Kind.SPLITTER and not diagram.branches[name]:
+            problem = "leads nowhere"
+        if state.kind is Kind.TERMINAL and diagram.home[name] != diagram.main:
+            problem = "is not in the main process"
+        if state.kind is Kind.JOINER:
+            joined = diagram.splitter[name]
+            if joined not in diagram.branches or diagram.home[joined] != diagram.home[name]:
+                problem = "has no splitter in its own process"
+        if problem:
+            raise MistError(f"the {state.kind.value} `{name}` {problem}", where)
+
+
+def _check_transitions(diagram: Diagram) -> None:
+    for source, exits in diagram.exits.items():
+        for target, transition in exits.items():
+            is_joiner = diagram.kind(target) is Kind.JOINER
+            joined = diagram.branches[diagram.splitter[target]] if is_joiner else ()
+            allowed = (diagram.home[target], *joined)
+            if source not in diagram.branches and diagram.home[source] not in allowed:
+                _refuse(transition, "a transition leaves its process only for that one's joiner")

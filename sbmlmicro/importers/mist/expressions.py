@@ -1,0 +1,192 @@
+"""MIST's expressions in our language.
+
+In MIST a NaN is a value: it fails every comparison, and is true to `Iif`. Here it stops the run. So
+each translation comes with the conditions under which MIST has a NaN, and a test looks at those
+first. Any NaN that they miss still stops the run.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from sbmlmicro.base.errors import Location, warn
+from sbmlmicro.expr.operators import is_condition
+from sbmlmicro.expr.tree import (
+    NAN,
+    ONE,
+    TRUE,
+    ZERO,
+    Call,
+    Draw,
+    Expr,
+    Invoke,
+    Name,
+    Number,
+    call,
+    children,
+)
+from sbmlmicro.importers.mist.library import Library
+from sbmlmicro.importers.mist.lookups import Dimension, dimensions
+from sbmlmicro.importers.mist.names import Glossary
+from sbmlmicro.importers.mist.nan import Term, domain_errors, either, is_nan, unless_nan
+from sbmlmicro.importers.mist.ranges import FLAG, Span, Spans
+from sbmlmicro.importers.mist.records import Source
+
+_COMPARISONS = {"Eq": "==", "Ne": "!=", "Gr": ">", "Ge": ">=", "Ls": "<", "Le": "<="}
+_FUNCTIONS = {
+    **{name: name.lower() for name in ("Exp", "Log10", "Sqrt", "Abs", "Floor", "Ceil")},
+    **{"Min": "min", "Max": "max", "Ln": "log", "Pow": "^", "Mod": "rem"},
+}
+_DRAWS = {
+    **{name: name.lower() for name in ("Bernoulli", "Binomial", "Geometric", "Uniform")},
+    "Gaussian": "normal",
+}
+
+
+class Meaning(NamedTuple):
+    value: Expr
+    span: Span  # whatever the population and the parameters are
+
+
+@dataclass(frozen=True)
+class Writer:
+    """What the scenes of one project share."""
+
+    library: Library
+    glossary: Glossary
+    checks_macros: bool
+    warned: set[str]
+
+
+class Scene:
+    """A moment of the simulation, in which each name has one meaning."""
+
+    def __init__(self, writer: Writer, variant: str, meaning: Callable[[str], Meaning]) -> None:
+        self._writer = writer
+        self._library = writer.library
+        self._glossary = writer.glossary
+        self._variant = variant
+        self._meaning = meaning
+        self._span = Spans(writer.library.macros, lambda name: meaning(name).span)
+        self._macros: dict[str, Term] = {}
+
+    def span(self, source: Source) -> Span:
+        return self._span(self._library.tree(source))
+
+    def value(self, source: Source, subject: str) -> Expr:
+        """`subject` names any table in it."""
+        return self._term(self._library.tree(source), subject, source.where).value
+
+    def _term(self, node: Expr, subject: str, where: Location) -> Term:
+        if isinstance(node, Name):
+            is_macro = node.id in self._library.macros
+            return self._macro(node.id) if is_macro else Term(self._meaning(node.id).value)
+        if not isinstance(node, Call | Invoke) or not node.args:
+            plain = self._glossary.built_in("pi") if isinstance(node, Invoke) else node
+            return Term(plain, (TRUE,) * (node == NAN))
+        if isinstance(node, Invoke) and node.function == "Table":
+            return self._table(node, subject, where)
+        args = [self._term(arg, subject, where) for arg in node.args]
+        spans = [self._span(arg) for arg in node.args]
+        name = node.op if isinstance(node, Call) else node.function
+        if test := _test(name, args, spans):
+            return Term(test)
+        if name == "Iif":
+            return _choice(args[0], spans[0], args[1], args[2])
+        values = [arg.value for arg in args]
+        is_operator = isinstance(node, Call)
+        value = call(name, *values) if is_operator else self._function(name, values, spans, where)
+        return Term(value, domain_errors(name, value, args, spans))
+
+    def _function(
+        self, name: str, args: Sequence[Expr], spans: Sequence[Span], where: Location
+    ) -> Expr:
+        first, last = spans[0], spans[-1]
+        differs = {
+            "Ln": first.holds(0),
+            "Log10": first.holds(0),
+            "Log": first.holds(0) or last.holds(0) or last.holds(1),
+            "Pow": first.holds(0) and last.low < 0,
+            "Uniform": first.high > last.low and not first.drawn,  # a formula cannot share a draw
+        }
+        if differs.get(name):
+            return self._glossary.helper(name, args, where)
+        if name in _DRAWS:
+            return Draw(_DRAWS[name], tuple(args))
+        if name == "Log":  # a plain quotient, with its rounding
+            return call("/", *(call("log", arg) for arg in args))
+        if name == "Mod" and first.whole and last.whole and first.low >= 0 and last.low > 0:
+            return call("modulo", *args)
+        return call(_FUNCTIONS[name], *args)
+
+    def _macro(self, name: str) -> Term:
+        if name not in self._macros:
+            parameter, tree = self._library.project.parameters[name], self._library.macros[name]
+            where = parameter.formula.where
+            value, nan = self._term(tree, name, where)
+            allowed = self._library.allowed(name) if self._writer.checks_macros else Span()
+            if not (span := self._span(tree)).fits(allowed):
+                ends = Number(allowed.low), Number(allowed.high)
+                value, nan = self._glossary.helper("within", (value, *ends), where), ()
+                if span.drawn and name not in self._writer.warned:
+                    self._writer.warned.add(name)
+                    message = f"if a draw takes `{name}` out of its bounds, the run stops"
+                    hint = "MIST draws again; for that, make it a variable with `bounds`"
+                    warn(message, where, hint, code="mist-difference")
+            formula = self._glossary.formula(name, self._variant, value, where, parameter.notes)
+            self._macros[name] = Term(formula, nan)
+        return self._macros[name]
+
+    def _table(self, node: Invoke, subject: str, where: Location) -> Term:
+        shape = dimensions(node)
+        keys = tuple(self._key(dimension, subject, where) for dimension in shape)
+        cells = [self._term(cell, subject, where).value for cell in children(node.args[2])]
+        return Term(Invoke(self._glossary.table(subject, shape, cells, where), keys))
+
+    def _key(self, dimension: Dimension, subject: str, where: Location) -> Expr:
+        """MIST puts NaN, and the lowest cut, in the last band."""
+        term = self._term(dimension.key, subject, where)
+        if not dimension.is_banded:
+            return term.value
+        value, ends = term.value, (Number(dimension.cuts[0]), Number(dimension.cuts[-1]))
+        if math.isfinite(dimension.cuts[0]) and self._span(dimension.key).holds(dimension.cuts[0]):
+            value = self._glossary.helper("wrapped", (value, *ends), where)
+        return call("if", is_nan([term]), ends[1], value) if term.nan else value
+
+
+def _test(name: str, args: Sequence[Term], spans: Sequence[Span]) -> Expr | None:
+    """The value of a function that gives 1 or 0."""
+    first = args[0].value
+    if name == "Ne":
+        return either([*args[0].nan, *args[1].nan, call("!=", first, args[1].value)])
+    if name in _COMPARISONS:
+        return unless_nan(args, call(_COMPARISONS[name], first, args[1].value))
+    if name in ("And", "Or"):
+        return call(name.lower(), *(unless_nan([arg], arg.value) for arg in args))
+    if name == "Not":
+        return call("not", unless_nan(args, first))
+    if name == "IsTrue":
+        return unless_nan(args, _as_flag(first, spans[0]))
+    if name == "IsInvalidNumber":  # nothing is above infinity, but a NaN there stops the run
+        return either([*args[0].nan, call(">", first, math.inf)])
+    if name in ("IsInfiniteNumber", "IsFiniteNumber"):
+        op = "<" if name == "IsFiniteNumber" else "=="
+        return unless_nan(args, call(op, call("abs", first), math.inf))
+    return None
+
+
+def _as_flag(value: Expr, span: Span) -> Expr:
+    return value if is_condition(value) or span.fits(FLAG) else call("!=", value, 0)
+
+
+def _choice(test: Term, span: Span, then: Term, otherwise: Term) -> Term:
+    condition = either([*test.nan, test.value]) if test.nan else test.value
+    if (then.value, otherwise.value) == (ONE, ZERO):
+        return Term(_as_flag(condition, span))
+    nan: tuple[Expr, ...] = ()
+    if (then.nan or otherwise.nan) and not span.drawn:
+        nan = (call("if", condition, is_nan([then]), is_nan([otherwise])),)
+    last = otherwise.value
+    rest = last.args if isinstance(last, Call) and last.op == "if" else (last,)
+    return Term(call("if", condition, then.value, *rest), nan)

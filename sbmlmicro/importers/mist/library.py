@@ -1,0 +1,122 @@
+"""A project's expressions, parsed once each, with the macros and options behind them."""
+
+from collections.abc import Callable, Collection
+
+from sbmlmicro.base import limits
+from sbmlmicro.base.errors import Location, MistError, did_you_mean
+from sbmlmicro.expr.tree import Expr, Name, children, names
+from sbmlmicro.importers.mist.budget import expression_parts
+from sbmlmicro.importers.mist.lookups import constant
+from sbmlmicro.importers.mist.ranges import ANYTHING, Span, Spans
+from sbmlmicro.importers.mist.records import INTEGER, MACRO, OPTION, START, Project, Source
+from sbmlmicro.importers.mist.syntax import parse, parse_list, too_deep
+
+TIME, PERSON, REPETITION = BUILT_IN = ("Time", "IndividualID", "Repetition")
+
+
+class Library:
+    def __init__(self, project: Project) -> None:
+        self.project = project
+        self.macros: dict[str, Expr] = {}  # those that are used
+        self._trees: dict[Source, Expr] = {}
+        self._extents: dict[str, tuple[int, int]] = {}
+        self._parts = expression_parts()
+
+    def is_a(self, name: str, kind: str) -> bool:
+        return name in self.project.parameters and self.project.parameters[name].kind == kind
+
+    def tree(self, source: Source) -> Expr:
+        """Once this has returned, a walk of the tree and its macros is neither deep nor long."""
+        if source not in self._trees:
+            waiting = [tree := parse(source.text, source.where)]
+            while waiting:
+                for name in names(waiting.pop()):
+                    if self.is_a(name, MACRO) and name not in self.macros:
+                        formula = self.project.parameters[name].formula
+                        self.macros[name] = parse(formula.text, formula.where)
+                        waiting.append(self.macros[name])
+            self._parts.spend(self._extent(tree, 1, (), source.where)[1], source.where)
+            self._trees[source] = tree
+        return self._trees[source]
+
+    def _extent(
+        self, node: Expr, level: int, within: tuple[str, ...], where: Location
+    ) -> tuple[int, int]:
+        """The depth and the size of a tree with its macros written out."""
+        if level > limits.EXPRESSION_DEPTH:
+            too_deep(where)
+        if isinstance(node, Name) and (name := node.id) in self.macros:
+            if name in within:
+                circle = " -> ".join([*within[within.index(name) :], name])
+                message = f"Expression parameters use each other in a circle: {circle}"
+                raise MistError(message, self.project.parameters[name].formula.where)
+            if name not in self._extents:
+                inner = self._extent(self.macros[name], level + 1, (*within, name), where)
+                self._extents[name] = inner
+            parts = [self._extents[name]]
+        else:
+            parts = [self._extent(child, level + 1, within, where) for child in children(node)]
+        below = max((depth for depth, _ in parts), default=0)
+        if level + below > limits.EXPRESSION_DEPTH:
+            too_deep(where)
+        return 1 + below, 1 + sum(size for _, size in parts)
+
+    def leaves(self, source: Source) -> dict[str, Source]:
+        """The names that it reads, through macros too, each with a text that mentions it."""
+        found: dict[str, Source] = {}
+        waiting = [(self.tree(source), source)] if source.text else []
+        for tree, owner in waiting:  # which grows as macros are met
+            for name in names(tree):
+                if name not in found and name in self.macros:
+                    waiting.append((self.macros[name], self.project.parameters[name].formula))
+                found.setdefault(name, owner)
+        return {name: owner for name, owner in found.items() if name not in self.macros}
+
+    def check_names(self, source: Source, known: Collection[str]) -> None:
+        for name, owner in self.leaves(source).items():
+            if name in known or name in BUILT_IN or self.is_a(name, OPTION):
+                continue
+            if name in self.project.parameters:
+                hint = "it needs a column in the population, or a rule that assigns it"
+                raise MistError(f"`{name}` has no value here", owner.where, hint)
+            hint = did_you_mean(name[:100], known)
+            raise MistError(f"unknown name `{name[:100]}`", owner.where, hint)
+
+    def spans(self, leaf: Callable[[str], Span]) -> Callable[[Source], Span]:
+        """With the System Options at the values that the project gives them."""
+        spans = Spans(self.macros, lambda n: self.option(n) if self.is_a(n, OPTION) else leaf(n))
+        return lambda source: spans(self.tree(source))
+
+    def option(self, name: str) -> Span:
+        """As an expression reads it."""
+        source = self.project.parameters[name].formula
+        span = self._fixed(source)
+        if span is None:
+            raise MistError("a System Option must be a constant", source.where)
+        return span
+
+    def setting(self, name: str, default: float | None) -> float | None:
+        """An option of the run, which a rule of phase 0 may override. None stands for NaN."""
+        if not self.is_a(name, OPTION):
+            return default
+        rules = (r for r in self.project.rules if r.phase == START and r.target == name)
+        given = [self.option(name), *filter(None, (self._fixed(rule.formula) for rule in rules))]
+        return given[-1].low if given[-1].low == given[-1].high else None
+
+    def _fixed(self, source: Source) -> Span | None:
+        if self.leaves(source):
+            return None
+        span = Spans(self.macros, lambda _: ANYTHING)(self.tree(source))
+        return None if span.drawn else span
+
+    def allowed(self, name: str) -> Span:
+        """The values that pass a parameter's validation rule."""
+        parameter = self.project.parameters[name]
+        source, whole = parameter.bounds, parameter.kind == INTEGER
+        if not source.text:
+            return Span(whole=whole)
+        items = parse_list(source.text, source.where)
+        ends = [constant(item, "a bound", source.where) for item in items]
+        if len(ends) != 2 or not ends[0] <= ends[1]:
+            raise MistError("this is not a lowest and a highest value", source.where)
+        return Span(ends[0], ends[1], whole)

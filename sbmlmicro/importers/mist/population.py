@@ -1,0 +1,90 @@
+"""Who the people are, and the states that they start in."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sbmlmicro.base.errors import MistError
+from sbmlmicro.expr.evaluate import Floats
+from sbmlmicro.expr.tree import ZERO, Expr, joined
+from sbmlmicro.importers.mist.generation import recipe
+from sbmlmicro.importers.mist.meanings import Meanings
+from sbmlmicro.importers.mist.rows import Cohort, Flags
+from sbmlmicro.importers.mist.start import Start
+from sbmlmicro.model.common.nodes import Node
+from sbmlmicro.model.disease.definition import NO_STATE, Model, Population
+
+
+def starting_states(meanings: Meanings, start: Start) -> object:
+    """The value of `start`."""
+    plan, glossary = meanings.plan, meanings.glossary
+    if plan.cohort:
+        occupied = _occupied(meanings, plan.cohort)
+        return list(occupied) if _start_alike(plan.cohort) else None
+    shares: dict[str, Expr] = {}
+    _add_shares(plan.diagram.main, meanings, start, shares)
+    where = plan.project.people.where
+    if not shares:
+        raise MistError("the people are in no state", where)
+    return Node({name: glossary.written(share, where) for name, share in shares.items()}, where)
+
+
+def _add_shares(process: str, meanings: Meanings, start: Start, shares: dict[str, Expr]) -> Expr:
+    """Gives the total of the process's states. Columns that MIST refuses do not total 1 here."""
+    diagram, terms = meanings.plan.diagram, []
+    for state in diagram.members[process]:
+        own = start.drawn[state].value if state in meanings.plan.starting else ZERO
+        found = {meanings.waiting.get(state) or meanings.glossary.name(state): own}
+        if branches := diagram.branches.get(state):
+            totals = [_add_shares(branch, meanings, start, shares) for branch in branches]
+            if ZERO in totals and set(totals) != {ZERO}:
+                message = f"people start in only some of the processes of `{state}`"
+                raise MistError(message, meanings.plan.project.people.where)
+            found[meanings.glossary.name(state)] = joined("max", list(dict.fromkeys(totals)))
+        shares |= {name: share for name, share in found.items() if share != ZERO}
+        terms += [share for share in found.values() if share != ZERO]
+    return joined("+", terms) if terms else ZERO
+
+
+def _start_alike(cohort: Cohort) -> bool:
+    return all(rows.all() for rows in cohort.occupied.values())
+
+
+def _occupied(meanings: Meanings, cohort: Cohort) -> dict[str, Flags]:
+    """By our names. Whoever is in a process is in our splitter."""
+    diagram, found = meanings.plan.diagram, {}
+    for name, rows in cohort.occupied.items():
+        if name != diagram.main:
+            state = diagram.splitter[name] if name in diagram.members else name
+            found[meanings.waiting.get(name) or meanings.glossary.name(state)] = rows
+    return found
+
+
+def _size(meanings: Meanings) -> int:
+    plan = meanings.plan
+    return plan.project.repetitions * (plan.cohort.size if plan.cohort else 1)
+
+
+def first_draft(meanings: Meanings, start: Start) -> object:
+    """The value of `population`. Of a table it is one row, as the rest need not be text."""
+    if meanings.plan.is_generated:
+        return recipe(meanings, start)
+    return {name: [cells[0].item()] for name, cells in start.columns.items()} or _size(meanings)
+
+
+def with_people(model: Model, meanings: Meanings, start: Start) -> Model:
+    """MIST pools its repetitions, so each row stands for that many people."""
+    cohort, copies = meanings.plan.cohort, meanings.plan.project.repetitions
+    if cohort is None:
+        return model
+    states: dict[str, Floats] = {}
+    for state, rows in ({} if _start_alike(cohort) else _occupied(meanings, cohort)).items():
+        column = states.setdefault(model.process_of[state].name, np.full(cohort.size, NO_STATE))
+        column[rows] = model.position[state]
+    columns = {name: np.repeat(column, copies) for name, column in start.columns.items()}
+    states = {
+        process.name: np.repeat(states[process.name], copies)
+        for process in model.processes
+        if process.name in states
+    }
+    return replace(model, population=Population(_size(meanings), columns, states, model.file))

@@ -1,0 +1,124 @@
+"""Warnings, for the habits of MIST that are not reproduced and that touch this project."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from sbmlmicro.base.errors import Location, listed
+from sbmlmicro.importers.mist.diagram import INSTANT
+from sbmlmicro.importers.mist.library import PERSON, TIME
+from sbmlmicro.importers.mist.plan import Plan
+from sbmlmicro.importers.mist.records import START, Kind
+
+_MOST_NAMED = 4
+
+
+class Difference(NamedTuple):
+    message: str
+    where: Location
+    hint: str
+
+
+def differences(plan: Plan) -> Iterator[Difference]:
+    of_states = _lingering, _restarting, _first_step
+    for find in (*of_states, _last_step, _early_time, _candidate_number, _shared_seed):
+        yield from find(plan)
+
+
+def _some(names: Iterable[str]) -> str:
+    every = list(names)
+    more = len(every) - _MOST_NAMED
+    return listed(every[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
+
+
+def _cut_off(plan: Plan) -> list[str]:
+    diagram = plan.diagram
+    states = (name for name in diagram.states if diagram.kind(name) is Kind.REGULAR)
+    return [name for name in states if diagram.cut_off_by(name)]
+
+
+def _lingering(plan: Plan) -> Iterator[Difference]:
+    if states := _cut_off(plan):
+        yield Difference(
+            f"the counts of {_some(states)} may be lower than MIST's, whose records still show a "
+            "state in the step that a joiner cuts it off",
+            plan.project.where,
+            "rules and transitions see what they see in MIST; `interrupted(State)` marks the rest",
+        )
+
+
+def _restarting(plan: Plan) -> Iterator[Difference]:
+    """MIST clears a branch's states only while its process is 0."""
+    diagram = plan.diagram
+    for splitter in diagram.joining:
+        joiners = [n for n, own in diagram.splitter.items() if own == splitter and diagram.exits[n]]
+        again = {
+            name
+            for joiner in joiners
+            for state in diagram.reached_at_once(joiner)
+            for name in (state, *diagram.opened_by(state))
+        }
+        stale = [n for n in _cut_off(plan) if splitter in diagram.cut_off_by(n) and n not in again]
+        if splitter in again and stale:
+            yield Difference(
+                f"`{splitter}` can be left and entered again within one step, and here its "
+                "processes then start afresh",
+                plan.project.where,
+                f"MIST leaves such a person in {_some(stale)} as well, so its results differ",
+            )
+
+
+def _first_step(plan: Plan) -> Iterator[Difference]:
+    diagram = plan.diagram
+    passing = [n for n in diagram.states if n in plan.starting and diagram.kind(n) in INSTANT]
+    inner = [name for name in passing if diagram.home[name] != diagram.main]
+    kinds = {diagram.kind(name) for name in inner}
+    if len({diagram.home[name] for name in inner}) > 1 and len(kinds) > 1:
+        yield Difference(
+            f"people who start in several of {_some(inner)} leave them in random order",
+            plan.project.people.where,
+            "MIST takes splitters first, then joiners, then event states",
+        )
+
+
+def _last_step(plan: Plan) -> Iterator[Difference]:
+    if redraws(plan):
+        names = _some(name for name, by_chance in plan.breakable.items() if by_chance)
+        yield Difference(
+            f"a step that breaks the bounds of {names} is drawn again, the last step too",
+            plan.project.where,
+            "MIST leaves such a person out of its last records, so its totals there may be lower",
+        )
+
+
+def redraws(plan: Plan) -> int:
+    tries = plan.library.setting("NumberOfTriesToRecalculateSimulationStep", 5) or 1
+    return int(min(max(tries - 1, 0), 2**31)) if any(plan.breakable.values()) else 0
+
+
+def _early_time(plan: Plan) -> Iterator[Difference]:
+    for rule in plan.project.rules_of(START):
+        for source in (rule.probability, rule.formula):
+            if TIME in plan.library.leaves(source):
+                hint = "in MIST it is the last time of the person who was simulated before"
+                yield Difference(f"`{TIME}` is 0 in phase 0", source.where, hint)
+
+
+def _candidate_number(plan: Plan) -> Iterator[Difference]:
+    sources = [*plan.project.people.columns.values()]
+    sources += [
+        s for rule in plan.project.rules_of(START) for s in (rule.probability, rule.formula)
+    ]
+    for source in sources if plan.is_generated else ():
+        if PERSON in plan.library.leaves(source):
+            message = f"`{PERSON}` here counts all the candidates for the population"
+            yield Difference(message, source.where, "so it skips those who are not kept")
+
+
+def _shared_seed(plan: Plan) -> Iterator[Difference]:
+    is_seeded = plan.library.setting("RandomSeed", None) is not None
+    if is_seeded and any(span.drawn for span in plan.columns.values()):
+        yield Difference(
+            "the people and their lives are drawn independently",
+            plan.project.people.where,
+            "with `RandomSeed` set, MIST uses the same random numbers for both",
+        )

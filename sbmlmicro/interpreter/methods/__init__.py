@@ -1,0 +1,1 @@
+"""Between events: the ODE solver, Gillespie, tau-leaping and the hybrid."""

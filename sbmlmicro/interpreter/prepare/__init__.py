@@ -1,0 +1,1 @@
+"""First stage: reduce an SBML model, lay out its values and analyse them."""

@@ -1,0 +1,67 @@
+"""Which symbol each algebraic rule determines."""
+
+import numpy as np
+
+from sbmlmicro.base.errors import SbmlError, warn
+from sbmlmicro.interpreter.prepare.helpers import is_helper
+from sbmlmicro.interpreter.prepare.instances import Instances, Phase, Role
+from sbmlmicro.interpreter.prepare.layout import NONE, Ints, Mask
+from sbmlmicro.interpreter.prepare.rows import Rows, Source
+
+
+def add_algebraic_rules(instances: Instances, determined: Mask) -> None:
+    """`determined` marks what other rules and reactions already govern."""
+    layout, equations = instances.layout, Rows()
+    sources = [
+        Source("the algebraic rule", rule.axes, rule.where) for rule in layout.model.algebraic_rules
+    ]
+    cells = [layout.cells(source.axes, source.where) for source in sources]
+    rows = [
+        equations.add(source, own.count, formula=instances.formulas.add(rule.math, own, rule.where))
+        for rule, source, own in zip(layout.model.algebraic_rules, sources, cells, strict=True)
+    ]
+    if not equations.count:
+        return
+    unknown = _unknowns(instances, equations, determined)
+    started = instances.defined(Phase.START)[unknown]  # an initial assignment is the first guess
+    for rule, source, own, part in zip(
+        layout.model.algebraic_rules, sources, cells, rows, strict=True
+    ):
+        plain = Source(source.label, (), source.where)
+        for phase, picked in (
+            (Phase.RUN, part[started[part]]),
+            (Phase.ALWAYS, part[~started[part]]),
+        ):
+            instances.define(
+                plain, unknown[picked], equations["formula"][picked], phase, Role.UNKNOWN
+            )
+        instances.watch(rule.math, own, source, decides=False, slot=unknown[part])
+
+
+def _unknowns(instances: Instances, equations: Rows, determined: Mask) -> Ints:
+    """Where there is a choice, a symbol with no other source of its value is taken first."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import maximum_bipartite_matching, min_weight_full_bipartite_matching
+
+    layout = instances.layout
+    free = layout.mask(lambda s: not (s.constant or is_helper(s.id))) & ~determined
+    cost = 1 + (layout.mask(lambda s: s.value is not None) | instances.defined(Phase.START))
+    cost[instances.assignments["target"]] = 2 * equations.count + 1
+    pairs = np.unique(instances.formulas.reads(equations["formula"]), axis=1)
+    equation, slot = pairs[:, free[pairs[1]]].astype(np.int32)
+    graph = csr_array((cost[slot], (equation, slot)), (equations.count, layout.symbol_slots))
+    for row in np.flatnonzero(maximum_bipartite_matching(graph, "column") == NONE)[:1]:
+        source = equations.source(row)
+        raise SbmlError(f"{source.label} has no symbol left to determine", source.where)
+    unknown: Ints = min_weight_full_bipartite_matching(graph)[1].astype(np.int64)
+    as_good = ~np.isin(slot, unknown) & (cost[slot] == cost[unknown[equation]])
+    for at in np.flatnonzero(as_good)[:1]:
+        chosen, other = layout.describe(unknown[equation[at]]), layout.describe(slot[at])
+        message = f"the algebraic rule is solved for `{chosen}`, but could be for `{other}`"
+        warn(
+            message,
+            equations.source(equation[at]).where,
+            "make the one that is given constant",
+            code="algebraic-rule",
+        )
+    return unknown

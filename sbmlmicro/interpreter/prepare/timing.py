@@ -1,0 +1,174 @@
+"""How each symbol moves between events and the switches that `watches` finds."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from enum import IntEnum
+from functools import cached_property
+
+from sbmlmicro.expr.inline import inline
+from sbmlmicro.expr.operators import COMPARISONS, LOGIC
+from sbmlmicro.expr.tree import (
+    TIME,
+    Call,
+    Expr,
+    Invoke,
+    Name,
+    Select,
+    Vector,
+    call,
+    children,
+    names,
+    walk,
+)
+from sbmlmicro.interpreter.prepare.csymbols import RECALL
+from sbmlmicro.interpreter.prepare.helpers import AMOUNT, CHANGE, EXTENT, RATE, helper_id
+from sbmlmicro.sbml.elements import SbmlModel, referenced_id
+
+STAIRS = ("floor", "ceil", "quotient")
+SAWTEETH = ("rem", "modulo")
+KINKS = ("abs", "min", "max")
+
+
+class Course(IntEnum):
+    STEADY = 0
+    STRAIGHT = 1  # linear in time
+    INTEGRATED = 2  # linear in what the solver integrates, so it follows them as closely
+    CURVED = 3
+
+
+class Timing:
+    """It judges whole symbols, so an array is taken to move as its liveliest cell does."""
+
+    def __init__(self, model: SbmlModel, stochastic: bool) -> None:
+        self._course = dict.fromkeys(_integrated(model, stochastic), Course.INTEGRATED)
+        links = list(_links(model))
+        users = defaultdict(list)
+        for link in links:
+            for name in names(link[1]):
+                users[name].append(link)
+        waiting = links[::-1]
+        while waiting:
+            target, math = waiting.pop()
+            if (course := self.course(math)) > self.course(Name(target)):
+                self._course[target] = course
+                waiting += users[target]
+        conditions = [e.trigger for e in model.events] + [c.math for c in model.constraints]
+        self.feeding_conditions = _upstream(conditions, links) if links else set()
+        self._links, self._users = links, users
+
+    def following(self, symbols: set[str]) -> set[str]:
+        """These, and all that is worked out from them."""
+        found, waiting = set(symbols), list(symbols)
+        while waiting:
+            new = {target for target, _ in self._users.get(waiting.pop(), ())} - found
+            found |= new
+            waiting += new
+        return found
+
+    def following_time(self) -> set[str]:
+        return self.following({target for target, math in self._links if TIME in walk(math)})
+
+    def switches_at_roots(self, *math: Expr) -> bool:
+        """Whether it has a part whose future only the solver knows, if only inside a comparison.
+        A look ahead in time alone may then be misled."""
+        return any(self._has_root(node, self._rooted) for node in math)
+
+    def _has_root(self, math: Expr, rooted: set[str]) -> bool:
+        return any(
+            part.id in rooted if isinstance(part, Name) else self.course(part) > Course.STRAIGHT
+            for part in walk(math)
+        )
+
+    @cached_property
+    def _rooted(self) -> set[str]:
+        rooted = {name for name, course in self._course.items() if course > Course.STRAIGHT}
+        waiting = self._links[::-1]
+        while waiting:
+            target, math = waiting.pop()
+            if target not in rooted and self._has_root(math, rooted):
+                rooted.add(target)
+                waiting += self._users[target]
+        return rooted
+
+    def course(self, node: Expr) -> Course:
+        if isinstance(node, Name):
+            return self._course.get(node.id, Course.STEADY)
+        if node == TIME:
+            return Course.STRAIGHT
+        op, args = node.op if isinstance(node, Call) else "", children(node)
+        if op in COMPARISONS or op in LOGIC or op in STAIRS:
+            return Course.STEADY
+        courses = [self.course(arg) for arg in (args[1::2] + args[-1:] if op == "if" else args)]
+        worst = max(courses, default=Course.STEADY)
+        is_linear = (
+            op in ("+", "-", "neg", "if")
+            or isinstance(node, Select | Vector)
+            or (op == "*" and sum(map(bool, courses)) == 1)
+            or (op in ("/", *SAWTEETH) and not courses[1])
+            or (op in KINKS and worst is Course.STRAIGHT)
+        )
+        return worst if is_linear or not worst else Course.CURVED
+
+    def may_move(self, math: Expr) -> bool:
+        """A call of a function might, since some files use time inside one."""
+        return any(
+            part == TIME
+            or isinstance(part, Invoke)
+            or (isinstance(part, Name) and part.id in self._course)
+            for part in walk(math)
+        )
+
+
+def _integrated(model: SbmlModel, stochastic: bool) -> Iterator[str]:
+    yield from (referenced_id(rule.target) for rule in model.rate_rules)
+    if not stochastic:
+        yield from (referenced_id(p.species) for r in model.reactions for p in r.participants)
+
+
+def _curved(*math: Expr) -> Expr:
+    """Stands for a dependence on `math` whose form is not known."""
+    return Call(RECALL, math)
+
+
+def _links(model: SbmlModel) -> Iterator[tuple[str, Expr]]:
+    """Each symbol that follows others at once, with math that shows how."""
+    for rule in model.assignment_rules:
+        yield referenced_id(rule.target), inline(rule.math, model.functions, rule.where)
+    ruled = {referenced_id(rule.target) for rule in model.assignment_rules + model.rate_rules}
+    for equation in model.algebraic_rules:
+        for name in names(equation.math):
+            symbol = model.symbols.get(name)
+            if symbol and not symbol.constant and (symbol.axes or name not in ruled):
+                yield name, _curved(inline(equation.math, model.functions, equation.where))
+    for reaction in model.reactions:
+        for item in reaction.participants:
+            species, change = (
+                referenced_id(item.species),
+                call("*", item.stoichiometry, Name(reaction.id)),
+            )
+            yield helper_id(species, CHANGE), change
+            if reaction.fast:
+                yield species, _curved(change)
+                yield helper_id(reaction.id, EXTENT), _curved(change)
+    for symbol in model.symbols.values():
+        if symbol.compartment:
+            uses: list[Expr] = [Name(helper_id(symbol.id, CHANGE))]
+            if helper_id(symbol.id, AMOUNT) in model.symbols:
+                yield symbol.id, _curved(symbol.compartment)
+                compartment = referenced_id(symbol.compartment)
+                uses += [symbol.compartment, Name(symbol.id), Name(helper_id(compartment, RATE))]
+            if helper_id(symbol.id, RATE) in model.symbols:
+                yield helper_id(symbol.id, RATE), _curved(*uses)
+
+
+def _upstream(math: Iterable[Expr], links: list[tuple[str, Expr]]) -> set[str]:
+    used: dict[str, list[str]] = defaultdict(list)
+    for target, link in links:
+        used[target] += names(link)
+    found = {name for node in math for name in names(node)}
+    waiting = list(found)
+    while waiting:
+        new = set(used[waiting.pop()]) - found
+        found |= new
+        waiting += new
+    return found

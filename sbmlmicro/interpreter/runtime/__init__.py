@@ -1,0 +1,1 @@
+"""Third stage: the compiled event scheduler, which walks the tables."""

@@ -1,0 +1,1 @@
+"""Second stage: the tables that the compiled code reads."""

@@ -1,0 +1,1 @@
+"""What disease models and flow models share."""

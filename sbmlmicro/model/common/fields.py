@@ -1,0 +1,117 @@
+"""Numbers, counts and expressions in a model file, and going on after a fault in one."""
+
+import math
+import re
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from sbmlmicro.base.errors import InputError, LimitError, Location, did_you_mean
+from sbmlmicro.expr.parse import parse
+from sbmlmicro.expr.tree import TIME, Expr, names
+from sbmlmicro.model.common.language import BUILT_IN, Place, Vocabulary
+from sbmlmicro.model.common.nodes import Node
+from sbmlmicro.model.disease.semantics import constant_value
+
+
+@dataclass
+class Faults:
+    """Without a list to keep them in, the first fault is raised."""
+
+    found: list[InputError] | None = None
+    is_whole: bool = True  # whether every part has been read, if only as a stand-in
+
+    def add(self, error: InputError) -> None:
+        if self.found is None:
+            raise error
+        self.found.append(error)
+
+    @contextmanager
+    def of_one_part(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.is_whole = False
+            self.add(error)
+
+
+@dataclass(frozen=True)
+class Reader:
+    """For the parts of the file that refer to the model's names."""
+
+    vocabulary: Vocabulary
+    states: tuple[str, ...]
+    faults: Faults
+
+    def expression(self, node: Node, what: str, place: Place) -> Expr:
+        return self.parsed(node.text(what), place, node.where)
+
+    def value_of(self, variable: str, node: Node, what: str, place: Place) -> Expr:
+        """YAML takes the quotes off `"never smoked"`, so a whole value may be any label."""
+        text, known = node.text(what), self.vocabulary
+        if text in known.categories.get(variable, ()) and not known.is_declared(text):
+            return known.category(text, node.where)
+        return self.parsed(text, place, node.where)
+
+    def parsed(self, text: str, place: Place, where: Location) -> Expr:
+        try:
+            return self.vocabulary.read(text, place, where)
+        except InputError as error:
+            self.faults.add(error)
+            return TIME  # a stand-in, of whose value no later check is sure
+
+    def state(self, name: str, node: Node) -> str:
+        if name not in self.states:
+            node.fail(
+                f"unknown state `{name}`", did_you_mean(name, self.states), code="unknown-name"
+            )
+        return name
+
+
+def entries(node: Node, what: str, keys: Collection[str]) -> dict[str, Node]:
+    """Every key has an entry, which is empty if it was not given."""
+    return dict.fromkeys(keys, Node(None, node.where)) | node.entries(what, keys)
+
+
+def long_form(node: Node, what: str, keys: tuple[str, ...]) -> dict[str, Node]:
+    """The entries of `name: {key: value}`, where `name: value` gives the first key."""
+    whole = node if isinstance(node.value, dict) else Node({keys[0]: node}, node.where)
+    return entries(whole, what, keys)
+
+
+def text_or(parts: Mapping[str, Node], key: str, default: str = "") -> str:
+    return default if parts[key].value is None else parts[key].text(f"`{key}`")
+
+
+def number(node: Node, what: str) -> float:
+    text = re.sub(r"^([-+]?)\.?(inf|Inf|INF)$", r"\1inf", node.text(what))  # YAML's spelling too
+    used = [name for name in names(parse(text, node.where)) if name.isidentifier()]
+    if unknown := [name for name in used if name not in BUILT_IN]:
+        message = f"{what} must be a number, so it cannot use `{unknown[0]}`"
+        hint = "a quantity that is worked out from parameters goes under `formulas`"
+        raise InputError(message, node.where, hint, code="not-a-constant")
+    value = constant_value(Vocabulary().read(text, Place.CONSTANT, node.where), {})
+    if math.isnan(value):
+        node.fail(f"{what} is not a number")
+    return value
+
+
+def count(node: Node, what: str, least: int, most: int) -> int:
+    text = node.text(what)
+    value = float(text.replace("_", "")) if is_numeral(text) else math.nan
+    if value > most:
+        raise LimitError(f"{what} is above the limit of {most:,}", node.where)
+    if not (value >= least and value.is_integer()) or re.search(r"\.\d{3}$", text):
+        node.fail(f"{what} must be a whole number, at least {least}, with no separators")
+    return int(value)
+
+
+def is_numeral(text: str) -> bool:
+    return bool(re.fullmatch(r"[-+]?[0-9][0-9_]*(\.[0-9]*)?([eE][-+]?[0-9]+)?", text))
+
+
+def step_length(node: Node) -> float:
+    length = 1.0 if node.value is None else number(node, "`step_length`")
+    if not 0 < length < math.inf:
+        node.fail("`step_length` must be above 0")
+    return length

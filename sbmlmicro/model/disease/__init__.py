@@ -1,0 +1,1 @@
+"""Disease models: people who move between states in steps."""

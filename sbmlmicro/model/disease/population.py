@@ -1,0 +1,260 @@
+"""A table of people, matched to a model's variables and states."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sbmlmicro.base.errors import (
+    Location,
+    OptionError,
+    TableError,
+    did_you_mean,
+    listed,
+    warn,
+)
+from sbmlmicro.base.files import PathLike
+from sbmlmicro.base.numbers import counted
+from sbmlmicro.base.tables.cells import folded, matching
+from sbmlmicro.base.tables.read import TextTable, read_table
+from sbmlmicro.base.tables.slips import warn_of_mixed_percentages, warn_of_summary_rows
+from sbmlmicro.expr.evaluate import Floats
+from sbmlmicro.expr.operators import is_condition
+from sbmlmicro.expr.tree import Draw
+from sbmlmicro.model.disease.definition import NO_STATE, Model, Population, Process
+from sbmlmicro.model.disease.multivariate import initial_values
+from sbmlmicro.model.disease.processes import starting_shares
+
+STATE_COLUMN = "state"
+_MOST_SUGGESTED = 8
+_IDENTIFIER = re.compile(r"p?id|(individual|participant|pat|patient|person|subject)([ .]?id)?")
+
+
+def with_population(model: Model, population: Population) -> Model:
+    """A multivariate normal is conditioned on whichever of its variables the table gives."""
+    values = {
+        name: value
+        for block in model.normals
+        for name, value in initial_values(block, population.columns).items()
+    }
+    initial = tuple(
+        replace(each, value=values.get(each.name, each.value)) for each in model.initial
+    )
+    return replace(model, population=population, initial=initial)
+
+
+def read_population(given: PathLike | TextTable, model: Model) -> Population:
+    if not isinstance(given, TextTable):
+        given = read_table(given, [*model.columns, *_name_columns(model)])
+    return population_from(given, model)
+
+
+def _name_columns(model: Model) -> dict[str, Process]:
+    """The titles of the columns that may hold names of states."""
+    titles = {process.name or STATE_COLUMN: process for process in model.processes}
+    return {title: p for title, p in titles.items() if p.states and title not in model.columns}
+
+
+def population_from(table: TextTable, model: Model) -> Population:
+    if not table.lines:
+        raise TableError("the population has no people", Location(table.file))
+    table.refuse_totals([*model.states, *model.category_numbers])
+    positions = _match_header(table, model)
+    columns = {
+        name: _values(table, positions[name], name, model)
+        for name in model.variables
+        if name in positions
+    }
+    states = _states(table, positions, model)
+    numbers = {name: values for name, values in columns.items() if name not in model.categories}
+    warn_of_summary_rows(table, {at: numbers.get(name) for name, at in positions.items()})
+    for name in numbers:
+        warn_of_mixed_percentages(table, positions[name])
+    _warn_of_terminal_starts(table, positions, states, model)
+    _warn_of_coded_indicators(table, positions, numbers, model)
+    _warn_of_repeated_people(table, positions.values())
+    return Population(len(table.lines), columns, states, table.file)
+
+
+def _warn_of_coded_indicators(
+    table: TextTable, positions: Mapping[str, int], numbers: Mapping[str, Floats], model: Model
+) -> None:
+    """Surveys, and R's factors, code two answers as 1 and 2. As conditions, both are true."""
+    for each in model.initial:
+        is_chance = isinstance(each.value, Draw) and each.value.distribution == "bernoulli"
+        if each.name in numbers and (is_chance or is_condition(each.value)):
+            rows = np.flatnonzero((numbers[each.name] != 0) & (numbers[each.name] != 1))
+            if len(rows):
+                row, column = int(rows[0]), positions[each.name]
+                problem = (
+                    f"`{table.columns[column][row]}` is neither 0 nor 1, though the initial value "
+                    f"of `{each.name}` is always one of those"
+                )
+                hint = "recode the column, with 1 for yes and 0 for no"
+                table.warn(row, column, problem, hint, code="not-zero-or-one")
+
+
+def _warn_of_repeated_people(table: TextTable, used: Collection[int]) -> None:
+    """A table in long format has a row for each visit. A resampled one repeats whole rows."""
+    read = [table.columns[at] for at in used]
+    for column, title in enumerate(table.header):
+        if column in used or not _IDENTIFIER.fullmatch(folded(title)):
+            continue
+        first: dict[str, int] = {}
+        for row, cell in enumerate(table.columns[column]):
+            earlier = first.setdefault(cell, row)
+            if cell and earlier != row and any(cells[row] != cells[earlier] for cells in read):
+                problem = f"`{cell}` has an earlier row too, and each row is a person of its own"
+                hint = "keep one row for each person, such as that of the first visit"
+                table.warn(row, column, problem, hint, code="repeated-person")
+                return
+
+
+def _warn_of_terminal_starts(
+    table: TextTable, positions: Mapping[str, int], states: Mapping[str, Floats], model: Model
+) -> None:
+    """A study's column `dead` tells how its follow-up ended, and not how it began."""
+    for state in model.terminal:
+        process = model.process_of[state]
+        column = positions.get(state, positions.get(process.name or STATE_COLUMN))
+        usual = [share.name for share in starting_shares(model, process)]
+        if column is None or process.name not in states or state in usual:
+            continue
+        rows = np.flatnonzero(states[process.name] == model.position[state])
+        if len(rows):
+            people = counted(len(rows), "person", "people")
+            problem = f"it starts {people} of {len(table.lines):,} in the terminal state `{state}`"
+            if usual != [process.states[0]]:
+                problem += ", in place of what `start` says"
+            hint = "if the column tells what happened later, remove it; otherwise remove those rows"
+            table.warn(int(rows[0]), column, problem, hint, code="terminal-start")
+
+
+def _values(table: TextTable, column: int, variable: str, model: Model) -> Floats:
+    if labels := model.categories.get(variable):
+        return np.array([model.category_numbers[each] for each in table.labels(column, labels)])
+    words = ", ".join(list(dict.fromkeys(table.columns[column]))[:_MOST_SUGGESTED])
+    return table.numbers(column, f"for text, declare `{variable}: {{categories: [{words}]}}`")
+
+
+def _match_header(table: TextTable, model: Model) -> dict[str, int]:
+    where = Location(table.file, table.header_line)
+    columns = model.states + model.variables  # an outcome starts from nothing
+    known = (*columns, *_name_columns(model))
+    if not set(map(folded, table.header)) & set(map(folded, known)):
+        hint = f"give a number of people, or columns from {listed(known)}"
+        raise TableError("no column of the table has a name that the model knows", where, hint)
+    positions: dict[str, int] = {}
+    for position, title in enumerate(table.header):
+        name = matching(title, columns) or matching(title, tuple(_name_columns(model)))
+        if name in positions:
+            raise TableError(f"two columns give `{name}`", where)
+        if name:
+            positions[name] = position
+        elif title or any(table.columns[position]):
+            column = f"column `{title}`" if title else f"column {position + 1} has no name, so it"
+            message = f"{column} matches no variable or state, and is not used"
+            warn(message, where, did_you_mean(title, columns), code="unused-column")
+    return positions
+
+
+def _states(table: TextTable, positions: Mapping[str, int], model: Model) -> dict[str, Floats]:
+    """A state inside a splitter implies that splitter. Whoever is in none of the table's states
+    takes the model's own, if that is certain."""
+    found: dict[str, tuple[Floats, int]] = {}  # with a column to blame
+    for process in reversed(model.processes):
+        own = _own_states(table, positions, process, model)
+        for inner in model.subprocesses:
+            if inner.splitter in process.states and inner.name in found:
+                inside, column = found[inner.name]
+                _check_splitter(inside, inner, table, positions)
+                own = own or (np.full(len(table.lines), NO_STATE), column)
+                _occupy(own[0], inside != NO_STATE, inner.splitter, table, column, model)
+        if own:
+            found[process.name] = own
+    states: dict[str, Floats] = {}
+    for process in [process for process in model.processes if process.name in found]:
+        given, column = found[process.name]
+        missing = given == NO_STATE
+        if splitter := process.splitter:
+            missing &= states[model.process_of[splitter].name] == model.position[splitter]
+        default, *others = starting_shares(model, process)
+        for row in np.flatnonzero(missing)[:1]:
+            if others or default.name in positions:
+                problem = "this person is in no state" + f" of `{process.name}`" * bool(splitter)
+                raise table.error(int(row), column, problem)
+        states[process.name] = np.where(missing, model.position[default.name], given)
+    return states
+
+
+def _check_splitter(
+    inside: Floats, process: Process, table: TextTable, positions: Mapping[str, int]
+) -> None:
+    if (column := positions.get(str(process.splitter))) is not None:
+        for row in np.flatnonzero((inside != NO_STATE) & (table.numbers(column) == 0))[:1]:
+            problem = f"the cell is 0, but this person is in a state of `{process.name}`"
+            raise table.error(int(row), column, problem)
+
+
+def _own_states(
+    table: TextTable, positions: Mapping[str, int], process: Process, model: Model
+) -> tuple[Floats, int] | None:
+    indicators = {name: positions[name] for name in process.states if name in positions}
+    title = process.name or STATE_COLUMN
+    if title in positions and title not in model.columns:
+        if indicators:
+            message = f"both `{title}` and {listed(indicators)} give the starting state"
+            where = Location(table.file, table.header_line)
+            raise TableError(message, where, "keep one or the other")
+        return _states_by_name(table, positions[title], process, model), positions[title]
+    states = np.full(len(table.lines), NO_STATE)
+    for name, column in indicators.items():
+        flags = table.numbers(column)
+        for row in np.flatnonzero((flags != 0) & (flags != 1))[:1]:
+            raise table.error(int(row), column, "a state's column holds only 0 and 1")
+        _occupy(states, flags == 1, name, table, column, model)
+    return (states, min(indicators.values())) if indicators else None
+
+
+def _occupy(
+    states: Floats, rows: NDArray[np.bool_], state: str, table: TextTable, column: int, model: Model
+) -> None:
+    for row in np.flatnonzero(rows & (states != NO_STATE) & (states != model.position[state]))[:1]:
+        other = model.states[int(states[row])]
+        raise table.error(int(row), column, f"this person is in `{other}` as well")
+    states[rows] = model.position[state]
+
+
+def _states_by_name(table: TextTable, column: int, process: Process, model: Model) -> Floats:
+    """Only the main process must run for everyone, so the others may have empty cells."""
+    cells = table.columns[column]
+    numbers = {"": NO_STATE} if process.splitter else {}
+    for cell in dict.fromkeys(cells):
+        if state := matching(cell, process.states):
+            numbers[cell] = model.position[state]
+        elif cell not in numbers:
+            problem = f"unknown state `{cell}`" if cell else "the cell is empty"
+            if cell in model.states:
+                problem = f"`{cell}` belongs to another process"
+            hint = did_you_mean(cell, process.states)
+            raise table.error(cells.index(cell), column, problem, hint)
+    return np.array([numbers[cell] for cell in cells], dtype=np.float64)
+
+
+def with_first_people(model: Model, size: int) -> Model:
+    return replace(model, population=resized(model.population, size))
+
+
+def resized(population: Population, size: int) -> Population:
+    """The first people of a table, or else that many people."""
+    if population.is_table and size > population.size:
+        raise OptionError(
+            f"{size:,} people were asked for, but the data describe {population.size:,}",
+            Location(population.file),
+            "give a larger table, or simulate these people many times with --repetitions",
+        )
+    columns = {name: column[:size] for name, column in population.columns.items()}
+    states = {process: column[:size] for process, column in population.states.items()}
+    return replace(population, size=size, columns=columns, states=states)

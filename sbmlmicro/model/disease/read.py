@@ -1,0 +1,202 @@
+"""The model file to a `Model`."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from sbmlmicro.base import limits
+from sbmlmicro.base.codes import WARNING_CODES
+from sbmlmicro.base.errors import InputError, UnsupportedError, allow, did_you_mean
+from sbmlmicro.base.files import PathLike, decode, read_bytes
+from sbmlmicro.base.tables.read import TextTable
+from sbmlmicro.expr.tree import ZERO
+from sbmlmicro.model.common import fields
+from sbmlmicro.model.common.fields import Faults, Reader, text_or
+from sbmlmicro.model.common.language import Vocabulary
+from sbmlmicro.model.common.metadata import read_metadata
+from sbmlmicro.model.common.nodes import Node, from_python, from_yaml
+from sbmlmicro.model.common.read_formulas import read_formulas, read_signatures
+from sbmlmicro.model.disease.checks import check_names, faults_under_scenarios
+from sbmlmicro.model.disease.definition import FORMAT, Model, Outcome, Population
+from sbmlmicro.model.disease.population import population_from, read_population, with_population
+from sbmlmicro.model.disease.sections.decisions import (
+    read_correction,
+    read_outcomes,
+    read_scenarios,
+)
+from sbmlmicro.model.disease.sections.multivariate import read_normals, with_normal_variables
+from sbmlmicro.model.disease.sections.quantities import read_categories, read_quantities
+from sbmlmicro.model.disease.sections.recipe import is_recipe, read_recipe
+from sbmlmicro.model.disease.sections.report import read_report
+from sbmlmicro.model.disease.sections.rules import read_phase, read_transitions
+from sbmlmicro.model.disease.sections.states import marked_states, read_start, read_states
+
+KEYS = (
+    *("format", "name", "description", "metadata", "notes", "steps", "time_unit", "step_length"),
+    *("population", "states", "terminal", "events", "processes", "start"),
+    *("parameters", "variables", "multivariate_normal", "redraws", "formulas", "tables"),
+    *("before", "transitions", "after", "report", "outcomes", "correction", "scenarios"),
+    "allow",
+)
+
+
+def read_model(path: PathLike, faults: list[InputError] | None = None) -> Model:
+    """With a list for `faults`, reading goes on past all that it can, and the model is not fit
+    to run unless the list stays empty."""
+    return disease_model(read_tree(path), str(path), Faults(faults))
+
+
+def read_tree(path: PathLike) -> Node:
+    return from_yaml(decode(read_bytes(path, limits.MODEL_FILE_BYTES), str(path)), str(path))
+
+
+def is_flow_model(root: Node) -> bool:
+    return not root.entries("a model file").keys().isdisjoint(["species", "interactions"])
+
+
+def model_from_mapping(content: Mapping[str, object]) -> Model:
+    """A model built in code, with the keys of the model file."""
+    return disease_model(from_python(content), "", Faults())
+
+
+def disease_model(root: Node, file: str, faults: Faults) -> Model:
+    check_format(root)
+    top = fields.entries(root, "the model", KEYS)
+    for key in ("steps", "population"):
+        if key not in root.entries("the model"):
+            raise InputError(
+                f"the model has no `{key}`", replace(root.where, text=""), code="missing"
+            )
+    allowed = read_allow(top["allow"])
+    model, reader = _declarations(top, file, faults)
+    model = replace(model, allow=allowed)
+    with faults.of_one_part():
+        model = read_normals(top["multivariate_normal"], model, reader)
+    with faults.of_one_part():
+        model = replace(model, start=read_start(top["start"], model, reader))
+    model = replace(
+        model,
+        before=read_phase(top["before"], "`before`", reader),
+        transitions=read_transitions(top["transitions"], reader),
+        after=read_phase(top["after"], "`after`", reader),
+        outcomes=read_outcomes(top["outcomes"].entries("`outcomes`"), reader),
+        scenarios=read_scenarios(top["scenarios"], reader),
+    )
+    with faults.of_one_part():
+        model = replace(model, correction=read_correction(top["correction"], reader))
+    with faults.of_one_part():
+        model = replace(model, report=read_report(top["report"], reader))
+    with faults.of_one_part():
+        model = replace(model, notes=read_notes(top["notes"], model.declared))
+    with faults.of_one_part():
+        read_metadata(top["metadata"], model)
+    if faults.is_whole:
+        with faults.of_one_part():
+            model = with_population(model, _population(top["population"], model, reader))
+    for fault in faults_under_scenarios(model) if faults.is_whole else ():
+        faults.add(fault)
+    return model
+
+
+def _declarations(top: Mapping[str, Node], file: str, faults: Faults) -> tuple[Model, Reader]:
+    """The model with all its names, and a reader for what refers to them."""
+    states, process_names, subprocesses = read_states(top)
+    variables = top["variables"].entries("`variables`")
+    variables = with_normal_variables(variables, top["multivariate_normal"])
+    parameters = top["parameters"].entries("`parameters`")
+    signatures = read_signatures(top)
+    declared = [*states, *process_names]
+    declared += [(name, node.where) for name, node in (*variables.items(), *parameters.items())]
+    declared += [(each.name, each.node.where) for each in signatures]
+    outcomes = top["outcomes"].entries("`outcomes`")
+    declared += [(name, node.where) for name, node in outcomes.items()]
+    check_names(declared)
+    redraws = top["redraws"]
+    model = Model(
+        name=text_or(top, "name", Path(file).stem or "model"),
+        description=text_or(top, "description"),
+        metadata={key: node.plain() for key, node in top["metadata"].entries("`metadata`").items()},
+        steps=fields.count(top["steps"], "`steps`", 0, limits.STEPS),
+        time_unit=text_or(top, "time_unit", "year"),
+        step_length=fields.step_length(top["step_length"]),
+        redraws=fields.count(redraws, "`redraws`", 0, limits.REDRAWS) if redraws.value else 0,
+        population=Population(0),
+        states=tuple(name for name, _ in states),
+        subprocesses=subprocesses,
+        parameters=dict.fromkeys(parameters, 0.0),
+        variables=tuple(variables),
+        categories=read_categories(variables),
+        outcomes=tuple(Outcome(name, ZERO, ZERO, ZERO) for name in outcomes),
+        file=file,
+        declared=dict(declared),
+    )
+    counts = {each.name: len(each.parameters) for each in signatures}
+    vocabulary = replace(Vocabulary.of(model), signatures=counts)
+    formulas = read_formulas(signatures, vocabulary, Path(file).parent, faults)
+    reader = Reader(replace(vocabulary, formulas=formulas), model.states, faults)
+    quantities = read_quantities(parameters, variables, reader)
+    return replace(
+        model,
+        terminal=marked_states(top["terminal"], "`terminal`", reader),
+        events=marked_states(top["events"], "`events`", reader),
+        formulas=formulas,
+        parameters=quantities.parameters,
+        initial=tuple(quantities.initial),
+        clocks=tuple(quantities.clocks),
+        bounds=quantities.bounds,
+        distributions=tuple(quantities.distributions),
+    ), reader
+
+
+def check_format(root: Node) -> None:
+    node = root.entries("a model file").get("format")
+    if node and node.text("`format`") != str(FORMAT):
+        message = f"the file has format {node.value}, and this version reads format {FORMAT}"
+        raise UnsupportedError(message, node.where, "upgrade sbmlmicro")
+
+
+def read_allow(node: Node) -> tuple[str, ...]:
+    """The codes take effect at once, since reading the rest of the file may warn."""
+    codes = tuple(item.text("a warning's code") for item in node.items("`allow`"))
+    for item, code in zip(node.items("`allow`"), codes, strict=True):
+        if code not in WARNING_CODES:
+            hint = did_you_mean(code, WARNING_CODES) or "a warning shows its code in brackets"
+            item.fail(f"no warning has the code `{code}`", hint, code="unknown-name")
+    allow(codes)
+    return codes
+
+
+def read_notes(node: Node, declared: Collection[str]) -> dict[str, str]:
+    notes = node.entries("`notes`")
+    for name, entry in notes.items():
+        if name not in declared:
+            entry.fail(
+                f"a note on the unknown name `{name}`",
+                did_you_mean(name, declared),
+                code="unknown-name",
+            )
+    return {name: entry.text("a note") for name, entry in notes.items()}
+
+
+def _population(node: Node, model: Model, reader: Reader) -> Population:
+    if is_recipe(node, reader):
+        return read_recipe(node, reader)
+    if isinstance(node.value, dict):
+        return population_from(_inline_table(node), model)
+    text = node.text("`population`")
+    if fields.is_numeral(text) or not any(letter.isalpha() for letter in text):
+        return Population(fields.count(node, "`population`", 1, limits.PEOPLE))
+    path = Path(model.file).parent / text
+    if not path.exists():
+        node.fail(f"there is no population file `{path}`", code="file")
+    return read_population(path, model)
+
+
+def _inline_table(node: Node) -> TextTable:
+    entries = node.entries("`population`")
+    columns = [[cell.text("a value") for cell in e.items("a column")] for e in entries.values()]
+    rows = max(map(len, columns), default=0)
+    for (name, entry), cells in zip(entries.items(), columns, strict=True):
+        if len(cells) != rows:
+            entry.fail(f"`{name}` has {len(cells)} values, but another column has {rows}")
+    return TextTable(str(node.where), list(entries), columns, [None] * rows)

@@ -1,0 +1,175 @@
+"""A model as it is under one of its scenarios. The model's own draws keep their names."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from typing import overload
+
+from sbmlmicro.base.errors import InputError, Location, OptionError, did_you_mean
+from sbmlmicro.expr.tree import TIME, Draw, Expr, Name, call, joined, rewrite, substitute
+from sbmlmicro.model.common.formulas import (
+    change_formulas,
+    names_used,
+    plain_functions,
+    with_parameters,
+    without_placed_formulas,
+    written_out,
+)
+from sbmlmicro.model.disease.definition import Bounds, Definition, Model, Rule, Scenario
+from sbmlmicro.model.disease.probabilities import bounds_problem
+from sbmlmicro.model.disease.semantics import constant_value
+from sbmlmicro.model.disease.traversal import change_expressions, change_rules
+from sbmlmicro.model.flows.definition import FlowModel, FlowScenario
+
+
+@overload
+def scenario_named(model: Model, name: str) -> Scenario: ...
+@overload
+def scenario_named(model: FlowModel, name: str) -> FlowScenario: ...
+def scenario_named(model: Model | FlowModel, name: str) -> Scenario | FlowScenario:
+    known: dict[str, Scenario | FlowScenario] = {each.name: each for each in model.scenarios}
+    if name not in known:
+        hint = did_you_mean(name, known) if known else "the model has no `scenarios`"
+        raise OptionError(f"unknown scenario `{name}`", Location(model.file), hint)
+    return known[name]
+
+
+def in_scenario(name: str, error: InputError) -> InputError:
+    return error.reworded(f"in the scenario `{name}`, {error.message}")
+
+
+def check_setting(
+    scenario: str, setting: Definition, value: float, bounds: Mapping[str, Bounds]
+) -> None:
+    """`value` is what the scenario's setting comes to."""
+    problem = f"`{setting.name}` is NaN" if value != value else None
+    if setting.name in bounds:
+        problem = problem or bounds_problem(setting.name, value, bounds[setting.name])
+    if problem:
+        raise in_scenario(scenario, InputError(problem, setting.where, code="out-of-bounds"))
+
+
+def values_under(
+    scenario: Scenario, model: Model, parameters: Mapping[str, float], kept: Collection[str] = ()
+) -> dict[str, float]:
+    """What the scenario makes of these parameters, from its own start on. `kept` ones it leaves."""
+    values = {}
+    for each in [each for each in scenario.values if each.name not in kept]:
+        values[each.name] = value = constant_value(each.value, parameters, model.formulas)
+        check_setting(scenario.name, each, value, model.bounds)
+    return values
+
+
+def with_scenario(model: Model, scenario: Scenario, kept: Collection[str] = ()) -> Model:
+    """The model's people have been generated, so that every scenario has the same."""
+    values = values_under(scenario, model, model.parameters, kept)
+    model = _with_forced(_with_rules(model, scenario), scenario)
+    if scenario.since:
+        model = _switching(model, [d for d in scenario.values if d.name in values], scenario.since)
+    else:
+        model = replace(model, parameters={**model.parameters, **values})
+    return replace(model, scenarios=())
+
+
+def _only_when(rule: Rule, condition: Expr) -> Rule:
+    return replace(rule, when=joined("and", [condition, *filter(None, [rule.when])]))
+
+
+def _with_rules(model: Model, scenario: Scenario) -> Model:
+    added = replace(model, before=scenario.before, transitions=(), after=scenario.after)
+    if scenario.since > 1:
+        added = change_rules(
+            added, lambda rule, _: _only_when(rule, call(">=", TIME, scenario.since))
+        )
+    return replace(model, before=model.before + added.before, after=model.after + added.after)
+
+
+def _with_forced(model: Model, scenario: Scenario) -> Model:
+    """The variable is set as each step begins, and the rules for it no longer apply."""
+    forced = {each.name: each for each in scenario.forced}
+    for name in model.clocks:
+        if name in forced:
+            hint = "set it by a rule under `before`, or take its initial value from a parameter"
+            message = f"the clock `{name}` rises with time, so `force` cannot hold it at a value"
+            raise InputError(message, forced[name].where, hint, code="forced-clock")
+    earlier = call("<", TIME, scenario.since)
+    model = change_rules(model, lambda r, _: _only_when(r, earlier) if r.target in forced else r)
+    since = call(">=", TIME, scenario.since) if scenario.since > 1 else None
+    rules = [
+        Rule(d.name, _own_draws(d, model, "force"), since, where=d.where) for d in forced.values()
+    ]
+    model = replace(model, before=(*rules, *model.before))
+    if scenario.since or not forced:
+        return model
+    _check_correlated(model, forced)
+    first = [replace(d, value=_own_draws(d, model, "force.initial")) for d in forced.values()]
+    columns = {
+        name: cells for name, cells in model.population.columns.items() if name not in forced
+    }
+    return replace(
+        model,
+        initial=(*(each for each in model.initial if each.name not in forced), *first),
+        population=replace(model.population, columns=columns),
+    )
+
+
+def _check_correlated(model: Model, forced: Mapping[str, Definition]) -> None:
+    """Each variable of a multivariate normal is drawn given those before it, not caused by them."""
+    settled = {*forced, *model.population.columns}
+    for block in () if model.population.recipe else model.normals:
+        for each in [d for d in model.initial if d.name in set(block.variables) - settled]:
+            for name in names_used(each.value, model.formulas):
+                if name in forced and name in block.variables:
+                    message = f"forcing `{name}` at time 0 would move `{each.name}`, its correlate"
+                    hint = "add `from: 1`, or fix the people with `population: {generate: N}`"
+                    raise InputError(message, forced[name].where, hint, code="scenario")
+
+
+def _own_draws(forced: Definition, model: Model, phase: str) -> Expr:
+    """Named apart, since they come before the model's own draws for this variable."""
+    ordinals: Counter[str] = Counter()
+
+    def name(node: Expr) -> Expr:
+        if not isinstance(node, Draw):
+            return node
+        ordinals[phase] += 1
+        return replace(node, name=f"{phase}.{forced.name}.{ordinals[phase] - 1}")
+
+    plain = plain_functions(model.formulas)
+    placed = {key: formula for key, formula in model.formulas.items() if key not in plain}
+    return rewrite(without_placed_formulas(forced.value, placed, forced.where), name)
+
+
+def _switching(model: Model, values: list[Definition], since: int) -> Model:
+    """Each mention of a parameter picks its old or its new value."""
+    if not values:
+        return model
+    for outcome in model.outcomes:  # a new rate for all the time elapsed would make weights jump
+        for each in [d for d in values if d.name in names_used(outcome.discount, model.formulas)]:
+            message = f"`{each.name}` cannot change midway, since it discounts `{outcome.name}`"
+            raise InputError(
+                message, each.where, "leave out `from`, or discount within `value`", code="scenario"
+            )
+    # Written out, a new value is not caught by the switching of the formulas that it uses.
+    switches = {
+        each.name: call(
+            "if",
+            call(">=", TIME, since),
+            written_out(each.value, model.formulas, each.where),
+            Name(each.name),
+        )
+        for each in values
+    }
+    formulas = {
+        name: with_parameters(formula, tuple(_free(p, model) for p in formula.parameters))
+        for name, formula in model.formulas.items()
+    }
+    model = change_expressions(model, lambda node, *_: substitute(node, switches))
+    return replace(model, formulas=change_formulas(formulas, lambda e, _: substitute(e, switches)))
+
+
+def _free(argument: str, model: Model) -> str:
+    """A name for an argument that no parameter has, and no other argument is given."""
+    stem = argument.rstrip("_")
+    clashes = [name for name in model.parameters if name.rstrip("_") == stem]
+    return argument + "_" * (max(map(len, clashes)) - len(stem) + 1) if clashes else argument

@@ -1,0 +1,98 @@
+"""`parameters` and `variables`, with their bounds and types."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from sbmlmicro.base.errors import did_you_mean
+from sbmlmicro.model.common.fields import Reader, is_numeral, long_form, number, text_or
+from sbmlmicro.model.common.language import Place
+from sbmlmicro.model.common.nodes import Node
+from sbmlmicro.model.disease.definition import Bounds, Definition
+
+_TYPES = ("number", "integer", "boolean")
+_VARIABLE_KEYS = ("initial", "bounds", "type", "categories", "clock")
+
+
+class Quantities(NamedTuple):
+    parameters: dict[str, float]
+    initial: list[Definition]
+    bounds: dict[str, Bounds]
+    distributions: list[Definition]
+    clocks: list[str]
+
+
+def read_categories(variables: Mapping[str, Node]) -> dict[str, tuple[str, ...]]:
+    """By variable. They are read first, since any expression may use them."""
+    found = {}
+    for name, node in variables.items():
+        if isinstance(node.value, dict) and "categories" in node.value:
+            for key in node.value.keys() & {"bounds", "type", "clock"}:
+                node.value[key].fail(f"`{name}` has `categories`, so it takes no `{key}`")
+            found[name] = read_labels(node.value["categories"])
+    return found
+
+
+def read_labels(node: Node) -> tuple[str, ...]:
+    labels: dict[str, None] = {}
+    for item in node.items("`categories`"):
+        label = item.text("a category")
+        if not label or '"' in label or not label.isprintable():
+            item.fail("a category is text on one line, without double quotes")
+        if label in labels:
+            item.fail(f"the category `{label}` is given twice", code="duplicate")
+        labels[label] = None
+    if len(labels) < 2:
+        node.fail("`categories` is a list of two or more labels", "write it as `[F, M]`")
+    if all(map(is_numeral, labels)):
+        node.fail("these `categories` are numbers", "use `type: integer`, with `bounds`")
+    return tuple(labels)
+
+
+def read_quantities(
+    parameters: Mapping[str, Node], variables: Mapping[str, Node], reader: Reader
+) -> Quantities:
+    found = Quantities({}, [], {}, [], [])
+    for name, node in parameters.items():
+        with reader.faults.of_one_part():
+            parts = long_form(node, "a parameter", ("value", "bounds", "type", "distribution"))
+            found.parameters[name] = number(parts["value"], f"the value of `{name}`")
+            if (given := parts["distribution"]).value is not None:
+                value = reader.expression(given, "a distribution", Place.DISTRIBUTION)
+                found.distributions.append(Definition(name, value, given.where))
+            found.bounds[name] = read_bounds(parts, node)
+    for name, node in variables.items():
+        with reader.faults.of_one_part():
+            parts = long_form(node, "a variable", _VARIABLE_KEYS)
+            if (initial := parts["initial"]).value is not None:
+                value = reader.value_of(name, initial, "an initial value", Place.INITIAL)
+                found.initial.append(Definition(name, value, initial.where))
+            found.bounds[name] = read_bounds(parts, node)
+            if _is_clock(parts):
+                found.clocks.append(name)
+    return found._replace(bounds={name: b for name, b in found.bounds.items() if b != Bounds()})
+
+
+def _is_clock(parts: Mapping[str, Node]) -> bool:
+    answer = text_or(parts, "clock", "false")
+    if answer.casefold() not in ("true", "false"):
+        parts["clock"].fail(f"`clock` is `true` or `false`, not `{answer}`")
+    return answer.casefold() == "true"
+
+
+def read_bounds(parts: Mapping[str, Node], whole: Node) -> Bounds:
+    kind, node = text_or(parts, "type", "number"), parts["bounds"]
+    if kind not in _TYPES:
+        parts["type"].fail(
+            f"unknown type `{kind}`", did_you_mean(kind, _TYPES), code="unknown-name"
+        )
+    low, high = (0.0, 1.0) if kind == "boolean" else (-math.inf, math.inf)
+    if node.value is not None:
+        ends = [number(end, "a bound") for end in node.items("`bounds`")]
+        if len(ends) == 2:
+            low, high = max(low, ends[0]), min(high, ends[1])
+        if len(ends) != 2 or low > high or math.inf in (low, -high):
+            node.fail(
+                "`bounds` are the lowest and the highest value", "write [0, inf] for 0 or more"
+            )
+    return Bounds(low + 0.0, high + 0.0, kind != "number", whole.where)

@@ -1,0 +1,1 @@
+"""From a command to its result: inputs, options, the choice of engine, and spreading the work."""

@@ -1,0 +1,1 @@
+"""Running a disease model."""

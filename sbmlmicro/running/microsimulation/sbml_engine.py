@@ -1,0 +1,197 @@
+"""Run an SBML disease model in the interpreter, and see its people as the native engine does."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sbmlmicro.base.errors import (
+    Location,
+    NotADiseaseModelError,
+    OptionError,
+    SimulationError,
+    UnsupportedError,
+)
+from sbmlmicro.base.parallel import StopFlag
+from sbmlmicro.engine.faults import who_and_when
+from sbmlmicro.engine.native.engine import NativeEngine, TaskResult
+from sbmlmicro.engine.native.kernel import Histories
+from sbmlmicro.engine.native.tasks import Task
+from sbmlmicro.expr.evaluate import Floats
+from sbmlmicro.expr.tree import Number
+from sbmlmicro.interpreter.request import DrawKey, Request
+from sbmlmicro.interpreter.runtime.halts import Halt
+from sbmlmicro.interpreter.simulator import Simulator
+from sbmlmicro.model.disease.definition import BLOCK, Population
+from sbmlmicro.running.options import Changes
+from sbmlmicro.sbml.document import Document
+from sbmlmicro.sbml.elements import SbmlModel
+from sbmlmicro.translate.from_sbml.outline import Outline, outline_of
+from sbmlmicro.translate.ids import INSTRUCTION, STEP, STEPS
+
+
+class PersonHalt(SimulationError):
+    """The SBML could not take someone through a step."""
+
+    repetition: int
+    person: int
+    step: int
+    variable: str
+
+
+def draw_keys(outline: Outline) -> dict[tuple[int, ...], DrawKey]:
+    return {site: DrawKey(*named) for site, named in outline.draws.items()}
+
+
+def changed_outline(document: Document, changes: Changes) -> Outline:
+    """The file is not rewritten: only the values of its parameters can change."""
+    outline, where = outline_of(document), Location(document.file)
+    model, roster = outline.model, outline.roster
+    changes.check_names(model.parameters, model.columns)
+    if changes.scenario is not None:
+        hint = "export with --scenario, or use --engine native"
+        raise OptionError("an SBML file that is run as it is has no scenarios", where, hint)
+    values = {outline.ids[name]: value for name, value in changes.values.items()}
+    size = roster.size if changes.population is None else changes.population
+    if not isinstance(size, int):
+        hint = "import the model first, or use --engine native"
+        raise OptionError("an SBML file that is run as it is has its own people", where, hint)
+    if roster.is_flat and (size > roster.size or (size < roster.size and outline.people_interact)):
+        raise OptionError(f"a flattened file has a fixed number of people: {roster.size:,}", where)
+    if not roster.is_flat and size != roster.size:
+        values[roster.arrays[STEP][0].axes[0].size_id] = size
+    steps = model.steps if changes.steps is None else changes.steps
+    if steps != model.steps and outline.one_step_per_unit:
+        values[STEPS] = steps
+    elif steps > model.steps:
+        hint = "import the model first, or use --engine native"
+        raise OptionError(f"the file's events end after {model.steps} steps", where, hint)
+    outline = outline_of(document, values) if values else outline
+    population = Population(size, file=document.file)
+    return replace(outline, model=replace(outline.model, steps=steps, population=population))
+
+
+def _request(outline: Outline) -> Request:
+    arrays, steps = outline.roster.arrays, outline.model.steps
+    recorded = [*(outline.ids[name] for name in outline.model.recorded), STEP, INSTRUCTION]
+    symbols = tuple(symbol.id for array in recorded for symbol in arrays[array])
+    if outline.one_step_per_unit:
+        return Request(symbols, tuple(map(float, range(steps + 1))), draw_keys=draw_keys(outline))
+    # In the paper's files people drift apart in SBML time, and each one's `Time` marks the steps.
+    clocks = {
+        symbol.id: clock.id
+        for array in recorded
+        for symbol, clock in zip(arrays[array], arrays[STEP], strict=True)
+    }
+    delays = [e.delay.value if isinstance(e.delay, Number) else 1 for e in outline.sbml.events]
+    longest_step = sum(delays) / len(arrays[STEP])
+    end, start = (steps + 1) * longest_step + 1, _time_at_start(outline)
+    return Request(symbols, (end,), clocks, steps + 1, draw_keys(outline), clock_start=start)
+
+
+def _time_at_start(outline: Outline) -> float:
+    """A person's `Time` when their first values are recorded. The paper's files count first."""
+    return outline.step_offset + (not outline.one_step_per_unit)
+
+
+def _relocated(sbml: SbmlModel, origins: Mapping[str, Location]) -> SbmlModel:
+    """So that an error in a fresh export points at the line that the user wrote."""
+    return replace(
+        sbml,
+        events=tuple(replace(e, where=origins.get(e.id, e.where)) for e in sbml.events),
+        constraints=tuple(replace(c, where=origins.get(c.id, c.where)) for c in sbml.constraints),
+    )
+
+
+class SbmlEngine:
+    def __init__(
+        self, outline: Outline, seed: int, origins: Mapping[str, Location] | None = None
+    ) -> None:
+        self.outline = outline
+        self._seed, self._origins = seed, origins
+        self._simulator = Simulator(_relocated(outline.sbml, origins or {}), _request(outline))
+        self._tallier = NativeEngine(outline.model, seed, Histories.READ)
+        self.model, self.tally = self._tallier.model, self._tallier.tally
+        for name in [name for name in self.model.recorded if name not in outline.ids][:1]:
+            raise NotADiseaseModelError(
+                f"the report needs `{name}`, which has no array", outline.sbml.where
+            )
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return SbmlEngine, (self.outline, self._seed, self._origins)
+
+    @property
+    def blocks_in_a_task(self) -> int:
+        if self._simulator.copies > 1:
+            return max(1, self._tallier.blocks_in_a_task // 2)  # it takes longer over each person
+        return max(-(-self.outline.roster.size // BLOCK), self._tallier.blocks_in_a_task // 2)
+
+    def run(self, task: Task, stop: StopFlag) -> TaskResult:
+        histories, stall = self.histories(task, stop)
+        if stall:
+            raise stall
+        return self._tallier.run(task, stop, histories)
+
+    def histories(self, task: Task, stop: StopFlag) -> tuple[Floats, PersonHalt | None]:
+        """As the native engine writes them, and the first person who stalls, if anyone does."""
+        if task.values:
+            raise UnsupportedError("the interpreter cannot change parameters from task to task")
+        outline, simulator = self.outline, self._simulator
+        copies = task.people if simulator.copies > 1 else range(1)
+        try:
+            output = simulator.run(self._seed, task.repetitions, copies, stop)
+        except Halt as halt:
+            raise self._personal(halt) from None
+
+        def people(array: str) -> Floats:
+            cells = [simulator.cells(output, symbol.id) for symbol in outline.roster.arrays[array]]
+            return (np.concatenate(cells, axis=1) if cells[1:] else cells[0])[:, : len(task.people)]
+
+        time = np.arange(self.model.steps + 1)
+        active = people(STEP) == _time_at_start(outline) + time
+        columns = [people(outline.ids[name]) for name in self.model.recorded]
+        histories = np.stack([*columns, active], axis=-1)
+        stalled = people(INSTRUCTION) != 0
+        if not outline.one_step_per_unit:  # nothing is recorded once a person's `Time` stands still
+            for step in time[1:]:
+                ended = ~active[..., step, np.newaxis]
+                np.copyto(histories[:, :, step], histories[:, :, step - 1], where=ended)
+            histories[..., -1], stalled = active, np.zeros_like(active)
+        terminal = [self.model.columns.index(state) for state in self.model.terminal]
+        stalled[..., 0] |= ~active[..., 0]
+        stalled[..., 1:] |= ~active[..., 1:] & ~histories[..., :-1, terminal].any(axis=-1)
+        return histories, self._stall(task, stalled)
+
+    def _stall(self, task: Task, stalled: NDArray[np.bool_]) -> PersonHalt | None:
+        for repetition, person, step in np.argwhere(stalled)[:1].tolist():
+            return _halt(
+                SimulationError(
+                    "no event takes this person to the end of the step",
+                    self.outline.sbml.where,
+                    code="not-a-disease-model",
+                ),
+                task.repetitions[repetition],
+                task.people[person],
+                step,
+                INSTRUCTION,
+            )
+        return None
+
+    def _personal(self, halt: Halt) -> SimulationError:
+        roster = self.outline.roster
+        cells = [roster.flat_cells.get(symbol, (symbol, cell)) for symbol, cell in halt.cells]
+        cells = [(array, person) for array, person in cells if array in roster.arrays]
+        if not (cells and self.outline.one_step_per_unit):
+            return halt
+        return _halt(halt, halt.repetition, cells[-1][1], math.ceil(halt.time), cells[-1][0])
+
+
+def _halt(
+    cause: SimulationError, repetition: int, person: int, step: int, variable: str
+) -> PersonHalt:
+    message = f"{who_and_when(person, step, repetition)}: {cause.message}"
+    error = PersonHalt(message, cause.where, cause.hint, code=cause.code)
+    error.repetition, error.person, error.step, error.variable = repetition, person, step, variable
+    return error

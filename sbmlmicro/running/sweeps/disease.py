@@ -1,0 +1,266 @@
+"""A disease model as a solver of sets: by the native engine, or exactly."""
+
+import itertools
+from collections.abc import Collection, Generator, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any, Self
+
+import numpy as np
+
+from sbmlmicro.api.run import exact_summary, run_provenance, time_label
+from sbmlmicro.base import progress
+from sbmlmicro.base.errors import (
+    Location,
+    OptionError,
+    SimulationError,
+    did_you_mean,
+    listed,
+    warn,
+)
+from sbmlmicro.base.parallel import StopFlag
+from sbmlmicro.engine.exact.expectation import solve
+from sbmlmicro.engine.native.engine import NativeEngine
+from sbmlmicro.engine.summary.table import by_titles, summary_shape
+from sbmlmicro.expr.evaluate import Floats
+from sbmlmicro.expr.tree import ONE
+from sbmlmicro.model.common.formulas import names_used
+from sbmlmicro.model.disease.checks import check_model, outcome_faults
+from sbmlmicro.model.disease.definition import Definition, Model, Scenario
+from sbmlmicro.model.disease.probabilities import check_values
+from sbmlmicro.model.disease.scenarios import scenario_named, values_under, with_scenario
+from sbmlmicro.model.disease.totals import corrected_measures, runs_for_totals, times_without_total
+from sbmlmicro.model.disease.write import correction_text, model_hash
+from sbmlmicro.running.microsimulation.generation import generated, warn_of_idle_changes
+from sbmlmicro.running.microsimulation.summaries import sweep
+from sbmlmicro.running.options import Changes, Sampling
+from sbmlmicro.running.sweeps.solver import Layout, Set, Solver
+from sbmlmicro.running.sweeps.subject import Subject
+
+ENGINES = ("native", "exact")
+_SETS_IN_A_BATCH = 256
+
+
+def check_engine(engine: str) -> None:
+    if engine == "sbml":
+        hint = "use `native`, which gives the same numbers, or `exact`"
+        raise OptionError("the `sbml` engine does not run many sets of values", hint=hint)
+    if engine not in ENGINES:
+        raise OptionError(f"unknown engine `{engine}`", hint=did_you_mean(engine, ENGINES))
+
+
+def warn_of_settled_parameters(written: Model, varied: Collection[str]) -> None:
+    """`written` is the model before its people are generated."""
+    if recipe := written.population.recipe:
+        from sbmlmicro.engine.generation.screening import plan_screening
+
+        if names := [n for n in plan_screening(written, recipe).parameters if n in varied]:
+            message = f"all sets of values share the generated people, so {listed(names)} will not "
+            warn(message + "change them", recipe.where, code="generated-people")
+
+
+class _Run:
+    """A model that is ready for any sets of values."""
+
+    def __init__(self, model: Model, engine: str, seed: int) -> None:
+        self._model = model
+        self.engine = NativeEngine(model, seed) if engine == "native" else None
+
+    def solve(
+        self, sets: Sequence[Set], sampling: Sampling
+    ) -> Generator[Floats | SimulationError, None, None]:
+        if self.engine:
+            return sweep(self.engine, sampling, sets)
+        work = partial(_exactly, self._model)
+        return sampling.workers.spread(work, sets, "solving exactly", lambda _: 1 / len(sets))
+
+
+class DiseaseSolver:
+    """Compiles once. `model` has its people generated, and `--set` written into it.
+
+    The scenario applies on top of each set, but leaves the `kept` parameters alone.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        engine: str,
+        sampling: Sampling,
+        scenario: Scenario | None = None,
+        kept: Collection[str] = (),
+    ) -> None:
+        check_engine(engine)
+        self._own, self._scenario, self._kept = model, scenario, frozenset(kept)
+        self.model, self.is_random = model, engine != "exact"
+        if scenario:
+            self.model = with_scenario(model, scenario, kept)
+            check_model(self.model)
+        self.run_of = partial(_Run, engine=engine, seed=sampling.seed)
+        self._run = self.run_of(self.model)
+        # Solving once also refuses a model that the solver cannot take, before any set is blamed.
+        tally = (self._run.engine or exact_summary(self.model)).tally
+        summary_shape(tally)
+        self.layout = Layout(
+            tally.times,
+            tuple(by_titles(tally)),
+            tuple(itertools.product(*tally.labels)),
+            tuple(measure.name for measure in tally.measures),
+            totals=(totals := corrected_measures(self.model)),
+            without_totals=times_without_total(self.model, tally.times) if totals else (),
+        )
+        self.key = repr((model_hash(self.model), engine, sampling.seed, sampling.repetitions))
+        discounts = [names_used(o.discount, self.model.formulas) for o in self.model.outcomes]
+        self._in_discounts = frozenset(itertools.chain.from_iterable(discounts))
+
+    def checked(self, values: Set) -> Set:
+        """The model has been checked, and the engines check probabilities as they go."""
+        model = self._own
+        Changes(values=values).check_names(model.parameters, model.columns)
+        check_values(values, model.bounds, model.where)
+        if scenario := self._scenario:
+            changed = values_under(scenario, model, {**model.parameters, **values}, self._kept)
+            values = values if scenario.since else {**values, **changed}
+        if not self._in_discounts.isdisjoint(values):
+            for error in outcome_faults(_with_values(self.model, values)):
+                raise error
+        return values
+
+    def solve(
+        self, sets: Sequence[Set], sampling: Sampling
+    ) -> Generator[Floats | SimulationError, None, None]:
+        return self._run.solve(sets, sampling)
+
+
+class _TotalsSolver:
+    """Where a measure reads an outcome, it is that of a run which ends at its time, or else NaN."""
+
+    def __init__(self, plain: DiseaseSolver, times: tuple[float, ...]) -> None:
+        self.layout = layout = replace(plain.layout, totals_at=times)
+        self.is_random, self._plain = plain.is_random, plain
+        wanted = [int(time) for time in times if time not in layout.without_totals]
+        self.key = repr((plain.key, wanted))
+        whole, shorter = runs_for_totals(plain.model, wanted)
+        self._whole = plain.run_of(whole)
+        self._shorter = {layout.times.index(t): plain.run_of(each) for t, each in shorter.items()}
+        lacking = layout.times[:-1] if whole is plain.model else layout.without_totals
+        self._totals = np.isin(layout.measures, layout.totals)
+        self._lacking = np.isin(layout.times, lacking)[:, np.newaxis, np.newaxis] & self._totals
+
+    def checked(self, values: Set) -> Set:
+        return self._plain.checked(values)
+
+    def solve(
+        self, sets: Sequence[Set], sampling: Sampling
+    ) -> Generator[Floats | SimulationError, None, None]:
+        size = _SETS_IN_A_BATCH if self._shorter else max(1, len(sets))
+        for first in range(0, len(sets), size):
+            batch = sets[first : first + size]
+            ends = {
+                row: [_last_row(found) for found in run.solve(batch, sampling)]
+                for row, run in self._shorter.items()
+            }
+            with closing(self._whole.solve(batch, sampling)) as solved:
+                for at, found in enumerate(solved):
+                    yield self._joined(found, {row: each[at] for row, each in ends.items()})
+
+    def _joined(
+        self, whole: Floats | SimulationError, ends: Mapping[int, Floats | SimulationError]
+    ) -> Floats | SimulationError:
+        if isinstance(whole, SimulationError):
+            return whole
+        outputs = np.where(self._lacking, np.nan, whole)
+        for row, end in ends.items():
+            if isinstance(end, SimulationError):
+                return end
+            outputs[row] = np.where(self._totals, end, outputs[row])
+        return outputs
+
+
+def _last_row(found: Floats | SimulationError) -> Floats | SimulationError:
+    return found if isinstance(found, SimulationError) else found[-1].copy()
+
+
+@dataclass(frozen=True, kw_only=True)
+class DiseaseSubject(Subject[Model]):
+    engine: str
+
+    def varying(self, names: Collection[str]) -> Self:
+        check_engine(self.engine)
+        warn_of_settled_parameters(self.written, names)
+        return super().varying(names)
+
+    @cached_property
+    def model(self) -> Model:
+        """With its people generated."""
+        return generated(self.written)[0]
+
+    @property
+    def files(self) -> tuple[str, ...]:
+        return tuple(filter(None, (self.own.population.file, self.written.population.file)))
+
+    @property
+    def starts(self) -> tuple[str, ...]:
+        return self.written.states
+
+    @property
+    def time_label(self) -> str:
+        return time_label(self.written)
+
+    @property
+    def layout(self) -> Layout:
+        return self._plain.layout
+
+    @cached_property
+    def _plain(self) -> DiseaseSolver:
+        return self._compiled("", "", None)
+
+    def solver(
+        self, layout: Layout, scenario: str = "", start: str = "", seed: int | None = None
+    ) -> Solver:
+        is_plain = not (scenario or start) and seed is None
+        plain = self._plain if is_plain else self._compiled(scenario, start, seed)
+        return _TotalsSolver(plain, layout.totals_at) if layout.totals_at else plain
+
+    def _compiled(self, scenario: str, start: str, seed: int | None) -> DiseaseSolver:
+        model, name = self.model, scenario or self.changes.scenario
+        chosen = None if name is None else scenario_named(model, name)
+        if chosen and seed is None:
+            warn_of_idle_changes(model, self.written, chosen)
+            uses = ((each, names_used(each.value, model.formulas)) for each in chosen.values)
+            self.warn_of_overridden(chosen.name, uses)
+        model = _starting_in(model, start) if start else model
+        sampling = self.sampling if seed is None else replace(self.sampling, seed=seed)
+        return DiseaseSolver(model, self.engine, sampling, chosen, self.kept)
+
+    def record(self, is_random: bool) -> dict[str, Any]:
+        model, scenario = self.model, self.changes.scenario
+        record = run_provenance(model, model, self.engine, self.sampling)
+        record |= {"scenario": scenario} if scenario is not None else {}
+        return record | ({"correction": correction_text(model)} if model.outcomes else {})
+
+
+def _starting_in(model: Model, state: str) -> Model:
+    if model.population.states:
+        message = f"a study cannot start in `{state}`, since the population gives people's states"
+        raise OptionError(message, Location(model.population.file or model.file))
+    inner: str | None = state
+    while inner:
+        process = model.process_of[inner]
+        others = [share for share in model.start if share.name not in process.states]
+        model = replace(model, start=(Definition(inner, ONE, model.where(inner)), *others))
+        inner = process.splitter
+    check_model(model)
+    return model
+
+
+def _with_values(model: Model, values: Set) -> Model:
+    return replace(model, parameters={**model.parameters, **values})
+
+
+def _exactly(model: Model, values: Set, stop: StopFlag) -> Floats | SimulationError:
+    try:
+        with progress.hidden():
+            return solve(_with_values(model, values)).summary.statistics["mean"]
+    except SimulationError as error:
+        return error

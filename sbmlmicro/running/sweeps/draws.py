@@ -1,0 +1,90 @@
+"""Sets of values drawn from the parameters' distributions."""
+
+import re
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+
+from sbmlmicro.base import limits
+from sbmlmicro.base.errors import InputError, LimitError, SimulationError
+from sbmlmicro.engine.native.engine import NativeEngine
+from sbmlmicro.engine.native.kernel import Histories
+from sbmlmicro.engine.native.tasks import Task
+from sbmlmicro.expr.evaluate import Floats
+from sbmlmicro.expr.tree import Number, draws, substitute
+from sbmlmicro.model.common.formulas import Formulas
+from sbmlmicro.model.disease.definition import Definition, Model, Population
+from sbmlmicro.model.disease.semantics import spell_out
+from sbmlmicro.running.sweeps.solver import AnyModel
+
+_REPETITION = 2**41  # no run and no generated population has it, so none shares these draws
+
+
+def distributions_of(model: AnyModel) -> tuple[tuple[Definition, ...], Formulas]:
+    """In the language of disease models, with the formulas that they may use."""
+    if isinstance(model, Model):
+        return model.distributions, model.formulas
+    from sbmlmicro.model.flows.scenarios import in_parameters
+
+    plain = [
+        replace(each, value=in_parameters(model, each.value, each.where, "a distribution"))
+        for each in model.distributions
+    ]
+    return tuple(plain), {}
+
+
+def drawn(model: AnyModel, count: int, seed: int, kept: Collection[str] = ()) -> dict[str, Floats]:
+    """`count` values of each parameter that has a distribution and is not `kept`.
+
+    A draw depends on the seed, its number and its parameter's name alone. In a distribution, the
+    parameter's own name is its value in the model, and another's is that one's drawn value.
+    """
+    sets = _as_people(model, count, kept)
+    names = sets.variables
+    if count * (len(names) + 1) > limits.RESULT_VALUES:
+        raise LimitError(f"{count:,} draws would take more than {limits.RESULT_VALUES:,} values")
+    if not names:
+        return {}
+    try:
+        engine = NativeEngine(sets, seed, Histories.WRITE)
+        task = Task(range(_REPETITION, _REPETITION + 1), range(count))
+        rows = engine.run(task, np.zeros(1, np.int64)).histories[0, :, 0]
+    except SimulationError as error:
+        message = re.sub(r"^person (\d+)[^:]*", r"draw \1", error.message)
+        hint = "no draw is clipped: give a distribution whose values are all allowed"
+        raise InputError(message, error.where, hint, code=error.code) from None
+    except InputError as error:
+        message = error.message.replace("initial values", "distributions")
+        raise error.reworded(message) from None
+    return {name: rows[:, engine.model.recorded.index(name)].copy() for name in names}
+
+
+def draw_names(model: AnyModel) -> dict[str, list[str]]:
+    """Those in each parameter's distribution. Draws of one name share their random numbers."""
+    initial = spell_out(_as_people(model, 1, ())).initial
+    return {each.name: [draw.name for draw in draws(each.value)] for each in initial}
+
+
+def _as_people(model: AnyModel, count: int, kept: Collection[str]) -> Model:
+    """Each set is a person, whose initial values the engine draws and checks."""
+    distributions, formulas = distributions_of(model)
+    wanted = [each for each in distributions if each.name not in kept]
+    names = tuple(each.name for each in wanted)
+    return Model(
+        model.name,
+        0,
+        Population(count),
+        (),
+        parameters={name: v for name, v in model.parameters.items() if name not in names},
+        variables=names,
+        initial=tuple(_from_own_value(each, model) for each in wanted),
+        bounds={name: bounds for name, bounds in model.bounds.items() if name in names},
+        formulas=formulas,
+        file=model.file,
+    )
+
+
+def _from_own_value(distribution: Definition, model: AnyModel) -> Definition:
+    own = {distribution.name: Number(model.parameters[distribution.name])}
+    return replace(distribution, value=substitute(distribution.value, own))

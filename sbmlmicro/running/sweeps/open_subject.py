@@ -1,0 +1,75 @@
+"""From an analysis's options to its subject. Those for the other kind of model are refused."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from sbmlmicro.base.errors import Location, OptionError, did_you_mean, listed
+from sbmlmicro.model.flows.definition import FlowModel
+from sbmlmicro.running.options import Changes, Sampling, names_in
+from sbmlmicro.running.sweeps.disease import DiseaseSubject
+from sbmlmicro.running.sweeps.solver import AnyModel
+from sbmlmicro.running.sweeps.subject import Subject
+
+_OF_FLOWS = ("auto", "ode", "ssa", "tau", "hybrid")  # named here, so as not to load the interpreter
+_INSTEAD = {
+    "engine": "--method picks `ode`, `ssa`, `tau` or `hybrid`",
+    "population": "its species have initial amounts, which --set changes",
+    "steps": "it runs to its `end`",
+}
+
+
+@dataclass(frozen=True)
+class Computing:
+    """The options that say how a model is run. None is one that was not given."""
+
+    engine: str | None
+    method: str | None
+    rtol: float | None
+    atol: float | None
+    epsilon: float | None
+
+
+def split_methods(
+    given: str | Sequence[str] | None, own: Collection[str]
+) -> tuple[str, str | None]:
+    """One of the analysis's `own` methods, by default the first, and that of a flow model."""
+    names = names_in(given, "method")
+    for name in [name for name in names if name not in (*own, *_OF_FLOWS)][:1]:
+        raise OptionError(f"unknown method `{name}`", hint=did_you_mean(name, [*own, *_OF_FLOWS]))
+    ours, of_flows = ([name for name in names if name in kind] for kind in (own, _OF_FLOWS))
+    for several in [kind for kind in (ours, of_flows) if len(kind) > 1]:
+        raise OptionError(f"give one of the methods {listed(several)}")
+    return [*ours, *own][0], of_flows[0] if of_flows else None
+
+
+def subject_of(
+    model: AnyModel, how: Computing, sampling: Sampling, changes: Changes
+) -> Subject[AnyModel]:
+    where = Location(model.file)
+    if isinstance(model, FlowModel):
+        from sbmlmicro.running.sweeps.flows import FlowSubject
+        from sbmlmicro.running.time_course.flows import with_values
+        from sbmlmicro.running.time_course.methods import method_of
+
+        given = {"engine": how.engine, "population": changes.population, "steps": changes.steps}
+        for name in [name for name, value in given.items() if value is not None][:1]:
+            raise OptionError(f"`{name}` has no meaning for a flow model", where, _INSTEAD[name])
+        name = "ode" if how.method is None else how.method
+        return FlowSubject(
+            own=model,
+            written=with_values(model, changes.values),
+            method=method_of(name, how.rtol, how.atol, how.epsilon),
+            sampling=sampling,
+            changes=changes,
+        )
+    for name in [name for name, v in vars(how).items() if v is not None and name != "engine"][:1]:
+        option = f"the method `{how.method}`" if name == "method" else f"`{name}`"
+        hint = "--engine says how a disease model is run"
+        raise OptionError(f"{option} has no meaning for a disease model", where, hint)
+    return DiseaseSubject(
+        own=model,
+        written=changes.written_into(model),
+        engine="native" if how.engine is None else how.engine,
+        sampling=sampling,
+        changes=changes,
+    )

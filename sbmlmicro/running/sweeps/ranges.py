@@ -1,0 +1,67 @@
+"""The `vary` option: which parameters an analysis changes, and between what values."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TypeAlias
+
+from sbmlmicro.base.errors import OptionError
+from sbmlmicro.base.numbers import shortest
+from sbmlmicro.model.disease.definition import Bounds
+from sbmlmicro.model.disease.probabilities import bounds_problem
+from sbmlmicro.model.flows.definition import FlowModel
+from sbmlmicro.running.options import Changes, names_in, real
+from sbmlmicro.running.sweeps.solver import AnyModel
+
+Range: TypeAlias = tuple[float, float]
+Vary: TypeAlias = str | Sequence[str] | Mapping[str, Range | None] | None
+
+
+def ranges_of(vary: Vary) -> dict[str, Range | None]:
+    """None stands for a parameter whose range the model gives."""
+    if isinstance(vary, Mapping):
+        return {name: None if ends is None else _range(name, ends) for name, ends in vary.items()}
+    found: dict[str, Range | None] = {}
+    for word in names_in(vary, "vary"):
+        name, has_range, ends = (part.strip() for part in word.partition("="))
+        if name in found:
+            raise OptionError(f"`{name}` is varied twice")
+        found[name] = _range(name, ends.split(":")) if has_range else None
+    return found
+
+
+def _range(name: str, ends: object) -> Range:
+    pair = list(ends) if isinstance(ends, Iterable) and not isinstance(ends, str) else []
+    if len(pair) != 2:
+        hint = f"write `--vary {name}=LOW:HIGH`, or (low, high) in Python"
+        raise OptionError(f"the range of `{name}` needs two ends", hint=hint)
+    low, high = (real(end, f"an end of the range of `{name}`") for end in pair)
+    if low >= high:
+        raise OptionError(f"the range of `{name}` must go from a lower to a higher value")
+    return low, high
+
+
+def spelled(ranges: Mapping[str, Range | None]) -> list[str]:
+    """As the command line has them."""
+    return [
+        f"{name}={':'.join(map(shortest, ends))}" if ends else name for name, ends in ranges.items()
+    ]
+
+
+def limits_of(ranges: Mapping[str, Range | None], model: AnyModel) -> dict[str, Bounds]:
+    """Each parameter's given range, which must lie within its bounds, or else those bounds."""
+    for name in ranges if isinstance(model, FlowModel) else ():
+        cells = [each for each in model.parameters if each.startswith(f"{name}_")]
+        if cells and name in model.formulas:
+            hint = f"vary its cells, such as `{cells[0]}`, or a parameter that multiplies it"
+            raise OptionError(f"`{name}` is not a single parameter", model.where(name), hint)
+    Changes(values=dict.fromkeys(ranges, math.nan)).check_names(model.parameters, model.columns)
+    found = {}
+    for name, ends in ranges.items():
+        own = model.bounds.get(name, Bounds(where=model.where(name)))
+        for end in ends or ():
+            if problem := bounds_problem(name, end, own):
+                raise OptionError(f"at an end of its range, {problem}", own.where)
+        found[name] = Bounds(*ends, own.whole, own.where) if ends else own
+        if found[name].low == found[name].high:
+            raise OptionError(f"the bounds of `{name}` leave it no room to vary", own.where)
+    return found

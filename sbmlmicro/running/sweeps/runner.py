@@ -1,0 +1,97 @@
+"""Running sets of values: on threads or a cluster, and never twice because of an interruption.
+
+solver = subject.solver(subject.layout)
+with running(sampling, address) as runner:
+    means = runner.run(solver, as_sets(drawn(model, 1000, sampling.seed)))
+"""
+
+import math
+from collections.abc import Generator, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
+from typing import TypeAlias
+
+import numpy as np
+
+from sbmlmicro.base import limits
+from sbmlmicro.base.errors import InputError, LimitError, SbmlmicroError, SimulationError
+from sbmlmicro.base.numbers import shortest
+from sbmlmicro.expr.evaluate import Floats
+from sbmlmicro.running.cluster.option import on_cluster
+from sbmlmicro.running.options import Sampling
+from sbmlmicro.running.sweeps.checkpoints import Journal
+from sbmlmicro.running.sweeps.solver import Set, Solver
+
+Cells: TypeAlias = tuple[int, ...] | None  # positions in the flattened outputs; None for all
+
+
+def as_sets(columns: Mapping[str, Floats]) -> list[Set]:
+    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+    return [dict(zip(columns, row, strict=True)) for row in rows]
+
+
+def blamed(error: SbmlmicroError, values: Set, name: str = "the values") -> SbmlmicroError:
+    """The error with the set that caused it, written so that `run --set` can repeat it."""
+    shown = ", ".join(f"{key}={shortest(value)}" for key, value in values.items())
+    message = f"with {name} ({shown or 'as in the model'}): {error.message}"
+    return error.reworded(message)
+
+
+class Runner:
+    """Get one from `running`."""
+
+    def __init__(self, sampling: Sampling) -> None:
+        self._sampling = sampling
+        self.journals: dict[tuple[str, Cells], Journal] = {}
+
+    def run(self, solver: Solver, sets: Sequence[Set], cells: Cells = None) -> Floats:
+        """[set, time, stratum, measure], or [set, cell]. Every set is checked before any runs."""
+        shape = solver.layout.shape if cells is None else (len(cells),)
+        if len(sets) * math.prod(shape) > limits.RESULT_VALUES:
+            message = f"{len(sets):,} runs would give more than {limits.RESULT_VALUES:,} values"
+            raise LimitError(message, hint="ask for fewer runs, measures or times")
+        checked = []
+        for number, values in enumerate(sets):
+            try:
+                checked.append(solver.checked(values))
+            except InputError as error:
+                raise blamed(error, values, f"set {number}") from None
+        outputs = np.empty((len(sets), *shape))
+        with closing(self.attempts(solver, checked, cells)) as attempts:
+            for number, found in enumerate(attempts):
+                if isinstance(found, SimulationError):
+                    raise blamed(found, sets[number], f"set {number}")
+                outputs[number] = found.reshape(shape)
+        return outputs
+
+    def attempts(
+        self, solver: Solver, checked: Sequence[Set], cells: Cells = None
+    ) -> Generator[Floats | SimulationError, None, None]:
+        """Each set's cells, or what stopped it, for a search that may step back from a failure."""
+        if (journal := self.journals.get((solver.key, cells))) is None:
+            size = math.prod(solver.layout.shape) if cells is None else len(cells)
+            journal = self.journals[solver.key, cells] = Journal(repr((solver.key, cells)), size)
+        known = [journal.recall(values) for values in checked]
+        rest = [values for values, found in zip(checked, known, strict=True) if found is None]
+        picked = slice(None) if cells is None else np.array(cells, np.intp)
+        with closing(solver.solve(rest, self._sampling)) as solved:
+            for values, earlier in zip(checked, known, strict=True):
+                found = next(solved) if earlier is None else earlier
+                if earlier is None and not isinstance(found, SimulationError):
+                    found = found.ravel()[picked]
+                    journal.add(values, found)
+                yield found
+
+
+@contextmanager
+def running(sampling: Sampling, address: str | None) -> Iterator[Runner]:
+    """What has been run is kept until the block ends, so it should hold the whole analysis."""
+    with on_cluster(sampling, address) as spread:
+        runner = Runner(spread)
+        try:
+            yield runner
+        except BaseException:
+            for journal in runner.journals.values():
+                journal.save()
+            raise
+        for journal in runner.journals.values():
+            journal.discard()

@@ -1,0 +1,80 @@
+"""A model of either kind with a command's options applied, as the analyses see it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
+from typing import Any, Generic, Self, TypeVar
+
+from sbmlmicro.base.errors import warn
+from sbmlmicro.model.disease.definition import Definition
+from sbmlmicro.running.options import Changes, Sampling
+from sbmlmicro.running.sweeps.solver import AnyModel, Layout, Precision, Solver
+
+M = TypeVar("M", bound=AnyModel, covariant=True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Subject(ABC, Generic[M]):
+    """Get one from `subject_of`. It does no costly work until a layout or a solver is wanted."""
+
+    own: M  # as it was given
+    written: M  # with the options written into it
+    sampling: Sampling
+    changes: Changes
+    varied: tuple[str, ...] = ()
+
+    def varying(self, names: Collection[str]) -> Self:
+        return replace(self, varied=tuple(names))
+
+    @property
+    def kept(self) -> list[str]:
+        """The parameters that are set, which a scenario leaves alone."""
+        return [name for name in self.changes.values if name not in self.varied]
+
+    @property
+    def files(self) -> tuple[str, ...]:
+        """Those that it reads, besides the model's own."""
+        return ()
+
+    @property
+    def starts(self) -> tuple[str, ...]:
+        """The states in which everyone can be made to begin."""
+        return ()
+
+    @property
+    def precision(self) -> Precision:
+        return Precision()
+
+    @property
+    @abstractmethod
+    def time_label(self) -> str: ...
+
+    @property
+    @abstractmethod
+    def layout(self) -> Layout:
+        """What a run gives, unless it is asked for something else."""
+
+    @abstractmethod
+    def solver(
+        self, layout: Layout, scenario: str = "", start: str = "", seed: int | None = None
+    ) -> Solver:
+        """`layout` is its own, or one that that is `covering`. Each other argument takes the place
+        of the command's own. Everyone begins in `start`."""
+
+    @abstractmethod
+    def record(self, is_random: bool) -> dict[str, Any]:
+        """The provenance of what its solvers gave."""
+
+    def warn_of_overridden(
+        self, scenario: str, uses: Iterable[tuple[Definition, Iterable[str]]]
+    ) -> None:
+        """`uses` has each of the scenario's values, with the names that go into it."""
+        for each, names in uses:
+            if each.name in self.varied and each.name not in names:
+                message = f"the scenario `{scenario}` replaces the varied values of `{each.name}`"
+                warn(
+                    message,
+                    each.where,
+                    "give the scenario's value a parameter, and vary that",
+                    code="overridden",
+                )

@@ -1,0 +1,1 @@
+"""Running a flow model or SBML as a time course."""

@@ -1,0 +1,46 @@
+"""What every time course needs, whether an option or a SED-ML file asks for it."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from sbmlmicro.base.errors import InputError
+from sbmlmicro.expr.evaluate import Floats
+from sbmlmicro.running.options import Values
+from sbmlmicro.sbml.document import Document
+from sbmlmicro.sbml.elements import SbmlModel
+from sbmlmicro.translate.from_sbml.outline import Outline, outline_of
+from sbmlmicro.translate.from_sbml.roster import find_roster
+
+_EXACT = 2**53  # a float holds every whole number below it
+
+
+def disease_outline(document: Document, model: SbmlModel, values: Values = None) -> Outline | None:
+    """A disease model's draws are keyed as `run` keys them. Any other model has no outline."""
+    try:
+        return outline_of(document, values) if find_roster(model) else None
+    except InputError:
+        if document.annotation() is not None:
+            raise
+        return None
+
+
+def evenly_spaced(first: float, last: float, count: int) -> Floats:
+    # Dividing last lands exactly on round times, such as 0.3, which adding steps would miss.
+    steps, (low, high, scale) = max(1, count - 1), _over_one_denominator(first, last)
+    if max(abs(low), abs(high), scale) * steps < _EXACT:
+        values = (low * steps + (high - low) * np.arange(count)) / (scale * steps)
+    else:
+        values = first + (last - first) * np.arange(count) / steps
+    inside = np.clip(values[:-1], min(first, last), max(first, last))
+    return np.append(inside, last if count > 1 else first)
+
+
+def _over_one_denominator(first: float, last: float) -> tuple[int, int, int]:
+    """As the decimals that were written, since a seventh of the float 0.7 is below 0.1."""
+    if not math.isfinite(first + last):
+        return 0, 0, _EXACT
+    low, high = (Fraction(repr(float(each))) for each in (first, last))
+    scale = math.lcm(low.denominator, high.denominator)
+    return int(low * scale), int(high * scale), scale

@@ -1,0 +1,1 @@
+"""Validation of SBML and Arrays."""

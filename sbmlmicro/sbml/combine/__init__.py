@@ -1,1 +1,0 @@
-"""The standards around a model: SED-ML, KiSAO, and the writing of COMBINE archives."""

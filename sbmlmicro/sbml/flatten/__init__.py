@@ -1,0 +1,1 @@
+"""SBML with Arrays to core SBML."""

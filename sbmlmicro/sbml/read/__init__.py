@@ -1,0 +1,1 @@
+"""SBML files of any level to `SbmlModel`."""

@@ -1,0 +1,1 @@
+"""SBML back to a disease model."""

@@ -1,0 +1,195 @@
+"""What a model file cannot say, and import must therefore find to be as usual.
+
+That is the counting of steps, the delays of events and the constraints. Where a model goes beyond
+the paper's scheme, it is all of the machinery.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+
+from sbmlmicro.base import limits
+from sbmlmicro.expr.show import show
+from sbmlmicro.expr.tree import TIME, Call, Expr, Name, Number, call, conjuncts, names
+from sbmlmicro.model.disease.definition import ROUNDING, Bounds, Model, RandomOrder
+from sbmlmicro.model.disease.probabilities import within
+from sbmlmicro.sbml.elements import Event
+from sbmlmicro.translate.from_sbml.census_check import check_census
+from sbmlmicro.translate.from_sbml.exits import addends
+from sbmlmicro.translate.from_sbml.outline import Outline, tested_values
+from sbmlmicro.translate.from_sbml.person import Person, PersonEvent, cannot_import
+from sbmlmicro.translate.from_sbml.sequence import Step
+from sbmlmicro.translate.ids import (
+    ATTEMPT,
+    INSTRUCTION,
+    STARTING_DRAW,
+    STEP,
+    STEPS,
+    is_numbered,
+    is_of_census,
+    numbered,
+)
+from sbmlmicro.translate.to_sbml.constraints import constraints_of
+from sbmlmicro.translate.to_sbml.instructions import program_of
+
+
+def check_frame(person: Person, step: Step, model: Model, outline: Outline) -> None:
+    """`model` is what has been read from these."""
+    _check_counting(person, step, outline)
+    if not _is_simple(model, outline):
+        _check_as_exported(person, model, outline)
+        return
+    events, roster = outline.sbml.events, outline.roster
+    instructions = len({tested_values(event, roster).get(INSTRUCTION) for event in events})
+    _check_delays(outline, lambda tick: tick < 1 / instructions)
+    for test, place in person.constraints:
+        if not _is_our_check(test, outline):
+            cannot_import(f"it has the constraint `{show(test)}`", place)
+
+
+def _is_simple(model: Model, outline: Outline) -> bool:
+    """Whether following the instructions has already checked each of them."""
+    return not (
+        model.events
+        or model.subprocesses
+        or model.bounds
+        or outline.people_interact
+        or ATTEMPT in outline.roster.arrays
+        or any(transition.is_rate or transition.rules for transition in model.transitions)
+        or any(isinstance(item, RandomOrder) for item in model.before + model.after)
+    )
+
+
+def _check_as_exported(person: Person, model: Model, outline: Outline) -> None:
+    ids = {
+        **outline.ids,
+        **{total.name: numbered("Sum", at) for at, total in enumerate(model.sums)},
+    }
+    program = program_of(model, ids)
+    expected = {
+        _signature(
+            (call("==", Name(INSTRUCTION), each.number), *each.conditions),
+            {**each.values, INSTRUCTION: Number(each.following)},
+        ): each
+        for each in program.instructions
+    }
+    for event in person.events:
+        flags = event.event.initial_value, event.event.persistent, event.event.delay is None
+        if any(flags) or not expected.pop(_signature(event.conditions, event.values), None):
+            event.refuse("is not as an export of the model would have it")
+    for missing in expected.values():
+        cannot_import(f"it lacks the event `{missing.name}`", outline.sbml.where)
+    _check_delays(outline, lambda tick: tick == program.tick)
+    wanted = {each.math: each for each in constraints_of(model, ids, program)}
+    for test, place in person.constraints:
+        if not (test in wanted or _checks_for_nan(test)):
+            cannot_import(f"it has the constraint `{show(test)}`", place)
+    found = {test for test, _ in person.constraints}  # two processes may need the same one
+    for lost in [wanted[t] for t in wanted if not (t in found or _checks_for_nan(t))][:1]:
+        cannot_import(f"it lacks the constraint that says: {lost.message}", outline.sbml.where)
+    if outline.people_interact:
+        check_census(outline, len(model.sums), program.tick)
+
+
+def _signature(conditions: Iterable[Expr], values: Mapping[str, Expr]) -> object:
+    return frozenset(conditions), frozenset(values.items())
+
+
+def read_bounds(person: Person) -> tuple[dict[str, Bounds], int]:
+    """The bounds by id, and the number of redraws."""
+    found: dict[str, Bounds] = {}
+    redraws = 0
+    for test, where in person.constraints:
+        match test:
+            case Call("or", (Call("and", (Call("<", (Name(name), Number(most))), _)), inner)) if (
+                name == ATTEMPT and 0 < most <= limits.REDRAWS
+            ):
+                test, redraws = inner, int(most)
+        ends = {">=": -math.inf, "<=": math.inf}
+        parts = [part for part in conjuncts(test) if isinstance(part, Call) and len(part.args) == 2]
+        ends |= {p.op: p.args[1].value for p in parts if isinstance(p.args[1], Number)}
+        bounds = Bounds(ends[">="], ends["<="], any(part.op == "==" for part in parts), where)
+        if len(used := names(test)) == 1 and bounds != Bounds():
+            found |= {used[0]: bounds} if test == within(Name(used[0]), bounds) else {}
+    return found, redraws
+
+
+def starting_number(person: Person, array: str, outline: Outline) -> float:
+    value, where = person.initial.get(array, (None, outline.sbml.where))
+    if not isinstance(value, Number):
+        cannot_import(f"`{array}` does not start at one number for everyone", where)
+    return value.value
+
+
+def starting_total(test: Expr) -> Expr | None:
+    """The sum of the probabilities of starting, if this is the constraint that checks them."""
+    if isinstance(test, Call) and test.op == "or" and test.args[:1] == (call(">", Name(STEP), 0),):
+        test = test.args[-1]
+    first, *rest = conjuncts(test)
+    match first:
+        case Call("<=", (Call("abs", (Call("-", (total, Number(1))),)), Number(slack))):
+            return total if slack == ROUNDING and all(map(_is_not_negative, rest)) else None
+    return None
+
+
+def _check_counting(person: Person, step: Step, outline: Outline) -> None:
+    limit = outline.sbml.symbols[step.limit.id].value if isinstance(step.limit, Name) else None
+    limit = step.limit.value if isinstance(step.limit, Number) else limit
+    offset = starting_number(person, STEP, outline)
+    if (
+        offset != outline.step_offset
+        or limit != outline.model.steps + offset + step.counted_before_limit
+    ):
+        cannot_import(f"`{STEP}` does not count up to `{STEPS}`", outline.sbml.where)
+
+
+def _check_delays(outline: Outline, allows: Callable[[float], bool]) -> None:
+    """In our exports, all the instructions of a step must fit in one unit of time."""
+    for event in outline.sbml.events:
+        if outline.people_interact and is_of_census(event.id):
+            continue
+        problem = ""
+        if isinstance(event.delay, Number) and event.delay.value < 0:
+            problem = "has a negative delay"
+        elif outline.one_step_per_unit and not _fits(event, allows, outline):
+            problem = "has a delay that does not keep a step to one unit of time"
+        if problem:
+            PersonEvent(event, (), {}).refuse(problem)
+
+
+def _fits(event: Event, allows: Callable[[float], bool], outline: Outline) -> bool:
+    array_of = outline.roster.array_of
+    begins = any(array_of(item.target) == STEP for item in event.assignments)
+    match event.delay:
+        case Call("-", (Call("+", (steps, Number(tick))), now)) if begins:
+            return array_of(steps) == STEP and now == TIME and tick > 0 and allows(tick)
+        case Number(tick):
+            return not begins and allows(tick)
+    return event.delay is None and not begins
+
+
+def _checks_for_nan(test: Expr) -> bool:
+    match test:
+        case Call("==", (Name() as left, right)):
+            return left == right
+    return False
+
+
+def _is_our_check(test: Expr, outline: Outline) -> bool:
+    match test:
+        case Call("or", (Call("!=", (Name(name), _)), _, sound)) if name == INSTRUCTION:
+            is_scratch = all(is_numbered("Probability", name) for name in names(sound))
+            return is_scratch and _bounds_probabilities(sound)
+    is_of_start = starting_total(test) is not None and STARTING_DRAW in outline.roster.arrays
+    return is_of_start or _checks_for_nan(test)
+
+
+def _bounds_probabilities(sound: Expr) -> bool:
+    *each, whole = conjuncts(sound)
+    match whole:
+        case Call("<=", (total, Number(most))) if most == 1 + ROUNDING:
+            return each == [Call(">=", (share, Number(-ROUNDING))) for share in addends(total)]
+    return False
+
+
+def _is_not_negative(test: Expr) -> bool:
+    return isinstance(test, Call) and test.op == ">=" and test.args[1:] == (Number(-ROUNDING),)

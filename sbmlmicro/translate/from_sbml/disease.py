@@ -1,0 +1,140 @@
+"""SBML back to a disease model, from our exports and from the paper's files."""
+
+from dataclasses import replace
+
+from sbmlmicro.base.errors import Location
+from sbmlmicro.base.numbers import shortest
+from sbmlmicro.expr.tree import TIME, Category, Expr, Invoke, Name, Number, call, rewrite
+from sbmlmicro.model.disease import definition
+from sbmlmicro.model.disease.checks import check_model
+from sbmlmicro.model.disease.definition import (
+    Definition,
+    Formula,
+    Model,
+    Population,
+    Process,
+    Report,
+)
+from sbmlmicro.model.disease.semantics import with_order_draws
+from sbmlmicro.model.disease.traversal import change_expressions, change_rules
+from sbmlmicro.sbml.document import Document
+from sbmlmicro.translate.from_sbml.checks import check_frame, read_bounds, starting_number
+from sbmlmicro.translate.from_sbml.outline import Outline, outline_of
+from sbmlmicro.translate.from_sbml.person import Person, cannot_import
+from sbmlmicro.translate.from_sbml.person_reader import one_person
+from sbmlmicro.translate.from_sbml.readable import readable
+from sbmlmicro.translate.from_sbml.sequence import Step, read_step
+from sbmlmicro.translate.from_sbml.starting import read_start
+from sbmlmicro.translate.ids import INSTRUCTION, STEP, STEPS, numbered
+from sbmlmicro.translate.to_sbml.totals import without_totals
+
+
+def from_sbml(document: Document) -> Model:
+    """Rules and probabilities are read from the events, so an edit to the MathML shows."""
+    outline = outline_of(document)
+    outline = replace(outline, sbml=without_totals(outline.sbml))
+    person, where = one_person(outline), outline.sbml.where
+    frame, first = _frame(outline), starting_number(person, INSTRUCTION, outline)
+    notes = outline.notes.event_notes if outline.notes else {}
+    step = read_step(person.events, frame, notes, first, where)
+    spelled = _spelled(person, step, frame, outline)
+    check_frame(person, step, spelled, outline)
+    model = replace(readable(spelled, where), report=outline.model.report)
+    model = outline.notes.with_analyses(model) if outline.notes else model
+    check_model(model)
+    return model
+
+
+def _frame(outline: Outline) -> Model:
+    """The states and processes, by their ids."""
+    shell, ids = outline.model, outline.ids
+    return replace(
+        shell,
+        states=tuple(ids[state] for state in shell.states),
+        events=tuple(ids[state] for state in shell.events),
+        subprocesses=tuple(
+            Process(p.name, tuple(ids[state] for state in p.states), ids[str(p.splitter)])
+            for p in shell.subprocesses
+        ),
+    )
+
+
+def _spelled(person: Person, step: Step, frame: Model, outline: Outline) -> Model:
+    """The model with the user's names, but otherwise as `spell_out` leaves one."""
+    shell, ids, where = outline.model, outline.ids, outline.sbml.where
+    name = {id_: given for given, id_ in ids.items()}
+    start, states = read_start(person, frame, where)
+    columns = {v: person.data[ids[v]] for v in shell.variables if ids[v] in person.data}
+    computed = [v for v in (*shell.variables, *shell.tracked) if v not in columns]
+    for listed in [v for v in computed if ids[v] not in person.initial][:1]:
+        cannot_import(f"`{ids[listed]}` does not start as its state does", where)
+    initial = {v: person.initial[ids[v]] for v in computed}
+    for variable in shell.categories:
+        if variable in columns:
+            _categories_for(columns[variable].tolist(), variable, shell, where)
+        elif isinstance(value := initial[variable][0], Number):  # of a table's people, all alike
+            initial[variable] = _categories_for([value.value], variable, shell, where)[0], where
+    bounds, redraws = read_bounds(person)
+    model = replace(
+        shell,
+        population=Population(shell.population.size, columns, states, shell.file),
+        terminal=tuple(name[state] for state in frame.states if state in step.terminal),
+        start=tuple(replace(share, name=name[share.name]) for share in start),
+        initial=tuple(Definition(v, *initial[v]) for v in computed),
+        bounds={
+            n: bounds[ids[n]] for n in (*shell.parameters, *shell.variables) if ids[n] in bounds
+        },
+        redraws=redraws,
+        formulas={name[f.name]: _formula(f, outline) for f in person.formulas},
+        before=tuple(step.before),
+        transitions=tuple(
+            replace(t, source=name[t.source], target=name[t.target]) for t in step.transitions
+        ),
+        after=tuple(step.after),
+        sums=tuple(Definition(f"(sum {at})", *term) for at, term in enumerate(person.terms)),
+        report=Report(),
+    )
+    model = change_rules(model, lambda rule, _: replace(rule, target=name[rule.target]))
+    name |= {numbered("Sum", at): total.name for at, total in enumerate(model.sums)}
+    return with_order_draws(
+        change_expressions(model, lambda e, purpose, _: _named(e, name, purpose, outline))
+    )
+
+
+def _categories_for(
+    values: list[float], variable: str, model: Model, where: Location
+) -> list[Expr]:
+    own = {model.category_numbers[label]: label for label in model.categories[variable]}
+    for value in [value for value in values if value not in own][:1]:
+        cannot_import(
+            f"`{variable}` starts at {shortest(value)}, which is none of its categories", where
+        )
+    return [Category(value, own[value]) for value in dict.fromkeys(values)]
+
+
+def _formula(formula: Formula, outline: Outline) -> Formula:
+    """Its arguments keep names that nothing else has, as in a model that is spelled out."""
+    assert outline.notes
+    own = tuple(f"{given}." for given in outline.notes.arguments[formula.name])
+    name = {id_: given for given, id_ in outline.ids.items()}
+    title = name[formula.name]
+    name |= dict(zip(formula.parameters, own, strict=True))
+    return Formula(title, own, _named(formula.body, name, title, outline), formula.where)
+
+
+def _named(node: Expr, name: dict[str, str], purpose: str, outline: Outline) -> Expr:
+    """SBML ids to the user's names, and `Time` to `time`."""
+    offset = outline.step_offset
+
+    def rename(part: Expr) -> Expr:
+        if isinstance(part, Invoke):
+            return Invoke(name[part.function], part.args)
+        if part == Name(STEPS):
+            return definition.STEPS
+        if part == Name(STEP):
+            return call("-" if offset < 0 else "+", TIME, abs(offset)) if offset else TIME
+        if isinstance(part, Name) and part.id not in name:
+            cannot_import(f"the math for {purpose} uses `{part.id}`", outline.sbml.where)
+        return Name(name[part.id]) if isinstance(part, Name) else part
+
+    return rewrite(node, rename)

@@ -1,0 +1,261 @@
+"""Enough about an SBML disease model to record a run of it: its people, columns and draws.
+
+This reads no rule and no probability, so it serves even for a file that import would refuse.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from sbmlmicro.base import limits
+from sbmlmicro.base.errors import NotADiseaseModelError, warn
+from sbmlmicro.expr.inline import inline
+from sbmlmicro.expr.parse import KEYWORDS
+from sbmlmicro.expr.tree import ONE, Call, Expr, Name, Number, call, conjuncts, draws, walk
+from sbmlmicro.model.disease.checks import check_names
+from sbmlmicro.model.disease.clocks import clock_behind
+from sbmlmicro.model.disease.definition import Definition, Model, Population, Process
+from sbmlmicro.model.disease.processes import unit_draw
+from sbmlmicro.model.disease.sections.quantities import read_labels
+from sbmlmicro.model.disease.tracking import tracked_state
+from sbmlmicro.sbml.document import Document
+from sbmlmicro.sbml.elements import Assignment, Event, SbmlModel, referenced_id
+from sbmlmicro.translate.annotation import Notes, read_annotation
+from sbmlmicro.translate.from_sbml.roster import Roster, require_roster
+from sbmlmicro.translate.ids import (
+    ATTEMPT,
+    CENSUSES,
+    INSTRUCTION,
+    RANDOM,
+    STARTING_DRAW,
+    STEP,
+    STEPS,
+    is_machinery,
+)
+
+
+class NamedDraws(NamedTuple):
+    names: tuple[str, ...]
+    person: Expr
+    step: Expr
+    attempt: Expr
+
+
+@dataclass(frozen=True)
+class Outline:
+    sbml: SbmlModel
+    roster: Roster
+    model: Model  # names, sizes and report, with no rules, transitions or initial values
+    ids: Mapping[str, str]  # of the model's names
+    one_step_per_unit: bool  # as in our exports; in the paper's files a step takes many units
+    step_offset: float  # `Time` less the step's number, while a step is under way
+    draws: Mapping[tuple[int, ...], NamedDraws]  # by (initial assignment,) or (event, assignment)
+    notes: Notes | None
+
+    @property
+    def people_interact(self) -> bool:
+        return CENSUSES in self.sbml.symbols
+
+
+def outline_of(document: Document, values: Mapping[str, float] | None = None) -> Outline:
+    sbml = document.model(values or {})
+    roster = require_roster(sbml)
+    annotation = document.annotation()
+    notes = None
+    if annotation is not None:
+        notes = read_annotation(annotation, document.source.where(annotation))
+    offset = roster.arrays[STEP][0].value or 0.0
+    is_ours = notes is not None or (STEPS in sbml.symbols and offset == 0)
+    if is_ours and not notes:
+        lost = "the report, the names of draws, and any state that nobody enters or leaves"
+        warn(
+            "the export has lost its sbmlmicro annotation",
+            sbml.where,
+            f"it held {lost}",
+            code="lost-annotation",
+        )
+    gate = next((e for e in sbml.events if STEP in tested_values(e, roster, "<")), None)
+    terminal = _required_zeros(gate, roster) if gate else notes.terminal if notes else ()
+    steps = _steps_parameter(sbml) if is_ours else _published_steps(gate, sbml, roster, offset)
+    in_use = {*_states_in_use(sbml, roster), *terminal}
+    states = notes.states if notes else tuple(a for a in roster.arrays if a in in_use)
+    for missing in [state for state in states if state not in roster.arrays][:1]:
+        raise NotADiseaseModelError(f"the state `{missing}` has no array", sbml.where)
+    if not (states or is_ours):
+        raise NotADiseaseModelError(
+            "this is not a disease model: no event changes a state", sbml.where
+        )
+
+    others = [a for a in roster.arrays if a not in states and not is_machinery(a)]
+    parameters, formulas = _parameters(sbml, roster), notes.arguments if notes else {}
+    constants = {id_: parameters.pop(id_, None) for id_ in (notes.labels if notes else ())}
+    named = (*states, *others, *parameters, *(id_ for id_ in formulas if id_ in sbml.functions))
+    name = {id_: f"{id_}_" if id_ in KEYWORDS else id_ for id_ in named}
+    name |= {id_: given for id_, given in (notes.names if notes else {}).items() if id_ in name}
+    tracked = [
+        id_
+        for id_ in others
+        if tracked_state(name[id_]) in map(name.get, states)
+        or clock_behind(name[id_]) in map(name.get, others)
+    ]
+    model = Model(
+        name=sbml.name or sbml.id or _stem(document.file),
+        steps=steps,
+        population=Population(roster.size, file=document.file),
+        states=tuple(name[state] for state in states),
+        terminal=tuple(name[state] for state in states if state in terminal),
+        start=tuple(Definition(name[state], ONE) for state in states[:1]),
+        parameters={name[id_]: value for id_, value in parameters.items()},
+        variables=tuple(name[id_] for id_ in others if id_ not in tracked),
+        tracked=tuple(name[id_] for id_ in tracked),
+        file=document.file,
+    )
+    if notes:
+        declared = [name[id_] for id_ in named if id_ not in tracked]
+        check_names(
+            (each, notes.where) for each in (*declared, *(p.name for p in notes.subprocesses))
+        )
+        model = _with_categories(model, notes, name, constants)
+        model = notes.applied_to(_with_processes(model, notes, name))
+    return Outline(
+        sbml,
+        roster,
+        model,
+        {given: id_ for id_, given in name.items()},
+        is_ours,
+        offset,
+        dict(_named_draws(sbml, roster, states, offset)),
+        notes,
+    )
+
+
+def _with_processes(model: Model, notes: Notes, name: Mapping[str, str]) -> Model:
+    processes = []
+    for process in notes.subprocesses:
+        earlier = notes.states[: notes.states.index(process.states[0])] if process.states else ()
+        if process.splitter not in earlier:
+            message = f"the sbmlmicro annotation is damaged: `{process.name}` has no place"
+            raise NotADiseaseModelError(message, notes.where)
+        states = tuple(name[state] for state in process.states)
+        processes.append(Process(process.name, states, name[process.splitter]))
+    events = tuple(name[state] for state in notes.events)
+    return replace(model, events=events, subprocesses=tuple(processes))
+
+
+def _with_categories(
+    model: Model, notes: Notes, name: Mapping[str, str], constants: Mapping[str, float | None]
+) -> Model:
+    for id_ in [id_ for id_ in notes.categories if name.get(id_) not in model.variables][:1]:
+        raise NotADiseaseModelError(f"the variable `{id_}` has no array", notes.where)
+    categories = {name[id_]: read_labels(node) for id_, node in notes.categories.items()}
+    model = replace(model, categories=categories)
+    for id_, label in notes.labels.items():
+        if (number := model.category_numbers.get(label, -1)) != constants[id_]:
+            message = f"`{id_}` stands for the category `{label}`, so it must be the constant"
+            raise NotADiseaseModelError(f"{message} {number:.0f}", notes.where)
+    return model
+
+
+def _stem(file: str) -> str:
+    return file.replace("\\", "/").replace("!", "/").rpartition("/")[2].partition(".")[0]
+
+
+def _parameters(sbml: SbmlModel, roster: Roster) -> dict[str, float]:
+    computed = {referenced_id(a.target) for a in sbml.initial_assignments + sbml.assignment_rules}
+    sizes = {axis.size_id for symbol in sbml.symbols.values() for axis in symbol.axes}
+    return {
+        id_: symbol.value
+        for id_, symbol in sbml.symbols.items()
+        if symbol.value is not None
+        and not (symbol.axes or is_machinery(id_) or id_ in roster.flat_cells)
+        and id_ not in computed | sizes
+    }
+
+
+def _steps_parameter(sbml: SbmlModel) -> int:
+    symbol = sbml.symbols.get(STEPS)
+    return _whole_steps(symbol.value if symbol else None, sbml)
+
+
+def _whole_steps(steps: float | None, sbml: SbmlModel) -> int:
+    if steps is None or not (0 <= steps <= limits.STEPS and steps == int(steps)):
+        message = f"the number of steps must be a whole number from 0 to {limits.STEPS:,}"
+        raise NotADiseaseModelError(message, sbml.where)
+    return int(steps)
+
+
+def tested_values(event: Event, roster: Roster, op: str = "==") -> dict[str, Expr]:
+    """What each array is compared with, among the conditions that the trigger needs."""
+    return {
+        array: part.args[1]
+        for part in conjuncts(event.trigger)
+        if isinstance(part, Call) and part.op == op and len(part.args) == 2
+        if (array := roster.array_of(part.args[0]))
+    }
+
+
+def _assigned(event: Event, roster: Roster) -> dict[str | None, Expr]:
+    return {roster.array_of(item.target): item.math for item in event.assignments}
+
+
+def _states_in_use(sbml: SbmlModel, roster: Roster) -> tuple[str, ...]:
+    """A transition tests that a state is 1 and where `Random` fell, and sets 0s and 1s."""
+    found: set[str | None] = set()
+    for event in sbml.events:
+        tested = {array for array, value in tested_values(event, roster).items() if value == ONE}
+        is_choice = any(roster.array_of(part) == RANDOM for part in walk(event.trigger))
+        if is_choice and tested - {INSTRUCTION}:
+            assigned = _assigned(event, roster).items()
+            found |= tested | {array for array, math in assigned if math in (Number(0), ONE)}
+    return tuple(array for array in roster.arrays if array in found and not is_machinery(array))
+
+
+def _required_zeros(gate: Event, roster: Roster) -> tuple[str, ...]:
+    """The terminal states, from the event that lets a step begin."""
+    zeros = [array for array, value in tested_values(gate, roster).items() if value == Number(0)]
+    return tuple(array for array in zeros if not is_machinery(array))
+
+
+def _published_steps(gate: Event | None, sbml: SbmlModel, roster: Roster, offset: float) -> int:
+    limit = tested_values(gate, roster, "<")[STEP] if gate else None
+    if isinstance(limit, Name) and limit.id in sbml.symbols:
+        limit = Number(sbml.symbols[limit.id].value or 0)
+    if not (gate and isinstance(limit, Number)):
+        message = f"cannot tell how many steps there are: no trigger has `{STEP} < a number`"
+        raise NotADiseaseModelError(message, sbml.where)
+    counted_first = STEP not in _assigned(gate, roster)
+    return _whole_steps(limit.value - offset - counted_first, sbml)
+
+
+def _named_draws(
+    sbml: SbmlModel, roster: Roster, states: tuple[str, ...], offset: float
+) -> Iterator[tuple[tuple[int, ...], NamedDraws]]:
+    """A draw that our annotation does not name is named for its target, or for picking an exit."""
+    tests = [tested_values(event, roster) for event in sbml.events]
+    choosing = {tested.get(INSTRUCTION) for tested in tests if not tested.keys().isdisjoint(states)}
+    sites: list[tuple[tuple[int, ...], Assignment, bool]] = [
+        ((at,), item, False) for at, item in enumerate(sbml.initial_assignments)
+    ]
+    for number, event in enumerate(sbml.events):
+        leads = _assigned(event, roster).get(INSTRUCTION) in choosing
+        sites += [((number, at), item, leads) for at, item in enumerate(event.assignments)]
+    ordinals: Counter[tuple[str, Expr | None]] = Counter()
+    for site, item, leads in sites:
+        found = draws(inline(item.math, sbml.functions, item.where, keep_arithmetic=True))
+        if not (found and (owner := roster.owner(item.target))):
+            continue
+        (array, person), count = owner, 1 + max(int(draw.name) for draw in found)
+        names = list(
+            item.draw_names or [unit_draw("transition").name] * (leads and array == RANDOM)
+        )
+        if array == STARTING_DRAW and not names:
+            names = [unit_draw("start").name]
+        while len(names) < count:
+            whose = (array, person if roster.is_flat else None)
+            names.append(f"sbml.{array}.{ordinals[whose]}")
+            ordinals[whose] += 1
+        step = call("-", roster.reference(STEP, person), offset) if len(site) == 2 else Number(0)
+        redraws = len(site) == 2 and ATTEMPT in roster.arrays
+        attempt = roster.reference(ATTEMPT, person) if redraws else Number(0)
+        yield site, NamedDraws(tuple(names), person, step, attempt)

@@ -1,0 +1,166 @@
+"""The names that the SBML encoding of a disease model reserves, and ids for all others."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Mapping, Sequence
+from typing import Literal
+
+from sbmlmicro.expr.expansions import MODEL_EXPANSIONS
+from sbmlmicro.expr.tree import TIME, Expr, Invoke, Name, rewrite
+from sbmlmicro.model.disease import definition
+from sbmlmicro.model.disease.definition import Model
+
+# The first four are the paper's.
+SIZE = "SimulationSize"
+INSTRUCTION = "InstructionNumber"
+STEP = "Time"
+RANDOM = "Random"
+STEPS = "NumberOfSteps"
+STARTING_DRAW = "StartingDraw"
+ATTEMPT = "Attempt"
+CENSUSES = "Censuses"
+CENSUS_DUE = "CensusDue"
+PERSON = "d0"
+PERSON_INDEX = "PersonIndex"  # the same, as the argument of a function
+
+# Ids that other SBML tools would take for a part of their own formula language.
+_FORMULA_WORDS = frozenset(
+    {
+        "time",
+        "pi",
+        "avogadro",
+        "exponentiale",
+        "true",
+        "false",
+        "inf",
+        "infinity",
+        "nan",
+        "notanumber",
+    }
+)
+_NAMES = {
+    INSTRUCTION: "Next instruction of the step; 0 between steps",
+    STEP: "Steps begun",
+    RANDOM: "Draw that picks a transition",
+    ATTEMPT: "Redraws of this step so far",
+}
+_CENSUS = re.compile(
+    rf"{CENSUSES}|{CENSUS_DUE}|(Call|Take)Census|Sum(Cells|Leaves|Branches|Nodes)"
+    r"|Sum\d+((Terms|Lanes|Tree)(_\d+)?)?"
+)
+_MACHINERY = re.compile(
+    rf"{'|'.join(_NAMES)}|{SIZE}|{STEPS}|{PERSON_INDEX}|{STARTING_DRAW}\d*"
+    rf"|(Probability|Turn|Saved|Reported|Drawn)\d+|{_CENSUS.pattern}"
+)
+
+
+def numbered(
+    kind: Literal["Probability", "Turn", "Saved", "Sum", "Reported"], position: int
+) -> str:
+    return f"{kind}{position + 1}"
+
+
+def is_numbered(kind: str, identifier: str) -> bool:
+    return bool(re.fullmatch(rf"{kind}\d+", identifier))
+
+
+def starting_draw_id(process: int) -> str:
+    return f"{STARTING_DRAW}{process or ''}"
+
+
+def is_machinery(identifier: str) -> bool:
+    return bool(_MACHINERY.fullmatch(identifier))
+
+
+def is_of_census(identifier: str) -> bool:
+    return bool(_CENSUS.fullmatch(identifier))
+
+
+def machinery_name(identifier: str, saved: Sequence[str]) -> str:
+    kind, number = identifier.rstrip("0123456789"), re.sub(r"\D", "", identifier)
+    if kind == "Saved":
+        return f"{saved[int(number) - 1]} when the step began"
+    by_kind = {"Probability": f"Probability of exit {number}", "Turn": f"Key of turn {number}"}
+    return (_NAMES | by_kind)[kind]
+
+
+def in_ids(node: Expr, ids: Mapping[str, str]) -> Expr:
+    """A model's expression with SBML ids for its names, and `Time` for `time`."""
+
+    def rename(part: Expr) -> Expr:
+        if part == definition.STEPS:
+            return Name(STEPS)
+        if isinstance(part, Invoke):
+            return Invoke(ids[part.function], part.args)
+        return (
+            Name(ids[part.id]) if isinstance(part, Name) else Name(STEP) if part == TIME else part
+        )
+
+    return rewrite(node, rename)
+
+
+class FreeIds:
+    """Gives each name a free SBML id, which is the name itself wherever that is possible."""
+
+    def __init__(self, arrays: Sequence[str], scalars: Sequence[str]) -> None:
+        self._taken = {PERSON, *MODEL_EXPANSIONS}
+        self.of: dict[str, str] = {}
+        self._arrays: set[str] = set()
+        self._dimensions: set[str] = set()
+        for names in (arrays, scalars):
+            # Names that can stay as they are choose first.
+            for name in sorted(names, key=lambda name: not self._is_free(name)):
+                self.of[name] = self.new(name)
+            self._arrays = {self.of[name] for name in arrays}
+
+    def new(self, *words: str) -> str:
+        identifier = self._first_free("_".join(words), self._dimensions)
+        self._taken.add(identifier)
+        return identifier
+
+    def arguments(self, names: Sequence[str]) -> dict[str, str]:
+        """Ids for one function's arguments, which other functions may use too."""
+        ids: dict[str, str] = {}
+        for name in names:
+            ids[name] = self._first_free(name, ids.values())
+        return ids
+
+    def dimensions(self, names: Sequence[str]) -> list[str]:
+        """Ids for one element's axes, which other elements may use too, but nothing else."""
+        ids: list[str] = []
+        for name in names:
+            ids.append(self._first_free(name, ids))
+        self._dimensions.update(ids)
+        return ids
+
+    def _first_free(self, text: str, also_taken: Collection[str] = ()) -> str:
+        identifier = _ascii(text.rstrip(".)"))
+        while not self._is_free(identifier) or identifier in also_taken:
+            identifier += "_"
+        return identifier
+
+    def _is_free(self, identifier: str) -> bool:
+        """An id must also leave room for the cells of the arrays, once they are flattened."""
+        cell = re.fullmatch(r"(.+)_\d+", identifier)
+        return not (
+            identifier != _ascii(identifier)
+            or identifier in self._taken
+            or is_machinery(identifier)
+            or identifier.lower() in _FORMULA_WORDS
+            or (cell and (cell[1] in self._arrays or is_machinery(cell[1])))
+        )
+
+
+class Ids(FreeIds):
+    def __init__(self, model: Model) -> None:
+        super().__init__(model.recorded, (*model.parameters, *model.formulas))
+        self.of_labels = {label: self.new(label) for label in model.category_numbers}
+        self.of |= {total.name: numbered("Sum", at) for at, total in enumerate(model.sums)}
+
+
+def _ascii(text: str) -> str:
+    """Accents are dropped, other letters are spelled by number, and the rest becomes `_`."""
+    bare = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    spelled = "".join(f"u{ord(c):04x}" if c.isalnum() and not c.isascii() else c for c in bare)
+    identifier = re.sub(r"[^A-Za-z0-9_]+", "_", spelled)
+    return identifier if re.match(r"[A-Za-z_]", identifier) else f"_{identifier}"

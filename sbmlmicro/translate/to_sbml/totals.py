@@ -1,0 +1,38 @@
+"""Totals over people as parameters of the SBML, for the reports of an archive's flat copy.
+
+SED-ML could add the people up itself, but COPASI would report the first of them as the sum.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from sbmlmicro.expr.tree import Name, Number, Select, call, joined
+from sbmlmicro.model.disease.definition import Model
+from sbmlmicro.sbml.document import Document
+from sbmlmicro.sbml.elements import SbmlModel, referenced_id
+from sbmlmicro.translate.ids import is_numbered, numbered
+
+
+def total_id(position: int) -> str:
+    return numbered("Reported", position)
+
+
+def total_name(model: Model, name: str) -> str:
+    return f"people in {name}" if name in model.position else f"mean of {name} over everyone"
+
+
+def add_totals(document: Document, model: Model, columns: Mapping[str, str]) -> None:
+    """The count of each state and the mean of each variable in `columns`, which is by id."""
+    size = model.population.size
+    for position, (id, name) in enumerate(columns.items()):
+        total = joined("+", [Select(Name(id), (Number(person),)) for person in range(size)])
+        value = total if name in model.position else call("/", total, size)
+        document.add_parameter(total_id(position), constant=False, name=total_name(model, name))
+        document.add_assignment_rule(total_id(position), value)
+
+
+def without_totals(sbml: SbmlModel) -> SbmlModel:
+    """They only watch the model. Import refuses any math that uses one, as an unknown name."""
+    rules = sbml.assignment_rules
+    kept = tuple(rule for rule in rules if not is_numbered("Reported", referenced_id(rule.target)))
+    return replace(sbml, assignment_rules=kept)

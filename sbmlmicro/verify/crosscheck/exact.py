@@ -1,0 +1,50 @@
+"""Whether simulated means agree with exact expectations, at a guaranteed false-alarm rate."""
+
+import itertools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from sbmlmicro.engine.exact.expectation import Expectation
+from sbmlmicro.engine.summary.table import Summary
+
+FALSE_ALARM = 1e-6  # of one whole comparison, over all its means
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Agreement:
+    cells: int  # how many means were tested
+    largest_z: float  # in standard errors, among the means that have any
+    outlier: str = ""  # the first mean that chance cannot explain
+
+    @property
+    def ok(self) -> bool:
+        return not self.outlier
+
+
+def compare_with_exact(simulated: Summary, exact: Expectation, repetitions: int) -> Agreement:
+    """Each error is a sum of independent, bounded terms, so Bernstein's inequality limits it.
+
+    Unlike a normal approximation, that holds for rare events too. The means share the false-alarm
+    rate equally, which holds however they depend on each other.
+    """
+    mean, expected = simulated.statistics["mean"], exact.summary.statistics["mean"]
+    tested = ~np.isnan(exact.variance) & (simulated.weight > 0) & ~np.isinf(expected)
+    level = math.log(2 * max(1, int(tested.sum())) / FALSE_ALARM)
+    with np.errstate(all="ignore"):
+        error = simulated.weight * np.abs(mean - expected)
+        variance, skew = repetitions * exact.variance, exact.reach * level / 3
+        bound = skew + np.sqrt(skew**2 + 2 * variance * level)
+        size = simulated.weight * np.maximum(np.abs(expected), _ROUNDING)
+        slack = _ROUNDING * np.fmax(size, repetitions * exact.magnitude)  # a sum may cancel to 0
+        beyond = tested & ~(error <= bound + slack)
+        z = np.where(tested & (error > slack) & (variance > 0), error / np.sqrt(variance), 0)
+    outlier = ""
+    for time, stratum, measure in np.argwhere(beyond)[:1].tolist():
+        labels = list(itertools.product(*simulated.tally.labels))[stratum]
+        name = " ".join([f"`{simulated.tally.measures[measure].name}`", *labels])
+        cell, step = (time, stratum, measure), simulated.tally.times[time]
+        outlier = f"{name} at step {step} is {mean[cell]:.8g}, and exactly {expected[cell]:.8g}"
+    return Agreement(int(tested.sum()), float(z.max(initial=0)), outlier)

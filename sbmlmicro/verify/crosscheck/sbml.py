@@ -1,0 +1,99 @@
+"""Whether the native engine and an SBML document give every person the same life."""
+
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from sbmlmicro.base.errors import SimulationError, listed
+from sbmlmicro.base.numbers import shortest
+from sbmlmicro.base.parallel import StopFlag
+from sbmlmicro.engine.faults import who_and_when
+from sbmlmicro.engine.native.engine import NativeEngine
+from sbmlmicro.engine.native.tasks import Task, split
+from sbmlmicro.expr.evaluate import Floats
+from sbmlmicro.model.disease.definition import Model
+from sbmlmicro.running.microsimulation.sbml_engine import PersonHalt, SbmlEngine
+from sbmlmicro.running.options import Sampling
+
+
+@dataclass(frozen=True)
+class Difference:
+    """The first place where two engines part. Only `message` is set if they never got to run."""
+
+    message: str
+    repetition: int | None = None
+    person: int | None = None
+    step: int | None = None
+    variable: str | None = None
+
+
+def first_difference(
+    native: NativeEngine, sbml: SbmlEngine, sampling: Sampling
+) -> Difference | None:
+    """The lowest repetition, then person, then step. `native` must write histories."""
+    if mismatch := _frames_differ(native.model, sbml.model):
+        return Difference(mismatch)
+    size, form = (
+        sbml.model.population.size,
+        "flattened" if sbml.outline.roster.is_flat else "arrayed",
+    )
+    outcomes = sampling.workers.spread(
+        partial(_compare, native, sbml),
+        split(size, sampling.repetitions, sbml.blocks_in_a_task),
+        f"comparing with {form} SBML",
+        lambda task: task.lives / (size * sampling.repetitions),
+    )
+    with closing(outcomes):
+        return next(filter(None, outcomes), None)
+
+
+def _compare(
+    native: NativeEngine, sbml: SbmlEngine, task: Task, stop: StopFlag
+) -> Difference | None:
+    shared = [name for name in native.model.recorded if name in sbml.model.recorded]
+    ours, order = ([*map(each.model.recorded.index, shared), -1] for each in (native, sbml))
+    expected = native.run(task, stop).histories[..., ours]
+    try:
+        found, stall = sbml.histories(task, stop)
+    except SimulationError as error:
+        return _stopped(error)
+    both = [first_unequal(task, [*shared, "active"], expected, found[..., order])]
+    both += [_stopped(stall)] if stall else []
+    return min(filter(None, both), key=lambda d: (d.repetition, d.person, d.step), default=None)
+
+
+def _frames_differ(model: Model, sbml: Model) -> str:
+    if missing := [name for name in model.columns if name not in sbml.columns]:
+        return f"the SBML has no {listed(missing)}"
+    if (model.categories, model.category_numbers) != (sbml.categories, sbml.category_numbers):
+        return "the model and the SBML list different categories"
+    if model.steps != sbml.steps:
+        return f"the model has {model.steps} steps, and the SBML has {sbml.steps}"
+    return ""
+
+
+def first_unequal(
+    task: Task, names: list[str], expected: Floats, found: Floats, other: str = "the SBML"
+) -> Difference | None:
+    unequal = expected != found
+    if not unequal.any():
+        return None
+    cell = tuple(map(int, np.unravel_index(unequal.argmax(), unequal.shape)))
+    repetition, person = task.repetitions[cell[0]], task.people[cell[1]]
+    step, variable = cell[2], names[cell[3]]
+    message = (
+        f"{who_and_when(person, step, repetition)}, variable `{variable}`: "
+        f"native has {shortest(expected.item(cell))}, {other} has {shortest(found.item(cell))}"
+    )
+    return Difference(message, repetition, person, step, variable)
+
+
+def _stopped(error: SimulationError) -> Difference:
+    if not isinstance(error, PersonHalt):
+        return Difference(f"the SBML stops: {error}")
+    who = who_and_when(error.person, error.step, error.repetition)
+    cause = error.message.removeprefix(f"{who}: ")
+    message = f"{who}, variable `{error.variable}`: the SBML stops ({error.where}: {cause})"
+    return Difference(message, error.repetition, error.person, error.step, error.variable)
