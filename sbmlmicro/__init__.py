@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from sbmlmicro.api.export import export
     from sbmlmicro.api.flatten import flatten
     from sbmlmicro.api.import_ import import_
+    from sbmlmicro.api.load import load
     from sbmlmicro.api.new import new
     from sbmlmicro.api.population import population
     from sbmlmicro.api.reproduce import reproduce
@@ -37,7 +38,6 @@ if TYPE_CHECKING:
     from sbmlmicro.api.validate import validate
     from sbmlmicro.model.disease.definition import Model
     from sbmlmicro.model.flows.definition import FlowModel
-    from sbmlmicro.running.inputs import load
     from sbmlmicro.sbml.document import Document
 
 __version__ = VERSION
@@ -84,7 +84,7 @@ _HOMES = {
     "export": "api.export",
     "flatten": "api.flatten",
     "import_": "api.import_",
-    "load": "running.inputs",
+    "load": "api.load",
     "new": "api.new",
     "population": "api.population",
     "reproduce": "api.reproduce",

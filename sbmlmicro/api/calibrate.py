@@ -24,8 +24,8 @@ from sbmlmicro.base import limits
 from sbmlmicro.base.errors import InputError, SbmlmicroError
 from sbmlmicro.base.files import PathLike, refuse_overwriting
 from sbmlmicro.expr.evaluate import Floats
-from sbmlmicro.model.disease.definition import Bounds
-from sbmlmicro.model.disease.probabilities import bounds_problem
+from sbmlmicro.model.common.bounds import bounds_problem
+from sbmlmicro.model.common.parts import Bounds
 from sbmlmicro.results.table import Table
 from sbmlmicro.results.writing import check_table_output, table_writer
 from sbmlmicro.running import options

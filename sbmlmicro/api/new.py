@@ -11,8 +11,8 @@ from sbmlmicro.api.arguments import checking_arguments
 from sbmlmicro.base.errors import FileError, Location, OptionError, did_you_mean, warn
 from sbmlmicro.base.files import PathLike, read_bytes, write_whole
 from sbmlmicro.model import schemas
+from sbmlmicro.model.common.model_file import read_tree
 from sbmlmicro.model.common.nodes import Node
-from sbmlmicro.model.disease.read import read_tree
 from sbmlmicro.running.examples import all_examples
 
 SCHEMA = "sbmlmicro.schema.json"

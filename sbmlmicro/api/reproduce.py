@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from sbmlmicro.api.arguments import checking_arguments
-from sbmlmicro.api.run import time_label
 from sbmlmicro.base import progress
 from sbmlmicro.base.errors import (
     FileError,
@@ -32,6 +31,7 @@ from sbmlmicro.running import options
 from sbmlmicro.running.documents import exported, flattened
 from sbmlmicro.running.examples import EXAMPLES, Example
 from sbmlmicro.running.inputs import open_disease
+from sbmlmicro.running.microsimulation.run import time_label
 from sbmlmicro.running.microsimulation.sbml_engine import SbmlEngine
 from sbmlmicro.running.microsimulation.summaries import summarise
 from sbmlmicro.running.options import Sampling
@@ -42,28 +42,9 @@ from sbmlmicro.translate.from_sbml.outline import outline_of
 from sbmlmicro.verify.crosscheck.exact import compare_with_exact
 from sbmlmicro.verify.crosscheck.sbml import first_difference
 from sbmlmicro.verify.reproduce.published import find_file, side_by_side
+from sbmlmicro.verify.reproduce.result import AGREES, IDENTICAL, Reproduction
 
 REPETITIONS = (1, 10, 100)
-IDENTICAL, AGREES = "identical", "agrees"
-
-
-@dataclass(frozen=True, repr=False)
-class Reproduction:
-    checks: Table  # a row for each example and number of repetitions
-    summaries: Mapping[str, Table]  # by BioModels id: every engine's summary
-    published: Table | None = None  # the authors' figures beside ours and the exact ones
-
-    @property
-    def ok(self) -> bool:
-        verdicts = [
-            column for name, column in self.checks.columns.items() if name.startswith("vs_")
-        ]
-        return bool(np.isin(verdicts, (IDENTICAL, AGREES)).all())
-
-    def __repr__(self) -> str:
-        from sbmlmicro.verify.reproduce.text import narrate
-
-        return narrate(self.checks, self.summaries, self.published, self.ok)
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,7 @@ from sbmlmicro.base.errors import (
 from sbmlmicro.base.files import PathLike
 from sbmlmicro.base.numbers import counted
 from sbmlmicro.expr.evaluate import Floats
-from sbmlmicro.model.disease.definition import OTHER
+from sbmlmicro.model.common.parts import OTHER
 from sbmlmicro.results.table import Columns, Table, column_titles
 from sbmlmicro.results.writing import check_table_output, table_writer
 from sbmlmicro.running import options

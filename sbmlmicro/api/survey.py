@@ -9,14 +9,15 @@ from sbmlmicro.analysis.survey.fieldwork import check_room, fieldwork, forms
 from sbmlmicro.analysis.survey.result import SurveyResult
 from sbmlmicro.analysis.survey.tables import collect, item_titles
 from sbmlmicro.api.arguments import checking_arguments
-from sbmlmicro.api.run import run_provenance, time_label
 from sbmlmicro.base.errors import InputError, warn
 from sbmlmicro.base.files import PathLike, refuse_overwriting
 from sbmlmicro.base.numbers import counted
 from sbmlmicro.expr.tree import TIME, Name, Number, rewrite
+from sbmlmicro.model.common.built_ins import ALIVE
+from sbmlmicro.model.common.constants import constant_value
+from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.model.disease.checks import check_model, is_constant
-from sbmlmicro.model.disease.definition import ALIVE, Definition, Model, Report
-from sbmlmicro.model.disease.semantics import constant_value
+from sbmlmicro.model.disease.definition import Model, Report
 from sbmlmicro.model.disease.totals import corrected_measures, no_total, times_without_total
 from sbmlmicro.results.table import Table, stacked
 from sbmlmicro.results.writing import table_writer
@@ -24,6 +25,7 @@ from sbmlmicro.running import options
 from sbmlmicro.running.cluster.option import Cluster, address_of, on_cluster
 from sbmlmicro.running.inputs import Input, load_disease, path_of
 from sbmlmicro.running.microsimulation.generation import generated
+from sbmlmicro.running.microsimulation.run import run_provenance, time_label
 from sbmlmicro.running.options import Changes, People, Values
 from sbmlmicro.running.pages.request import report_request
 

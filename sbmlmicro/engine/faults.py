@@ -10,11 +10,13 @@ from sbmlmicro.base.numbers import counted
 from sbmlmicro.expr.evaluate import evaluate
 from sbmlmicro.expr.expansions import CHECKED
 from sbmlmicro.expr.tree import TIME, Call, Expr, Invoke, Name, children, substitute
+from sbmlmicro.model.common.bounds import bounds_problem
 from sbmlmicro.model.common.formulas import names_used, parts_used, written_out
 from sbmlmicro.model.common.lookup import Lookup
+from sbmlmicro.model.common.parts import Bounds, Definition
 from sbmlmicro.model.disease.categories import value_text
-from sbmlmicro.model.disease.definition import Bounds, Definition, Grouping, Model, Transition
-from sbmlmicro.model.disease.probabilities import bounds_problem, exits_problem, start_problem
+from sbmlmicro.model.disease.definition import Grouping, Model, Transition
+from sbmlmicro.model.disease.probabilities import exits_problem, start_problem
 
 MOST_NAMES = 30  # in one message
 _NAN_HINT = (

@@ -14,7 +14,8 @@ from ruamel.yaml import YAML
 from sbmlmicro.base.errors import NOWHERE, InputError
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.model.common.nodes import from_yaml, with_plain_spaces
-from sbmlmicro.model.disease.definition import OTHER, Model
+from sbmlmicro.model.common.parts import OTHER
+from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.flows.definition import FlowModel, cell_name
 from sbmlmicro.model.flows.notation import read_heading
 

@@ -11,6 +11,7 @@ from sbmlmicro.expr.tree import ONE, ZERO, Expr, Number
 from sbmlmicro.model.common.language import Vocabulary
 from sbmlmicro.model.disease.definition import NO_STATE, Model, Rule, Transition
 from sbmlmicro.model.disease.processes import starting_shares
+from sbmlmicro.model.disease.vocabulary import vocabulary_of
 
 _LONGEST_LABEL = 12  # characters
 
@@ -21,7 +22,7 @@ class Spelling:
 
     @cached_property
     def _vocabulary(self) -> Vocabulary:
-        return Vocabulary.of(self.model)
+        return vocabulary_of(self.model)
 
     def text(self, node: Expr, arguments: Collection[str] = ()) -> str:
         return show(self._vocabulary.within(arguments).spelled(node))

@@ -10,7 +10,6 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from sbmlmicro.api.arguments import checking_arguments
 from sbmlmicro.base.errors import (
     ArchiveError,
     InputError,
@@ -22,36 +21,22 @@ from sbmlmicro.base.errors import (
 )
 from sbmlmicro.base.files import PathLike, read_bytes
 from sbmlmicro.model.common.fields import Faults
+from sbmlmicro.model.common.model_file import is_flow_model, read_tree
 from sbmlmicro.model.common.nodes import Node, from_python
 from sbmlmicro.model.disease.definition import Model
-from sbmlmicro.model.disease.read import disease_model, is_flow_model, read_tree
+from sbmlmicro.model.disease.read import disease_model
 from sbmlmicro.model.flows.definition import FlowModel
 from sbmlmicro.running.offl_tables import DATABASE_MARK, is_database_name, read_tables
 
 if TYPE_CHECKING:
     from sbmlmicro.sbml.document import Document
 
+
 Input: TypeAlias = "PathLike | Model | FlowModel | Document | Mapping[str, Any]"
 
 _ARCHIVES = (".omex", ".zip")
 _SBML = (".xml", ".sbml")
 _YAML = (".yaml", ".yml")
-
-
-@checking_arguments()
-def load(
-    model: Input,
-    *,
-    project: str | None = None,
-    parameters: PathLike | None = None,
-    strict: bool = False,
-) -> Model | FlowModel:
-    """A model from its file, SBML, OMEX, a MIST zip, a PNPRO net, or a dict with the file's keys.
-
-    `project` picks one of several models in an archive or of nets in a file, or a MIST project by
-    its ID or name. `parameters` is Epimod's parameter list for a net.
-    """
-    return open_model(model, project, parameters)
 
 
 def open_model(

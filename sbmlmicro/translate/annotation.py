@@ -13,13 +13,15 @@ from lxml import etree
 from sbmlmicro.base.errors import Location, NotADiseaseModelError, UnsupportedError
 from sbmlmicro.model.common.fields import Faults, Reader, step_length, text_or
 from sbmlmicro.model.common.formulas import written_out
-from sbmlmicro.model.common.language import Place, Vocabulary
+from sbmlmicro.model.common.language import Place
+from sbmlmicro.model.common.model_file import read_allow
 from sbmlmicro.model.common.nodes import Node, from_python
-from sbmlmicro.model.disease.definition import Definition, Model, Population, Process
-from sbmlmicro.model.disease.read import read_allow
+from sbmlmicro.model.common.parts import Definition
+from sbmlmicro.model.disease.definition import Model, Population, Process
 from sbmlmicro.model.disease.sections.decisions import read_scenarios
 from sbmlmicro.model.disease.sections.report import read_report
 from sbmlmicro.model.disease.traversal import change_expressions
+from sbmlmicro.model.disease.vocabulary import vocabulary_of
 from sbmlmicro.model.disease.write import analyses_content, model_content
 from sbmlmicro.sbml.namespaces import OURS
 from sbmlmicro.translate.ids import Ids
@@ -50,7 +52,7 @@ class Notes:
         details = dict.fromkeys(_DETAILS, Node(None, self.where)) | node.entries("the annotation")
         notes = details["notes"].entries("`notes`")
         # A table that is written out in the report may test for categories that nobody has.
-        unchecked = replace(Vocabulary.of(model), categories={})
+        unchecked = replace(vocabulary_of(model), categories={})
         return replace(
             model,
             description=text_or(details, "description"),
@@ -69,7 +71,7 @@ class Notes:
         """The imported model with its scenarios and distributions, which no event holds."""
         node = from_python(self.details, str(self.where))
         details = dict.fromkeys(_ANALYSES, Node(None, self.where)) | node.entries("the annotation")
-        reader = Reader(Vocabulary.of(model), model.states, Faults())
+        reader = Reader(vocabulary_of(model), model.states, Faults())
         distributions = [
             Definition(
                 name, reader.expression(entry, "a distribution", Place.DISTRIBUTION), self.where

@@ -7,7 +7,7 @@ from typing import Literal
 
 from sbmlmicro.expr.expansions import MODEL_EXPANSIONS
 from sbmlmicro.expr.tree import TIME, Expr, Invoke, Name, rewrite
-from sbmlmicro.model.disease import definition
+from sbmlmicro.model.common import built_ins
 from sbmlmicro.model.disease.definition import Model
 
 # The first four are the paper's.
@@ -88,7 +88,7 @@ def in_ids(node: Expr, ids: Mapping[str, str]) -> Expr:
     """A model's expression with SBML ids for its names, and `Time` for `time`."""
 
     def rename(part: Expr) -> Expr:
-        if part == definition.STEPS:
+        if part == built_ins.STEPS:
             return Name(STEPS)
         if isinstance(part, Invoke):
             return Invoke(ids[part.function], part.args)

@@ -11,7 +11,7 @@ from sbmlmicro.analysis.calibrate.search import Found, Space
 from sbmlmicro.analysis.calibrate.uncertainty import Uncertainty, Z, interval
 from sbmlmicro.base.errors import listed, warn
 from sbmlmicro.base.numbers import counted
-from sbmlmicro.model.disease.definition import Bounds
+from sbmlmicro.model.common.parts import Bounds
 from sbmlmicro.results.table import Columns
 
 FITTED, NOT_CONVERGED, NOT_IDENTIFIED = "fitted", "not converged", "not identified"

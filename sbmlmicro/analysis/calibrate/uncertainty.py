@@ -13,7 +13,7 @@ from sbmlmicro.analysis.calibrate.search import Space
 from sbmlmicro.base import progress
 from sbmlmicro.base.errors import SbmlmicroError
 from sbmlmicro.expr.evaluate import Floats
-from sbmlmicro.model.disease.definition import Bounds
+from sbmlmicro.model.common.parts import Bounds
 
 Predict: TypeAlias = Callable[[Floats], Floats | SbmlmicroError]
 

@@ -11,7 +11,8 @@ from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.expr.tree import Call
 from sbmlmicro.model.common.formulas import names_used
-from sbmlmicro.model.disease.definition import Definition, Model, Scenario, rules_of
+from sbmlmicro.model.common.parts import Definition
+from sbmlmicro.model.disease.definition import Model, Scenario, rules_of
 from sbmlmicro.model.disease.traversal import expressions
 from sbmlmicro.running.sweeps.draws import distributions_of, draw_names, drawn
 from sbmlmicro.running.sweeps.ranges import Range, limits_of

@@ -12,7 +12,8 @@ from sbmlmicro.base.numbers import shortest
 from sbmlmicro.engine.faults import who_and_when
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.expr.tree import ONE, ZERO, Draw
-from sbmlmicro.model.disease.definition import ROUNDING, Definition
+from sbmlmicro.model.common.parts import Definition
+from sbmlmicro.model.disease.definition import ROUNDING
 
 Flags: TypeAlias = NDArray[np.bool_]
 

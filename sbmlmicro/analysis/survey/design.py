@@ -15,11 +15,13 @@ from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import ONE, ZERO, Call, Draw, Expr, draws, rewrite
 from sbmlmicro.model.common import fields
 from sbmlmicro.model.common.formulas import plain_functions, without_placed_formulas
-from sbmlmicro.model.common.language import Place, Vocabulary
+from sbmlmicro.model.common.language import Place
+from sbmlmicro.model.common.model_file import read_tree
+from sbmlmicro.model.common.names import check_names
 from sbmlmicro.model.common.nodes import Node, from_python
-from sbmlmicro.model.disease.checks import check_names
-from sbmlmicro.model.disease.definition import Definition, Model
-from sbmlmicro.model.disease.read import read_tree
+from sbmlmicro.model.common.parts import Definition
+from sbmlmicro.model.disease.definition import Model
+from sbmlmicro.model.disease.vocabulary import vocabulary_of
 
 DesignInput: TypeAlias = PathLike | Mapping[str, Any]
 
@@ -180,7 +182,7 @@ def _item(name: str, node: Node, is_register: bool, model: Model) -> Item:
         given.fail(
             f"the true value of `{name}` cannot hold a random draw", hint, code="survey-design"
         )
-    kinds = Vocabulary.of(model).kinds
+    kinds = vocabulary_of(model).kinds
     true, seen = kinds.of(value.value, value.where), kinds.of(observed.value, observed.where)
     if bool(true) != bool(seen):
         parts["observed"].fail(
@@ -199,7 +201,7 @@ def _item(name: str, node: Node, is_register: bool, model: Model) -> Item:
 
 def _definition(name: str, node: Node, default: Expr, model: Model) -> Definition:
     found = _expression(name, node, default, model)
-    Vocabulary.of(model).kinds.require_number(found.value, found.where)
+    vocabulary_of(model).kinds.require_number(found.value, found.where)
     return found
 
 
@@ -207,7 +209,7 @@ def _expression(name: str, node: Node, default: Expr, model: Model) -> Definitio
     """It may use all that a report may of one person, and draws, which are named for it."""
     if node.value is None:
         return Definition(name, default, node.where)
-    vocabulary, where = Vocabulary.of(model), node.where
+    vocabulary, where = vocabulary_of(model), node.where
     value = vocabulary.resolve(parse(node.text(f"`{name}`"), where), where)
     plain = plain_functions(model.formulas)
     placed = {key: formula for key, formula in model.formulas.items() if key not in plain}

@@ -19,7 +19,9 @@ from sbmlmicro.engine.native.engine import NativeEngine
 from sbmlmicro.engine.native.sampled_people import Cohort, Visits
 from sbmlmicro.engine.native.tasks import task_size
 from sbmlmicro.expr.evaluate import Floats
-from sbmlmicro.model.disease.definition import ALIVE, BLOCK, LEAST_REPORT, Definition, Model
+from sbmlmicro.model.common.built_ins import ALIVE
+from sbmlmicro.model.common.parts import Definition
+from sbmlmicro.model.disease.definition import BLOCK, LEAST_REPORT, Model
 from sbmlmicro.model.disease.semantics import spell_out
 from sbmlmicro.model.disease.totals import corrected_measures, runs_for_totals, times_without_total
 from sbmlmicro.running.microsimulation.summaries import Watcher, summarise

@@ -10,7 +10,8 @@ from sbmlmicro.analysis.survey.result import SERIES, SurveyResult, setting, tota
 from sbmlmicro.analysis.survey.tables import took_part
 from sbmlmicro.expr.tree import ONE, ZERO, Draw, Expr, rewrite
 from sbmlmicro.model.common.nodes import from_python
-from sbmlmicro.model.disease.definition import Definition, Model
+from sbmlmicro.model.common.parts import Definition
+from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.report.html.blocks import code, facts, notice, paragraph, part, result_table, table
 from sbmlmicro.report.html.charts import Facet, Line, chart
 from sbmlmicro.report.html.disease import model_sections

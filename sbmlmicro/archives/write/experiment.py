@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from sbmlmicro.api.run import time_label
 from sbmlmicro.archives.run.series import check_size, report_columns
 from sbmlmicro.archives.sedml import kisao
 from sbmlmicro.archives.sedml.experiment import (
@@ -35,10 +34,12 @@ from sbmlmicro.engine.native.tasks import split
 from sbmlmicro.engine.summary.table import Summariser
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.expr.tree import Name, call
+from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.model.disease import definition
 from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.disease.semantics import spell_out
 from sbmlmicro.results.table import Columns, column_titles
+from sbmlmicro.running.microsimulation.run import time_label
 from sbmlmicro.running.options import Sampling
 from sbmlmicro.translate.ids import PERSON, Ids
 from sbmlmicro.translate.to_sbml.totals import total_id, total_name
@@ -137,7 +138,7 @@ def expected_reports(
 def _each_repetition(model: Model, names: list[str], sampling: Sampling) -> Floats:
     """[repetition, time, name]"""
     measures = tuple(
-        definition.Definition(name, call("count" if name in model.position else "mean", Name(name)))
+        Definition(name, call("count" if name in model.position else "mean", Name(name)))
         for name in names
     )
     plain = replace(model, report=definition.Report(measures=measures))

@@ -8,9 +8,9 @@ from pathlib import Path
 from sbmlmicro.archives.combine.read import inside
 from sbmlmicro.base.errors import InputError, Location, SbmlmicroWarning
 from sbmlmicro.base.files import read_bytes
+from sbmlmicro.model.common.model_file import read_tree
 from sbmlmicro.model.common.nodes import Node
 from sbmlmicro.model.disease.definition import Model
-from sbmlmicro.model.disease.read import read_tree
 from sbmlmicro.model.disease.write import model_content, model_hash, model_yaml, population_csv
 from sbmlmicro.model.flows import write as flows
 from sbmlmicro.model.flows.definition import FlowModel

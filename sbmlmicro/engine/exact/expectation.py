@@ -22,7 +22,8 @@ from sbmlmicro.engine.summary.measures import (
 from sbmlmicro.engine.summary.table import Summary, summary_shape
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.expr.tree import Call, Expr, walk
-from sbmlmicro.model.disease.definition import OTHER, Definition, Model
+from sbmlmicro.model.common.parts import OTHER, Definition
+from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.disease.semantics import spell_out
 
 

@@ -16,7 +16,8 @@ from sbmlmicro.engine.exact.averaging import averaged_among, pooled
 from sbmlmicro.engine.faults import Check, who_and_when
 from sbmlmicro.expr.evaluate import Floats, Resolver, evaluate
 from sbmlmicro.expr.tree import TIME, Call, Draw, Expr, Invoke, Name, draws
-from sbmlmicro.model.disease.definition import STEPS, Model
+from sbmlmicro.model.common.built_ins import STEPS
+from sbmlmicro.model.disease.definition import Model
 
 # People who start alike form a cohort, which is named by the number of its first person.
 COHORT = "(cohort)"

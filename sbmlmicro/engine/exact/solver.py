@@ -15,7 +15,8 @@ from sbmlmicro.engine.faults import start_check
 from sbmlmicro.engine.summary.observers import Observer
 from sbmlmicro.expr.tree import ZERO, draws
 from sbmlmicro.model.common.formulas import names_used
-from sbmlmicro.model.disease.definition import NO_STATE, Definition, Model, Process
+from sbmlmicro.model.common.parts import Definition
+from sbmlmicro.model.disease.definition import NO_STATE, Model, Process
 from sbmlmicro.model.disease.probabilities import sound_start
 from sbmlmicro.model.disease.processes import starting_shares
 from sbmlmicro.model.disease.semantics import starting_order

@@ -11,8 +11,9 @@ from sbmlmicro.engine.exact.mass import Mass, together
 from sbmlmicro.engine.faults import bounds_check, exits_check, nan_check
 from sbmlmicro.expr.evaluate import Floats, evaluate
 from sbmlmicro.expr.tree import Draw, Expr, Name, Number, draws
+from sbmlmicro.model.common.bounds import within
 from sbmlmicro.model.disease.definition import NO_STATE, Phase, Process, RandomOrder, Transition
-from sbmlmicro.model.disease.probabilities import from_rates, sound_exits, within
+from sbmlmicro.model.disease.probabilities import from_rates, sound_exits
 from sbmlmicro.model.disease.processes import (
     AT_REST,
     DONE,

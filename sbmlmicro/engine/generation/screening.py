@@ -9,17 +9,11 @@ from dataclasses import dataclass, replace
 
 from sbmlmicro.base.errors import Location
 from sbmlmicro.expr.tree import ONE, TRUE, ZERO, Call, Draw, Expr, Name, call
+from sbmlmicro.model.common.bounds import within
+from sbmlmicro.model.common.built_ins import INDEX
 from sbmlmicro.model.common.formulas import names_used, parts_used
-from sbmlmicro.model.disease.definition import (
-    INDEX,
-    LEAST_REPORT,
-    Definition,
-    Model,
-    Population,
-    Process,
-    Recipe,
-)
-from sbmlmicro.model.disease.probabilities import within
+from sbmlmicro.model.common.parts import Definition
+from sbmlmicro.model.disease.definition import LEAST_REPORT, Model, Population, Process, Recipe
 from sbmlmicro.model.disease.processes import enclosing, starting_shares
 from sbmlmicro.model.disease.semantics import spell_out, starting_order
 

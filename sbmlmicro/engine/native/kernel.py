@@ -22,8 +22,8 @@ from sbmlmicro.jit.lower import real
 from sbmlmicro.jit.machine import Compiled, compile_module, processor
 from sbmlmicro.jit.memory import Array, ArrayField, Record, ScalarField
 from sbmlmicro.jit.values import INT, REAL, Value, choose, least
+from sbmlmicro.model.common import built_ins
 from sbmlmicro.model.common.formulas import parts_used
-from sbmlmicro.model.disease import definition
 from sbmlmicro.model.disease.definition import BLOCK, LANES, Model
 from sbmlmicro.model.disease.traversal import change_expressions, expressions
 
@@ -165,7 +165,7 @@ def _with_common_parts(model: Model) -> tuple[Model, dict[str, Expr]]:
         return any(
             part.id not in shared
             if isinstance(part, Name)
-            else isinstance(part, Draw) or part in (definition.ACTIVE, definition.INDEX)
+            else isinstance(part, Draw) or part in (built_ins.ACTIVE, built_ins.INDEX)
             for part in parts_used(node, model.formulas)
         )
 

@@ -18,8 +18,9 @@ from sbmlmicro.jit.code import Argument, Function, subroutine
 from sbmlmicro.jit.lower import real
 from sbmlmicro.jit.memory import Array
 from sbmlmicro.jit.values import Value, choose
+from sbmlmicro.model.common.built_ins import STEPS
 from sbmlmicro.model.common.lookup import Lookup
-from sbmlmicro.model.disease.definition import BLOCK, LANES, STEPS, Model
+from sbmlmicro.model.disease.definition import BLOCK, LANES, Model
 
 # A failed check writes these, then the values of the names that it uses, then those it checked.
 FAULT_HEADER = ("check", "repetition", "person", "step")

@@ -11,10 +11,10 @@ from sbmlmicro.expr.expansions import CHECKED
 from sbmlmicro.expr.tree import Call, Draw, Expr, Name, Number
 from sbmlmicro.jit.lower import real, truth
 from sbmlmicro.jit.values import Value, choose, is_nan
+from sbmlmicro.model.common.bounds import within
 from sbmlmicro.model.common.formulas import Formulas, parts_used
 from sbmlmicro.model.common.nan import may_be_nan
 from sbmlmicro.model.disease.definition import Phase, RandomOrder, Rule
-from sbmlmicro.model.disease.probabilities import within
 from sbmlmicro.model.disease.processes import DONE, unit_draw
 
 _SLOW = ("exp", "log", "log10", "^", "expit", "logit")

@@ -14,8 +14,9 @@ from sbmlmicro.engine.native.transitions import pick, take_transitions
 from sbmlmicro.expr.tree import ZERO, Name
 from sbmlmicro.jit.lower import applied, real
 from sbmlmicro.jit.values import Value, choose
-from sbmlmicro.model.disease.checks import is_literal
-from sbmlmicro.model.disease.definition import NO_STATE, Definition, Model, Process
+from sbmlmicro.model.common.constants import is_literal
+from sbmlmicro.model.common.parts import Definition
+from sbmlmicro.model.disease.definition import NO_STATE, Model, Process
 from sbmlmicro.model.disease.probabilities import sound_start
 from sbmlmicro.model.disease.processes import starting_shares, unit_draw
 from sbmlmicro.model.disease.semantics import starting_order

@@ -13,7 +13,8 @@ from sbmlmicro.jit.lower import real
 from sbmlmicro.jit.memory import Array
 from sbmlmicro.jit.values import REAL, Value, choose, is_nan
 from sbmlmicro.model.common.nan import may_be_nan
-from sbmlmicro.model.disease.definition import LANES, OTHER, Definition, Grouping, Rule
+from sbmlmicro.model.common.parts import OTHER, Definition
+from sbmlmicro.model.disease.definition import LANES, Grouping, Rule
 
 
 def tally_block(block: Block, tally: Tally, totals: Array) -> None:

@@ -10,7 +10,7 @@ from sbmlmicro.engine.native.rules import apply_rules, take_turns
 from sbmlmicro.expr.tree import Expr, Name, Number
 from sbmlmicro.jit.lower import applied, real
 from sbmlmicro.jit.values import Value, choose
-from sbmlmicro.model.disease.checks import is_literal
+from sbmlmicro.model.common.constants import is_literal
 from sbmlmicro.model.disease.definition import NO_STATE, Model, Process, Transition
 from sbmlmicro.model.disease.probabilities import from_rates, sound_exits
 from sbmlmicro.model.disease.processes import exit_draw, leaving_order, move, moving, turn_key

@@ -9,9 +9,11 @@ from sbmlmicro.base.errors import NOWHERE, Location
 from sbmlmicro.engine.summary.observers import Observer, Observers, row_times
 from sbmlmicro.expr.evaluate import Floats, evaluate
 from sbmlmicro.expr.tree import ONE, Call, Expr, Name, call, map_children, walk
+from sbmlmicro.model.common.built_ins import OVER_INTERVALS
 from sbmlmicro.model.common.formulas import written_out
 from sbmlmicro.model.common.nan import exposing_nan
-from sbmlmicro.model.disease.definition import OTHER, OVER_INTERVALS, Definition, Grouping, Model
+from sbmlmicro.model.common.parts import OTHER, Definition
+from sbmlmicro.model.disease.definition import Grouping, Model
 from sbmlmicro.model.disease.semantics import person_term
 
 HEAD_COUNT = 0  # the term that counts a stratum's people

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from sbmlmicro.base.errors import Location
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import FALSE, TIME, ZERO, Call, Expr, Name, Number, call, joined, rewrite
+from sbmlmicro.model.common.built_ins import ACTIVE, OF_THE_PAST
 from sbmlmicro.model.common.nan import exposing_nan
-from sbmlmicro.model.disease.definition import ACTIVE, OF_THE_PAST, Model
+from sbmlmicro.model.disease.definition import Model
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from sbmlmicro.expr.parse import parse
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import Name, Select, Vector
 from sbmlmicro.importers.relational.schema import JSON_STARTS, RELATIONS, Row
+from sbmlmicro.model.common.names import check_names
 from sbmlmicro.model.common.nodes import Node, from_python, scalar
-from sbmlmicro.model.disease.checks import check_names
 from sbmlmicro.model.flows.read import KEYS
 
 _END = "100"  # as for SBML, which has none either

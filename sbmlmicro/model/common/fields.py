@@ -9,9 +9,10 @@ from dataclasses import dataclass
 from sbmlmicro.base.errors import InputError, LimitError, Location, did_you_mean
 from sbmlmicro.expr.parse import parse
 from sbmlmicro.expr.tree import TIME, Expr, names
+from sbmlmicro.model.common.constants import constant_value
 from sbmlmicro.model.common.language import BUILT_IN, Place, Vocabulary
 from sbmlmicro.model.common.nodes import Node
-from sbmlmicro.model.disease.semantics import constant_value
+from sbmlmicro.model.common.parts import Bounds
 
 
 @dataclass
@@ -115,3 +116,24 @@ def step_length(node: Node) -> float:
     if not 0 < length < math.inf:
         node.fail("`step_length` must be above 0")
     return length
+
+
+_TYPES = ("number", "integer", "boolean")
+
+
+def read_bounds(parts: Mapping[str, Node], whole: Node) -> Bounds:
+    kind, node = text_or(parts, "type", "number"), parts["bounds"]
+    if kind not in _TYPES:
+        parts["type"].fail(
+            f"unknown type `{kind}`", did_you_mean(kind, _TYPES), code="unknown-name"
+        )
+    low, high = (0.0, 1.0) if kind == "boolean" else (-math.inf, math.inf)
+    if node.value is not None:
+        ends = [number(end, "a bound") for end in node.items("`bounds`")]
+        if len(ends) == 2:
+            low, high = max(low, ends[0]), min(high, ends[1])
+        if len(ends) != 2 or low > high or math.inf in (low, -high):
+            node.fail(
+                "`bounds` are the lowest and the highest value", "write [0, inf] for 0 or more"
+            )
+    return Bounds(low + 0.0, high + 0.0, kind != "number", whole.where)

@@ -10,16 +10,16 @@ from typing import TypeAlias
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import InputError, LimitError, Location
 from sbmlmicro.expr.tree import Call, Draw, Expr, Invoke, Name, draws, map_children, walk
-from sbmlmicro.model.common.lookup import Lookup
-from sbmlmicro.model.disease.definition import (
+from sbmlmicro.model.common.built_ins import (
     ACTIVE,
     AGGREGATES,
     OF_A_STATE,
     OF_THE_PAST,
     OVER_INTERVALS,
     STEPS,
-    Formula,
 )
+from sbmlmicro.model.common.lookup import Lookup
+from sbmlmicro.model.common.parts import Formula
 
 Formulas: TypeAlias = Mapping[str, Formula | Lookup]
 

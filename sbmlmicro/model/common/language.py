@@ -34,9 +34,7 @@ from sbmlmicro.expr.tree import (
     rewrite,
     walk,
 )
-from sbmlmicro.model.common.formulas import Formulas, parts_used, written_out
-from sbmlmicro.model.disease.categories import Kinds, Labels
-from sbmlmicro.model.disease.definition import (
+from sbmlmicro.model.common.built_ins import (
     ACTIVE,
     AGGREGATES,
     ALIVE,
@@ -46,9 +44,10 @@ from sbmlmicro.model.disease.definition import (
     OF_THE_PAST,
     OVER_INTERVALS,
     STEPS,
-    Model,
     StepLength,
 )
+from sbmlmicro.model.common.category_types import Kinds, Labels
+from sbmlmicro.model.common.formulas import Formulas, parts_used, written_out
 
 # A user's name wins over any of these, and `index()` still reaches the built-in.
 _OF_A_PERSON = {"index": INDEX, "alive": ALIVE, "active": ACTIVE}
@@ -107,17 +106,6 @@ class Vocabulary:
     categories: Mapping[str, Labels] = field(default_factory=dict)  # by variable
     labels: Mapping[str, float] = field(default_factory=dict)  # of them all, with their numbers
     step_length: float | None = None  # a flow model has none
-
-    @classmethod
-    def of(cls, model: Model) -> "Vocabulary":
-        states = {state: state for state in model.states}
-        states |= {p.name: p.splitter for p in model.subprocesses if p.splitter}
-        signatures = {name: len(formula.parameters) for name, formula in model.formulas.items()}
-        columns = dict.fromkeys(model.columns)
-        outcomes = [outcome.name for outcome in model.outcomes]
-        known = cls(model.parameters, columns, states, signatures, model.formulas, (), outcomes)
-        known = replace(known, categories=model.categories, labels=model.category_numbers)
-        return replace(known, step_length=model.step_length)
 
     @property
     def kinds(self) -> Kinds:

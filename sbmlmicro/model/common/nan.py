@@ -24,7 +24,7 @@ from sbmlmicro.expr.tree import (
     rewrite,
     substitute,
 )
-from sbmlmicro.model.disease.definition import INDEX, STEPS
+from sbmlmicro.model.common.built_ins import INDEX, STEPS
 
 _UNCHECKED = {checked: op for op, checked in CHECKED.items()}
 _NEVER_MAKE_NAN = frozenset({"neg", "abs", "floor", "ceil", "min", "max", "exp", "expit", "if"})

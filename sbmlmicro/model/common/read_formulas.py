@@ -24,9 +24,9 @@ from sbmlmicro.model.common.fields import Faults, entries, is_numeral, long_form
 from sbmlmicro.model.common.formulas import Formulas, in_order, mentions
 from sbmlmicro.model.common.language import BUILT_IN, RESERVED_FUNCTIONS, Vocabulary
 from sbmlmicro.model.common.lookup import Dimension, Lookup
+from sbmlmicro.model.common.names import check_names
 from sbmlmicro.model.common.nodes import Node
-from sbmlmicro.model.disease.checks import check_names
-from sbmlmicro.model.disease.definition import Formula
+from sbmlmicro.model.common.parts import Formula
 
 _SIGNATURE = re.compile(r"([^()]*?)\s*(?:\(([^()]*)\))?")
 _TABLE_KEYS = ("by", "values", "file", "value")

@@ -11,7 +11,7 @@ from ruamel.yaml.scalarstring import LiteralScalarString
 
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.model.common.lookup import Lookup
-from sbmlmicro.model.disease.definition import Bounds
+from sbmlmicro.model.common.parts import Bounds
 
 
 def yaml_text(content: dict[str, Any]) -> str:

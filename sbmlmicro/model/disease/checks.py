@@ -1,25 +1,25 @@
 """What can be known to be wrong with a model before it runs."""
 
 import math
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import InputError, LimitError, Location
-from sbmlmicro.expr.parse import KEYWORDS, NAME
-from sbmlmicro.expr.tree import Call, Draw, Expr, Invoke, Name, depth, draws, walk
+from sbmlmicro.expr.tree import Call, Draw, Expr, Name, depth, draws
+from sbmlmicro.model.common.bounds import bounds_problem
+from sbmlmicro.model.common.constants import VARYING, constant_value, is_literal
 from sbmlmicro.model.common.formulas import parts_used
+from sbmlmicro.model.common.parts import OTHER
+from sbmlmicro.model.common.scenarios import in_scenario
 from sbmlmicro.model.disease.categories import category_faults
-from sbmlmicro.model.disease.definition import AGGREGATES, OTHER, Model, RandomOrder
-from sbmlmicro.model.disease.probabilities import bounds_problem, exits_problem, start_problem
+from sbmlmicro.model.disease.definition import Model, RandomOrder
+from sbmlmicro.model.disease.probabilities import exits_problem, start_problem
 from sbmlmicro.model.disease.processes import starting_shares, unit_draw
-from sbmlmicro.model.disease.scenarios import in_scenario, with_scenario
-from sbmlmicro.model.disease.semantics import constant_value, spell_out, starting_order
+from sbmlmicro.model.disease.scenarios import with_scenario
+from sbmlmicro.model.disease.semantics import spell_out, starting_order
 from sbmlmicro.model.disease.structure import structural_faults
 from sbmlmicro.model.disease.traversal import expressions
-
-_VARYING = frozenset({"time", "elapsed", "index", "alive", "active", "steps", *AGGREGATES})
 
 
 def check_model(model: Model) -> None:
@@ -58,36 +58,13 @@ def faults_of(model: Model) -> Iterator[InputError]:
         yield error
 
 
-def check_names(declared: Iterable[tuple[str, Location]]) -> None:
-    """Of all that a model declares."""
-    seen: set[str] = set()
-    for name, where in declared:
-        if name in KEYWORDS:
-            message = f"`{name}` is a word of the expression language, so it cannot be a name"
-            raise InputError(message, where, code="bad-name")
-        if not (re.fullmatch(NAME, name) and name.isidentifier()):
-            hint = "use letters, digits and `_`, and no digit first"
-            raise InputError(f"`{name}` cannot be a name", where, hint, code="bad-name")
-        if name in seen:
-            raise InputError(f"`{name}` is declared twice", where, code="duplicate")
-        seen.add(name)
-
-
 def is_constant(node: Expr, model: Model) -> bool:
     """Whether the parameters alone decide the value."""
     return not any(
         isinstance(part, Draw)
-        or (isinstance(part, Call) and part.op in _VARYING)
+        or (isinstance(part, Call) and part.op in VARYING)
         or (isinstance(part, Name) and part.id not in model.parameters)
         for part in parts_used(node, model.formulas)
-    )
-
-
-def is_literal(node: Expr) -> bool:
-    """Whether the value is the same in every run."""
-    return not any(
-        isinstance(part, Name | Draw | Invoke) or (isinstance(part, Call) and part.op in _VARYING)
-        for part in walk(node)
     )
 
 

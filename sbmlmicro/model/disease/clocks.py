@@ -9,7 +9,8 @@ from dataclasses import replace
 from fractions import Fraction
 
 from sbmlmicro.expr.tree import TIME, ZERO, Expr, Name, call
-from sbmlmicro.model.disease.definition import Definition, Model, Rule
+from sbmlmicro.model.common.parts import Definition
+from sbmlmicro.model.disease.definition import Model, Rule
 
 _HIDDEN = re.compile(r"(origin|steps_since_origin)\((\w+)\)")
 _LARGEST_DENOMINATOR = 100_000

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -12,63 +11,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sbmlmicro.base.errors import NOWHERE, Location
-from sbmlmicro.expr.tree import Call, Expr, Number
+from sbmlmicro.expr.tree import Call, Expr
 from sbmlmicro.model.common.lookup import Lookup
+from sbmlmicro.model.common.parts import Bounds, Definition, Formula, Outcome
 from sbmlmicro.model.disease.multivariate import MultivariateNormal
 
-FORMAT = 1
 ROUNDING = 1e-12  # how far rounding may carry a probability, or a total, outside [0, 1]
 
 # The tree of a sum over people: person i goes to lane i % LANES of block i // BLOCK.
 LANES = 8
 BLOCK = 256
-
-INDEX = Call("index")
-ACTIVE = Call("active")
-ALIVE = Call("alive")
-ELAPSED = Call("elapsed")
-STEPS = Call("steps")  # in a correction alone
-AGGREGATES = ("count", "sum", "mean")
-OVER_INTERVALS = ("incidence", "affected", "person_time", "cumulative")
-OF_A_STATE = ("entered", "time_in_state", "interrupted")
-OF_THE_PAST = ("at_start", "ever")
-OTHER = "other"  # the label of people who match none
 MAIN = ""  # the name of the main process
 NO_STATE = -1.0  # in place of a state's position, in a process that is not running
 
 CANDIDATES = 10  # for each generated person, unless the recipe says otherwise
 STATISTICS = ("mean", "sd", "median", "min", "max", "sum", "count")  # of a population's target
 _SHARES = {"min": 0.0, "median": 0.5, "max": 1.0}
-
-
-@dataclass(frozen=True, slots=True)
-class StepLength(Number):
-    """The built-in `step_length`. It computes as any other number, and is written by its name."""
-
-
-@dataclass(frozen=True)
-class Definition:
-    """A named expression: an initial value, a probability of starting, a label or a measure."""
-
-    name: str
-    value: Expr
-    where: Location = field(default=NOWHERE, compare=False)
-
-
-@dataclass(frozen=True)
-class Formula:
-    name: str
-    parameters: tuple[str, ...]
-    body: Expr
-    where: Location = field(default=NOWHERE, compare=False)
-
-
-@dataclass(frozen=True)
-class Bounds:
-    low: float = -math.inf
-    high: float = math.inf
-    whole: bool = False
-    where: Location = field(default=NOWHERE, compare=False)
 
 
 @dataclass(frozen=True)
@@ -110,15 +68,6 @@ class Process:
     name: str
     states: tuple[str, ...]  # it starts in the first
     splitter: str | None = None  # the state that it runs inside
-
-
-@dataclass(frozen=True)
-class Outcome:
-    name: str
-    value: Expr  # for each unit of time
-    once: Expr
-    discount: Expr
-    where: Location = field(default=NOWHERE, compare=False)
 
 
 @dataclass(frozen=True)

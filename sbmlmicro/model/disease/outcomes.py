@@ -3,15 +3,9 @@
 from dataclasses import replace
 
 from sbmlmicro.expr.tree import NAN, ONE, TIME, ZERO, Call, Expr, Name, Number, call, joined
-from sbmlmicro.model.disease.definition import (
-    ALIVE,
-    ELAPSED,
-    STEPS,
-    Definition,
-    Model,
-    Outcome,
-    Rule,
-)
+from sbmlmicro.model.common.built_ins import ALIVE, ELAPSED, STEPS
+from sbmlmicro.model.common.parts import Definition, Outcome
+from sbmlmicro.model.disease.definition import Model, Rule
 
 _AT_AN_END = call("or", call("==", TIME, 0), call("==", TIME, STEPS))
 CORRECTIONS: dict[str, Expr] = {

@@ -2,13 +2,13 @@
 
 import math
 import operator
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from functools import reduce
 
-from sbmlmicro.base.errors import InputError, Location
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.tree import Expr, Number, call, joined
-from sbmlmicro.model.disease.definition import ROUNDING, Bounds, Definition, Transition
+from sbmlmicro.model.common.parts import Definition
+from sbmlmicro.model.disease.definition import ROUNDING, Transition
 
 
 def is_probability(value: float) -> bool:
@@ -46,27 +46,6 @@ def start_problem(shares: Sequence[Definition], values: Sequence[float]) -> tupl
     return None
 
 
-def bounds_problem(name: str, value: float, bounds: Bounds) -> str | None:
-    if not bounds.low <= value <= bounds.high:
-        ends = f"[{shortest(bounds.low)}, {shortest(bounds.high)}]"
-        return f"`{name}` is {shortest(value)}, outside its bounds {ends}"
-    if bounds.whole and math.isfinite(value) and not value.is_integer():
-        return f"`{name}` is {shortest(value)}, and must be a whole number"
-    return None
-
-
-def bounds_demand(name: str, bounds: Bounds) -> str:
-    kind = "be a whole number in" if bounds.whole else "lie in"
-    return f"{name} must {kind} [{shortest(bounds.low)}, {shortest(bounds.high)}]."
-
-
-def within(value: Expr, bounds: Bounds) -> Expr:
-    tests = [call(">=", value, bounds.low)] * (bounds.low > -math.inf)
-    tests += [call("<=", value, bounds.high)] * (bounds.high < math.inf)
-    tests += [call("==", value, call("floor", value))] * bounds.whole
-    return joined("and", tests)
-
-
 def sound_exits(shares: Sequence[Expr], must_leave: bool) -> Expr:
     total = joined("+", shares)
     tests = [call(">=", share, -ROUNDING) for share in shares]
@@ -90,13 +69,3 @@ def from_rates(
         # A huge number stands for "at once". In a shorter unit of time, their sum is finite.
         rates, step_length = [call("/", r, len(rates)) for r in rates], step_length * len(rates)
     return [call("probability_from_rate", r, joined("+", rates), step_length) for r in rates]
-
-
-def check_values(
-    values: Mapping[str, float], bounds: Mapping[str, Bounds], where: Callable[[str], Location]
-) -> None:
-    for name, value in values.items():
-        if math.isnan(value):
-            raise InputError(f"`{name}` is NaN", where(name), code="out-of-bounds")
-        if name in bounds and (problem := bounds_problem(name, value, bounds[name])):
-            raise InputError(problem, bounds[name].where, code="out-of-bounds")

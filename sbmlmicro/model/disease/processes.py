@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from graphlib import TopologicalSorter
 
 from sbmlmicro.expr.tree import ONE, ZERO, Draw, Expr, Name, Number, call, joined
-from sbmlmicro.model.disease.definition import MAIN, Definition, Model, Process, Transition
+from sbmlmicro.model.common.parts import Definition
+from sbmlmicro.model.disease.definition import MAIN, Model, Process, Transition
 
 JOINING, PASSING, AT_REST, DONE = -1.0, 0.0, 1.0, 3.0
 

@@ -1,23 +1,24 @@
 """The model file to a `Model`."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.codes import WARNING_CODES
-from sbmlmicro.base.errors import InputError, UnsupportedError, allow, did_you_mean
-from sbmlmicro.base.files import PathLike, decode, read_bytes
+from sbmlmicro.base.errors import InputError
+from sbmlmicro.base.files import PathLike
 from sbmlmicro.base.tables.read import TextTable
 from sbmlmicro.expr.tree import ZERO
 from sbmlmicro.model.common import fields
 from sbmlmicro.model.common.fields import Faults, Reader, text_or
-from sbmlmicro.model.common.language import Vocabulary
 from sbmlmicro.model.common.metadata import read_metadata
-from sbmlmicro.model.common.nodes import Node, from_python, from_yaml
+from sbmlmicro.model.common.model_file import check_format, read_allow, read_notes, read_tree
+from sbmlmicro.model.common.names import check_names
+from sbmlmicro.model.common.nodes import Node, from_python
+from sbmlmicro.model.common.parts import Outcome
 from sbmlmicro.model.common.read_formulas import read_formulas, read_signatures
-from sbmlmicro.model.disease.checks import check_names, faults_under_scenarios
-from sbmlmicro.model.disease.definition import FORMAT, Model, Outcome, Population
+from sbmlmicro.model.disease.checks import faults_under_scenarios
+from sbmlmicro.model.disease.definition import Model, Population
 from sbmlmicro.model.disease.population import population_from, read_population, with_population
 from sbmlmicro.model.disease.sections.decisions import (
     read_correction,
@@ -30,6 +31,7 @@ from sbmlmicro.model.disease.sections.recipe import is_recipe, read_recipe
 from sbmlmicro.model.disease.sections.report import read_report
 from sbmlmicro.model.disease.sections.rules import read_phase, read_transitions
 from sbmlmicro.model.disease.sections.states import marked_states, read_start, read_states
+from sbmlmicro.model.disease.vocabulary import vocabulary_of
 
 KEYS = (
     *("format", "name", "description", "metadata", "notes", "steps", "time_unit", "step_length"),
@@ -44,14 +46,6 @@ def read_model(path: PathLike, faults: list[InputError] | None = None) -> Model:
     """With a list for `faults`, reading goes on past all that it can, and the model is not fit
     to run unless the list stays empty."""
     return disease_model(read_tree(path), str(path), Faults(faults))
-
-
-def read_tree(path: PathLike) -> Node:
-    return from_yaml(decode(read_bytes(path, limits.MODEL_FILE_BYTES), str(path)), str(path))
-
-
-def is_flow_model(root: Node) -> bool:
-    return not root.entries("a model file").keys().isdisjoint(["species", "interactions"])
 
 
 def model_from_mapping(content: Mapping[str, object]) -> Model:
@@ -131,7 +125,7 @@ def _declarations(top: Mapping[str, Node], file: str, faults: Faults) -> tuple[M
         declared=dict(declared),
     )
     counts = {each.name: len(each.parameters) for each in signatures}
-    vocabulary = replace(Vocabulary.of(model), signatures=counts)
+    vocabulary = replace(vocabulary_of(model), signatures=counts)
     formulas = read_formulas(signatures, vocabulary, Path(file).parent, faults)
     reader = Reader(replace(vocabulary, formulas=formulas), model.states, faults)
     quantities = read_quantities(parameters, variables, reader)
@@ -146,36 +140,6 @@ def _declarations(top: Mapping[str, Node], file: str, faults: Faults) -> tuple[M
         bounds=quantities.bounds,
         distributions=tuple(quantities.distributions),
     ), reader
-
-
-def check_format(root: Node) -> None:
-    node = root.entries("a model file").get("format")
-    if node and node.text("`format`") != str(FORMAT):
-        message = f"the file has format {node.value}, and this version reads format {FORMAT}"
-        raise UnsupportedError(message, node.where, "upgrade sbmlmicro")
-
-
-def read_allow(node: Node) -> tuple[str, ...]:
-    """The codes take effect at once, since reading the rest of the file may warn."""
-    codes = tuple(item.text("a warning's code") for item in node.items("`allow`"))
-    for item, code in zip(node.items("`allow`"), codes, strict=True):
-        if code not in WARNING_CODES:
-            hint = did_you_mean(code, WARNING_CODES) or "a warning shows its code in brackets"
-            item.fail(f"no warning has the code `{code}`", hint, code="unknown-name")
-    allow(codes)
-    return codes
-
-
-def read_notes(node: Node, declared: Collection[str]) -> dict[str, str]:
-    notes = node.entries("`notes`")
-    for name, entry in notes.items():
-        if name not in declared:
-            entry.fail(
-                f"a note on the unknown name `{name}`",
-                did_you_mean(name, declared),
-                code="unknown-name",
-            )
-    return {name: entry.text("a note") for name, entry in notes.items()}
 
 
 def _population(node: Node, model: Model, reader: Reader) -> Population:

@@ -7,6 +7,7 @@ from typing import overload
 
 from sbmlmicro.base.errors import InputError, Location, OptionError, did_you_mean
 from sbmlmicro.expr.tree import TIME, Draw, Expr, Name, call, joined, rewrite, substitute
+from sbmlmicro.model.common.constants import constant_value
 from sbmlmicro.model.common.formulas import (
     change_formulas,
     names_used,
@@ -15,9 +16,9 @@ from sbmlmicro.model.common.formulas import (
     without_placed_formulas,
     written_out,
 )
-from sbmlmicro.model.disease.definition import Bounds, Definition, Model, Rule, Scenario
-from sbmlmicro.model.disease.probabilities import bounds_problem
-from sbmlmicro.model.disease.semantics import constant_value
+from sbmlmicro.model.common.parts import Definition
+from sbmlmicro.model.common.scenarios import check_setting
+from sbmlmicro.model.disease.definition import Model, Rule, Scenario
 from sbmlmicro.model.disease.traversal import change_expressions, change_rules
 from sbmlmicro.model.flows.definition import FlowModel, FlowScenario
 
@@ -32,21 +33,6 @@ def scenario_named(model: Model | FlowModel, name: str) -> Scenario | FlowScenar
         hint = did_you_mean(name, known) if known else "the model has no `scenarios`"
         raise OptionError(f"unknown scenario `{name}`", Location(model.file), hint)
     return known[name]
-
-
-def in_scenario(name: str, error: InputError) -> InputError:
-    return error.reworded(f"in the scenario `{name}`, {error.message}")
-
-
-def check_setting(
-    scenario: str, setting: Definition, value: float, bounds: Mapping[str, Bounds]
-) -> None:
-    """`value` is what the scenario's setting comes to."""
-    problem = f"`{setting.name}` is NaN" if value != value else None
-    if setting.name in bounds:
-        problem = problem or bounds_problem(setting.name, value, bounds[setting.name])
-    if problem:
-        raise in_scenario(scenario, InputError(problem, setting.where, code="out-of-bounds"))
 
 
 def values_under(

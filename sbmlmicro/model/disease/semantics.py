@@ -6,12 +6,10 @@ the branch that was taken. The formulas that remain are plain functions.
 """
 
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
 from sbmlmicro.base.errors import InputError, Location
-from sbmlmicro.expr.evaluate import evaluate
 from sbmlmicro.expr.expansions import from_distrib
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import (
@@ -27,32 +25,19 @@ from sbmlmicro.expr.tree import (
     joined,
     rewrite,
 )
+from sbmlmicro.model.common.built_ins import ACTIVE, AGGREGATES, ALIVE, ELAPSED, StepLength
 from sbmlmicro.model.common.formulas import (
-    Formulas,
     change_formulas,
     names_used,
     plain_functions,
     with_parameters,
     without_placed_formulas,
-    written_out,
 )
 from sbmlmicro.model.common.nan import exposing_nan
+from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.model.disease.categories import shares
 from sbmlmicro.model.disease.clocks import with_clock_rules
-from sbmlmicro.model.disease.definition import (
-    ACTIVE,
-    AGGREGATES,
-    ALIVE,
-    ELAPSED,
-    Definition,
-    Model,
-    Phase,
-    Process,
-    RandomOrder,
-    Report,
-    Rule,
-    StepLength,
-)
+from sbmlmicro.model.disease.definition import Model, Phase, Process, RandomOrder, Report, Rule
 from sbmlmicro.model.disease.outcomes import with_outcomes_as_variables
 from sbmlmicro.model.disease.processes import starting_shares
 from sbmlmicro.model.disease.tracking import track
@@ -232,11 +217,3 @@ def starting_order(model: Model) -> list[Definition | Process]:
         places = [item.where for name in cycle if isinstance(item := items[name], Definition)]
         message = f"initial values use each other in a circle: {' -> '.join(cycle)}"
         raise InputError(message, (places or [model.start[-1].where])[0], code="cycle") from None
-
-
-def constant_value(
-    node: Expr, parameters: Mapping[str, float], formulas: Formulas | None = None
-) -> float:
-    values: dict[Expr, float] = {Name(name): value for name, value in parameters.items()}
-    plain = written_out(node, formulas or {}, Location())
-    return float(evaluate(exposing_nan(plain), values.__getitem__))

@@ -23,16 +23,10 @@ from sbmlmicro.expr.tree import (
     substitute,
     walk,
 )
+from sbmlmicro.model.common.built_ins import ELAPSED, OF_THE_PAST, OVER_INTERVALS, STEPS
 from sbmlmicro.model.common.formulas import names_used, written_out
-from sbmlmicro.model.disease.definition import (
-    ELAPSED,
-    OF_THE_PAST,
-    OVER_INTERVALS,
-    STEPS,
-    Definition,
-    Model,
-    rules_of,
-)
+from sbmlmicro.model.common.parts import Definition
+from sbmlmicro.model.disease.definition import Model, rules_of
 from sbmlmicro.model.disease.outcomes import correction_weight, with_outcomes_as_variables
 from sbmlmicro.model.disease.semantics import with_default_measures
 

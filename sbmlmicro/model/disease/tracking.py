@@ -9,14 +9,9 @@ from dataclasses import replace
 
 from sbmlmicro.base.errors import Location
 from sbmlmicro.expr.tree import ONE, ZERO, Call, Expr, Name, call, rewrite, walk
-from sbmlmicro.model.disease.definition import (
-    ACTIVE,
-    OF_A_STATE,
-    Definition,
-    Model,
-    Rule,
-    Transition,
-)
+from sbmlmicro.model.common.built_ins import ACTIVE, OF_A_STATE
+from sbmlmicro.model.common.parts import Definition
+from sbmlmicro.model.disease.definition import Model, Rule, Transition
 from sbmlmicro.model.disease.processes import entered_with
 from sbmlmicro.model.disease.traversal import change_expressions, expressions, is_over_everyone
 

@@ -5,16 +5,10 @@ from dataclasses import replace
 
 from sbmlmicro.base.errors import Location
 from sbmlmicro.expr.tree import Call, Expr
+from sbmlmicro.model.common.built_ins import INDEX
 from sbmlmicro.model.common.formulas import parts_used
-from sbmlmicro.model.disease.definition import (
-    INDEX,
-    Definition,
-    Model,
-    Outcome,
-    Phase,
-    RandomOrder,
-    Rule,
-)
+from sbmlmicro.model.common.parts import Definition, Outcome
+from sbmlmicro.model.disease.definition import Model, Phase, RandomOrder, Rule
 
 
 def change_rules(model: Model, change: Callable[[Rule, str], Rule]) -> Model:

@@ -10,9 +10,10 @@ from sbmlmicro.base.errors import NOWHERE
 from sbmlmicro.base.tables.cells import text_cell
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import ONE, ZERO, Category, Expr, Number
+from sbmlmicro.model.common.built_ins import StepLength
 from sbmlmicro.model.common.formulas import Formulas, without_placed_formulas
-from sbmlmicro.model.common.language import Vocabulary
 from sbmlmicro.model.common.lookup import Lookup
+from sbmlmicro.model.common.parts import FORMAT, Definition, Formula, Outcome
 from sbmlmicro.model.common.yaml_output import (
     inline,
     inline_mapping,
@@ -25,19 +26,14 @@ from sbmlmicro.model.common.yaml_output import (
 from sbmlmicro.model.disease.categories import as_text
 from sbmlmicro.model.disease.definition import (
     CANDIDATES,
-    FORMAT,
     MAIN,
-    Definition,
-    Formula,
     Model,
-    Outcome,
     Population,
     RandomOrder,
     Recipe,
     Report,
     Rule,
     Scenario,
-    StepLength,
     Target,
     Transition,
 )
@@ -45,6 +41,7 @@ from sbmlmicro.model.disease.outcomes import correction_weight
 from sbmlmicro.model.disease.population import STATE_COLUMN
 from sbmlmicro.model.disease.sections.decisions import is_correction_name
 from sbmlmicro.model.disease.traversal import change_rules
+from sbmlmicro.model.disease.vocabulary import vocabulary_of
 
 
 def model_yaml(model: Model, population_file: str = "") -> str:
@@ -100,7 +97,7 @@ def model_content(model: Model, population_file: str = "") -> dict[str, Any]:
 
 
 def correction_text(model: Model) -> str:
-    given, vocabulary = model.correction or "none", Vocabulary.of(model)
+    given, vocabulary = model.correction or "none", vocabulary_of(model)
     if isinstance(given, str) and is_correction_name(given, vocabulary):
         return given
     return show(vocabulary.spelled(correction_weight(model)))
@@ -168,7 +165,7 @@ class _Writer:
     def __init__(self, model: Model, lost: Formulas | None = None) -> None:
         self.model = model
         self.lost = lost or {}
-        self.vocabulary = Vocabulary.of(model)
+        self.vocabulary = vocabulary_of(model)
         self.initial = self.definitions(model.initial)
         self.distributions = self.definitions(model.distributions)
 

@@ -7,9 +7,7 @@ from itertools import repeat
 from sbmlmicro.base.errors import Location, SbmlmicroWarning
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.tree import Expr, Number
-from sbmlmicro.model.disease.advice.conditions import miswritten
-from sbmlmicro.model.disease.advice.distributions import far_from_values
-from sbmlmicro.model.disease.advice.outcomes import yearly_discount
+from sbmlmicro.model.common.advice import far_from_values, miswritten, yearly_discount
 from sbmlmicro.model.flows.checks import unfilled
 from sbmlmicro.model.flows.definition import Change, FlowModel, FlowScenario
 from sbmlmicro.model.flows.dependencies import array_of, mentioned, reached, set_by

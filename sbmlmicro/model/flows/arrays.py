@@ -11,9 +11,9 @@ from sbmlmicro.base.numbers import counted
 from sbmlmicro.expr.parse import parse
 from sbmlmicro.expr.tree import Expr, Name
 from sbmlmicro.model.common.fields import long_form, text_or
+from sbmlmicro.model.common.names import check_names
 from sbmlmicro.model.common.nodes import Node
-from sbmlmicro.model.disease.checks import check_names
-from sbmlmicro.model.disease.definition import OTHER
+from sbmlmicro.model.common.parts import OTHER
 from sbmlmicro.model.flows.definition import ColourClass, FlowModel, Index, Quantity, cell_name
 from sbmlmicro.model.flows.notation import read_heading
 

@@ -7,9 +7,9 @@ from sbmlmicro.base.errors import InputError, LimitError, Location, did_you_mean
 from sbmlmicro.base.numbers import counted
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import Call, Expr, Invoke, Name, draws, walk
-from sbmlmicro.model.disease.definition import Definition, Outcome
-from sbmlmicro.model.disease.probabilities import bounds_problem
-from sbmlmicro.model.disease.scenarios import in_scenario
+from sbmlmicro.model.common.bounds import bounds_problem
+from sbmlmicro.model.common.parts import Definition, Outcome
+from sbmlmicro.model.common.scenarios import in_scenario
 from sbmlmicro.model.flows.bindings import bindings_of
 from sbmlmicro.model.flows.definition import (
     Change,

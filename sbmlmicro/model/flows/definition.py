@@ -14,7 +14,7 @@ from typing import Any
 from sbmlmicro.base.errors import NOWHERE, Location
 from sbmlmicro.expr.tree import ONE, Expr, Number
 from sbmlmicro.model.common.lookup import Lookup
-from sbmlmicro.model.disease.definition import Bounds, Definition, Outcome
+from sbmlmicro.model.common.parts import Bounds, Definition, Outcome
 
 POINTS = 101
 

@@ -8,7 +8,7 @@ from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import ZERO, Expr, names
 from sbmlmicro.model.common.fields import entries, long_form, number, text_or
 from sbmlmicro.model.common.nodes import Node
-from sbmlmicro.model.disease.definition import Definition, Outcome
+from sbmlmicro.model.common.parts import Definition, Outcome
 from sbmlmicro.model.flows.arrays import check_indices, expression
 from sbmlmicro.model.flows.definition import (
     Change,

@@ -10,14 +10,13 @@ from typing import TypeVar
 from sbmlmicro.base import limits
 from sbmlmicro.expr.tree import ZERO
 from sbmlmicro.model.common import fields
-from sbmlmicro.model.common.fields import Faults, long_form, number, text_or
+from sbmlmicro.model.common.fields import Faults, long_form, number, read_bounds, text_or
 from sbmlmicro.model.common.metadata import read_metadata
+from sbmlmicro.model.common.model_file import check_format, read_allow, read_notes
+from sbmlmicro.model.common.names import check_names
 from sbmlmicro.model.common.nodes import Node
+from sbmlmicro.model.common.parts import Bounds, Definition, Outcome
 from sbmlmicro.model.common.read_formulas import Signature, read_signatures
-from sbmlmicro.model.disease.checks import check_names
-from sbmlmicro.model.disease.definition import Bounds, Definition, Outcome
-from sbmlmicro.model.disease.read import check_format, read_allow, read_notes
-from sbmlmicro.model.disease.sections.quantities import read_bounds
 from sbmlmicro.model.flows import arrays, processes
 from sbmlmicro.model.flows.arrays import expression
 from sbmlmicro.model.flows.checks import faults_under_scenarios

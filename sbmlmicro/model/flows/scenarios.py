@@ -8,8 +8,8 @@ from sbmlmicro.base.errors import InputError, Location, listed
 from sbmlmicro.expr.evaluate import evaluate
 from sbmlmicro.expr.tree import Draw, Expr, Invoke, Name, Number, draws, walk
 from sbmlmicro.model.common.nan import exposing_nan
-from sbmlmicro.model.disease.definition import Definition
-from sbmlmicro.model.disease.scenarios import check_setting
+from sbmlmicro.model.common.parts import Definition
+from sbmlmicro.model.common.scenarios import check_setting
 from sbmlmicro.model.flows.definition import Change, FlowModel, FlowScenario, Setting
 from sbmlmicro.model.flows.dependencies import names_in
 from sbmlmicro.model.flows.resolve import Meaning, Scope

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from sbmlmicro.base.errors import Location
 from sbmlmicro.expr.tree import TIME, Call, Expr, Invoke, Name, Number, Select, joined, rewrite
-from sbmlmicro.model.disease.checks import check_names
+from sbmlmicro.model.common.names import check_names
 from sbmlmicro.model.flows.bindings import bindings_of
 from sbmlmicro.model.flows.colours import Colour
 from sbmlmicro.model.flows.definition import (

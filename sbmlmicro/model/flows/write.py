@@ -8,6 +8,7 @@ from typing import Any
 
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import ZERO, Expr, Number
+from sbmlmicro.model.common.parts import FORMAT, OTHER, Definition, Outcome
 from sbmlmicro.model.common.yaml_output import (
     inline,
     inline_mapping,
@@ -17,7 +18,6 @@ from sbmlmicro.model.common.yaml_output import (
     table_content,
     yaml_text,
 )
-from sbmlmicro.model.disease.definition import FORMAT, OTHER, Definition, Outcome
 from sbmlmicro.model.flows.definition import (
     POINTS,
     Change,

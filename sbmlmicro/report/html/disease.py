@@ -9,7 +9,8 @@ from sbmlmicro.base.errors import LimitError
 from sbmlmicro.base.numbers import counted, shortest
 from sbmlmicro.expr.tree import Expr
 from sbmlmicro.model.common.lookup import Dimension, Lookup
-from sbmlmicro.model.disease.definition import Bounds, Formula, Model, Phase, RandomOrder, Rule
+from sbmlmicro.model.common.parts import Bounds, Formula
+from sbmlmicro.model.disease.definition import Model, Phase, RandomOrder, Rule
 from sbmlmicro.model.disease.processes import inside
 from sbmlmicro.model.flows.definition import FlowModel
 from sbmlmicro.report.diagram.network import flow_diagram

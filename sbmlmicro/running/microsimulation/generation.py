@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 from sbmlmicro.base.errors import listed, warn, warn_all
 from sbmlmicro.expr.show import show
-from sbmlmicro.model.common.language import Vocabulary
 from sbmlmicro.model.disease.advice.unused import without_effect
 from sbmlmicro.model.disease.definition import Model, Scenario, Target
+from sbmlmicro.model.disease.vocabulary import vocabulary_of
 
 if TYPE_CHECKING:
     from sbmlmicro.engine.generation.fit import Fit, Generated
@@ -31,7 +31,7 @@ def generated(model: Model) -> tuple[Model, Generated | None]:
 
 def described(target: Target, model: Model) -> str:
     """As in `mean(Age) where Male`."""
-    spelled = Vocabulary.of(model).spelled
+    spelled = vocabulary_of(model).spelled
     condition = f" where {show(spelled(target.condition))}" if target.condition else ""
     return f"{target.statistic}({show(spelled(target.value))}){condition}"
 

@@ -9,7 +9,6 @@ from typing import Any, Self
 
 import numpy as np
 
-from sbmlmicro.api.run import exact_summary, run_provenance, time_label
 from sbmlmicro.base import progress
 from sbmlmicro.base.errors import (
     Location,
@@ -25,14 +24,16 @@ from sbmlmicro.engine.native.engine import NativeEngine
 from sbmlmicro.engine.summary.table import by_titles, summary_shape
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.expr.tree import ONE
+from sbmlmicro.model.common.bounds import check_values
 from sbmlmicro.model.common.formulas import names_used
+from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.model.disease.checks import check_model, outcome_faults
-from sbmlmicro.model.disease.definition import Definition, Model, Scenario
-from sbmlmicro.model.disease.probabilities import check_values
+from sbmlmicro.model.disease.definition import Model, Scenario
 from sbmlmicro.model.disease.scenarios import scenario_named, values_under, with_scenario
 from sbmlmicro.model.disease.totals import corrected_measures, runs_for_totals, times_without_total
 from sbmlmicro.model.disease.write import correction_text, model_hash
 from sbmlmicro.running.microsimulation.generation import generated, warn_of_idle_changes
+from sbmlmicro.running.microsimulation.run import exact_summary, run_provenance, time_label
 from sbmlmicro.running.microsimulation.summaries import sweep
 from sbmlmicro.running.options import Changes, Sampling
 from sbmlmicro.running.sweeps.solver import Layout, Set, Solver

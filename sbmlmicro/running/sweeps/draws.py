@@ -14,7 +14,8 @@ from sbmlmicro.engine.native.tasks import Task
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.expr.tree import Number, draws, substitute
 from sbmlmicro.model.common.formulas import Formulas
-from sbmlmicro.model.disease.definition import Definition, Model, Population
+from sbmlmicro.model.common.parts import Definition
+from sbmlmicro.model.disease.definition import Model, Population
 from sbmlmicro.model.disease.semantics import spell_out
 from sbmlmicro.running.sweeps.solver import AnyModel
 

@@ -9,7 +9,7 @@ from typing import Any
 from sbmlmicro.base.errors import SimulationError, warn, warn_all
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.interpreter.request import LEAPING
-from sbmlmicro.model.disease.probabilities import check_values
+from sbmlmicro.model.common.bounds import check_values
 from sbmlmicro.model.disease.scenarios import scenario_named
 from sbmlmicro.model.flows.advice import advice
 from sbmlmicro.model.flows.checks import check_filled

@@ -6,8 +6,8 @@ from typing import TypeAlias
 
 from sbmlmicro.base.errors import OptionError
 from sbmlmicro.base.numbers import shortest
-from sbmlmicro.model.disease.definition import Bounds
-from sbmlmicro.model.disease.probabilities import bounds_problem
+from sbmlmicro.model.common.bounds import bounds_problem
+from sbmlmicro.model.common.parts import Bounds
 from sbmlmicro.model.flows.definition import FlowModel
 from sbmlmicro.running.options import Changes, names_in, real
 from sbmlmicro.running.sweeps.solver import AnyModel

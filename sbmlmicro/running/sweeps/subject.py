@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Generic, Self, TypeVar
 
 from sbmlmicro.base.errors import warn
-from sbmlmicro.model.disease.definition import Definition
+from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.running.options import Changes, Sampling
 from sbmlmicro.running.sweeps.solver import AnyModel, Layout, Precision, Solver
 

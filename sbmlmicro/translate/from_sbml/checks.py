@@ -10,8 +10,9 @@ from collections.abc import Callable, Iterable, Mapping
 from sbmlmicro.base import limits
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import TIME, Call, Expr, Name, Number, call, conjuncts, names
-from sbmlmicro.model.disease.definition import ROUNDING, Bounds, Model, RandomOrder
-from sbmlmicro.model.disease.probabilities import within
+from sbmlmicro.model.common.bounds import within
+from sbmlmicro.model.common.parts import Bounds
+from sbmlmicro.model.disease.definition import ROUNDING, Model, RandomOrder
 from sbmlmicro.sbml.elements import Event
 from sbmlmicro.translate.from_sbml.census_check import check_census
 from sbmlmicro.translate.from_sbml.exits import addends

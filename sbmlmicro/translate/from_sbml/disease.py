@@ -5,16 +5,10 @@ from dataclasses import replace
 from sbmlmicro.base.errors import Location
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.tree import TIME, Category, Expr, Invoke, Name, Number, call, rewrite
-from sbmlmicro.model.disease import definition
+from sbmlmicro.model.common import built_ins
+from sbmlmicro.model.common.parts import Definition, Formula
 from sbmlmicro.model.disease.checks import check_model
-from sbmlmicro.model.disease.definition import (
-    Definition,
-    Formula,
-    Model,
-    Population,
-    Process,
-    Report,
-)
+from sbmlmicro.model.disease.definition import Model, Population, Process, Report
 from sbmlmicro.model.disease.semantics import with_order_draws
 from sbmlmicro.model.disease.traversal import change_expressions, change_rules
 from sbmlmicro.sbml.document import Document
@@ -130,7 +124,7 @@ def _named(node: Expr, name: dict[str, str], purpose: str, outline: Outline) -> 
         if isinstance(part, Invoke):
             return Invoke(name[part.function], part.args)
         if part == Name(STEPS):
-            return definition.STEPS
+            return built_ins.STEPS
         if part == Name(STEP):
             return call("-" if offset < 0 else "+", TIME, abs(offset)) if offset else TIME
         if isinstance(part, Name) and part.id not in name:

@@ -4,10 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from sbmlmicro.expr.tree import ONE, ZERO, Call, Expr, Name, call, joined, substitute
-from sbmlmicro.model.disease.checks import is_literal
+from sbmlmicro.model.common.constants import constant_value, is_literal
 from sbmlmicro.model.disease.definition import Model, Transition
 from sbmlmicro.model.disease.processes import outermost_left
-from sbmlmicro.model.disease.semantics import constant_value
 from sbmlmicro.translate.from_sbml.person import PersonEvent
 from sbmlmicro.translate.ids import RANDOM, numbered
 

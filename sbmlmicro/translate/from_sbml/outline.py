@@ -13,9 +13,10 @@ from sbmlmicro.base.errors import NotADiseaseModelError, warn
 from sbmlmicro.expr.inline import inline
 from sbmlmicro.expr.parse import KEYWORDS
 from sbmlmicro.expr.tree import ONE, Call, Expr, Name, Number, call, conjuncts, draws, walk
-from sbmlmicro.model.disease.checks import check_names
+from sbmlmicro.model.common.names import check_names
+from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.model.disease.clocks import clock_behind
-from sbmlmicro.model.disease.definition import Definition, Model, Population, Process
+from sbmlmicro.model.disease.definition import Model, Population, Process
 from sbmlmicro.model.disease.processes import unit_draw
 from sbmlmicro.model.disease.sections.quantities import read_labels
 from sbmlmicro.model.disease.tracking import tracked_state

@@ -9,7 +9,7 @@ from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.expr.tree import (
     Expr,
 )
-from sbmlmicro.model.disease.definition import Formula
+from sbmlmicro.model.common.parts import Formula
 from sbmlmicro.sbml.elements import Event
 
 

@@ -35,8 +35,9 @@ from sbmlmicro.expr.tree import (
     walk,
     with_children,
 )
+from sbmlmicro.model.common.built_ins import ACTIVE, INDEX
 from sbmlmicro.model.common.nan import hiding_nan
-from sbmlmicro.model.disease.definition import ACTIVE, INDEX, Formula
+from sbmlmicro.model.common.parts import Formula
 from sbmlmicro.sbml.elements import Assignment, Axes, Event, Function, referenced_id
 from sbmlmicro.translate.booleans import as_number, untyped
 from sbmlmicro.translate.from_sbml.outline import Outline

@@ -10,13 +10,15 @@ from sbmlmicro.expr.tree import ONE, ZERO, Call, Draw, Expr, Name, names, rewrit
 from sbmlmicro.model.common.formulas import in_order, with_parameters
 from sbmlmicro.model.common.language import Place, Vocabulary
 from sbmlmicro.model.common.lookup import Lookup, as_lookup
-from sbmlmicro.model.disease.checks import check_names
+from sbmlmicro.model.common.names import check_names
+from sbmlmicro.model.common.parts import Formula
 from sbmlmicro.model.disease.clocks import with_clock_rules, without_clock_rules
-from sbmlmicro.model.disease.definition import Formula, Model, Rule
+from sbmlmicro.model.disease.definition import Model, Rule
 from sbmlmicro.model.disease.outcomes import with_outcomes_recognised
 from sbmlmicro.model.disease.semantics import chance_name, without_default_draw_names
 from sbmlmicro.model.disease.tracking import with_questions, with_tracking, without_tracking
 from sbmlmicro.model.disease.traversal import change_expressions, change_rules
+from sbmlmicro.model.disease.vocabulary import vocabulary_of
 from sbmlmicro.translate.from_sbml.person import cannot_import
 
 _PLACES = {
@@ -45,7 +47,7 @@ def readable(spelled: Model, where: Location) -> Model:
     model = replace(without_default_draw_names(_with_options(model)), formulas=formulas)
     model = with_outcomes_recognised(model)
     in_order(model.formulas)
-    vocabulary = Vocabulary.of(model)
+    vocabulary = vocabulary_of(model)
     for formula in model.formulas.values():
         check_names((name, where) for name in formula.parameters)
         _resolved(formula.body, vocabulary.within(formula.parameters), formula.where)

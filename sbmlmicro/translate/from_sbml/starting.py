@@ -20,7 +20,8 @@ from sbmlmicro.expr.tree import (
     joined,
     names,
 )
-from sbmlmicro.model.disease.definition import NO_STATE, Definition, Model, Process
+from sbmlmicro.model.common.parts import Definition
+from sbmlmicro.model.disease.definition import NO_STATE, Model, Process
 from sbmlmicro.translate.from_sbml.checks import starting_total
 from sbmlmicro.translate.from_sbml.exits import addends, stretch
 from sbmlmicro.translate.from_sbml.person import Person, cannot_import

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 from sbmlmicro.base.errors import Location
 from sbmlmicro.expr.tree import Expr, Name, call
+from sbmlmicro.model.common.bounds import bounds_demand, within
 from sbmlmicro.model.common.nan import may_be_nan
 from sbmlmicro.model.disease.checks import is_constant
 from sbmlmicro.model.disease.definition import Model
-from sbmlmicro.model.disease.probabilities import bounds_demand, sound_exits, sound_start, within
+from sbmlmicro.model.disease.probabilities import sound_exits, sound_start
 from sbmlmicro.model.disease.processes import starting_shares
 from sbmlmicro.translate.ids import ATTEMPT, INSTRUCTION, STEP, in_ids
 from sbmlmicro.translate.to_sbml.instructions import Program, exit_shares

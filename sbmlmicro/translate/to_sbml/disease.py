@@ -27,8 +27,9 @@ from sbmlmicro.expr.tree import (
     rewrite,
     walk,
 )
+from sbmlmicro.model.common.built_ins import ACTIVE, INDEX
 from sbmlmicro.model.common.formulas import in_order, parts_used
-from sbmlmicro.model.disease.definition import ACTIVE, INDEX, Model, Process
+from sbmlmicro.model.disease.definition import Model, Process
 from sbmlmicro.model.disease.processes import starting_shares, unit_draw
 from sbmlmicro.model.disease.semantics import spell_out
 from sbmlmicro.sbml.document import Document

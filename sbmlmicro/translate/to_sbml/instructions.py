@@ -9,11 +9,11 @@ from dataclasses import dataclass, field, replace
 
 from sbmlmicro.base.errors import NOWHERE, Location
 from sbmlmicro.expr.tree import ONE, ZERO, Expr, Name, Number, call, conjuncts, joined
-from sbmlmicro.model.disease.checks import is_literal
+from sbmlmicro.model.common.bounds import within
+from sbmlmicro.model.common.constants import constant_value, is_literal
 from sbmlmicro.model.disease.definition import Model, Phase, Process, RandomOrder, Rule, Transition
-from sbmlmicro.model.disease.probabilities import from_rates, within
+from sbmlmicro.model.disease.probabilities import from_rates
 from sbmlmicro.model.disease.processes import DONE, exit_draw, move, moving, turn_key, unit_draw
-from sbmlmicro.model.disease.semantics import constant_value
 from sbmlmicro.translate.ids import ATTEMPT, RANDOM, STEP, STEPS, in_ids, numbered
 
 BETWEEN_STEPS = 0

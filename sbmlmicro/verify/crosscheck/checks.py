@@ -1,7 +1,10 @@
 """The verdict of one comparison with the native engine."""
 
+from __future__ import annotations
+
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from sbmlmicro.verify.crosscheck.sbml import Difference
 
@@ -22,3 +25,25 @@ class Check:
     ]
     detail: str
     difference: Difference | None = None
+
+
+@dataclass(frozen=True, repr=False)
+class Crosscheck:
+    checks: tuple[Check, ...]
+    provenance: Mapping[str, Any]
+
+    @property
+    def ok(self) -> bool:
+        return not any(check.verdict == "differs" for check in self.checks)
+
+    @property
+    def difference(self) -> Difference | None:
+        """The first that was found, with its `person`, `step` and `variable`."""
+        return next((check.difference for check in self.checks if check.difference), None)
+
+    def __repr__(self) -> str:
+        width = max(len(check.against) for check in self.checks) + 1
+        return "\n".join(
+            f"native against {check.against + ':':<{width}} {check.verdict}: {check.detail}"
+            for check in self.checks
+        )

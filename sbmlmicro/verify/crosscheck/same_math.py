@@ -25,10 +25,10 @@ from sbmlmicro.expr.tree import (
     rewrite,
     substitute,
 )
+from sbmlmicro.model.common.bounds import within
 from sbmlmicro.model.common.formulas import written_out
 from sbmlmicro.model.common.language import Vocabulary
 from sbmlmicro.model.disease.definition import Model, rules_of
-from sbmlmicro.model.disease.probabilities import within
 from sbmlmicro.sbml.document import Document
 from sbmlmicro.translate.from_sbml.disease import from_sbml
 from sbmlmicro.translate.to_sbml.disease import to_sbml

@@ -18,7 +18,8 @@ from sbmlmicro.engine.native.tasks import Task, split
 from sbmlmicro.engine.summary.measures import term_of
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.expr.tree import Name, call
-from sbmlmicro.model.disease.definition import BLOCK, Definition, Model, Report
+from sbmlmicro.model.common.parts import Definition
+from sbmlmicro.model.disease.definition import BLOCK, Model, Report
 from sbmlmicro.model.disease.population import with_first_people
 from sbmlmicro.model.disease.semantics import spell_out
 from sbmlmicro.running.microsimulation.replay import replayed

@@ -10,7 +10,8 @@ from functools import partial
 from sbmlmicro.base.errors import UnsupportedError
 from sbmlmicro.expr.tree import Call, Draw, Expr, Invoke, Name, Number, walk
 from sbmlmicro.model.common.lookup import Dimension, Lookup
-from sbmlmicro.model.disease.definition import Formula, Model
+from sbmlmicro.model.common.parts import Formula
+from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.verify.plain import functions
 from sbmlmicro.verify.plain.aggregates import AGGREGATES, Aggregate, of_the_past
 from sbmlmicro.verify.plain.arithmetic import Arithmetic

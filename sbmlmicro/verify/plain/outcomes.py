@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from sbmlmicro.expr.tree import Expr
-from sbmlmicro.model.disease.definition import Outcome
+from sbmlmicro.model.common.parts import Outcome
 from sbmlmicro.verify.plain.expressions import Compiler, Scope
 from sbmlmicro.verify.plain.people import Compute, Person
 from sbmlmicro.verify.plain.rules import Action, assign

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Sequence
 
-from sbmlmicro.model.disease.definition import Definition, Model
+from sbmlmicro.model.common.parts import Definition
+from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.disease.multivariate import MultivariateNormal
 from sbmlmicro.verify.plain.expressions import Compiler, Scope
 from sbmlmicro.verify.plain.people import Compute, Person

@@ -2,98 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from itertools import zip_longest
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sbmlmicro.api.run import time_label
 from sbmlmicro.base.numbers import counted
 from sbmlmicro.model.disease.definition import Model
-from sbmlmicro.report.html import blocks
 from sbmlmicro.report.html.blocks import paragraph, part, result_table, switch, verdict
 from sbmlmicro.report.html.charts import Facet, Line, chart
-from sbmlmicro.report.html.disease import diagram, model_sections, rules, transitions
+from sbmlmicro.report.html.disease import diagram, rules, transitions
 from sbmlmicro.report.html.page import section
-from sbmlmicro.report.html.results import line_count, summary_facets, summary_lines
-from sbmlmicro.report.markup import Content, Markup, markup, tag
+from sbmlmicro.report.html.results import summary_facets
+from sbmlmicro.report.markup import Markup, markup, tag
 from sbmlmicro.report.spelling import Spelling
 from sbmlmicro.results.table import Table
-from sbmlmicro.results.text import readable
-from sbmlmicro.running.microsimulation.page import as_written, measure_definitions
+from sbmlmicro.running.microsimulation.page import measure_definitions
+from sbmlmicro.running.microsimulation.run import time_label
 from sbmlmicro.running.pages.frame import write_report
 from sbmlmicro.running.pages.request import ReportRequest
-from sbmlmicro.verify.crosscheck.exact import FALSE_ALARM
+from sbmlmicro.verify.crosscheck.page import _MARKS, _checks, _side_by_side
 from sbmlmicro.verify.reproduce.text import KEY, against_the_authors, last_step
 
 if TYPE_CHECKING:
-    from sbmlmicro.api.crosscheck import Crosscheck
-    from sbmlmicro.api.reproduce import Reproduction
-    from sbmlmicro.sbml.document import Document
-
-_MARKS = {"exact": "line", "native engine": "circle", "SBML Arrays": "plus"}
-
-
-def write_crosscheck_report(
-    request: ReportRequest,
-    result: Crosscheck,
-    opened: Model | Document,
-    model: Model,
-    summaries: Mapping[str, Table],
-) -> None:
-    """`summaries` are the exact solver's and the native engine's, where they were compared."""
-    checks, record = result.checks, result.provenance
-    unsettled = sum(check.verdict not in blocks.VERDICTS for check in checks)
-    outcome = "No difference was found" if result.ok else "A difference was found"
-    rows = [
-        (
-            check.against,
-            verdict(check.verdict),
-            blocks.prose(check.detail),
-        )
-        for check in checks
-    ]
-    verdicts = (
-        tag("p", verdict(outcome, result.ok)),
-        blocks.notice(f"{unsettled} of the {len(checks)} checks could not be made.")
-        if unsettled
-        else None,
-        blocks.table(("the native engine against", "verdict", "detail"), rows),
-    )
-    sections = [
-        section("Checks", verdicts),
-        section("Against the exact solver", _beside_exact(model, summaries, record["repetitions"])),
-        *model_sections(as_written(model, opened, request)),
-    ]
-    people = counted(model.population.size, "person", "people")
-    repetitions = counted(record["repetitions"], "repetition")
-    line = f"Cross-check: {people}, {repetitions}, seed {record['seed']}"
-    write_report(request, record, line, sections, model.description)
-
-
-def _beside_exact(model: Model, summaries: Mapping[str, Table], repetitions: int) -> Markup:
-    if not summaries:
-        return markup()
-    exact = summaries["exact"]
-    facets = [*summary_facets(exact, measure_definitions(model)), Facet("Engine", marks=_MARKS)]
-    total = sum(map(line_count, summaries.values()))
-    meaning = (
-        f"The mean of {counted(repetitions, 'repetition')}, beside its expected value. Plain "
-        f"counts, sums and means are tested, at a false-alarm rate below {FALSE_ALARM:g}. For "
-        "any other measure, the line is its formula at the expected totals."
-    )
-    return markup(
-        paragraph(meaning), chart(facets, _side_by_side(summaries), total, time_label(model))
-    )
-
-
-def _side_by_side(summaries: Mapping[str, Table], *more_keys: str) -> Iterator[Line]:
-    """In turns, so that a page with no room for all of them still has every engine."""
-    each = [
-        summary_lines(table, name, *more_keys, spread=False) for name, table in summaries.items()
-    ]
-    return (line for lines in zip_longest(*each) for line in lines if line)
+    from sbmlmicro.verify.reproduce.result import Reproduction
 
 
 def write_reproduction_report(
@@ -119,18 +51,6 @@ def write_reproduction_report(
     record = result.checks.provenance
     line = f"Watanabe, Barhak and Myers's examples, in every engine, seed {record['seed']}"
     write_report(request, {**record, "model": record["model"].capitalize()}, line, sections)
-
-
-def _checks(checks: Table) -> Markup:
-    def cell(title: str, value: object) -> Content:
-        if title.startswith("vs_"):  # a difference is given in words
-            return verdict(str(value), blocks.VERDICTS.get(str(value), False))
-        return readable(value) if isinstance(value, float) else str(value)
-
-    rows = [
-        [cell(title, checks[title][at]) for title in checks.columns] for at in range(len(checks))
-    ]
-    return blocks.table(list(checks.columns), rows)
 
 
 def _example(model: Model, summaries: Table) -> Markup:

@@ -13,7 +13,8 @@ from sbmlmicro.base.errors import FileError, Location, TableError
 from sbmlmicro.base.files import decode, read_bytes
 from sbmlmicro.engine.exact.expectation import solve
 from sbmlmicro.expr.tree import Expr, rewrite
-from sbmlmicro.model.disease.definition import ACTIVE, ALIVE, Model
+from sbmlmicro.model.common.built_ins import ACTIVE, ALIVE
+from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.disease.traversal import change_expressions
 from sbmlmicro.results.table import Columns, Table
 

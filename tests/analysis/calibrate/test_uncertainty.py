@@ -12,7 +12,7 @@ from sbmlmicro.analysis.calibrate.search import Space, search
 from sbmlmicro.analysis.calibrate.targets import Target
 from sbmlmicro.analysis.calibrate.uncertainty import interval, uncertainty
 from sbmlmicro.base.errors import NOWHERE
-from sbmlmicro.model.disease.definition import Bounds
+from sbmlmicro.model.common.parts import Bounds
 
 TRUTH, SIZES, TRIALS = np.array([0.05, 0.2]), [400, 150, 600], 200
 

@@ -17,10 +17,10 @@ from sbmlmicro.base.errors import NOWHERE
 from sbmlmicro.importers.mist import read
 from sbmlmicro.importers.mist.unpickle import unpickle
 from sbmlmicro.model.common.fields import Faults, Reader
-from sbmlmicro.model.common.language import Vocabulary
 from sbmlmicro.model.common.nodes import from_python
 from sbmlmicro.model.disease.definition import Population
 from sbmlmicro.model.disease.sections.report import read_report
+from sbmlmicro.model.disease.vocabulary import vocabulary_of
 from sbmlmicro.running.inputs import mist_projects
 from sbmlmicro.running.microsimulation.generation import generated
 from tests.models import assert_same_table
@@ -55,7 +55,7 @@ def opened(path, project=None):
 
 
 def with_report(model, **report):
-    reader = Reader(Vocabulary.of(model), model.states, Faults())
+    reader = Reader(vocabulary_of(model), model.states, Faults())
     allow = ("event-state-is-empty",)  # MIST's own tests check that it is
     return replace(model, report=read_report(from_python(report), reader), allow=allow)
 

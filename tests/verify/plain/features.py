@@ -3,7 +3,8 @@
 from collections import Counter
 
 from sbmlmicro.expr.tree import Call, Draw, Invoke
-from sbmlmicro.model.disease.definition import MAIN, Formula
+from sbmlmicro.model.common.parts import Formula
+from sbmlmicro.model.disease.definition import MAIN
 from sbmlmicro.verify.plain import expressions, simulation
 from sbmlmicro.verify.plain.aggregates import Aggregate
 from sbmlmicro.verify.plain.expressions import Compiler

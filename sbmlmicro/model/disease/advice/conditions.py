@@ -6,52 +6,17 @@ import numpy as np
 
 from sbmlmicro.base.errors import Location, SbmlmicroWarning
 from sbmlmicro.base.numbers import shortest
-from sbmlmicro.expr.operators import COMPARISONS, is_condition
+from sbmlmicro.expr.operators import is_condition
 from sbmlmicro.expr.show import show
-from sbmlmicro.expr.tree import Call, Expr, Name, Number, conjuncts, draws, walk
+from sbmlmicro.expr.tree import Call, Draw, Expr, Name, conjuncts, walk
 from sbmlmicro.model.disease.advice.facts import Facts
+from sbmlmicro.model.disease.checks import is_constant
 from sbmlmicro.model.disease.definition import NO_STATE, Model
 from sbmlmicro.model.disease.processes import starting_shares
 
 _WITH_A_CONDITION = ("sum", "mean", "cumulative")  # as their second argument
 _OF_A_CONDITION = ("count", "affected", "person_time")
 _ASKING_OF_A_STATE = ("entered", "incidence", "time_in_state", "interrupted")
-
-
-def miswritten(node: Expr, where: Location) -> Iterator[SbmlmicroWarning]:
-    """Slips that show in the expression itself, in a model of either kind."""
-    for part in walk(node):
-        match part:
-            case Call("or" | "and", args):
-                yield from _bare_numbers(part.op, args, where)
-            case Call(op, (Name() as left, right)) if op in COMPARISONS and left == right:
-                hint = (
-                    "inside an aggregate, both mean the person who is counted; "
-                    "an aggregate cannot yet be limited to one's own group"
-                )
-                message = f"`{show(part)}` compares `{left.id}` with itself"
-                yield SbmlmicroWarning(message, where, hint, code="self-comparison")
-            case Call("min" | "max" as op, (only,)):
-                message = f"`{show(part)}` is just `{show(only)}`: `{op}` does not run over people"
-                hint = f"give `{op}` two or more values"
-                yield SbmlmicroWarning(message, where, hint, code="extreme-of-one")
-
-
-def _bare_numbers(op: str, args: tuple[Expr, ...], where: Location) -> Iterator[SbmlmicroWarning]:
-    """`Stage == 1 or 2`, in which 2 is a condition of its own."""
-    compared = None
-    for arg in args:
-        if isinstance(arg, Call) and arg.op in COMPARISONS:
-            compared = arg
-        elif isinstance(arg, Number) and compared and not draws(compared):
-            subject, first = (show(each) for each in compared.args[:2])
-            truth = "true" if arg.value else "false"
-            message = f"after `{op}`, `{show(arg)}` is a condition of its own, and always {truth}"
-            hint = f"repeat `{subject}` in a second comparison"
-            if compared.op in ("==", "!="):
-                negation = "not " * (compared.op == "!=")
-                hint = f"write `{subject} {negation}in {{{first}, {show(arg)}}}`"
-            yield SbmlmicroWarning(message, where, hint, code="constant-condition")
 
 
 def numbers_as_conditions(facts: Facts) -> Iterator[SbmlmicroWarning]:
@@ -122,3 +87,14 @@ def _states_tested(node: Expr, states: set[str]) -> Iterator[str]:
         yield node.id
     elif isinstance(node, Call) and node.op not in _ASKING_OF_A_STATE:
         yield from (state for arg in node.args for state in _states_tested(arg, states))
+
+
+def drawn_probabilities(model: Model) -> Iterator[SbmlmicroWarning]:
+    """A probability that is drawn anew for each person and step acts just as its mean does."""
+    for each in model.transitions:
+        draw = each.probability
+        is_beta = isinstance(draw, Draw) and draw.distribution == "beta" and not each.is_rate
+        if is_beta and isinstance(draw, Draw) and all(is_constant(a, model) for a in draw.args):
+            message = f"`{show(draw)}` is drawn anew for each person and step, so it averages out"
+            hint = "for parameter uncertainty, make it the `distribution` of a parameter"
+            yield SbmlmicroWarning(message, each.where, hint, code="drawn-probability")

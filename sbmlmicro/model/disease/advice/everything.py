@@ -1,8 +1,8 @@
 """Every warning about a disease model, in one list."""
 
 from sbmlmicro.base.errors import SbmlmicroWarning
-from sbmlmicro.model.disease.advice import conditions, distributions, outcomes, rounding, steps
-from sbmlmicro.model.disease.advice import unused as idle
+from sbmlmicro.model.common.advice import far_from_values, miswritten
+from sbmlmicro.model.disease.advice import conditions, outcomes, rounding, steps, unused
 from sbmlmicro.model.disease.advice.facts import Facts
 from sbmlmicro.model.disease.definition import Model
 
@@ -11,18 +11,18 @@ def advice(model: Model) -> list[SbmlmicroWarning]:
     """What `validate` lists, and what every command that runs or exports the model warns of."""
     facts = Facts(model)
     found = [
-        *idle.unreachable_states(model),
-        *idle.unused_names(model),
-        *(each for scenario in model.scenarios for each in idle.without_effect(model, scenario)),
-        *(each for node, where in facts.as_written for each in conditions.miswritten(node, where)),
+        *unused.unreachable_states(model),
+        *unused.unused_names(model),
+        *(each for scenario in model.scenarios for each in unused.without_effect(model, scenario)),
+        *(each for node, where in facts.as_written for each in miswritten(node, where)),
         *conditions.numbers_as_conditions(facts),
         *conditions.event_states_as_conditions(facts),
         *rounding.missed_thresholds(facts),
         *rounding.rules_for_time_zero(facts),
         *outcomes.slips_in_outcomes(facts),
         *outcomes.dead_but_not_terminal(facts),
-        *distributions.far_from_values(model.distributions, model.parameters, model.formulas),
-        *distributions.drawn_probabilities(model),
+        *far_from_values(model.distributions, model.parameters, model.formulas),
+        *conditions.drawn_probabilities(model),
         *steps.coarse_steps(facts),
         *steps.scaled_twice(facts),
         *steps.slips_in_ageing(facts),

@@ -10,19 +10,16 @@ import numpy as np
 
 from sbmlmicro.base.errors import Location
 from sbmlmicro.expr.tree import Call, Expr, Name, Number
+from sbmlmicro.model.common.built_ins import INDEX
+from sbmlmicro.model.common.constants import constant_value
 from sbmlmicro.model.common.formulas import written_out
+from sbmlmicro.model.common.parts import Formula
 from sbmlmicro.model.common.samples import Sample
 from sbmlmicro.model.disease.checks import is_constant
-from sbmlmicro.model.disease.definition import INDEX, Formula, Model, Rule
-from sbmlmicro.model.disease.semantics import constant_value
+from sbmlmicro.model.disease.definition import Model, Rule
 from sbmlmicro.model.disease.traversal import expressions
 
 _PEOPLE = 64  # in the sample
-_IN_A_YEAR = {"year": 1, "quarter": 4, "month": 12, "week": 52.18, "day": 365.25, "hour": 8766}
-
-
-def units_in_a_year(time_unit: str) -> float | None:
-    return _IN_A_YEAR.get(time_unit.strip().casefold().removesuffix("s"))
 
 
 def terms(node: Expr) -> Iterator[Expr]:

@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator
 
-from sbmlmicro.base.errors import Location, SbmlmicroWarning
-from sbmlmicro.base.numbers import counted, shortest
+from sbmlmicro.base.errors import SbmlmicroWarning
+from sbmlmicro.base.numbers import counted
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import ZERO, Call, Expr, Name, names, walk
-from sbmlmicro.model.common.language import Vocabulary
-from sbmlmicro.model.disease.advice.facts import Facts, factors, terms, units_in_a_year
-from sbmlmicro.model.disease.definition import ALIVE, ELAPSED, OF_A_STATE, Outcome
+from sbmlmicro.model.common.advice import yearly_discount
+from sbmlmicro.model.common.built_ins import ALIVE, ELAPSED, OF_A_STATE
+from sbmlmicro.model.common.parts import Outcome
+from sbmlmicro.model.disease.advice.facts import Facts, factors, terms
+from sbmlmicro.model.disease.vocabulary import vocabulary_of
 
-_LEAST_YEARLY_DISCOUNT = 0.01  # a rate of this size is surely one for a year
 _NAMES_FOR_DEATH = frozenset({"dead", "death", "died", "deceased"})
 
 
@@ -29,18 +30,6 @@ def slips_in_outcomes(facts: Facts) -> Iterator[SbmlmicroWarning]:
         yield from _repeated_once(outcome, facts)
         if (rate := facts.constant(outcome.discount)) is not None:
             yield from yearly_discount(outcome.name, rate, model.time_unit, outcome.where)
-
-
-def yearly_discount(
-    outcome: str, rate: float, time_unit: str, where: Location
-) -> Iterator[SbmlmicroWarning]:
-    """For a model of either kind."""
-    if rate >= _LEAST_YEARLY_DISCOUNT and (count := units_in_a_year(time_unit) or 1) > 1:
-        unit, percent = time_unit.removesuffix("s"), f"{100 * rate:.6g}%"
-        message = f"`{outcome}` is discounted by {percent} a {unit}, which is the `time_unit`"
-        fix = f"discount: (1 + {shortest(rate)}) ^ (1 / {shortest(count)}) - 1"
-        hint = f"for {percent} a year, write `{fix}`"
-        yield SbmlmicroWarning(message, where, hint, code="discount-unit")
 
 
 def _one_off_values(outcome: Outcome, facts: Facts) -> Iterator[SbmlmicroWarning]:
@@ -119,4 +108,4 @@ def dead_but_not_terminal(facts: Facts) -> Iterator[SbmlmicroWarning]:
 
 
 def _shown(node: Expr, facts: Facts) -> str:
-    return show(Vocabulary.of(facts.model).spelled(node))
+    return show(vocabulary_of(facts.model).spelled(node))

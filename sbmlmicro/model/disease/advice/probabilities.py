@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from sbmlmicro.base.errors import InputError
-from sbmlmicro.model.disease.checks import is_constant, is_literal
+from sbmlmicro.model.common.constants import constant_value, is_literal
+from sbmlmicro.model.common.scenarios import in_scenario
+from sbmlmicro.model.disease.checks import is_constant
 from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.disease.probabilities import exits_problem
-from sbmlmicro.model.disease.scenarios import in_scenario, values_under, with_scenario
-from sbmlmicro.model.disease.semantics import constant_value
+from sbmlmicro.model.disease.scenarios import values_under, with_scenario
 
 
 def faults_at_these_values(model: Model) -> Iterator[InputError]:

@@ -15,11 +15,11 @@ from sbmlmicro.expr.evaluate import Floats, evaluate
 from sbmlmicro.expr.operators import COMPARISONS
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import TIME, Call, Draw, Expr, Invoke, Name, Number, walk
-from sbmlmicro.model.common.language import Vocabulary
+from sbmlmicro.model.common.built_ins import ELAPSED
 from sbmlmicro.model.common.lookup import Lookup
 from sbmlmicro.model.disease.advice.facts import Facts
 from sbmlmicro.model.disease.clocks import duration
-from sbmlmicro.model.disease.definition import ELAPSED
+from sbmlmicro.model.disease.vocabulary import vocabulary_of
 
 _MOST_STEPS = 4_000  # that are tried
 _CLOSE = 1e-10  # relative: nearer than this, two numbers were meant to be equal
@@ -100,7 +100,7 @@ def _missed(
     if any(each is None for each in values):
         return
     args = np.broadcast_arrays(*(each for each in values if each is not None))
-    text = show(Vocabulary.of(facts.model).spelled(node))
+    text = show(vocabulary_of(facts.model).spelled(node))
     with np.errstate(all="ignore"):
         for found, meant in _near_misses(node, args, facts):
             message = f"`{text}` meets {float(found)!r} where {shortest(_rounded(meant))} is meant"

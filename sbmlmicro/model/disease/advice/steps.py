@@ -6,9 +6,10 @@ import numpy as np
 
 from sbmlmicro.base.errors import SbmlmicroWarning
 from sbmlmicro.expr.tree import TIME, Call, Expr, Invoke, Name, walk
+from sbmlmicro.model.common.advice import units_in_a_year
+from sbmlmicro.model.common.built_ins import ELAPSED, StepLength
 from sbmlmicro.model.common.lookup import Lookup
-from sbmlmicro.model.disease.advice.facts import Facts, factors, terms, units_in_a_year
-from sbmlmicro.model.disease.definition import ELAPSED, StepLength
+from sbmlmicro.model.disease.advice.facts import Facts, factors, terms
 
 # Exits from a state in one step. At this many, a stay comes out a tenth too long.
 _COARSE = 0.2

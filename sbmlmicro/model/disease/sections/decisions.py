@@ -8,7 +8,8 @@ from sbmlmicro.expr.tree import ZERO, Expr
 from sbmlmicro.model.common.fields import Reader, count, entries, long_form, text_or
 from sbmlmicro.model.common.language import Place, Vocabulary
 from sbmlmicro.model.common.nodes import Node
-from sbmlmicro.model.disease.definition import Definition, Outcome, Scenario
+from sbmlmicro.model.common.parts import Definition, Outcome
+from sbmlmicro.model.disease.definition import Scenario
 from sbmlmicro.model.disease.outcomes import CORRECTIONS, named_correction
 from sbmlmicro.model.disease.sections.rules import read_phase
 

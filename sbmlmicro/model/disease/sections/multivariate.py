@@ -11,7 +11,8 @@ from sbmlmicro.model.common.fields import Reader, entries, number
 from sbmlmicro.model.common.formulas import names_used
 from sbmlmicro.model.common.language import Place
 from sbmlmicro.model.common.nodes import Node
-from sbmlmicro.model.disease.definition import Definition, Model
+from sbmlmicro.model.common.parts import Definition
+from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.disease.multivariate import ROUNDING, MultivariateNormal, initial_values
 
 _KEYS = ("variables", "mean", "sd", "correlation", "covariance")

@@ -1,16 +1,20 @@
 """`parameters` and `variables`, with their bounds and types."""
 
-import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from sbmlmicro.base.errors import did_you_mean
-from sbmlmicro.model.common.fields import Reader, is_numeral, long_form, number, text_or
+from sbmlmicro.model.common.fields import (
+    Reader,
+    is_numeral,
+    long_form,
+    number,
+    read_bounds,
+    text_or,
+)
 from sbmlmicro.model.common.language import Place
 from sbmlmicro.model.common.nodes import Node
-from sbmlmicro.model.disease.definition import Bounds, Definition
+from sbmlmicro.model.common.parts import Bounds, Definition
 
-_TYPES = ("number", "integer", "boolean")
 _VARIABLE_KEYS = ("initial", "bounds", "type", "categories", "clock")
 
 
@@ -78,21 +82,3 @@ def _is_clock(parts: Mapping[str, Node]) -> bool:
     if answer.casefold() not in ("true", "false"):
         parts["clock"].fail(f"`clock` is `true` or `false`, not `{answer}`")
     return answer.casefold() == "true"
-
-
-def read_bounds(parts: Mapping[str, Node], whole: Node) -> Bounds:
-    kind, node = text_or(parts, "type", "number"), parts["bounds"]
-    if kind not in _TYPES:
-        parts["type"].fail(
-            f"unknown type `{kind}`", did_you_mean(kind, _TYPES), code="unknown-name"
-        )
-    low, high = (0.0, 1.0) if kind == "boolean" else (-math.inf, math.inf)
-    if node.value is not None:
-        ends = [number(end, "a bound") for end in node.items("`bounds`")]
-        if len(ends) == 2:
-            low, high = max(low, ends[0]), min(high, ends[1])
-        if len(ends) != 2 or low > high or math.inf in (low, -high):
-            node.fail(
-                "`bounds` are the lowest and the highest value", "write [0, inf] for 0 or more"
-            )
-    return Bounds(low + 0.0, high + 0.0, kind != "number", whole.where)

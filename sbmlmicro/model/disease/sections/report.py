@@ -7,7 +7,8 @@ from sbmlmicro.expr.tree import call
 from sbmlmicro.model.common.fields import Reader, count, entries
 from sbmlmicro.model.common.language import Place
 from sbmlmicro.model.common.nodes import Node
-from sbmlmicro.model.disease.definition import Definition, Grouping, Report
+from sbmlmicro.model.common.parts import Definition
+from sbmlmicro.model.disease.definition import Grouping, Report
 
 
 def read_report(node: Node, reader: Reader) -> Report:

@@ -8,7 +8,8 @@ from sbmlmicro.expr.tree import ONE
 from sbmlmicro.model.common.fields import Reader
 from sbmlmicro.model.common.language import Place
 from sbmlmicro.model.common.nodes import Node
-from sbmlmicro.model.disease.definition import Definition, Model, Process
+from sbmlmicro.model.common.parts import Definition
+from sbmlmicro.model.disease.definition import Model, Process
 
 Declared = list[tuple[str, Location]]
 

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from sbmlmicro.expr.tree import TIME, ZERO, Expr, Name, Number, Select, call, joined
-from sbmlmicro.model.disease.definition import Outcome
+from sbmlmicro.model.common.parts import Outcome
 from sbmlmicro.model.flows.bindings import Bindings, bindings_of
 from sbmlmicro.model.flows.definition import Change, Setting
 from sbmlmicro.model.flows.dependencies import array_of, parameters_of

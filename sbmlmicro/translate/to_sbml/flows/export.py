@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from sbmlmicro.expr.tree import ZERO, Expr, Name, Number, Select, Vector, walk
-from sbmlmicro.model.disease.definition import Outcome
-from sbmlmicro.model.disease.probabilities import bounds_demand, within
+from sbmlmicro.model.common.bounds import bounds_demand, within
+from sbmlmicro.model.common.parts import Outcome
 from sbmlmicro.model.flows.bindings import bindings_of
 from sbmlmicro.model.flows.checks import check_filled
 from sbmlmicro.model.flows.definition import Edge, FlowModel, Interaction, Quantity

@@ -1,0 +1,30 @@
+"""`load`: any input as a model."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from sbmlmicro.api.arguments import checking_arguments
+from sbmlmicro.base.files import PathLike
+from sbmlmicro.model.disease.definition import Model
+from sbmlmicro.model.flows.definition import FlowModel
+from sbmlmicro.running.inputs import Input, open_model
+
+if TYPE_CHECKING:
+    pass
+
+
+@checking_arguments()
+def load(
+    model: Input,
+    *,
+    project: str | None = None,
+    parameters: PathLike | None = None,
+    strict: bool = False,
+) -> Model | FlowModel:
+    """A model from its file, SBML, OMEX, a MIST zip, a PNPRO net, or a dict with the file's keys.
+
+    `project` picks one of several models in an archive or of nets in a file, or a MIST project by
+    its ID or name. `parameters` is Epimod's parameter list for a net.
+    """
+    return open_model(model, project, parameters)
