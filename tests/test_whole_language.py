@@ -15,7 +15,7 @@ from sbmlmicro.running.options import sampling
 from sbmlmicro.verify.crosscheck.exact import compare_with_exact
 from sbmlmicro.verify.plain.bits import person_key
 from sbmlmicro.verify.plain.people import Crowd, Stop
-from sbmlmicro.verify.plain.report import Report
+from sbmlmicro.verify.plain.report import PlainReport
 from tests.models import assert_same_table
 from tests.random_models import random_model
 from tests.random_models.layout import Layout
@@ -95,7 +95,7 @@ def test_every_feature_really_happens_in_the_models_that_go_through_sbml(monkeyp
     for seed in SBML_SEEDS:
         simulation = plain_simulation(content := random_model(seed, large=True))
         for repetition in range(REPETITIONS):
-            Report(simulation.compiler).rows(list(simulation.history(seed, repetition)))
+            PlainReport(simulation.compiler).rows(list(simulation.history(seed, repetition)))
         is_implied = implies_a_splitter(content, Layout(content))
         seen["a start in a splitter that is only implied"] += is_implied
     assert set(+seen) == FEATURES

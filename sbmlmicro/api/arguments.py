@@ -70,7 +70,7 @@ _TYPES = {
 }
 
 
-def checking_arguments(
+def public_function(
     *, lists: Iterable[str] = (), paths: Iterable[str] = ()
 ) -> Callable[[Callable[_P, _R]], Callable[_P, _R]]:
     """Marks a public function: its arguments are checked, and its warnings follow `strict`.

@@ -16,10 +16,10 @@ from sbmlmicro.analysis.calibrate.slips import (
     warn_of_shares_for_counts,
     warn_of_stale_distributions,
 )
-from sbmlmicro.analysis.calibrate.targets import Target, Targets, read_targets
+from sbmlmicro.analysis.calibrate.targets import CalibrationTarget, Targets, read_targets
 from sbmlmicro.analysis.calibrate.uncertainty import uncertainty
 from sbmlmicro.analysis.slips import warn_of_time_in_units
-from sbmlmicro.api.arguments import checking_arguments
+from sbmlmicro.api.arguments import public_function
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import InputError, SbmlmicroError
 from sbmlmicro.base.files import PathLike, refuse_overwriting
@@ -43,7 +43,7 @@ _EVALUATIONS_FOR_A_PARAMETER = 1000
 _OTHER_SEEDS = 11  # that show how much of a fit is the simulation's own chance
 
 
-@checking_arguments(lists=["method"])
+@public_function(lists=["method"])
 def calibrate(
     model: Input,
     targets: Targets,
@@ -166,7 +166,7 @@ def _fit(
     subject: Subject[AnyModel],
     address: str | None,
     solvers: Mapping[Arm, Solver],
-    targets: Sequence[Target],
+    targets: Sequence[CalibrationTarget],
     space: Space,
     method: str,
     most: int,

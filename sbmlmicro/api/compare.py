@@ -9,12 +9,12 @@ import numpy as np
 
 from sbmlmicro.analysis.compare.cost_and_effect import axes_of
 from sbmlmicro.analysis.compare.disease import check_engine_for, contest_of_people
-from sbmlmicro.analysis.compare.draws import Basis, Contest, run_draws
-from sbmlmicro.analysis.compare.findings import Draws, Findings
+from sbmlmicro.analysis.compare.draws import Basis, ScenarioRuns, run_draws
+from sbmlmicro.analysis.compare.findings import ComparisonFindings, Draws
 from sbmlmicro.analysis.compare.result import Comparison
 from sbmlmicro.analysis.compare.scenarios import blamed, chosen_names
 from sbmlmicro.analysis.compare.text import notes, warn_of_chance
-from sbmlmicro.api.arguments import checking_arguments
+from sbmlmicro.api.arguments import public_function
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import (
     InputError,
@@ -42,7 +42,7 @@ from sbmlmicro.running.sweeps.solver import AnyModel
 from sbmlmicro.running.sweeps.subject import Subject
 
 
-@checking_arguments(lists=["scenario"])
+@public_function(lists=["scenario"])
 def compare(
     model: Input,
     *,
@@ -145,7 +145,7 @@ def _contest(
     parameters: Mapping[str, Floats],
     count: int,
     axes: Axes | None,
-) -> Contest:
+) -> ScenarioRuns:
     if isinstance(subject, DiseaseSubject):
         return contest_of_people(subject, names, parameters, count, axes)
     from sbmlmicro.analysis.compare.flows import contest_of_flows
@@ -187,7 +187,7 @@ def _findings(
     parameters: Mapping[str, Floats],
     axes: Axes | None,
     wtp: float | None,
-) -> Findings:
+) -> ComparisonFindings:
     outcomes = subject.written.outcomes
     shape = len(scenarios), len(outcomes)
     means = flat[:, : math.prod(shape)].reshape(-1, *shape)
@@ -203,10 +203,12 @@ def _findings(
         estimate = sample_of(by_draw[:, :, np.newaxis], axes).estimate()
     names = [outcome.name for outcome in outcomes]
     of_people, precision = isinstance(subject, DiseaseSubject), subject.precision.relative
-    return Findings(scenarios, names, estimate, axes, wtp, each_draw, of_people, precision)
+    return ComparisonFindings(
+        scenarios, names, estimate, axes, wtp, each_draw, of_people, precision
+    )
 
 
-def _result(findings: Findings, record: Mapping[str, Any]) -> Comparison:
+def _result(findings: ComparisonFindings, record: Mapping[str, Any]) -> Comparison:
     per_draw, curves = findings.per_draw(), findings.curves()
     return Comparison(
         findings.comparison(),

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from sbmlmicro.api.arguments import checking_arguments
+from sbmlmicro.api.arguments import public_function
 from sbmlmicro.base import progress
 from sbmlmicro.base.errors import (
     Location,
@@ -18,7 +18,7 @@ from sbmlmicro.running import options
 from sbmlmicro.running.cluster.option import Cluster, address_of, on_cluster
 from sbmlmicro.running.documents import exported
 from sbmlmicro.running.inputs import Input, as_model, is_archive, open_disease, path_of
-from sbmlmicro.running.options import Changes, Names, People, Values
+from sbmlmicro.running.options import ModelChanges, Names, People, Values
 from sbmlmicro.running.pages.request import report_request
 from sbmlmicro.running.provenance import provenance
 from sbmlmicro.sbml.document import Document
@@ -36,7 +36,7 @@ _LIVES_BY_DEFAULT = 10_000
 _MOST_RUNS_OF_A_TOOL = 1_000
 
 
-@checking_arguments()
+@public_function()
 def crosscheck(
     model: Input,
     *,
@@ -78,7 +78,7 @@ def crosscheck(
     document = given or (None if isinstance(source, Model) else source)
     changes = replace(changes, scenario=None)  # a given file is held to be of the scenario
     if document is None or (scenario is not None and not given):
-        document, changes = exported(subject)[0], Changes()
+        document, changes = exported(subject)[0], ModelChanges()
     elif given and changes.population is not None:  # the file should hold the same people
         changes = replace(changes, population=subject.population.size)
     with progress.stage("cross-checking"), on_cluster(sampling, address) as spread:

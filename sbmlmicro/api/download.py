@@ -16,7 +16,7 @@ from urllib.error import HTTPError, URLError
 from urllib.parse import quote
 from urllib.request import Request, urlopen
 
-from sbmlmicro.api.arguments import checking_arguments
+from sbmlmicro.api.arguments import public_function
 from sbmlmicro.base import cache, limits
 from sbmlmicro.base.errors import (
     FileError,
@@ -58,7 +58,7 @@ class _WrongAnswer(Exception):
         self.message, self.hint, self.code = message, hint, code
 
 
-@checking_arguments(paths=["file"])
+@public_function(paths=["file"])
 def download(
     id: str,
     output: PathLike | None = None,

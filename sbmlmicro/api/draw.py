@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sbmlmicro.api.arguments import checking_arguments
+from sbmlmicro.api.arguments import public_function
 from sbmlmicro.base.errors import Location, OptionError, did_you_mean
 from sbmlmicro.base.files import STANDARD_OUTPUT, PathLike, refuse_overwriting, write_whole
 from sbmlmicro.model.disease.definition import Model
@@ -28,7 +28,7 @@ class Svg(str):
         return str(self)
 
 
-@checking_arguments()
+@public_function()
 def draw(
     model: Input,
     output: PathLike | None = None,

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
-from sbmlmicro.api.arguments import checking_arguments
+from sbmlmicro.api.arguments import public_function
 from sbmlmicro.api.flatten import check_sbml_name, flatten
 from sbmlmicro.base.errors import Location, OptionError, listed, warn
 from sbmlmicro.base.files import PathLike, refuse_overwriting
@@ -29,7 +29,7 @@ _Kind = TypeVar("_Kind", Model, FlowModel)
 _REPETITIONS = 10  # of an archive's experiment
 
 
-@checking_arguments()
+@public_function()
 def export(
     model: Input,
     output: PathLike | None = None,
@@ -114,7 +114,7 @@ def export(
 
 def _export_flows(
     model: FlowModel,
-    changes: options.Changes,
+    changes: options.ModelChanges,
     output: PathLike | None,
     flat: bool,
     tables: bool,

@@ -3,7 +3,7 @@
 from contextlib import ExitStack
 from pathlib import Path
 
-from sbmlmicro.api.arguments import checking_arguments
+from sbmlmicro.api.arguments import public_function
 from sbmlmicro.base.errors import Location, OptionError, UnsupportedError
 from sbmlmicro.base.files import STANDARD_OUTPUT, PathLike, refuse_overwriting, write_whole
 from sbmlmicro.base.formats import refuse_other_format
@@ -13,7 +13,7 @@ from sbmlmicro.sbml.document import Document
 from sbmlmicro.sbml.flatten import stream as flattening
 
 
-@checking_arguments()
+@public_function()
 def flatten(
     file: PathLike | Document,
     output: PathLike | None = None,

@@ -3,7 +3,7 @@
 from contextlib import ExitStack
 from pathlib import Path
 
-from sbmlmicro.api.arguments import checking_arguments
+from sbmlmicro.api.arguments import public_function
 from sbmlmicro.base.files import STANDARD_OUTPUT, PathLike, refuse_overwriting, write_whole
 from sbmlmicro.base.formats import refuse_other_format
 from sbmlmicro.model.disease.definition import Model
@@ -12,7 +12,7 @@ from sbmlmicro.model.flows.definition import FlowModel
 from sbmlmicro.running.inputs import Input, open_model, path_of
 
 
-@checking_arguments()
+@public_function()
 def import_(
     file: Input,
     output: PathLike | None = None,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from sbmlmicro.api.arguments import checking_arguments
+from sbmlmicro.api.arguments import public_function
 from sbmlmicro.base.files import PathLike
 from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.flows.definition import FlowModel
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     pass
 
 
-@checking_arguments()
+@public_function()
 def load(
     model: Input,
     *,

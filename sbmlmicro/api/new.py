@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from importlib.resources import files
 from pathlib import Path
 
-from sbmlmicro.api.arguments import checking_arguments
+from sbmlmicro.api.arguments import public_function
 from sbmlmicro.base.errors import FileError, Location, OptionError, did_you_mean, warn
 from sbmlmicro.base.files import PathLike, read_bytes, write_whole
 from sbmlmicro.model import schemas
@@ -20,7 +20,7 @@ _MODELINE = f"# yaml-language-server: $schema={SCHEMA}\n".encode()
 _KEEP = "move it away, or choose another place"
 
 
-@checking_arguments(paths=["file"])
+@public_function(paths=["file"])
 def new(
     file: PathLike | None = None, *, example: str | None = None, list: bool = False
 ) -> dict[str, str]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from sbmlmicro.api.arguments import checking_arguments
+from sbmlmicro.api.arguments import public_function
 from sbmlmicro.base.errors import Location, OptionError, warn
 from sbmlmicro.base.files import PathLike
 from sbmlmicro.engine.generation.candidates import starting_people
@@ -33,7 +33,7 @@ class PopulationResult(Table):
     broke_bounds: Mapping[str, int] = field(default_factory=dict)  # likewise, by variable
 
 
-@checking_arguments()
+@public_function()
 def population(
     model: Input,
     output: PathLike | None = None,

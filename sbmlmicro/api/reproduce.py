@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from sbmlmicro.api.arguments import checking_arguments
+from sbmlmicro.api.arguments import public_function
 from sbmlmicro.base import progress
 from sbmlmicro.base.errors import (
     FileError,
@@ -57,7 +57,7 @@ class _Finding:
     published: Columns | None
 
 
-@checking_arguments()
+@public_function()
 def reproduce(
     *,
     published: PathLike | None = None,

@@ -7,7 +7,7 @@ import sys
 from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
-from sbmlmicro.api.arguments import checking_arguments
+from sbmlmicro.api.arguments import public_function
 from sbmlmicro.base import progress
 from sbmlmicro.base.errors import (
     OptionError,
@@ -34,14 +34,14 @@ from sbmlmicro.running.microsimulation.run import (
     time_label,
 )
 from sbmlmicro.running.microsimulation.summaries import Watcher, summarise
-from sbmlmicro.running.options import Changes, People, Values
+from sbmlmicro.running.options import ModelChanges, People, Values
 from sbmlmicro.running.results import RunResult
 
 if TYPE_CHECKING:
     pass
 
 
-@checking_arguments()
+@public_function()
 def run(
     model: Input,
     *,
@@ -83,7 +83,7 @@ def run(
     changes = options.changes(population, steps, set, scenario)
     source = opened = open_disease(model, project)
     if engine != "sbml" or isinstance(source, Model):
-        source, changes = changes.applied_to(as_model(source)), Changes()
+        source, changes = changes.applied_to(as_model(source)), ModelChanges()
     people_file = source.population.file if isinstance(source, Model) else None
     _check_outputs(output, path_of(individuals), path_of(model), people_file)
 
@@ -104,9 +104,9 @@ def run(
     kept: list[Columns] = []
     witness = None
     if request:
-        from sbmlmicro.running.microsimulation.example_lives import Witness
+        from sbmlmicro.running.microsimulation.example_lives import ExampleLives
 
-        witness = Witness(subject)
+        witness = ExampleLives(subject)
     with ExitStack() as files:
         write_summary = files.enter_context(table_writer(output, record)) if output else None
         write_rows = _keeping(kept) if individuals else None

@@ -15,7 +15,7 @@ from sbmlmicro.analysis.sensitivity.factors import (
 from sbmlmicro.analysis.sensitivity.methods import METHODS
 from sbmlmicro.analysis.sensitivity.result import Sensitivity
 from sbmlmicro.analysis.slips import warn_of_time_in_units
-from sbmlmicro.api.arguments import checking_arguments
+from sbmlmicro.api.arguments import public_function
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import (
     LimitError,
@@ -38,7 +38,7 @@ from sbmlmicro.running.pages.request import report_request
 from sbmlmicro.running.sweeps.open_subject import Computing, split_methods, subject_of
 from sbmlmicro.running.sweeps.ranges import Vary, ranges_of, spelled
 from sbmlmicro.running.sweeps.runner import as_sets, running
-from sbmlmicro.running.sweeps.solver import Layout, Precision
+from sbmlmicro.running.sweeps.solver import OutputAxes, Precision
 
 _SHARED_DRAWS = (
     "All runs share their draws, so the simulation's own chance is not among the causes. Another "
@@ -56,7 +56,7 @@ _TOTALS = (
 )
 
 
-@checking_arguments(lists=["method"])
+@public_function(lists=["method"])
 def sensitivity(
     model: Input,
     *,
@@ -149,8 +149,8 @@ def sensitivity(
 
 
 def _cells(
-    offer: Layout, measures: Sequence[str], time: float | None, over_time: bool
-) -> tuple[Layout, NDArray[np.intp]]:
+    offer: OutputAxes, measures: Sequence[str], time: float | None, over_time: bool
+) -> tuple[OutputAxes, NDArray[np.intp]]:
     """Those that are wanted, in a layout that has them."""
     for name in [name for name in measures if name not in offer.offered][:1]:
         raise OptionError(f"unknown measure `{name}`", hint=did_you_mean(name, offer.offered))
@@ -176,7 +176,7 @@ def _levelled(outputs: Floats, precision: Precision) -> Floats:
     return np.where(is_steady & np.isfinite(outputs[0]), outputs[0], outputs)
 
 
-def _shown(layout: Layout, cells: NDArray[np.intp], outputs: Floats) -> NDArray[np.bool_]:
+def _shown(layout: OutputAxes, cells: NDArray[np.intp], outputs: Floats) -> NDArray[np.bool_]:
     """As in a summary, an `other` in which nothing ever shows is left out."""
     strata = np.unravel_index(cells, layout.shape)[1]
     seen = strata[np.any(np.abs(outputs) > 0, axis=0)]
@@ -184,7 +184,7 @@ def _shown(layout: Layout, cells: NDArray[np.intp], outputs: Floats) -> NDArray[
     return np.isin(strata, [*seen, *(named or [0])])
 
 
-def _warn_of_undefined(layout: Layout, cells: NDArray[np.intp], outputs: Floats) -> None:
+def _warn_of_undefined(layout: OutputAxes, cells: NDArray[np.intp], outputs: Floats) -> None:
     lacking = ~np.isfinite(outputs)
     partly = lacking.any(axis=0) & ~np.isnan(outputs).all(axis=0)
     if names := dict.fromkeys(layout.measures[at % len(layout.measures)] for at in cells[partly]):
@@ -198,7 +198,7 @@ def _warn_of_undefined(layout: Layout, cells: NDArray[np.intp], outputs: Floats)
 
 
 def _columns(
-    layout: Layout, cells: NDArray[np.intp], names: list[str], statistics: Mapping[str, Floats]
+    layout: OutputAxes, cells: NDArray[np.intp], names: list[str], statistics: Mapping[str, Floats]
 ) -> Columns:
     times, strata, measures = np.unravel_index(np.repeat(cells, len(names)), layout.shape)
     titles = column_titles(layout.by, ["parameter", *statistics])

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sbmlmicro.api.arguments import checking_arguments
+from sbmlmicro.api.arguments import public_function
 from sbmlmicro.base.errors import (
     Location,
     OptionError,
@@ -32,14 +32,14 @@ from sbmlmicro.running.pages.request import report_request
 from sbmlmicro.running.provenance import provenance, recorded_values
 from sbmlmicro.running.results import TimeCourse
 from sbmlmicro.running.time_course.methods import method_of
-from sbmlmicro.running.time_course.plans import Asked, planned
+from sbmlmicro.running.time_course.plans import CourseOptions, planned
 from sbmlmicro.running.time_course.repetitions import repeated
 
 if TYPE_CHECKING:
     from sbmlmicro.archives.run.result import ArchiveResult
 
 
-@checking_arguments()
+@public_function()
 def simulate(
     file: Input,
     *,
@@ -100,7 +100,9 @@ def simulate(
     refuse_overwriting(output, path_of(file))
     source = open_input(file, project)
     chosen = method_of(method, rtol, atol, epsilon, substance)
-    asked = Asked(start, end, points, select, amount, concentration, by_colour, scenario, values)
+    asked = CourseOptions(
+        start, end, points, select, amount, concentration, by_colour, scenario, values
+    )
     plan = planned(source, asked, 1 if stats else sampling.repetitions)
     model, selection, times = plan.model, plan.selection, plan.times
     if isinstance(plan.source, FlowModel):

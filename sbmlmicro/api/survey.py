@@ -8,7 +8,7 @@ from sbmlmicro.analysis.survey.design import Design, DesignInput, read_design
 from sbmlmicro.analysis.survey.fieldwork import check_room, fieldwork, forms
 from sbmlmicro.analysis.survey.result import SurveyResult
 from sbmlmicro.analysis.survey.tables import collect, item_titles
-from sbmlmicro.api.arguments import checking_arguments
+from sbmlmicro.api.arguments import public_function
 from sbmlmicro.base.errors import InputError, warn
 from sbmlmicro.base.files import PathLike, refuse_overwriting
 from sbmlmicro.base.numbers import counted
@@ -26,11 +26,11 @@ from sbmlmicro.running.cluster.option import Cluster, address_of, on_cluster
 from sbmlmicro.running.inputs import Input, load_disease, path_of
 from sbmlmicro.running.microsimulation.generation import generated
 from sbmlmicro.running.microsimulation.run import run_provenance, time_label
-from sbmlmicro.running.options import Changes, People, Values
+from sbmlmicro.running.options import ModelChanges, People, Values
 from sbmlmicro.running.pages.request import report_request
 
 
-@checking_arguments()
+@public_function()
 def survey(
     model: Input,
     design: DesignInput,
@@ -112,7 +112,7 @@ def _warn_of_measured_deaths(design: Design, model: Model) -> None:
             warn(message, item.value.where, hint, code="measured-death")
 
 
-def _subjects(written: Model, design: Design, changes: Changes) -> tuple[Model, Model]:
+def _subjects(written: Model, design: Design, changes: ModelChanges) -> tuple[Model, Model]:
     """The model as `run` has it, and the same with the survey's questions for a report.
 
     They go through the scenario together, since it may switch a parameter at a later time.

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from sbmlmicro.api.arguments import checking_arguments
+from sbmlmicro.api.arguments import public_function
 from sbmlmicro.archives.combine.read import Archive
 from sbmlmicro.archives.sedml.read import read_sedml
 from sbmlmicro.base.errors import (
@@ -69,7 +69,7 @@ class Validation:
         return not any(problem.severity == "error" for problem in self.problems)
 
 
-@checking_arguments()
+@public_function()
 def validate(file: Input, *, strict: bool = False) -> Validation:
     """Check a model, SBML, a net, OFFL's tables, or each model of an archive or MIST zip.
 

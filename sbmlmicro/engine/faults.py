@@ -26,7 +26,7 @@ _NAN_HINT = (
 
 
 @dataclass(frozen=True)
-class Check:
+class RuntimeCheck:
     uses: tuple[Expr, ...]  # the expressions whose names the message should give the values of
     explain: Callable[[Sequence[float]], tuple[str, Location, str]]  # from the checked values
     code: str
@@ -95,40 +95,42 @@ def who_and_when(person: int, step: int, repetition: int = 0) -> str:
     return f"person {person}, step {step}" + (f", repetition {repetition}" if repetition else "")
 
 
-def nan_check(subject: str, value: Expr, where: Location) -> Check:
-    return Check((value,), lambda _: (f"{subject} is NaN", where, _NAN_HINT), "not-a-number")
+def nan_check(subject: str, value: Expr, where: Location) -> RuntimeCheck:
+    return RuntimeCheck((value,), lambda _: (f"{subject} is NaN", where, _NAN_HINT), "not-a-number")
 
 
-def exits_check(exits: Sequence[Transition], must_leave: bool) -> Check:
+def exits_check(exits: Sequence[Transition], must_leave: bool) -> RuntimeCheck:
     def explain(probabilities: Sequence[float]) -> tuple[str, Location, str]:
         problem = exits_problem(exits, probabilities[: len(exits)], must_leave)
         problem = problem or (0, f"the rates of leaving `{exits[0].source}` are too large to add")
         return problem[1], exits[problem[0]].where, _NAN_HINT if "NaN" in problem[1] else ""
 
-    return Check(tuple(transition.probability for transition in exits), explain, "probability")
+    return RuntimeCheck(
+        tuple(transition.probability for transition in exits), explain, "probability"
+    )
 
 
-def start_check(shares: Sequence[Definition]) -> Check:
+def start_check(shares: Sequence[Definition]) -> RuntimeCheck:
     def explain(values: Sequence[float]) -> tuple[str, Location, str]:
         problem = start_problem(shares, values[: len(shares)])
         assert problem
         return problem[1], shares[problem[0]].where, ""
 
-    return Check(tuple(share.value for share in shares), explain, "probability")
+    return RuntimeCheck(tuple(share.value for share in shares), explain, "probability")
 
 
 def bounds_check(
     name: str, bounds: Bounds, value: Expr, where: Location, redraws: int = 0
-) -> Check:
+) -> RuntimeCheck:
     hint = f"the step was tried {counted(redraws + 1, 'time')}; see `redraws`" if redraws else ""
-    return Check(
+    return RuntimeCheck(
         (value,),
         lambda new: (str(bounds_problem(name, new[0], bounds)), where, hint),
         "out-of-bounds",
     )
 
 
-def overlap_check(grouping: Grouping) -> Check:
+def overlap_check(grouping: Grouping) -> RuntimeCheck:
     def explain(matches: Sequence[float]) -> tuple[str, Location, str]:
         both = [label for label, match in zip(grouping.labels, matches, strict=False) if match]
         problem = (
@@ -136,4 +138,6 @@ def overlap_check(grouping: Grouping) -> Check:
         )
         return problem, both[-1].where, ""
 
-    return Check(tuple(label.value for label in grouping.labels), explain, "overlapping-strata")
+    return RuntimeCheck(
+        tuple(label.value for label in grouping.labels), explain, "overlapping-strata"
+    )

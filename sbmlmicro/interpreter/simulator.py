@@ -22,10 +22,10 @@ from sbmlmicro.interpreter.prepare import molecules
 from sbmlmicro.interpreter.prepare.chemistry import Chemistry
 from sbmlmicro.interpreter.prepare.dependencies import analyse
 from sbmlmicro.interpreter.prepare.instances import Instances
-from sbmlmicro.interpreter.prepare.layout import TIME_SLOT, Ints, Layout
+from sbmlmicro.interpreter.prepare.layout import TIME_SLOT, Ints, SlotLayout
 from sbmlmicro.interpreter.prepare.reduction import recorded_id, reduced
 from sbmlmicro.interpreter.prepare.rows import NO_ROWS
-from sbmlmicro.interpreter.prepare.timing import Course
+from sbmlmicro.interpreter.prepare.timing import Variation
 from sbmlmicro.interpreter.request import Request, Substance
 from sbmlmicro.interpreter.runtime.halts import halt, too_much_work
 from sbmlmicro.interpreter.runtime.newton import room_needed
@@ -50,14 +50,14 @@ class Simulator:
         self.substance = _substance(model, request)
         request = replace(request, substance=self.substance or "individuals")
         self._source = model, request
-        self._layout = layout = Layout(reduced(model, request))
+        self._layout = layout = SlotLayout(reduced(model, request))
         self._target, self._end = processor(), request.times[-1]
         recorded = [layout.slots_of(recorded_id(layout.model, s, request)) for s in request.symbols]
         slots = np.concatenate([NO_ROWS, *recorded])
         instances = Instances(layout, request)
         chemistry = Chemistry(instances, request.stochastic)
         found = analyse(instances, chemistry, slots, request.stochastic)
-        self._plan = tables.Plan(instances, chemistry, found)
+        self._plan = tables.SchedulerPlan(instances, chemistry, found)
         self._methods = plan_methods(self._plan, request)
         self._leaps = leap_tables(self._plan, self._methods, request)
         self._shapes = compile_shapes(list(instances.formulas.shapes), self._target)
@@ -109,7 +109,7 @@ class Simulator:
             part_count=plan.parts,
             advance=advance,
             exact_advance=exact,
-            crossings=lists(plan.parts, *plan.watches(Course.STRAIGHT)),
+            crossings=lists(plan.parts, *plan.watches(Variation.STRAIGHT)),
             **tables.start_tables(plan),
             **recording,
         )

@@ -15,7 +15,7 @@ P = ParamSpec("P")
 R = TypeVar("R", bound=Value | None)
 
 
-class Argument(Protocol):
+class Passable(Protocol):
     """What can be passed to a function: a value, an array or a record."""
 
     @property
@@ -110,7 +110,7 @@ class Function:
         self.module.declarations[f"declare {args[0].type} @{name}({types})"] = None
         return args[0].like(f"call {args[0].type} @{name}({_passed(args)})")
 
-    def call_address(self, address: Value, kind: str, *args: Argument) -> Value:
+    def call_address(self, address: Value, kind: str, *args: Passable) -> Value:
         pointer = self.assign(f"inttoptr {address} to ptr")
         result = self.value(kind, 1, f"call {kind} {pointer}({_passed(args)})")
         return result.like(f"sext {result} to {INT}", INT) if kind == INT32 else result
@@ -170,7 +170,7 @@ class Function:
         return "\n".join([head, "entry:", *self._variables, *self._lines, end, "}"])
 
 
-def _passed(args: Sequence[Argument]) -> str:
+def _passed(args: Sequence[Passable]) -> str:
     return ", ".join(f"{arg.type} {arg.ref}" for arg in args)
 
 

@@ -24,7 +24,7 @@ _LONGEST_TABLE = 24  # values that are written out
 
 
 @dataclass(frozen=True)
-class Line:
+class EquationLine:
     kind: str  # derivative, definition or sum
     left: Expr | None
     terms: Sequence[tuple[str, Expr]]  # each with the sign before it
@@ -74,11 +74,11 @@ class Equations:
         ranks = sorted((self._rank.get(s.name, -1) for s in value.free_symbols), reverse=True)
         return value.has(sympy.Piecewise), ranks, sympy.default_sort_key(value)
 
-    def _line(self, kind: str, left: Symbolic | None, terms: Sequence[Symbolic]) -> Line:
+    def _line(self, kind: str, left: Symbolic | None, terms: Sequence[Symbolic]) -> EquationLine:
         found = [each for term in terms for each in self._short_terms(term)] or [("+", ZERO)]
         if found[0][0] == "-":
             found[0] = "+", negated(found[0][1])
-        return Line(kind, None if left is None else from_sympy(left, self._order), found)
+        return EquationLine(kind, None if left is None else from_sympy(left, self._order), found)
 
     def _short_terms(self, value: Symbolic, may_open: bool = True) -> Iterator[tuple[str, Expr]]:
         """A product that would overrun its line has its longest bracket multiplied out."""
@@ -93,7 +93,7 @@ class Equations:
                 yield from self._short_terms(sympy.Mul(part, *factors), may_open=False)
 
     @cached_property
-    def parts(self) -> list[tuple[str, list[Line]]]:
+    def parts(self) -> list[tuple[str, list[EquationLine]]]:
         """Each is a sentence, and the lines that follow it."""
         system, model = self._system, self._system.model
         derivatives = [
@@ -124,7 +124,7 @@ class Equations:
             names = listed(change.name for change in model.changes)
             yield f"The equations hold between the changes at set times: {names}."
 
-    def _sums(self) -> Iterator[tuple[str, list[Line]]]:
+    def _sums(self) -> Iterator[tuple[str, list[EquationLine]]]:
         try:
             sums = self.conserved
         except LimitError as refusal:
@@ -150,7 +150,7 @@ class Equations:
 
     __repr__ = __str__
 
-    def text(self, line: Line) -> str:
+    def text(self, line: EquationLine) -> str:
         left = "" if line.left is None else show(line.left)
         head = {"derivative": f"d{left}/d{self.time} = ", "definition": f"{left} = ", "sum": ""}
         rows = _rows(line.terms, _WIDTH - len(head[line.kind]))
@@ -171,7 +171,7 @@ class Equations:
     def _repr_latex_(self) -> str:
         return self._aligned([line for _, lines in self.parts for line in lines if line.left])
 
-    def _aligned(self, lines: Sequence[Line]) -> str:
+    def _aligned(self, lines: Sequence[EquationLine]) -> str:
         flat = self._system.flat
         arguments = [name for table in flat.tables.values() for name in table.lookup.parameters]
         names = latex_names({*flat.declared, *arguments, self.time.name})

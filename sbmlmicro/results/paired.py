@@ -57,7 +57,7 @@ def certain(means: Floats) -> Estimate:
 
 
 @dataclass(frozen=True)
-class Sample:
+class PairedSample:
     """What is kept of some observations. It is the same size however many they are."""
 
     count: int
@@ -73,7 +73,7 @@ class Sample:
 
 
 @np.errstate(all="ignore")
-def sample_of(values: Floats, axes: Axes | None) -> Sample:
+def sample_of(values: Floats, axes: Axes | None) -> PairedSample:
     """`values` are [scenario, outcome, group, member]."""
     scenarios, outcomes, groups, members = values.shape
     means = np.empty((scenarios, scenarios, outcomes))
@@ -91,17 +91,19 @@ def sample_of(values: Floats, axes: Axes | None) -> Sample:
                 squares[one, other, -1] = (flat[axes.cost] * flat[axes.effect]).sum()
             squares[one, other, :-1] = np.square(flat, out=flat).sum(axis=-1)
             squares[other, one] = squares[one, other]
-    return Sample(groups * members, groups, means, squares)
+    return PairedSample(groups * members, groups, means, squares)
 
 
 @np.errstate(all="ignore")
-def joined(first: Sample, second: Sample, axes: Axes | None, as_one_group: bool) -> Sample:
+def joined(
+    first: PairedSample, second: PairedSample, axes: Axes | None, as_one_group: bool
+) -> PairedSample:
     count, gap = first.count + second.count, second.means - first.means
     means, squares = first.means + gap * (second.count / count), first.squares + second.squares
     if not as_one_group:
-        return Sample(count, first.groups + second.groups, means, squares)
+        return PairedSample(count, first.groups + second.groups, means, squares)
     weight = first.count * second.count / count  # Chan, Golub and LeVeque's rule
     squares[..., :-1] += weight * gap * gap
     if axes:
         squares[..., -1] += weight * gap[..., axes.cost] * gap[..., axes.effect]
-    return Sample(count, 1, means, squares)
+    return PairedSample(count, 1, means, squares)

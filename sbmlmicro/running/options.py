@@ -90,7 +90,7 @@ def sampling(repetitions: int, seed: int, threads: int | None) -> Sampling:
 
 
 @dataclass(frozen=True)
-class Changes:
+class ModelChanges:
     """What a command changes in a model."""
 
     population: int | PathLike | TextTable | None = None
@@ -141,8 +141,8 @@ class Changes:
 
 def changes(
     population: People, steps: int | None, values: Values, scenario: str | None = None
-) -> Changes:
-    return Changes(
+) -> ModelChanges:
+    return ModelChanges(
         _people(population),
         None if steps is None else whole(steps, "steps", 0, limits.STEPS),
         numbers(values),

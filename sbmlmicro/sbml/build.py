@@ -32,7 +32,7 @@ from sbmlmicro.sbml.namespaces import (
     qualified,
     split,
 )
-from sbmlmicro.sbml.read.mathml import Reader
+from sbmlmicro.sbml.read.mathml import MathmlReader
 from sbmlmicro.sbml.read.source import Source
 from sbmlmicro.sbml.read.structure import (
     ATTRIBUTE,
@@ -172,7 +172,7 @@ class Builder:
 
     def _definition(self, id: str) -> tuple[tuple[str, ...], Expr | None] | None:
         found = self.ids[id].find(MATH) if kind(self.ids[id]) == "functionDefinition" else None
-        return None if found is None else Reader(self.source.where).function(found)
+        return None if found is None else MathmlReader(self.source.where).function(found)
 
     def arrayed(self, element: Element, over: Over) -> Element:
         if over:

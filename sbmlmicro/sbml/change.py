@@ -9,9 +9,9 @@ from sbmlmicro.sbml import edit, schema
 from sbmlmicro.sbml.build import Builder, Math, attribute_text
 from sbmlmicro.sbml.mathml import CI, operands, token
 from sbmlmicro.sbml.namespaces import MATH, OURS, Element, kind, package_of, qualified
-from sbmlmicro.sbml.problems import Findings
-from sbmlmicro.sbml.read.mathml import Reader
-from sbmlmicro.sbml.read.scope import Scope
+from sbmlmicro.sbml.problems import ProblemList
+from sbmlmicro.sbml.read.mathml import MathmlReader
+from sbmlmicro.sbml.read.scope import ModelScope
 from sbmlmicro.sbml.read.structure import DIMENSION, ID, SIZE, read_structure
 
 _VALUES = {"parameter": "value", "compartment": "size"}
@@ -46,12 +46,12 @@ def contents(build: Builder) -> list[Entry]:
     ]
 
 
-def _scope(build: Builder) -> Scope:
-    structure = read_structure(build.source, Findings(collecting=True))
-    return Scope(build.source, structure, build.model, {})
+def _scope(build: Builder) -> ModelScope:
+    structure = read_structure(build.source, ProblemList(collecting=True))
+    return ModelScope(build.source, structure, build.model, {})
 
 
-def _entry(scope: Scope, element: Element) -> Entry:
+def _entry(scope: ModelScope, element: Element) -> Entry:
     name = kind(element)
     holder = element.find(scope.tag(_MATH_HOLDERS[name])) if name in _MATH_HOLDERS else element
     expr, target = scope.math(holder).expr, ""
@@ -101,7 +101,7 @@ def set_math(build: Builder, entry: str | Entry, math: Math) -> None:
     is_function, old = name == "functionDefinition", element.find(MATH)
     bound = [id for each in _scope(build).dimensions(element) if (id := each.get(ID))]
     if is_function and old is not None:
-        bound = list(Reader(build.source.where).function(old)[0])
+        bound = list(MathmlReader(build.source.where).function(old)[0])
     expr = build.expression(math, bound)
     new, draw_names = build.math(expr, bound, function=is_function), build.draw_names(expr)
     build.provide_for(new)

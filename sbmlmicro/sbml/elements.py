@@ -60,7 +60,7 @@ class Symbol:
 
 
 @dataclass(frozen=True, slots=True)
-class Function:
+class FunctionDefinition:
     """A function definition. One that is marked as a distribution has the draw as its body."""
 
     id: str
@@ -154,7 +154,7 @@ class SbmlModel:
     id: str
     name: str
     symbols: Mapping[str, Symbol]
-    functions: Mapping[str, Function]
+    functions: Mapping[str, FunctionDefinition]
     initial_assignments: tuple[Assignment, ...]
     assignment_rules: tuple[Assignment, ...]
     events: tuple[Event, ...]

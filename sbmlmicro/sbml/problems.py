@@ -41,7 +41,7 @@ def as_problem(error: InputError) -> Problem:
     return Problem("error", rule, message, error.where, error.code)
 
 
-class Findings:
+class ProblemList:
     """Where checks report. Unless it is collecting, the first error is raised."""
 
     def __init__(self, *, collecting: bool = False) -> None:

@@ -11,7 +11,7 @@ from typing import Any
 from lxml import etree
 
 from sbmlmicro.base.errors import Location, NotADiseaseModelError, UnsupportedError
-from sbmlmicro.model.common.fields import Faults, Reader, step_length, text_or
+from sbmlmicro.model.common.fields import ExpressionReader, Faults, step_length, text_or
 from sbmlmicro.model.common.formulas import written_out
 from sbmlmicro.model.common.language import Place
 from sbmlmicro.model.common.model_file import read_allow
@@ -64,14 +64,16 @@ class Notes:
             notes={name: entry.text("a note") for name, entry in notes.items()},
             correction="none" if self.details.get("correction") == "none" else None,
             allow=read_allow(details["allow"]),
-            report=read_report(details["report"], Reader(unchecked, model.states, Faults())),
+            report=read_report(
+                details["report"], ExpressionReader(unchecked, model.states, Faults())
+            ),
         )
 
     def with_analyses(self, model: Model) -> Model:
         """The imported model with its scenarios and distributions, which no event holds."""
         node = from_python(self.details, str(self.where))
         details = dict.fromkeys(_ANALYSES, Node(None, self.where)) | node.entries("the annotation")
-        reader = Reader(vocabulary_of(model), model.states, Faults())
+        reader = ExpressionReader(vocabulary_of(model), model.states, Faults())
         distributions = [
             Definition(
                 name, reader.expression(entry, "a distribution", Place.DISTRIBUTION), self.where

@@ -5,12 +5,12 @@ from sbmlmicro.base.errors import NOWHERE
 from sbmlmicro.expr.inline import inline
 from sbmlmicro.expr.parse import parse
 from sbmlmicro.expr.tree import draws
-from sbmlmicro.sbml.elements import Function
+from sbmlmicro.sbml.elements import FunctionDefinition
 
 FUNCTIONS = {
-    "twice": Function("twice", ("a",), parse("a + a")),
-    "noise": Function("noise", ("a",), parse("normal(a, 1)")),
-    "minus": Function("minus", ("a", "b"), parse("a - b")),
+    "twice": FunctionDefinition("twice", ("a",), parse("a + a")),
+    "noise": FunctionDefinition("noise", ("a",), parse("normal(a, 1)")),
+    "minus": FunctionDefinition("minus", ("a", "b"), parse("a - b")),
 }
 
 

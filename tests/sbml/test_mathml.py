@@ -11,7 +11,7 @@ from sbmlmicro.expr.operators import ARITY, DISTRIBUTIONS
 from sbmlmicro.expr.parse import parse
 from sbmlmicro.expr.tree import Draw, Invoke, Name, Number, Select, Vector, call, number
 from sbmlmicro.sbml.mathml import to_mathml
-from sbmlmicro.sbml.read.mathml import Reader
+from sbmlmicro.sbml.read.mathml import MathmlReader
 from sbmlmicro.sbml.read.source import parse_xml
 from tests.sbml.samples import apply, math
 
@@ -19,11 +19,11 @@ SYMBOL = '<csymbol definitionURL="http://www.sbml.org/sbml/symbols/{}"> x </csym
 
 
 def read(content):
-    return Reader().math(parse_xml(math(content).encode(), "m.xml").root)
+    return MathmlReader().math(parse_xml(math(content).encode(), "m.xml").root)
 
 
 def round_trip(tree):
-    return Reader().math(etree.fromstring(etree.tostring(to_mathml(tree))))
+    return MathmlReader().math(etree.fromstring(etree.tostring(to_mathml(tree))))
 
 
 def branches(inner):
@@ -52,7 +52,9 @@ def test_every_operator_is_read_back_also_after_libsbml_rewrites_it(op):
     tree = call(op, *[Name("a"), Number(2), Name("c")][: min(ARITY[op].most, 3)])
     assert round_trip(tree) == tree
     theirs = libsbml.readMathMLFromString(etree.tostring(to_mathml(tree)).decode())
-    assert Reader().math(etree.fromstring(libsbml.writeMathMLToString(theirs).encode())) == tree
+    assert (
+        MathmlReader().math(etree.fromstring(libsbml.writeMathMLToString(theirs).encode())) == tree
+    )
 
 
 @pytest.mark.parametrize("name", DISTRIBUTIONS)
@@ -80,7 +82,7 @@ def test_libsbml_reads_a_number_to_the_last_bit(value):
 )
 def test_what_libsbml_writes_is_read(formula):
     text = libsbml.writeMathMLToString(libsbml.parseL3Formula(formula))
-    assert Reader().math(etree.fromstring(text.encode())) == parse(formula)
+    assert MathmlReader().math(etree.fromstring(text.encode())) == parse(formula)
 
 
 @pytest.mark.parametrize(

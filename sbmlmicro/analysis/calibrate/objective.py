@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from sbmlmicro.analysis.calibrate.losses import LOSSES
-from sbmlmicro.analysis.calibrate.targets import Target
+from sbmlmicro.analysis.calibrate.targets import CalibrationTarget
 from sbmlmicro.base import progress
 from sbmlmicro.base.errors import InputError, SbmlmicroError, SimulationError
 from sbmlmicro.expr.evaluate import Floats
@@ -18,14 +18,14 @@ from sbmlmicro.running.sweeps.solver import Set, Solver
 Arm: TypeAlias = tuple[str, str]  # a scenario and a starting state, which need a run of their own
 
 
-def arm_of(target: Target) -> Arm:
+def arm_of(target: CalibrationTarget) -> Arm:
     return target.scenario, target.start
 
 
 class Score:
     """The targets' losses. Arrays run over the targets."""
 
-    def __init__(self, targets: Sequence[Target]) -> None:
+    def __init__(self, targets: Sequence[CalibrationTarget]) -> None:
         self.targets = targets
         self._values, self._sizes, self._weights = np.array(
             [(each.value, each.size, each.weight) for each in targets], float
@@ -58,7 +58,7 @@ class Predictor:
         self,
         runner: Runner,
         solvers: Mapping[Arm, Solver],
-        targets: Sequence[Target],
+        targets: Sequence[CalibrationTarget],
         names: Sequence[str],
     ) -> None:
         self._runner, self._names, self._count = runner, names, len(targets)

@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sbmlmicro.analysis.calibrate.objective import Arm, Score, arm_of
-from sbmlmicro.analysis.calibrate.targets import Target, stratum_titles
+from sbmlmicro.analysis.calibrate.targets import CalibrationTarget, stratum_titles
 from sbmlmicro.expr.evaluate import Floats
-from sbmlmicro.report.html.fit import Series
+from sbmlmicro.report.html.fit import FitSeries
 from sbmlmicro.results.table import Columns, Table
-from sbmlmicro.running.sweeps.solver import AnyModel, Layout
+from sbmlmicro.running.sweeps.solver import AnyModel, OutputAxes
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -29,7 +29,7 @@ class Calibration(Table):
     loss: float
     converged: bool
     notes: tuple[str, ...]
-    series: tuple[Series, ...]
+    series: tuple[FitSeries, ...]
     time_label: str
 
     @property
@@ -44,7 +44,7 @@ class Calibration(Table):
         return plot_fit(self.series, self.provenance["model"], self.time_label)
 
 
-def fit_columns(score: Score, layout: Layout, outputs: Mapping[Arm, Floats]) -> Columns:
+def fit_columns(score: Score, layout: OutputAxes, outputs: Mapping[Arm, Floats]) -> Columns:
     targets = score.targets
     columns: dict[str, NDArray[Any]] = {
         title: np.array(cells)
@@ -66,17 +66,19 @@ def fit_columns(score: Score, layout: Layout, outputs: Mapping[Arm, Floats]) -> 
 
 
 def fit_series(
-    targets: Sequence[Target], layout: Layout, outputs: Mapping[Arm, Floats]
-) -> tuple[Series, ...]:
-    groups: dict[tuple[Arm, int, int], list[Target]] = {}
+    targets: Sequence[CalibrationTarget], layout: OutputAxes, outputs: Mapping[Arm, Floats]
+) -> tuple[FitSeries, ...]:
+    groups: dict[tuple[Arm, int, int], list[CalibrationTarget]] = {}
     for each in targets:
         groups.setdefault((arm_of(each), *each.cell[1:]), []).append(each)
     times = np.array(layout.times, float)
 
-    def series(arm: Arm, stratum: int, measure: int, members: Sequence[Target]) -> Series:
+    def series(
+        arm: Arm, stratum: int, measure: int, members: Sequence[CalibrationTarget]
+    ) -> FitSeries:
         name, fitted = layout.measures[measure], outputs[arm][:, stratum, measure]
         drawn = ~np.isnan(fitted) | (name not in layout.totals)  # a total may skip times
-        return Series(
+        return FitSeries(
             name,
             ", ".join(filter(None, [arm[0], arm[1] and f"from {arm[1]}", *layout.strata[stratum]])),
             times[drawn],

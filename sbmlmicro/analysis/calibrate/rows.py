@@ -12,7 +12,7 @@ from sbmlmicro.base.tables.read import TextTable
 MISSING = ("", "NA")  # in place of a number; the second is R's
 
 
-class Rows:
+class TargetRows:
     """Cells by their column's title. A column that is not there has empty cells."""
 
     def __init__(

@@ -3,17 +3,19 @@
 from collections.abc import Collection, Sequence
 
 from sbmlmicro.analysis.calibrate.losses import LOSSES
-from sbmlmicro.analysis.calibrate.targets import Target
+from sbmlmicro.analysis.calibrate.targets import CalibrationTarget
 from sbmlmicro.base.errors import warn
 from sbmlmicro.expr.tree import Call
 from sbmlmicro.model.common.formulas import names_used
 from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.disease.semantics import with_default_measures
 from sbmlmicro.running.sweeps.draws import distributions_of
-from sbmlmicro.running.sweeps.solver import AnyModel, Layout
+from sbmlmicro.running.sweeps.solver import AnyModel, OutputAxes
 
 
-def warn_of_shares_for_counts(model: AnyModel, targets: Sequence[Target], layout: Layout) -> None:
+def warn_of_shares_for_counts(
+    model: AnyModel, targets: Sequence[CalibrationTarget], layout: OutputAxes
+) -> None:
     """A state's measure counts its people, where a cohort trace in a spreadsheet has shares."""
     if not isinstance(model, Model) or model.population.size == 1:
         return

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 from sbmlmicro.analysis.calibrate.losses import LOSSES
-from sbmlmicro.analysis.calibrate.rows import MISSING, Rows
+from sbmlmicro.analysis.calibrate.rows import MISSING, TargetRows
 from sbmlmicro.base.errors import InputError, Location, OptionError, TableError, warn
 from sbmlmicro.base.files import PathLike
 from sbmlmicro.base.numbers import shortest
@@ -16,7 +16,7 @@ from sbmlmicro.base.tables.frames import is_table
 from sbmlmicro.base.tables.read import TextTable, read_table, table_of
 from sbmlmicro.base.tables.slips import warn_of_mixed_percentages, warn_of_summary_rows
 from sbmlmicro.results.table import column_titles
-from sbmlmicro.running.sweeps.solver import Layout
+from sbmlmicro.running.sweeps.solver import OutputAxes
 
 Targets: TypeAlias = PathLike | Mapping[str, Any]  # or a data frame
 
@@ -28,7 +28,7 @@ _OF_A_SUMMARY = ("time", "measure", "n", "sd")  # a title like these has its und
 
 
 @dataclass(frozen=True)
-class Target:
+class CalibrationTarget:
     cell: tuple[int, int, int]  # positions of its time, stratum and measure
     value: float
     loss: str
@@ -45,13 +45,17 @@ class Target:
         return self.value / self.size if LOSSES[self.loss].column == "n" else self.value
 
 
-def stratum_titles(layout: Layout) -> list[str]:
+def stratum_titles(layout: OutputAxes) -> list[str]:
     return column_titles(layout.by, {*_NEEDED, *_OPTIONAL, *_OF_THE_FIT} - {*_OF_A_SUMMARY})
 
 
 def read_targets(
-    given: Targets, offer: Layout, loss: str, scenarios: Collection[str], states: Collection[str]
-) -> tuple[list[Target], Layout]:
+    given: Targets,
+    offer: OutputAxes,
+    loss: str,
+    scenarios: Collection[str],
+    states: Collection[str],
+) -> tuple[list[CalibrationTarget], OutputAxes]:
     """With the layout that covers them. `loss` is for the rows that name none."""
     by = stratum_titles(offer)
     expected = [*_NEEDED, *_OPTIONAL, *by]
@@ -76,7 +80,7 @@ def read_targets(
     for (row, measure, column), time in zip(entries, times, strict=True):
         stratum = tuple(rows.choice(row, t, known) for t, known in zip(by, labels, strict=True))
         kind = rows.choice(row, "loss", LOSSES, loss)
-        target = Target(
+        target = CalibrationTarget(
             (at_time[time], at_stratum[stratum], at_measure[measure]),
             rows.number(row, column),
             kind,
@@ -101,19 +105,21 @@ def read_targets(
     return targets, layout
 
 
-def _entries(table: TextTable, offer: Layout, loss: str) -> tuple[Rows, list[tuple[int, str, str]]]:
+def _entries(
+    table: TextTable, offer: OutputAxes, loss: str
+) -> tuple[TargetRows, list[tuple[int, str, str]]]:
     """For each target: its row, its measure, and the column of its value."""
     by, every = stratum_titles(offer), range(len(table.lines))
     measures = dict.fromkeys(offer.offered)
     if any(matching(title, ("measure", "value")) for title in table.header):
-        rows = Rows(table, [*_NEEDED, *by, *_OPTIONAL], [*_NEEDED, *by])
+        rows = TargetRows(table, [*_NEEDED, *by, *_OPTIONAL], [*_NEEDED, *by])
         return rows, [(row, rows.choice(row, "measure", measures), "value") for row in every]
     # A measure that has a title of ours, such as `n`, is read under its name and an underscore.
     titles = dict(zip(column_titles(measures, {"time", *by, *_OPTIONAL}), measures, strict=True))
     hint = (
         "without `measure` and `value`, a column is a measure, and takes no `n`, `sd` or `weight`"
     )
-    rows = Rows(table, dict.fromkeys(["time", *by, *_OF_A_ROW, *titles]), ["time", *by], hint)
+    rows = TargetRows(table, dict.fromkeys(["time", *by, *_OF_A_ROW, *titles]), ["time", *by], hint)
     if loss in ("normal", "binomial"):
         message = f"the `{loss}` loss needs each target's `{LOSSES[loss].column}`"
         hint = "give each target a row, with `measure` and `value`"
@@ -127,7 +133,7 @@ def _entries(table: TextTable, offer: Layout, loss: str) -> tuple[Rows, list[tup
     ]
 
 
-def _time(rows: Rows, row: int, measure: str, layout: Layout) -> float:
+def _time(rows: TargetRows, row: int, measure: str, layout: OutputAxes) -> float:
     time = rows.number(row, "time")
     try:
         layout.check_time(time)
@@ -138,7 +144,7 @@ def _time(rows: Rows, row: int, measure: str, layout: Layout) -> float:
     return time
 
 
-def _size(rows: Rows, row: int, loss: str) -> float:
+def _size(rows: TargetRows, row: int, loss: str) -> float:
     column = LOSSES[loss].column
     for title in ("n", "sd"):
         if title != column and rows.text(row, title):
@@ -153,7 +159,7 @@ def _size(rows: Rows, row: int, loss: str) -> float:
     return size
 
 
-def _value_problem(target: Target) -> str | None:
+def _value_problem(target: CalibrationTarget) -> str | None:
     value, loss = target.value, target.loss
     if loss == "log" and value <= 0:
         return f"{shortest(value)} has no logarithm"
@@ -164,7 +170,7 @@ def _value_problem(target: Target) -> str | None:
     return None
 
 
-def _warn_of_shared_cohorts(targets: Sequence[Target]) -> None:
+def _warn_of_shared_cohorts(targets: Sequence[CalibrationTarget]) -> None:
     seen = set()
     for each in [target for target in targets if target.loss == "binomial"]:
         cohort = each.study or each.size, each.cell[1], each.scenario, each.start

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from sbmlmicro.analysis.compare.draws import Basis, Contest
+from sbmlmicro.analysis.compare.draws import Basis, ScenarioRuns
 from sbmlmicro.analysis.compare.exact import expectation_of
 from sbmlmicro.analysis.compare.native import simulation_of
 from sbmlmicro.analysis.compare.scenarios import arm_of
@@ -36,7 +36,7 @@ def contest_of_people(
     drawn: Mapping[str, Floats],
     count: int,
     axes: Axes | None,
-) -> Contest:
+) -> ScenarioRuns:
     """`count` is the number of draws, which is 1 if nothing is `drawn`."""
     written, engine = subject.written, subject.engine
     scenarios = [scenario_named(written, name) for name in names]
@@ -49,6 +49,6 @@ def contest_of_people(
     shown = replace(model, population=replace(model.population, recipe=written.population.recipe))
     record = subject.record(engine != "exact")
     if engine == "exact":
-        return Contest(expectation_of(arms, drawn, count), Basis.EXACT, record, shown)
+        return ScenarioRuns(expectation_of(arms, drawn, count), Basis.EXACT, record, shown)
     simulation = simulation_of(arms, engine, drawn, axes, subject.sampling)
-    return Contest(simulation, simulation.basis, record, shown)
+    return ScenarioRuns(simulation, simulation.basis, record, shown)

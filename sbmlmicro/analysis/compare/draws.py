@@ -10,7 +10,7 @@ from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.results.paired import Estimate, flat_size
 from sbmlmicro.running.options import Sampling
 from sbmlmicro.running.sweeps.runner import running
-from sbmlmicro.running.sweeps.solver import AnyModel, Layout, Set
+from sbmlmicro.running.sweeps.solver import AnyModel, OutputAxes, Set
 
 
 class Basis(Enum):
@@ -33,7 +33,7 @@ class Estimator(Protocol):
 
 
 @dataclass(frozen=True)
-class Contest:
+class ScenarioRuns:
     """The scenarios of a model of either kind, ready to run."""
 
     estimator: Estimator
@@ -47,7 +47,7 @@ class _Draws:
     """A set only names its draw, whose values the estimator holds and has checked."""
 
     estimator: Estimator
-    layout: Layout
+    layout: OutputAxes
     key: str
     is_random: bool = True
 
@@ -70,7 +70,7 @@ def run_draws(
 ) -> Floats:
     """A flat estimate for each draw. `shape` is the numbers of scenarios and of outcomes, and `key`
     covers all that decides the estimates."""
-    layout = Layout((0,), (), ((),), tuple(map(str, range(flat_size(*shape)))))
+    layout = OutputAxes((0,), (), ((),), tuple(map(str, range(flat_size(*shape)))))
     sets = [{"draw": float(draw)} for draw in range(count)]
     with running(sampling, address) as runner:
         return runner.run(_Draws(estimator, layout, key), sets).reshape(count, -1)

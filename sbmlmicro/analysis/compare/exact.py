@@ -25,7 +25,7 @@ _ROWS_AT_ONCE = 2**14
 
 
 @dataclass(frozen=True)
-class Expectation:
+class ExactScenarios:
     """Where people are alike, `together` draws are solved at once, each as a cohort."""
 
     arms: Sequence[Arm]
@@ -61,13 +61,13 @@ class Expectation:
             return np.concatenate([_one_draw(arm, self.drawn, draw, stop)[0] for draw in draws])
 
 
-def expectation_of(arms: Sequence[Arm], drawn: Mapping[str, Floats], count: int) -> Expectation:
+def expectation_of(arms: Sequence[Arm], drawn: Mapping[str, Floats], count: int) -> ExactScenarios:
     together = 1
     if count > 1 and not any(people_differ(arm.model) for arm in arms):
         kinds = {"" if arm.only_sets else arm.name: arm for arm in arms}.values()
         rows = max(_one_draw(arm, drawn, 0, np.zeros(1, np.int64))[1] for arm in kinds)
         together = max(1, _ROWS_AT_ONCE // rows)
-    return Expectation(arms, drawn, count, together)
+    return ExactScenarios(arms, drawn, count, together)
 
 
 def _one_draw(

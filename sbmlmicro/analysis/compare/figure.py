@@ -6,14 +6,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sbmlmicro.analysis.compare.findings import Findings
+from sbmlmicro.analysis.compare.findings import ComparisonFindings
 from sbmlmicro.analysis.compare.plane import Plane, plane_of
 from sbmlmicro.report.figures.panels import grid, legend, literal, style
 
 _WTP = "willingness to pay"
 
 
-def figure_of(findings: Findings, title: str) -> Figure:
+def figure_of(findings: ComparisonFindings, title: str) -> Figure:
     if not findings.axes:
         return _outcomes(findings, title)
     figure, (panels,) = grid(1, 3 if findings.verdicts else 1, title)
@@ -24,7 +24,7 @@ def figure_of(findings: Findings, title: str) -> Figure:
     return figure
 
 
-def _plane(panel: Axes, plane: Plane, findings: Findings) -> dict[str, Any]:
+def _plane(panel: Axes, plane: Plane, findings: ComparisonFindings) -> dict[str, Any]:
     entries = {}
     for at, name in enumerate(findings.scenarios):
         colour = style(at)["color"]
@@ -37,7 +37,7 @@ def _plane(panel: Axes, plane: Plane, findings: Findings) -> dict[str, Any]:
     return entries
 
 
-def _curves(acceptability: Axes, value: Axes, findings: Findings) -> None:
+def _curves(acceptability: Axes, value: Axes, findings: ComparisonFindings) -> None:
     verdicts = findings.verdicts
     prices = [each.price for each in verdicts]
     optimal = [each.probability[each.optimal] for each in verdicts]
@@ -54,7 +54,7 @@ def _curves(acceptability: Axes, value: Axes, findings: Findings) -> None:
         panel.locator_params(axis="x", nbins=4)
 
 
-def _outcomes(findings: Findings, title: str) -> Figure:
+def _outcomes(findings: ComparisonFindings, title: str) -> Figure:
     """Bars, with two standard errors each way."""
     count = len(findings.outcomes)
     figure, rows = grid(-(-count // 3), min(count, 3), title)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sbmlmicro.analysis.compare.acceptability import Verdict, prices, verdict
-from sbmlmicro.analysis.compare.frontier import Standing, levelled, standings
+from sbmlmicro.analysis.compare.frontier import FrontierStatus, levelled, standings
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.results.paired import Axes, Estimate
 from sbmlmicro.results.table import Columns
@@ -36,7 +36,7 @@ class Draws:
 
 
 @dataclass(frozen=True)
-class Findings:
+class ComparisonFindings:
     scenarios: Sequence[str]
     outcomes: Sequence[str]
     estimate: Estimate
@@ -51,10 +51,10 @@ class Findings:
         return "for each person" if self.of_people else "for the population"
 
     @cached_property
-    def standings(self) -> list[Standing]:
+    def standings(self) -> list[FrontierStatus]:
         """Without a cost and an effect, each scenario is set against the first."""
         if not (axes := self.axes):
-            return [Standing("", 0 if at else None) for at in range(len(self.scenarios))]
+            return [FrontierStatus("", 0 if at else None) for at in range(len(self.scenarios))]
         costs, effects = self.estimate.means[:, [axes.cost, axes.effect]].T
         return standings(costs.tolist(), (axes.sign * effects).tolist(), self.precision)
 

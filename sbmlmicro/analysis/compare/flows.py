@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sbmlmicro.analysis.compare.draws import Basis, Contest
+from sbmlmicro.analysis.compare.draws import Basis, ScenarioRuns
 from sbmlmicro.analysis.compare.scenarios import blamed, warn_if_beaten
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import InputError, LimitError, SimulationError
@@ -14,7 +14,7 @@ from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.model.disease.scenarios import scenario_named
 from sbmlmicro.results.paired import Axes, Estimate, certain, sample_of
 from sbmlmicro.running.options import Sampling
-from sbmlmicro.running.sweeps.courses import Course, Job, run_jobs
+from sbmlmicro.running.sweeps.courses import CompiledCourse, CourseTask, run_jobs
 from sbmlmicro.running.sweeps.flows import FlowSubject, Variant
 from sbmlmicro.running.sweeps.solver import Set
 
@@ -31,7 +31,7 @@ class _Paths:
     """As with people, each draw of the parameters has repetitions of its own."""
 
     arms: Sequence[_Arm]
-    courses: Sequence[Course]
+    courses: Sequence[CompiledCourse]
     drawn: Mapping[str, Floats]
     axes: Axes | None
 
@@ -44,7 +44,7 @@ class _Paths:
     ) -> Generator[Estimate, None, None]:
         each, count = sampling.repetitions, len(draws) * len(self.arms)
         jobs = (
-            Job(arm.course, arm.sets[draw], range(draw * each, (draw + 1) * each))
+            CourseTask(arm.course, arm.sets[draw], range(draw * each, (draw + 1) * each))
             for draw in draws
             for arm in self.arms
         )
@@ -68,7 +68,7 @@ def contest_of_flows(
     drawn: Mapping[str, Floats],
     count: int,
     axes: Axes | None,
-) -> Contest:
+) -> ScenarioRuns:
     """Scenarios that only set parameters, from time 0, share one compilation."""
     model, kept = subject.written, subject.kept
     if subject.sampling.repetitions * len(names) * len(model.outcomes) > limits.RESULT_VALUES:
@@ -77,7 +77,7 @@ def contest_of_flows(
     scenarios = [scenario_named(model, name) for name in names]
     # All that any of them sets, so that a shared course keeps nothing of the first to use it.
     own = {d.name: model.parameters[d.name] for each in scenarios for d in each.values}
-    arms, courses, positions = [], list[Course](), dict[str | None, int]()
+    arms, courses, positions = [], list[CompiledCourse](), dict[str | None, int]()
     for scenario in scenarios:
         warn_if_beaten(scenario, kept)
         try:
@@ -87,11 +87,11 @@ def contest_of_flows(
         sets = [_checked(variant, scenario.name, drawn, draw) for draw in range(count)]
         kind = scenario.name if scenario.since or scenario.changes else None
         if positions.setdefault(kind, len(courses)) == len(courses):
-            courses.append(Course(variant.model, subject.method, layout, at_the_end=True))
+            courses.append(CompiledCourse(variant.model, subject.method, layout, at_the_end=True))
         arms.append(_Arm(scenario.name, positions[kind], [{**own, **each} for each in sets]))
     paths = _Paths(arms, courses, drawn, axes)
     basis = Basis.PATHS if paths.is_random else Basis.EXACT
-    return Contest(paths, basis, subject.record(paths.is_random), model)
+    return ScenarioRuns(paths, basis, subject.record(paths.is_random), model)
 
 
 def _checked(variant: Variant, name: str, drawn: Mapping[str, Floats], draw: int) -> Set:

@@ -11,7 +11,7 @@ EFFICIENT, DOMINATED, EXTENDED, TIED = "efficient", "dominated", "extendedly dom
 
 
 @dataclass(frozen=True)
-class Standing:
+class FrontierStatus:
     status: str
     versus: int | None = None  # the scenario that explains the status, or the ICER's comparator
     icer: float = math.nan
@@ -33,7 +33,7 @@ def levelled(values: Sequence[float], precision: float) -> list[float]:
 
 def standings(
     costs: Sequence[float], effects: Sequence[float], precision: float = ROUNDING
-) -> list[Standing]:
+) -> list[FrontierStatus]:
     points = list(zip(levelled(costs, precision), levelled(effects, precision), strict=True))
 
     def beats(one: int, other: int) -> bool:
@@ -57,15 +57,17 @@ def standings(
         while len(hull) > 1 and is_above_the_chord(hull[-2], hull[-1], at):
             hull.pop()
         hull.append(at)
-    found = {hull[0]: Standing(EFFICIENT)}
+    found = {hull[0]: FrontierStatus(EFFICIENT)}
     for cheaper, dearer in itertools.pairwise(hull):
-        found[dearer] = Standing(EFFICIENT, cheaper, ratio(cheaper, dearer))
+        found[dearer] = FrontierStatus(EFFICIENT, cheaper, ratio(cheaper, dearer))
 
-    def standing(at: int) -> Standing:
+    def standing(at: int) -> FrontierStatus:
         if (twin := points.index(points[at])) in hull:
-            return found[at] if twin == at else Standing(TIED, twin)
+            return found[at] if twin == at else FrontierStatus(TIED, twin)
         if twin in unbeaten:
-            return Standing(EXTENDED, [each for each in hull if points[each] < points[at]][-1])
-        return Standing(DOMINATED, [each for each in unbeaten + hull if beats(each, at)][-1])
+            return FrontierStatus(
+                EXTENDED, [each for each in hull if points[each] < points[at]][-1]
+            )
+        return FrontierStatus(DOMINATED, [each for each in unbeaten + hull if beats(each, at)][-1])
 
     return list(map(standing, everyone))

@@ -21,7 +21,7 @@ from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.model.disease.definition import BLOCK, Model
 from sbmlmicro.model.disease.semantics import spell_out
 from sbmlmicro.model.disease.traversal import people_differ
-from sbmlmicro.results.paired import Axes, Estimate, Sample, joined, sample_of
+from sbmlmicro.results.paired import Axes, Estimate, PairedSample, joined, sample_of
 from sbmlmicro.running.options import Sampling
 
 _PERSON_STEPS = 2**20  # of one scenario in a task
@@ -66,7 +66,7 @@ class _Interpreted:
 
 
 @dataclass(frozen=True)
-class Simulation:
+class SimulatedScenarios:
     """Each draw of the parameters has repetitions of its own. If the draws shared their people's
     luck, no number of them would average it out."""
 
@@ -111,7 +111,7 @@ class Simulation:
                     repetitions[first : first + together], range(size)[person : person + people]
                 )
 
-    def _sample(self, threads: int, task: Task, stop: StopFlag) -> Sample:
+    def _sample(self, threads: int, task: Task, stop: StopFlag) -> PairedSample:
         draw, outcomes = task.repetitions.start // self.repetitions, self.arms[0].model.outcomes
         shape = len(self.arms), len(outcomes), len(task.repetitions), len(task.people)
         values = np.empty(shape)
@@ -136,7 +136,7 @@ def simulation_of(
     drawn: Mapping[str, Floats],
     axes: Axes | None,
     sampling: Sampling,
-) -> Simulation:
+) -> SimulatedScenarios:
     engines: list[Lives] = []
     if engine == "sbml":
         engines += [_Interpreted(arm.model, sampling.seed) for arm in arms]
@@ -157,4 +157,4 @@ def simulation_of(
             )
     elif any(people_differ(arm.model) for arm in arms):
         basis = Basis.EACH_PERSON if sampling.repetitions > 1 else Basis.FIXED_PEOPLE
-    return Simulation(arms, engines, drawn, axes, sampling.repetitions, basis)
+    return SimulatedScenarios(arms, engines, drawn, axes, sampling.repetitions, basis)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from sbmlmicro.analysis.compare.findings import Findings, titles_of
+from sbmlmicro.analysis.compare.findings import ComparisonFindings, titles_of
 from sbmlmicro.analysis.compare.plane import plane_of
 from sbmlmicro.analysis.compare.result import Comparison
 from sbmlmicro.analysis.compare.text import differences_table, setting_of, totals_table
@@ -15,7 +15,7 @@ from sbmlmicro.model.disease.definition import Model, Rule, Scenario, rules_of
 from sbmlmicro.model.disease.scenarios import scenario_named
 from sbmlmicro.model.flows.definition import FlowScenario
 from sbmlmicro.report.html.blocks import code, listing, notice, paragraph, part, result_table
-from sbmlmicro.report.html.charts import Facet, Line, chart
+from sbmlmicro.report.html.charts import ChartLine, Facet, chart
 from sbmlmicro.report.html.page import section
 from sbmlmicro.report.markup import Content, Markup, markup, tag
 from sbmlmicro.report.spelling import Spelling
@@ -30,7 +30,7 @@ _WTP = "willingness to pay"
 
 
 def write_comparison_report(
-    request: ReportRequest, result: Comparison, findings: Findings, model: AnyModel
+    request: ReportRequest, result: Comparison, findings: ComparisonFindings, model: AnyModel
 ) -> None:
     sections = [
         section("Comparison", _tables(result, findings)),
@@ -49,7 +49,7 @@ def write_comparison_report(
     write_report(request, result.provenance, line, sections, model.description)
 
 
-def _tables(result: Comparison, findings: Findings) -> Markup:
+def _tables(result: Comparison, findings: ComparisonFindings) -> Markup:
     def differences(columns: Columns) -> Content:
         shown = differences_table(findings, columns)
         return result_table(shown) if shown else None
@@ -66,7 +66,7 @@ def _tables(result: Comparison, findings: Findings) -> Markup:
     )
 
 
-def _intervals(findings: Findings) -> Content:
+def _intervals(findings: ComparisonFindings) -> Content:
     if not findings.draws:
         return None
     columns = {"scenario": np.array(findings.scenarios)}
@@ -76,30 +76,30 @@ def _intervals(findings: Findings) -> Content:
     return part("Where 95% of the draws lie", result_table(columns))
 
 
-def _plane(findings: Findings) -> Content:
+def _plane(findings: ComparisonFindings) -> Content:
     if not findings.axes:
         return None
     plane, names = plane_of(findings, findings.axes), findings.scenarios
     lines, marks, cut = [], {"mean": "circle", "frontier": "line"}, None
     if plane.clouds is None:
-        lines += [Line((name, "mean"), *plane.means[[at]].T) for at, name in enumerate(names)]
+        lines += [ChartLine((name, "mean"), *plane.means[[at]].T) for at, name in enumerate(names)]
     else:
         most, marks = min(_MOST_DOTS, _DOTS_IN_ALL // len(names)), {"draw": "dot"} | marks
         for at, name in enumerate(names):
-            lines.append(Line((name, "draw"), *plane.clouds[: most if at else 1, at].T))
+            lines.append(ChartLine((name, "draw"), *plane.clouds[: most if at else 1, at].T))
         if (count := len(plane.clouds)) > most:
             cut = notice(f"These are the first {most:,} of {count:,} draws.")
     efficient = "(efficient scenarios)"
-    lines.append(Line((efficient, "frontier"), *plane.frontier.T))
+    lines.append(ChartLine((efficient, "frontier"), *plane.frontier.T))
     if plane.clouds is not None:
-        lines.append(Line((efficient, "mean"), *plane.frontier.T))
+        lines.append(ChartLine((efficient, "mean"), *plane.frontier.T))
     facets = [Facet("Scenario"), Facet("Show", marks=marks)]
     meaning = "The frontier joins the efficient scenarios, and its slopes are their ICERs."
     view = chart(facets, lines, len(lines), plane.x_label, y_label=plane.y_label, panels=False)
     return markup(paragraph(meaning), cut, view)
 
 
-def _acceptability(findings: Findings) -> Content:
+def _acceptability(findings: ComparisonFindings) -> Content:
     if not (verdicts := findings.verdicts):
         return None
     prices = np.array([each.price for each in verdicts])
@@ -107,9 +107,9 @@ def _acceptability(findings: Findings) -> Content:
     optimal = np.array([each.optimal for each in verdicts])
     lines = []
     for at, name in enumerate(findings.scenarios):
-        lines.append(Line((name, "curve"), prices, shares[at]))
+        lines.append(ChartLine((name, "curve"), prices, shares[at]))
         if (chosen := optimal == at).any():
-            lines.append(Line((name, "frontier"), prices[chosen], shares[at, chosen]))
+            lines.append(ChartLine((name, "frontier"), prices[chosen], shares[at, chosen]))
     facets = [Facet("Scenario"), Facet("Show", marks={"curve": "line", "frontier": "circle"})]
     meaning = (
         "A curve is the share of draws in which a scenario has the highest net benefit. The "
@@ -119,20 +119,22 @@ def _acceptability(findings: Findings) -> Content:
     return markup(paragraph(meaning), view)
 
 
-def _information(findings: Findings) -> Content:
+def _information(findings: ComparisonFindings) -> Content:
     if not (verdicts := findings.verdicts):
         return None
     prices, evpi, noise = np.array([(one.price, one.evpi, one.evpi_noise) for one in verdicts]).T
-    lines = [Line(("EVPI",), prices, evpi)]
+    lines = [ChartLine(("EVPI",), prices, evpi)]
     if (noise > 0).any():
         luck = "the people's luck" if findings.of_people else "luck"
-        lines.append(Line((f"the part due to {luck}, estimated",), prices, noise))
+        lines.append(ChartLine((f"the part due to {luck}, estimated",), prices, noise))
     meaning = "EVPI is what choosing with all drawn parameters known would add to net benefit."
-    view = chart([Facet("Line")], lines, len(lines), _WTP, y_label=findings.whose, panels=False)
+    view = chart(
+        [Facet("ChartLine")], lines, len(lines), _WTP, y_label=findings.whose, panels=False
+    )
     return markup(paragraph(meaning), view)
 
 
-def _scenarios(findings: Findings, model: AnyModel) -> Markup:
+def _scenarios(findings: ComparisonFindings, model: AnyModel) -> Markup:
     text: Callable[[Expr], str]
     if isinstance(model, Model):
         spelling = Spelling(model)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sbmlmicro.analysis.compare.findings import Findings
+from sbmlmicro.analysis.compare.findings import ComparisonFindings
 from sbmlmicro.analysis.compare.frontier import EFFICIENT
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.results.paired import Axes
@@ -19,7 +19,7 @@ class Plane:
     y_label: str
 
 
-def plane_of(findings: Findings, axes: Axes) -> Plane:
+def plane_of(findings: ComparisonFindings, axes: Axes) -> Plane:
     def placed(outcomes: Floats) -> Floats:
         points = outcomes[..., [axes.effect, axes.cost]] * [axes.sign, 1]
         return points - points[..., :1, :]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from sbmlmicro.analysis.compare.findings import Findings
+from sbmlmicro.analysis.compare.findings import ComparisonFindings
 from sbmlmicro.analysis.compare.text import differences_table, setting_of, totals_table
 from sbmlmicro.results.table import Table
 from sbmlmicro.results.text import as_text
@@ -22,7 +22,7 @@ class Comparison(Table):
     per_draw: Table | None  # with draws: a row for each draw and scenario
     curves: Table | None  # with draws: a row for each willingness to pay and scenario
     notes: tuple[str, ...]  # what a reader of the table should know
-    _findings: Findings
+    _findings: ComparisonFindings
 
     def __repr__(self) -> str:
         parts = [f"{self.provenance['model']}\n{setting_of(self.provenance)}".lstrip()]

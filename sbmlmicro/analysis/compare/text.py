@@ -9,7 +9,7 @@ import numpy as np
 
 from sbmlmicro.analysis.compare.acceptability import Verdict
 from sbmlmicro.analysis.compare.draws import Basis
-from sbmlmicro.analysis.compare.findings import NET_BENEFIT, Findings, titles_of
+from sbmlmicro.analysis.compare.findings import NET_BENEFIT, ComparisonFindings, titles_of
 from sbmlmicro.analysis.compare.frontier import levelled
 from sbmlmicro.base.errors import listed, warn
 from sbmlmicro.base.numbers import counted
@@ -53,7 +53,7 @@ def setting_of(record: Mapping[str, Any]) -> str:
     )
 
 
-def notes(findings: Findings, record: Mapping[str, Any]) -> Iterator[str]:
+def notes(findings: ComparisonFindings, record: Mapping[str, Any]) -> Iterator[str]:
     over = " and means over the draws" if findings.draws else ""
     if findings.of_people:
         correction = record["correction"]
@@ -85,7 +85,7 @@ def notes(findings: Findings, record: Mapping[str, Any]) -> Iterator[str]:
             )
 
 
-def warn_of_chance(findings: Findings, basis: Basis) -> None:
+def warn_of_chance(findings: ComparisonFindings, basis: Basis) -> None:
     """`basis` is that of one draw's errors."""
     if np.isnan(findings.estimate.variances).any():
         cause = {
@@ -129,7 +129,7 @@ def _is_inflated(verdict: Verdict) -> bool:
     return verdict.evpi_noise > _TOLERATED_NOISE * verdict.evpi > 0
 
 
-def _warn_of_close_calls(findings: Findings) -> None:
+def _warn_of_close_calls(findings: ComparisonFindings) -> None:
     if not (axes := findings.axes):
         return
     more = "--population or --repetitions" if findings.of_people else "--repetitions"
@@ -148,7 +148,7 @@ def _warn_of_close_calls(findings: Findings) -> None:
             )
 
 
-def _warn_of_solver_error(findings: Findings) -> None:
+def _warn_of_solver_error(findings: ComparisonFindings) -> None:
     """A small difference between large totals has few digits, or counts as none."""
     means = findings.estimate.means
     near = _WELL_APART * findings.precision * np.abs(means).max(axis=0)
@@ -186,11 +186,11 @@ def for_reading(columns: Columns, titles: list[str], suffix: str = "") -> Column
     return shown
 
 
-def totals_table(findings: Findings) -> Columns:
+def totals_table(findings: ComparisonFindings) -> Columns:
     titles = ["scenario", *titles_of(findings.outcomes), "icer", "status"]
     return for_reading(findings.comparison(), [*titles, NET_BENEFIT, "probability"])
 
 
-def differences_table(findings: Findings, columns: Columns) -> Columns:
+def differences_table(findings: ComparisonFindings, columns: Columns) -> Columns:
     rows = {title: cells[columns["versus"] != ""] for title, cells in columns.items()}
     return for_reading(rows, ["scenario", "versus", *findings.quantities], "_diff")

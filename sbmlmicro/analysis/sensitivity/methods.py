@@ -16,7 +16,7 @@ _ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
-class Method:
+class SensitivityMethod:
     # [set, factor], from the number of draws and the seed
     design: Callable[[Sequence[Factor], int, int], Floats]
     # Each statistic as [cell, factor], from the design, the outputs as [set, cell] and the seed
@@ -134,13 +134,13 @@ def _sobol(design: Floats, outputs: Floats, seed: int) -> dict[str, Floats]:
 
 
 METHODS = {
-    "one-way": Method(
+    "one-way": SensitivityMethod(
         _one_way_design,
         _one_way,
         0,
         "Each parameter goes to its `low` and its `high` while the others keep their values.",
     ),
-    "prcc": Method(
+    "prcc": SensitivityMethod(
         _hypercube,
         _prcc,
         1000,
@@ -148,7 +148,7 @@ METHODS = {
         "with the parameter. It misses an effect that goes both ways. It is empty where the "
         "result does not vary, or where the other parameters explain all of its order.",
     ),
-    "sobol": Method(
+    "sobol": SensitivityMethod(
         _saltelli,
         _sobol,
         1024,

@@ -16,7 +16,7 @@ from sbmlmicro.base.errors import InputError, LimitError
 from sbmlmicro.base.numbers import counted
 from sbmlmicro.base.parallel import StopFlag
 from sbmlmicro.engine.native.engine import NativeEngine
-from sbmlmicro.engine.native.sampled_people import Cohort, Visits
+from sbmlmicro.engine.native.sampled_people import SampledPeople, Visits
 from sbmlmicro.engine.native.tasks import task_size
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.model.common.built_ins import ALIVE
@@ -32,7 +32,7 @@ _MOST_BLOCKS = 256  # of a task, whose answers are all in memory
 
 
 @dataclass(frozen=True)
-class Sample:
+class SurveySample:
     """Of one repetition, or of a range of its people."""
 
     repetition: int
@@ -41,9 +41,9 @@ class Sample:
     lots: Floats  # the lowest are invited to a simple random sample
     weights: Floats  # 1 over the probability of being invited
 
-    def of(self, kept: NDArray[np.intp]) -> "Sample":
+    def of(self, kept: NDArray[np.intp]) -> "SurveySample":
         arrays = self.people[kept], self.lots[kept], self.weights[kept]
-        return Sample(self.repetition, self.alive, *arrays)
+        return SurveySample(self.repetition, self.alive, *arrays)
 
 
 def forms(design: Design) -> tuple[list[Definition], list[Definition]]:
@@ -55,7 +55,7 @@ def forms(design: Design) -> tuple[list[Definition], list[Definition]]:
 
 class _Run:
     def __init__(self, model: Model, design: Design, sampling: Sampling) -> None:
-        self._cohort = Cohort(model, sampling.seed, tuple(map(len, forms(design))))
+        self._cohort = SampledPeople(model, sampling.seed, tuple(map(len, forms(design))))
         self._sums = _sums(model, sampling) if design.times[-1] else []
 
     def ask(self, visits: Visits, stop: StopFlag) -> Floats:
@@ -84,7 +84,7 @@ class _Lives:
 
 def fieldwork(
     model: Model, design: Design, sampling: Sampling
-) -> Generator[tuple[Sample, Answers], None, None]:
+) -> Generator[tuple[SurveySample, Answers], None, None]:
     """For each repetition. The `forms` stand in the place of the model's measures."""
     questions, cohort = forms(design), _Lives(model, design, sampling)
 
@@ -128,34 +128,34 @@ def _ask(cohort: _Lives, visits: Visits, stop: StopFlag) -> tuple[int, Floats]:
     return visits.repetition, cohort.ask(visits, stop)
 
 
-def _invite(cohort: _Lives, design: Design, visits: Visits, stop: StopFlag) -> Sample:
+def _invite(cohort: _Lives, design: Design, visits: Visits, stop: StopFlag) -> SurveySample:
     people, asked = visits.numbers, forms(design)[_SAMPLING]
     answers = Answers.of(asked, cohort.ask(visits, stop), visits.repetition, people, visits.times)
     invited = np.flatnonzero(answers.happens(design.invitation, answers.alive))
     lots, shares = (answers[each][0] for each in (chance(design.invitation), design.invitation))
     arrays = people[invited], lots[invited], 1 / shares[invited]
-    return _lowest(Sample(visits.repetition, int(answers.alive.sum()), *arrays), design.size)
+    return _lowest(SurveySample(visits.repetition, int(answers.alive.sum()), *arrays), design.size)
 
 
-def _lowest(sample: Sample, size: int | None) -> Sample:
+def _lowest(sample: SurveySample, size: int | None) -> SurveySample:
     """Of equal lots the earlier person wins, so it does not matter how the people were cut up."""
     if size is None or len(sample.people) <= size:
         return sample
     return sample.of(np.sort(np.argsort(sample.lots, kind="stable")[:size]))
 
 
-def _joined(parts: Sequence[Sample], size: int | None) -> Sample:
+def _joined(parts: Sequence[SurveySample], size: int | None) -> SurveySample:
     people = np.concatenate([part.people for part in parts])
     lots = np.concatenate([part.lots for part in parts])
     weights = np.concatenate([part.weights for part in parts])
     alive = sum(part.alive for part in parts)
-    return _lowest(Sample(parts[0].repetition, alive, people, lots, weights), size)
+    return _lowest(SurveySample(parts[0].repetition, alive, people, lots, weights), size)
 
 
-def _samples(parts: Iterator[Sample], design: Design) -> list[Sample]:
+def _samples(parts: Iterator[SurveySample], design: Design) -> list[SurveySample]:
     samples, size, invited = [], design.size, 0
     for _, group in groupby(parts, lambda part: part.repetition):
-        held: list[Sample] = []
+        held: list[SurveySample] = []
         for part in group:
             held.append(part)
             if size is None:
@@ -167,7 +167,7 @@ def _samples(parts: Iterator[Sample], design: Design) -> list[Sample]:
     return samples
 
 
-def _weighted(sample: Sample, design: Design) -> Sample:
+def _weighted(sample: SurveySample, design: Design) -> SurveySample:
     if design.size is None:
         return sample
     if sample.alive < design.size:

@@ -13,7 +13,7 @@ from sbmlmicro.model.common.nodes import from_python
 from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.report.html.blocks import code, facts, notice, paragraph, part, result_table, table
-from sbmlmicro.report.html.charts import Facet, Line, chart
+from sbmlmicro.report.html.charts import ChartLine, Facet, chart
 from sbmlmicro.report.html.disease import model_sections
 from sbmlmicro.report.html.page import section
 from sbmlmicro.report.markup import Markup, markup, tag
@@ -71,7 +71,7 @@ def _comparison(result: SurveyResult) -> Markup:
     return markup(paragraph(meaning), result_table(columns), part("Distributions", remark, figure))
 
 
-def _distributions(result: SurveyResult) -> Iterator[Line]:
+def _distributions(result: SurveyResult) -> Iterator[ChartLine]:
     for name, time, found in result.series():
         for kind, each in found.items():
             if len(each.values):
@@ -79,7 +79,7 @@ def _distributions(result: SurveyResult) -> Iterator[Line]:
                     each.values, _PERCENTILES, weights=each.weights, method="inverted_cdf"
                 )
                 keys = name, SERIES[kind], f"{result.time_label} {time}"
-                yield Line(keys, _PERCENTILES, values)
+                yield ChartLine(keys, _PERCENTILES, values)
 
 
 def _first_rows(result: SurveyResult) -> Markup:

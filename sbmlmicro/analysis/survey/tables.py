@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from sbmlmicro.analysis.survey.answers import Answers, Flags
 from sbmlmicro.analysis.survey.design import Design
-from sbmlmicro.analysis.survey.fieldwork import Sample
+from sbmlmicro.analysis.survey.fieldwork import SurveySample
 from sbmlmicro.model.disease.categories import labelled
 from sbmlmicro.results.table import Columns, column_titles
 
@@ -31,7 +31,7 @@ def item_titles(design: Design) -> list[str]:
     return column_titles([item.name for item in design.items], _OUR_TITLES)
 
 
-def collect(design: Design, sample: Sample, answers: Answers) -> Collected:
+def collect(design: Design, sample: SurveySample, answers: Answers) -> Collected:
     status = _statuses(design, answers)
     eligible, took_part = status != _EXCLUDED, status < _REFUSED
     true: dict[str, NDArray[Any]] = {}
@@ -69,7 +69,7 @@ def _statuses(design: Design, answers: Answers) -> NDArray[np.int8]:
 
 
 def _stages(
-    design: Design, sample: Sample, status: NDArray[np.int8]
+    design: Design, sample: SurveySample, status: NDArray[np.int8]
 ) -> Iterator[tuple[int, str, int]]:
     counts = [np.bincount(row, minlength=len(_STATUSES)).tolist() for row in status]
     baseline = design.times[0]
@@ -83,7 +83,7 @@ def _stages(
 
 
 def _rows(
-    design: Design, sample: Sample, status: NDArray[np.int8], items: Columns, kept: Flags
+    design: Design, sample: SurveySample, status: NDArray[np.int8], items: Columns, kept: Flags
 ) -> Columns:
     """By person, then time."""
     person, visit = np.nonzero(kept.T)

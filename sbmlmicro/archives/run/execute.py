@@ -8,17 +8,17 @@ from pathlib import Path, PurePosixPath
 import numpy as np
 
 from sbmlmicro.archives.combine.read import Archive
-from sbmlmicro.archives.run.expected import Comparison, comparisons
+from sbmlmicro.archives.run.expected import ReportComparison, comparisons
 from sbmlmicro.archives.run.folder import (
     check_results,
     checked_folder,
     write_failure,
     write_results,
 )
-from sbmlmicro.archives.run.result import ArchiveResult, Outcome
+from sbmlmicro.archives.run.result import ArchiveResult, ExperimentResult
 from sbmlmicro.archives.run.series import calculated, report_columns
 from sbmlmicro.archives.run.tasks import Models, check_sizes, load_models, perform
-from sbmlmicro.archives.sedml.experiment import Experiment, Report
+from sbmlmicro.archives.sedml.experiment import Experiment, SedReport
 from sbmlmicro.archives.sedml.read import read_sedml
 from sbmlmicro.base.errors import ArchiveError, Location, SbmlmicroError, warn
 from sbmlmicro.base.files import PathLike
@@ -83,7 +83,7 @@ def _run(
 
 def _outcome(
     archive: Archive, file: str, experiment: Experiment, models: Models, threads: int
-) -> Outcome:
+) -> ExperimentResult:
     may_substitute = os.environ.get("ALGORITHM_SUBSTITUTION_POLICY", "").upper() not in _STRICT
     tasks = {
         id: perform(experiment, id, models, threads, may_substitute) for id in experiment.tasks
@@ -101,9 +101,9 @@ def _outcome(
             code="undefined-result",
         )
     reports = {}
-    compared: list[Comparison] = []
+    compared: list[ReportComparison] = []
     for id, report in experiment.outputs.items():
-        if isinstance(report, Report) and report.data_sets:
+        if isinstance(report, SedReport) and report.data_sets:
             sources = [experiment.generators[each.generator] for each in report.data_sets]
             used = {v.task: tasks[v.task] for generator in sources for v in generator.variables}
             methods = {name: list(task.methods) for name, task in used.items()}
@@ -117,7 +117,7 @@ def _outcome(
                 f"{each.report} was not compared with {each.expected}, {each.detail}",
                 code="not-compared",
             )
-    return Outcome(experiment, tasks, generated, reports, tuple(compared))
+    return ExperimentResult(experiment, tasks, generated, reports, tuple(compared))
 
 
 def _record(

@@ -13,7 +13,7 @@ import numpy as np
 from sbmlmicro.archives.combine.read import Archive
 from sbmlmicro.archives.run.hdf5 import read_report
 from sbmlmicro.archives.run.series import RUN, report_columns
-from sbmlmicro.archives.sedml.experiment import DataSet, Report
+from sbmlmicro.archives.sedml.experiment import DataSet, SedReport
 from sbmlmicro.base.errors import ArchiveError, Location
 from sbmlmicro.base.files import decode
 from sbmlmicro.base.numbers import counted, shortest
@@ -26,7 +26,7 @@ Verdict: TypeAlias = Literal["agrees", "differs", "not compared"]
 
 
 @dataclass(frozen=True)
-class Comparison:
+class ReportComparison:
     report: str
     expected: str  # the file
     verdict: Verdict
@@ -56,8 +56,8 @@ def expected_name(file: str, report: str) -> str:
 
 
 def comparisons(
-    archive: Archive, file: str, id: str, report: Report, columns: Columns, is_random: bool
-) -> Iterator[Comparison]:
+    archive: Archive, file: str, id: str, report: SedReport, columns: Columns, is_random: bool
+) -> Iterator[ReportComparison]:
     for name, expected in _expectations(archive, file, id, report, columns):
         is_ours = _generator_of(archive, name) == GENERATOR
         shared = [title for title in columns if title in expected and title != RUN]
@@ -76,11 +76,11 @@ def comparisons(
             verdict = "differs" if difference else "agrees"
             detail = difference or f"in {counted(len(shared) * len(ours[shared[0]]), 'value')}"
             detail += f"; it lacks {', '.join(missing)}" if missing else ""
-        yield Comparison(f"{file}/{id}", name, verdict, detail)
+        yield ReportComparison(f"{file}/{id}", name, verdict, detail)
 
 
 def _expectations(
-    archive: Archive, file: str, id: str, report: Report, columns: Columns
+    archive: Archive, file: str, id: str, report: SedReport, columns: Columns
 ) -> Iterator[tuple[str, Columns]]:
     for name in (expected_name(file, id), posixpath.join(posixpath.dirname(file), f"{id}.csv")):
         if name in archive.names:
@@ -92,11 +92,11 @@ def _expectations(
                 yield name, _by_title(report, rows, columns)
 
 
-def _by_title(report: Report, rows: Mapping[str, Floats], columns: Columns) -> Columns:
+def _by_title(report: SedReport, rows: Mapping[str, Floats], columns: Columns) -> Columns:
     titles = [title for title in columns if title != RUN]
     pairs = [(t, s) for t, s in zip(titles, report.data_sets, strict=True) if s.id in rows]
     bare = tuple(DataSet(s.id, s.id, s.id) for _, s in pairs)
-    found = [c for t, c in report_columns(Report("", bare), rows).items() if t != RUN]
+    found = [c for t, c in report_columns(SedReport("", bare), rows).items() if t != RUN]
     return {title: column for (title, _), column in zip(pairs, found, strict=True)}
 
 

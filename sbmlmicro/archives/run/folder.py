@@ -8,9 +8,9 @@ from typing import Any
 from ruamel.yaml import YAML
 
 from sbmlmicro.archives.run.hdf5 import Sheet, reports_file
-from sbmlmicro.archives.run.result import ArchiveResult, Outcome
+from sbmlmicro.archives.run.result import ArchiveResult, ExperimentResult
 from sbmlmicro.archives.sedml import kisao
-from sbmlmicro.archives.sedml.experiment import DataSet, Experiment, Report
+from sbmlmicro.archives.sedml.experiment import DataSet, Experiment, SedReport
 from sbmlmicro.base.errors import FileError, Location, OptionError, SbmlmicroError
 from sbmlmicro.base.files import STANDARD_OUTPUT, PathLike, check_replaceable, write_whole
 from sbmlmicro.base.formats import refuse_other_format
@@ -34,7 +34,7 @@ def check_results(folder: Path, experiments: Mapping[str, Experiment]) -> None:
     names = [REPORTS, LOG]
     for file, experiment in experiments.items():
         for id, output in experiment.outputs.items():
-            ends = (".csv", ".csv.json") if isinstance(output, Report) else (".png",)
+            ends = (".csv", ".csv.json") if isinstance(output, SedReport) else (".png",)
             names += [f"{file}/{id}{end}" for end in ends]
     for name in names:
         check_replaceable(folder / name)
@@ -85,10 +85,10 @@ def _write(folder: Path, name: str, data: bytes) -> None:
         stream.write(data)
 
 
-def _sheets(file: str, outcome: Outcome) -> Iterator[Sheet]:
+def _sheets(file: str, outcome: ExperimentResult) -> Iterator[Sheet]:
     generators = outcome.experiment.generators
     for id, output in outcome.experiment.outputs.items():
-        if isinstance(output, Report):
+        if isinstance(output, SedReport):
             kind, data_sets = "SedReport", output.data_sets
         else:
             used = {generator for curve in output.curves for generator in (curve.x, curve.y)}
@@ -107,7 +107,7 @@ def _reason(kind: str, message: str) -> dict[str, str]:
     return {"type": kind, "message": message}
 
 
-def _document_log(file: str, outcome: Outcome) -> dict[str, Any]:
+def _document_log(file: str, outcome: ExperimentResult) -> dict[str, Any]:
     def parts(ids: Iterable[str]) -> list[dict[str, str]]:
         return [{"id": id, "status": "SUCCEEDED"} for id in ids]
 
@@ -123,7 +123,7 @@ def _document_log(file: str, outcome: Outcome) -> dict[str, Any]:
     ]
     outputs = [
         _entry(id=id, dataSets=parts(each.id for each in output.data_sets))
-        if isinstance(output, Report)
+        if isinstance(output, SedReport)
         else _entry(id=id, curves=parts(each.id for each in output.curves))
         for id, output in outcome.experiment.outputs.items()
     ]

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from sbmlmicro.archives.combine.read import Archive
-from sbmlmicro.archives.run.result import ArchiveResult, Outcome
+from sbmlmicro.archives.run.result import ArchiveResult, ExperimentResult
 from sbmlmicro.archives.run.series import as_runs, in_line
 from sbmlmicro.archives.sedml.experiment import Plot
 from sbmlmicro.base.numbers import counted
@@ -21,7 +21,7 @@ from sbmlmicro.report.html.blocks import (
     table,
     verdict,
 )
-from sbmlmicro.report.html.charts import Facet, Line, chart
+from sbmlmicro.report.html.charts import ChartLine, Facet, chart
 from sbmlmicro.report.html.page import section
 from sbmlmicro.report.html.results import TOGETHER, across_runs
 from sbmlmicro.report.markup import Markup, markup
@@ -77,7 +77,7 @@ def _cut(outputs: Sequence[object]) -> Markup | None:
     return notice(text) if len(outputs) > _MOST_OUTPUTS else None
 
 
-def _plot(outcome: Outcome, plot: Plot, share: float) -> Markup:
+def _plot(outcome: ExperimentResult, plot: Plot, share: float) -> Markup:
     """Many runs over the same x are shown by their mean. They may be repetitions, or a scan."""
     generators = outcome.experiment.generators
     labels = [curve.name or generators[curve.y].name or curve.y for curve in plot.curves]
@@ -107,8 +107,8 @@ def _plot(outcome: Outcome, plot: Plot, share: float) -> Markup:
     return chart(facets, lines, total, x_label, panels=runs > 1, share=share, y_label=plot.y.name)
 
 
-def _of_one_run(curves: dict[str, tuple[Floats, Floats]], run: int) -> Iterator[Line]:
+def _of_one_run(curves: dict[str, tuple[Floats, Floats]], run: int) -> Iterator[ChartLine]:
     for label, (x, y) in curves.items():
         if run < len(y):
             known = np.isfinite(x[run])  # a shorter run is padded
-            yield Line((label, f"run {run}"), x[run][known], y[run][known])
+            yield ChartLine((label, f"run {run}"), x[run][known], y[run][known])

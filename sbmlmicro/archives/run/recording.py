@@ -9,7 +9,12 @@ from itertools import product
 import numpy as np
 
 from sbmlmicro.archives.sedml import kisao
-from sbmlmicro.archives.sedml.experiment import Quantity, Simulation, Target, Variable
+from sbmlmicro.archives.sedml.experiment import (
+    Quantity,
+    SedVariable,
+    UniformTimeCourse,
+    XPathTarget,
+)
 from sbmlmicro.archives.sedml.targets import attribute_value, find_symbol
 from sbmlmicro.base.errors import ArchiveError, UnsupportedError
 from sbmlmicro.base.parallel import StopFlag, Threads
@@ -34,7 +39,7 @@ class _Probe:
     divisor: int = 1
 
 
-class Subject:
+class PreparedDocument:
     """A document that will not change any more, and its meaning, which is slow to work out."""
 
     def __init__(self, document: Document) -> None:
@@ -50,9 +55,12 @@ class Subject:
         return draw_keys(outline) if outline else {}
 
 
-class Recorder:
+class CourseRecorder:
     def __init__(
-        self, subject: Subject, simulation: Simulation, variables: Sequence[Variable]
+        self,
+        subject: PreparedDocument,
+        simulation: UniformTimeCourse,
+        variables: Sequence[SedVariable],
     ) -> None:
         document, model, settings = subject.document, subject.model, simulation.settings
         if simulation.initial and any(TIME in walk(math) for math in _all_math(model)):
@@ -82,7 +90,7 @@ class Recorder:
             message = f"SED-ML: {kisao.described(simulation.algorithm)} is not supported"
             raise UnsupportedError(f"{message} for a model with rates", simulation.where)
 
-    def run(self, seed: int, repetitions: range, threads: int) -> dict[Variable, Floats]:
+    def run(self, seed: int, repetitions: range, threads: int) -> dict[SedVariable, Floats]:
         """Each variable as [repetition, time]."""
         found: dict[_Probe | None, Floats] = {None: np.tile(self._times, (len(repetitions), 1))}
         for simulator, probes in self._layers:
@@ -90,7 +98,7 @@ class Recorder:
         return {variable: found[probe] for variable, probe in self._probes.items()}
 
 
-def _probe(document: Document, model: SbmlModel, variable: Variable) -> _Probe | None:
+def _probe(document: Document, model: SbmlModel, variable: SedVariable) -> _Probe | None:
     if variable.target is None:
         return None
     id, cell = find_symbol(document, model, variable.target)
@@ -154,12 +162,14 @@ def _totals(
         return {probe: totals[at] / probe.divisor for at, probe in enumerate(probes)}
 
 
-def first_value(document: Document, target: Target) -> float:
+def first_value(document: Document, target: XPathTarget) -> float:
     """For a change that is computed from the model."""
     if (value := attribute_value(document, target)) is not None:
         return value
-    variable = Variable("", target, where=target.where)
-    recorder = Recorder(Subject(document), Simulation(0, 0, 0, 0, kisao.CVODE), [variable])
+    variable = SedVariable("", target, where=target.where)
+    recorder = CourseRecorder(
+        PreparedDocument(document), UniformTimeCourse(0, 0, 0, 0, kisao.CVODE), [variable]
+    )
     values = recorder.run(0, range(64 if recorder.is_random else 1), 1)[variable]
     if len(np.unique(values)) > 1:
         message = f"SED-ML: computing with `{target.path}`, which is drawn, is not supported"

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
-from sbmlmicro.archives.run.expected import Comparison
+from sbmlmicro.archives.run.expected import ReportComparison
 from sbmlmicro.archives.run.series import as_runs, in_line
 from sbmlmicro.archives.run.tasks import Performed
 from sbmlmicro.archives.sedml.experiment import Experiment, Plot
@@ -21,14 +21,14 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ExperimentResult:
     """Of one SED-ML file. Each mapping is by id."""
 
     experiment: Experiment
     tasks: Mapping[str, Performed]
     generated: Mapping[str, Floats]
     reports: Mapping[str, TimeCourse]  # all but the empty
-    comparisons: tuple[Comparison, ...]
+    comparisons: tuple[ReportComparison, ...]
 
     @property
     def plots(self) -> dict[str, Plot]:
@@ -41,13 +41,13 @@ class Outcome:
         return [id for id in self.experiment.outputs if id not in filled]
 
     def figure(self, id: str) -> Figure:
-        from sbmlmicro.report.figures.curves import Line, Scale, plot_curves
+        from sbmlmicro.report.figures.curves import FigureLine, Scale, plot_curves
 
         plot, generators, lines = self.plots[id], self.experiment.generators, []
         for curve in plot.curves:
             x, y = in_line([self.generated[curve.x], self.generated[curve.y]], plot.where)
             lines.append(
-                Line(curve.name or generators[curve.y].name or curve.y, *map(as_runs, (x, y)))
+                FigureLine(curve.name or generators[curve.y].name or curve.y, *map(as_runs, (x, y)))
             )
         across = replace(plot.x, name=plot.x.name or generators[plot.curves[0].x].name)
         return plot_curves(plot.name or id, lines, Scale(**vars(across)), Scale(**vars(plot.y)))
@@ -57,7 +57,7 @@ class Outcome:
 class ArchiveResult:
     """A report or a plot goes by its SED-ML file and its id, as in `simulation.sedml/all_runs`."""
 
-    outcomes: Mapping[str, Outcome]  # by SED-ML file
+    outcomes: Mapping[str, ExperimentResult]  # by SED-ML file
     skipped: Mapping[str, str] = field(default_factory=dict)  # files that were not run, and why
 
     @property
@@ -70,7 +70,7 @@ class ArchiveResult:
         return [f"{file}/{id}" for file, each in self.outcomes.items() for id in each.plots]
 
     @property
-    def comparisons(self) -> list[Comparison]:
+    def comparisons(self) -> list[ReportComparison]:
         return [comparison for each in self.outcomes.values() for comparison in each.comparisons]
 
     @property

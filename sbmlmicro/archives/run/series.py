@@ -13,7 +13,7 @@ import numpy as np
 
 from sbmlmicro.archives.sedml import kisao
 from sbmlmicro.archives.sedml.calculations import AGGREGATES
-from sbmlmicro.archives.sedml.experiment import Calculation, Report, Variable
+from sbmlmicro.archives.sedml.experiment import Calculation, SedReport, SedVariable
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import ArchiveError, LimitError, Location, did_you_mean
 from sbmlmicro.expr.evaluate import Floats, evaluate
@@ -57,7 +57,7 @@ def repeated(task: str, parts: Sequence[Series], iterations: int, concatenate: b
     return Series(values.reshape(iterations, -1, *values.shape[1:]), (own, own, *inner))
 
 
-def reduced(variable: Variable, series: Series) -> Floats:
+def reduced(variable: SedVariable, series: Series) -> Floats:
     if variable.reduction is None or (variable.over_cells and not variable.over_tasks):
         return series.values
     known = sorted(frozenset[str]().union(*series.axes))
@@ -128,7 +128,7 @@ def as_runs(values: Floats) -> Floats:
     return values.reshape(-1, values.shape[-1] if values.ndim else 1)
 
 
-def report_columns(report: Report, generated: Mapping[str, Floats]) -> Columns:
+def report_columns(report: SedReport, generated: Mapping[str, Floats]) -> Columns:
     """A row for each point of each run. With several runs, `run` counts them from 0."""
     if not report.data_sets:
         return {}

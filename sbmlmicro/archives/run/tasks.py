@@ -11,7 +11,7 @@ from typing import TypeAlias
 import numpy as np
 
 from sbmlmicro.archives.combine.read import Archive
-from sbmlmicro.archives.run.recording import Recorder, Subject, first_value
+from sbmlmicro.archives.run.recording import CourseRecorder, PreparedDocument, first_value
 from sbmlmicro.archives.run.series import Series, calculated, check_size, reduced, repeated
 from sbmlmicro.archives.sedml import kisao
 from sbmlmicro.archives.sedml.experiment import (
@@ -20,10 +20,10 @@ from sbmlmicro.archives.sedml.experiment import (
     NewValue,
     NewXml,
     RepeatedTask,
-    Simulation,
-    Task,
+    SedTask,
+    SedVariable,
     UniformRange,
-    Variable,
+    UniformTimeCourse,
 )
 from sbmlmicro.archives.sedml.targets import change_xml, set_value
 from sbmlmicro.base import limits
@@ -33,16 +33,16 @@ from sbmlmicro.interpreter.request import LEAPING
 from sbmlmicro.running.time_course.prepared import evenly_spaced
 from sbmlmicro.sbml.document import Document
 
-Models: TypeAlias = Mapping[str, Subject]
+Models: TypeAlias = Mapping[str, PreparedDocument]
 Documents: TypeAlias = Mapping[str, Document]
-Results: TypeAlias = Mapping[Variable, Series]
+Results: TypeAlias = Mapping[SedVariable, Series]
 
 
 @dataclass(frozen=True)
 class Performed:
     """A task, once it has run."""
 
-    values: Mapping[Variable, Floats] = field(repr=False)
+    values: Mapping[SedVariable, Floats] = field(repr=False)
     runs: int
     algorithms: tuple[int, ...]
     methods: tuple[str, ...]  # in words
@@ -65,7 +65,7 @@ def load_models(archive: Archive, file: str, experiment: Experiment) -> Models:
                 change_xml(models[id], change)
             else:
                 _apply(change, models, {})
-    return {id: Subject(document) for id, document in models.items()}
+    return {id: PreparedDocument(document) for id, document in models.items()}
 
 
 def _apply(change: NewValue, models: Documents, ranges: Mapping[str, float]) -> None:
@@ -93,7 +93,7 @@ def _changed(models: Models, changes: Sequence[NewValue], ranges: Mapping[str, f
     copies = {id: models[id].document.copy() for id in {change.model for change in changes}}
     for change in changes:
         _apply(change, _documents(models) | copies, ranges)
-    return {**models, **{id: Subject(document) for id, document in copies.items()}}
+    return {**models, **{id: PreparedDocument(document) for id, document in copies.items()}}
 
 
 def _documents(models: Models) -> dict[str, Document]:
@@ -106,7 +106,7 @@ def check_sizes(experiment: Experiment) -> None:
     @cache
     def size(id: str) -> tuple[int, int]:
         """The runs, and the points that they record."""
-        if isinstance(task := experiment.tasks[id], Task):
+        if isinstance(task := experiment.tasks[id], SedTask):
             simulation = _simulation_of(experiment, task)
             return (runs := simulation.settings.runs or 1), runs * (simulation.steps + 1)
         runs, points = map(sum, zip(*(size(sub.task) for sub in task.subtasks), strict=True))
@@ -120,7 +120,7 @@ def check_sizes(experiment: Experiment) -> None:
     check_size(sum(size(variable.task)[1] for each in generators for variable in each.variables))
 
 
-def _simulation_of(experiment: Experiment, task: Task) -> Simulation:
+def _simulation_of(experiment: Experiment, task: SedTask) -> UniformTimeCourse:
     simulation = experiment.simulations[task.simulation]
     own = {key: value for key, value in vars(simulation.settings).items() if value is not None}
     own["unused"] += experiment.settings.unused
@@ -147,7 +147,7 @@ def perform(
 @dataclass
 class _Runner:
     experiment: Experiment
-    variables: Sequence[Variable]
+    variables: Sequence[SedVariable]
     threads: int
     may_substitute: bool
     runs: Counter[str] = field(default_factory=Counter)  # so far, of each time course
@@ -155,11 +155,11 @@ class _Runner:
     is_random: bool = False
 
     def task(self, id: str, models: Models, ranges: Mapping[str, float]) -> Results:
-        if isinstance(task := self.experiment.tasks[id], Task):
+        if isinstance(task := self.experiment.tasks[id], SedTask):
             return self.courses(id, task, models, 1)[0]
         first, *others = task.subtasks
         inner = self.experiment.tasks[first.task]
-        if isinstance(inner, Task) and not (others or task.changes or first.changes):
+        if isinstance(inner, SedTask) and not (others or task.changes or first.changes):
             parts = self.courses(first.task, inner, models, task.iterations)
         else:
             parts = list(self.iterations(task, models, ranges))
@@ -187,10 +187,10 @@ class _Runner:
                 current = _changed(current, sub.changes, ranges)
                 yield self.task(sub.task, current, ranges)
 
-    def courses(self, id: str, task: Task, models: Models, count: int) -> list[Results]:
+    def courses(self, id: str, task: SedTask, models: Models, count: int) -> list[Results]:
         simulation = _simulation_of(self.experiment, task)
         own = [variable for variable in self.variables if variable.model in ("", task.model)]
-        recorder = Recorder(models[task.model], simulation, own)
+        recorder = CourseRecorder(models[task.model], simulation, own)
         self.note(simulation, recorder)
         runs, first = simulation.settings.runs or 1, self.runs[id]
         # Tasks that have no seed of their own must not share their draws.
@@ -205,7 +205,7 @@ class _Runner:
         blocks = {v: found.get(v, absent).reshape(count, *shape) for v in self.variables}
         return [{v: Series(block[at], axes) for v, block in blocks.items()} for at in range(count)]
 
-    def note(self, simulation: Simulation, recorder: Recorder) -> None:
+    def note(self, simulation: UniformTimeCourse, recorder: CourseRecorder) -> None:
         asked, used = simulation.algorithm, kisao.OURS[recorder.method]
         words = kisao.described(used)
         if asked != used:

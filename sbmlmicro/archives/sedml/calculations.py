@@ -4,12 +4,12 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from sbmlmicro.archives.sedml import kisao
-from sbmlmicro.archives.sedml.experiment import Calculation, Quantity, Target, Variable
+from sbmlmicro.archives.sedml.experiment import Calculation, Quantity, SedVariable, XPathTarget
 from sbmlmicro.archives.sedml.tags import SEDML, Tag
 from sbmlmicro.base.errors import UnsupportedError, did_you_mean
 from sbmlmicro.expr.tree import Call, Expr, Invoke, Select, Vector, names, walk
 from sbmlmicro.sbml.namespaces import Element
-from sbmlmicro.sbml.read.mathml import Reader
+from sbmlmicro.sbml.read.mathml import MathmlReader
 
 # Each csymbol with NumPy's name for it. They pass over NaN, and give one number.
 AGGREGATES = {
@@ -23,7 +23,7 @@ _SYMBOLS = {kisao.TIME: "time", kisao.AMOUNT: "amount", kisao.CONCENTRATION: "co
 _QUANTITIES: dict[str, Quantity] = {"amount": "amount", "concentration": "concentration"}
 
 
-class _Reader(Reader):
+class _Reader(MathmlReader):
     def symbol(self, head: Element, args: tuple[Expr, ...]) -> Expr:
         url = head.get("definitionURL", "").strip()
         if url not in AGGREGATES or len(args) != 1:
@@ -47,11 +47,11 @@ def _symbol(tag: Tag) -> str:
     return "".join(found)
 
 
-def read_target(tag: Tag) -> Target:
+def read_target(tag: Tag) -> XPathTarget:
     if (symbol := _symbol(tag)) == "time":
         tag.refuse("time, anywhere but alone in a data generator's variable,")
     prefixes = {prefix: uri for prefix, uri in tag.element.nsmap.items() if prefix}
-    return Target(tag.text("target"), _QUANTITIES.get(symbol), prefixes, tag.where)
+    return XPathTarget(tag.text("target"), _QUANTITIES.get(symbol), prefixes, tag.where)
 
 
 def read_generator(tag: Tag, models: Collection[str], tasks: Collection[str]) -> Calculation:
@@ -60,7 +60,7 @@ def read_generator(tag: Tag, models: Collection[str], tasks: Collection[str]) ->
         if each.optional("target").startswith("#"):
             each.refuse(f"the target `{each.text('target')}` in a data generator")
         is_time = _symbol(each) == "time" and not each.has("target")
-        variable = Variable(
+        variable = SedVariable(
             id,
             None if is_time else read_target(each),
             task=each.reference("taskReference", tasks, "task"),
@@ -73,7 +73,7 @@ def read_generator(tag: Tag, models: Collection[str], tasks: Collection[str]) ->
     return _calculation(tag, variables)
 
 
-def _with_reduction(variable: Variable, tag: Tag) -> Variable:
+def _with_reduction(variable: SedVariable, tag: Tag) -> SedVariable:
     dimensions = tag.listed("listOfAppliedDimensions", "appliedDimension")
     if not (dimensions or tag.has("dimensionTerm")):
         return variable
@@ -101,17 +101,19 @@ def read_formula(
             if name[1:] not in ranges:
                 each.fail(f"there is no range `{name[1:]}`", did_you_mean(name[1:], ranges))
             each.pass_over("modelReference")
-            variables.append(Variable(id, range=name[1:], where=each.where))
+            variables.append(SedVariable(id, range=name[1:], where=each.where))
             continue
         is_named = each.has("modelReference") or not model
         owner = each.reference("modelReference", models, "model") if is_named else model
-        variables.append(Variable(id, read_target(each), model=owner, where=each.where))
+        variables.append(SedVariable(id, read_target(each), model=owner, where=each.where))
     if ranges and tag.has("range"):
         tag.reference("range", ranges, "range")
     return _calculation(tag, variables, ranges)
 
 
-def _calculation(tag: Tag, variables: list[Variable], ranges: Collection[str] = ()) -> Calculation:
+def _calculation(
+    tag: Tag, variables: list[SedVariable], ranges: Collection[str] = ()
+) -> Calculation:
     listed = tag.by_id("listOfParameters", "parameter")
     parameters = {id: each.number("value") for id, each in listed.items()}
     own = {variable.id for variable in variables}
@@ -126,7 +128,7 @@ def _calculation(tag: Tag, variables: list[Variable], ranges: Collection[str] = 
         if name not in ranges:
             hint = did_you_mean(name, [*sorted(own), *parameters, *ranges])
             tag.fail(f"the math uses `{name}`, which is no variable or parameter here", hint)
-        variables.append(Variable(name, range=name, where=tag.where))
+        variables.append(SedVariable(name, range=name, where=tag.where))
     return Calculation(math, tuple(variables), parameters, tag.optional("name"), tag.where)
 
 

@@ -14,7 +14,7 @@ Quantity: TypeAlias = Literal["amount", "concentration"]
 
 
 @dataclass(frozen=True)
-class Target:
+class XPathTarget:
     """An XPath into a model."""
 
     path: str
@@ -24,9 +24,9 @@ class Target:
 
 
 @dataclass(frozen=True)
-class Variable:
+class SedVariable:
     id: str
-    target: Target | None = None  # None for time, or for a `range`
+    target: XPathTarget | None = None  # None for time, or for a `range`
     range: str = ""
     task: str = ""
     model: str = ""
@@ -41,7 +41,7 @@ class Calculation:
     """In `math`, an `Invoke` is one of SED-ML's aggregates, under the URL of its csymbol."""
 
     math: Expr
-    variables: tuple[Variable, ...] = ()
+    variables: tuple[SedVariable, ...] = ()
     parameters: Mapping[str, float] = field(default_factory=dict)
     name: str = ""
     where: Location = NOWHERE
@@ -52,14 +52,14 @@ class NewValue:
     """`changeAttribute`, `computeChange` or `setValue`."""
 
     model: str
-    target: Target
+    target: XPathTarget
     value: str | Calculation
 
 
 @dataclass(frozen=True)
 class NewXml:
     kind: str  # `addXML`, `changeXML` or `removeXML`
-    target: Target
+    target: XPathTarget
     content: tuple[Element, ...]
 
 
@@ -81,7 +81,7 @@ class Settings:
 
 
 @dataclass(frozen=True)
-class Simulation:
+class UniformTimeCourse:
     """A uniform time course."""
 
     initial: float
@@ -94,7 +94,7 @@ class Simulation:
 
 
 @dataclass(frozen=True)
-class Task:
+class SedTask:
     model: str
     simulation: str
     where: Location = NOWHERE
@@ -140,14 +140,14 @@ class DataSet:
 
 
 @dataclass(frozen=True)
-class Report:
+class SedReport:
     name: str
     data_sets: tuple[DataSet, ...]
     where: Location = NOWHERE
 
 
 @dataclass(frozen=True)
-class Axis:
+class PlotAxis:
     name: str = ""
     logarithmic: bool = False
     least: float | None = None
@@ -167,29 +167,29 @@ class Curve:
 class Plot:
     name: str
     curves: tuple[Curve, ...]
-    x: Axis = Axis()
-    y: Axis = Axis()
+    x: PlotAxis = PlotAxis()
+    y: PlotAxis = PlotAxis()
     where: Location = NOWHERE
 
 
 @dataclass(frozen=True)
 class Experiment:
     models: Mapping[str, ModelSource]
-    simulations: Mapping[str, Simulation]
-    tasks: Mapping[str, Task | RepeatedTask]
+    simulations: Mapping[str, UniformTimeCourse]
+    tasks: Mapping[str, SedTask | RepeatedTask]
     generators: Mapping[str, Calculation]
-    outputs: Mapping[str, Report | Plot]
+    outputs: Mapping[str, SedReport | Plot]
     settings: Settings = Settings()  # for the simulations that do not have their own
     has_styles: bool = False
 
-    def plain_tasks(self, task: str) -> dict[str, Task]:
+    def plain_tasks(self, task: str) -> dict[str, SedTask]:
         """The time courses that a task comes down to."""
-        found: dict[str, Task] = {}
+        found: dict[str, SedTask] = {}
         seen, waiting = set(), [task]
         while waiting:
             if (id := waiting.pop()) not in seen:
                 seen.add(id)
-                if isinstance(each := self.tasks[id], Task):
+                if isinstance(each := self.tasks[id], SedTask):
                     found[id] = each
                 else:
                     waiting += [sub.task for sub in reversed(each.subtasks)]

@@ -7,7 +7,6 @@ from dataclasses import replace
 from sbmlmicro.archives.sedml import kisao
 from sbmlmicro.archives.sedml.calculations import read_formula, read_generator, read_target
 from sbmlmicro.archives.sedml.experiment import (
-    Axis,
     Calculation,
     Curve,
     DataSet,
@@ -16,9 +15,10 @@ from sbmlmicro.archives.sedml.experiment import (
     NewValue,
     NewXml,
     Plot,
-    Report,
+    PlotAxis,
+    SedReport,
     Settings,
-    Simulation,
+    UniformTimeCourse,
 )
 from sbmlmicro.archives.sedml.read_tasks import in_order_of_use, read_tasks, step_count
 from sbmlmicro.archives.sedml.tags import SEDML, Tag
@@ -90,7 +90,7 @@ def _change(tag: Tag, model: str, models: Collection[str]) -> NewValue | NewXml:
     return NewXml(tag.kind, target, tuple(new.content()))
 
 
-def _simulation(tag: Tag) -> Simulation:
+def _simulation(tag: Tag) -> UniformTimeCourse:
     initial, start, end = map(tag.number, ("initialTime", "outputStartTime", "outputEndTime"))
     steps = step_count(tag, limits.POINTS - 1)
     if not initial <= start <= end:
@@ -103,7 +103,7 @@ def _simulation(tag: Tag) -> Simulation:
             "solvers of ODEs, Gillespie-like methods, tau-leaping, hybrids and discrete events are"
         )
         method.refuse(f"the algorithm {kisao.term(algorithm)}", hint)
-    return Simulation(initial, start, end, steps, algorithm, _settings(method), tag.where)
+    return UniformTimeCourse(initial, start, end, steps, algorithm, _settings(method), tag.where)
 
 
 def _settings(parent: Tag) -> Settings:
@@ -137,7 +137,7 @@ def _tolerance(tag: Tag, least: float, most: float) -> float:
     return value
 
 
-def _report(tag: Tag, generators: Collection[str]) -> Report:
+def _report(tag: Tag, generators: Collection[str]) -> SedReport:
     data_sets = tuple(
         DataSet(
             id,
@@ -147,7 +147,7 @@ def _report(tag: Tag, generators: Collection[str]) -> Report:
         )
         for id, each in tag.by_id("listOfDataSets", "dataSet").items()
     )
-    return Report(tag.optional("name"), data_sets, tag.where)
+    return SedReport(tag.optional("name"), data_sets, tag.where)
 
 
 def _plot(tag: Tag, generators: Collection[str]) -> Plot:
@@ -166,13 +166,13 @@ def _plot(tag: Tag, generators: Collection[str]) -> Plot:
     return Plot(tag.optional("name"), tuple(curves), across, up, tag.where)
 
 
-def _axis(tag: Tag | None, logarithmic: bool) -> Axis:
+def _axis(tag: Tag | None, logarithmic: bool) -> PlotAxis:
     if tag is None:
-        return Axis(logarithmic=logarithmic)
+        return PlotAxis(logarithmic=logarithmic)
     tag.pass_over("grid", "style")
     least, most = (tag.number(end) if tag.has(end) else None for end in ("min", "max"))
     logarithmic = tag.choice("type", "linear", "log10") == "log10"
-    return Axis(tag.optional("name"), logarithmic, least, most, tag.flag("reverse"))
+    return PlotAxis(tag.optional("name"), logarithmic, least, most, tag.flag("reverse"))
 
 
 def _check_variables(experiment: Experiment) -> None:

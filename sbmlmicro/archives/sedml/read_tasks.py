@@ -10,8 +10,8 @@ from sbmlmicro.archives.sedml.experiment import (
     NewValue,
     Range,
     RepeatedTask,
+    SedTask,
     SubTask,
-    Task,
     UniformRange,
 )
 from sbmlmicro.archives.sedml.tags import Tag
@@ -19,7 +19,7 @@ from sbmlmicro.base import limits
 from sbmlmicro.base.errors import ArchiveError, LimitError, UnsupportedError
 from sbmlmicro.sbml.mathml import real, token
 
-Tasks: TypeAlias = Mapping[str, Task | RepeatedTask]
+Tasks: TypeAlias = Mapping[str, SedTask | RepeatedTask]
 
 
 def read_tasks(root: Tag, models: Collection[str], simulations: Collection[str]) -> Tasks:
@@ -30,14 +30,14 @@ def read_tasks(root: Tag, models: Collection[str], simulations: Collection[str])
         if tag.kind == "repeatedTask"
     }
     every_range = [id for own in ranges.values() for id in own]
-    tasks: dict[str, Task | RepeatedTask] = {}
+    tasks: dict[str, SedTask | RepeatedTask] = {}
     for id, tag in tags.items():
         if id in ranges:
             tasks[id] = _repeated(tag, ranges[id], every_range, models, tags)
         else:
             model = tag.reference("modelReference", models, "model")
             simulation = tag.reference("simulationReference", simulations, "simulation")
-            tasks[id] = Task(model, simulation, tag.where)
+            tasks[id] = SedTask(model, simulation, tag.where)
     _check_nesting(tasks, tags)
     return tasks
 
@@ -133,7 +133,7 @@ def _check_nesting(tasks: Tasks, tags: Mapping[str, Tag]) -> None:
     }
     models: dict[str, set[str]] = {}
     for id in in_order_of_use(uses, tags):
-        if isinstance(task := tasks[id], Task):
+        if isinstance(task := tasks[id], SedTask):
             models[id] = {task.model}
             continue
         models[id] = set().union(*(models[other] for other in uses[id]))

@@ -6,7 +6,7 @@ from typing import Any
 
 from lxml import etree
 
-from sbmlmicro.archives.sedml.experiment import NewXml, Target
+from sbmlmicro.archives.sedml.experiment import NewXml, XPathTarget
 from sbmlmicro.archives.sedml.tags import SEDML
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import ArchiveError, InputError, UnsupportedError, did_you_mean, warn
@@ -32,7 +32,7 @@ _OF_SPECIES = {"amount": "initialAmount", "concentration": "initialConcentration
 _FIRST_VALUES = (*_VALUES.values(), *_OF_SPECIES.values())
 
 
-def _select(document: Document, target: Target) -> tuple[list[Element], str]:
+def _select(document: Document, target: XPathTarget) -> tuple[list[Element], str]:
     """The elements, and the attribute of theirs that is meant, if one is."""
     if not ((match := _PATH.fullmatch(target.path)) and match[1]):
         hint = "write a path from the root, with tests such as [@id='S']"
@@ -52,7 +52,7 @@ def _select(document: Document, target: Target) -> tuple[list[Element], str]:
         raise ArchiveError(message, target.where) from None
 
 
-def _only(document: Document, target: Target) -> tuple[Element, str]:
+def _only(document: Document, target: XPathTarget) -> tuple[Element, str]:
     elements, attribute = _select(document, target)
     if len(elements) > 1:
         message = f"`{target.path}` selects {len(elements)} elements, and must select one"
@@ -62,11 +62,11 @@ def _only(document: Document, target: Target) -> tuple[Element, str]:
     return elements[0], attribute
 
 
-def _nothing(document: Document, target: Target, hint: str = "") -> InputError:
+def _nothing(document: Document, target: XPathTarget, hint: str = "") -> InputError:
     return ArchiveError(f"`{target.path}` selects nothing in {document.file}", target.where, hint)
 
 
-def attribute_value(document: Document, target: Target) -> float | None:
+def attribute_value(document: Document, target: XPathTarget) -> float | None:
     """None if the target is an element, whose value takes a run to know."""
     element, attribute = _only(document, target)
     if not attribute:
@@ -76,7 +76,9 @@ def attribute_value(document: Document, target: Target) -> float | None:
     return value
 
 
-def find_symbol(document: Document, model: SbmlModel, target: Target) -> tuple[str, int | None]:
+def find_symbol(
+    document: Document, model: SbmlModel, target: XPathTarget
+) -> tuple[str, int | None]:
     """The symbol that a variable records, and its cell if only one is meant."""
     if not _select(document, target)[0]:
         return _by_id_alone(document, model, target)
@@ -93,7 +95,9 @@ def find_symbol(document: Document, model: SbmlModel, target: Target) -> tuple[s
     return id, None
 
 
-def _by_id_alone(document: Document, model: SbmlModel, target: Target) -> tuple[str, int | None]:
+def _by_id_alone(
+    document: Document, model: SbmlModel, target: XPathTarget
+) -> tuple[str, int | None]:
     """iBioSim calls everything a species, and names cells as they are once flattened."""
     wanted = match[1] if (match := _LAST_ID.search(target.path)) else ""
     is_local = "listOfReactions" in target.path  # and so must not be taken for a global one
@@ -119,7 +123,7 @@ def _by_id_alone(document: Document, model: SbmlModel, target: Target) -> tuple[
     raise _nothing(document, target, did_you_mean(wanted, model.symbols) if wanted else "")
 
 
-def set_value(document: Document, target: Target, value: str | float) -> None:
+def set_value(document: Document, target: XPathTarget, value: str | float) -> None:
     """An attribute is simply replaced. An element's new value also beats an initial assignment."""
     element, attribute = _only(document, target)
     id, where = element.get("id", ""), target.where
@@ -159,7 +163,7 @@ def _setters(document: Document, id: str) -> list[Element]:
     ]
 
 
-def _value_attribute(document: Document, element: Element, target: Target) -> str:
+def _value_attribute(document: Document, element: Element, target: XPathTarget) -> str:
     is_inside = any(True for _ in element.iterancestors("{*}modelDefinition"))
     if document.root.get("level") == "1" or is_inside or kind(element) not in (*_VALUES, "species"):
         message = f"SED-ML: setting the value of this `{kind(element)}` is not supported"

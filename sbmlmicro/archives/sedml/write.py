@@ -9,12 +9,12 @@ from sbmlmicro.archives.sedml.experiment import (
     Plot,
     Range,
     RepeatedTask,
-    Report,
+    SedReport,
+    SedTask,
+    SedVariable,
     Settings,
-    Simulation,
-    Task,
     UniformRange,
-    Variable,
+    UniformTimeCourse,
 )
 from sbmlmicro.archives.sedml.tags import SEDML
 from sbmlmicro.sbml.build import attribute_text
@@ -64,7 +64,7 @@ def _seed(settings: Settings) -> Element | None:
     return _list("AlgorithmParameters", [parameter])
 
 
-def _simulation(id: str, simulation: Simulation) -> Element:
+def _simulation(id: str, simulation: UniformTimeCourse) -> Element:
     name, term = kisao.ALGORITHMS[simulation.algorithm], kisao.term(simulation.algorithm)
     return _tag(
         "uniformTimeCourse",
@@ -77,8 +77,8 @@ def _simulation(id: str, simulation: Simulation) -> Element:
     )
 
 
-def _task(id: str, task: Task | RepeatedTask) -> Element:
-    if isinstance(task, Task):
+def _task(id: str, task: SedTask | RepeatedTask) -> Element:
+    if isinstance(task, SedTask):
         return _tag("task", id=id, modelReference=task.model, simulationReference=task.simulation)
     ((name, values),) = task.ranges.items()
     subtasks = (_tag("subTask", task=s.task, order=at) for at, s in enumerate(task.subtasks, 1))
@@ -110,7 +110,7 @@ def _generator(id: str, generator: Calculation) -> Element:
     return _tag("dataGenerator", variables, to_mathml(generator.math), id=id, name=generator.name)
 
 
-def _variable(variable: Variable) -> Element:
+def _variable(variable: SedVariable) -> Element:
     dimensions = (_tag("appliedDimension", dimensionTarget=id) for id in variable.over_cells)
     return _tag(
         "variable",
@@ -123,8 +123,8 @@ def _variable(variable: Variable) -> Element:
     )
 
 
-def _output(id: str, output: Report | Plot) -> Element:
-    if isinstance(output, Report):
+def _output(id: str, output: SedReport | Plot) -> Element:
+    if isinstance(output, SedReport):
         data_sets = (
             _tag("dataSet", id=s.id, name=s.name, label=s.label, dataReference=s.generator)
             for s in output.data_sets

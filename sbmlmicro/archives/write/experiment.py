@@ -9,23 +9,23 @@ import numpy as np
 from sbmlmicro.archives.run.series import check_size, report_columns
 from sbmlmicro.archives.sedml import kisao
 from sbmlmicro.archives.sedml.experiment import (
-    Axis,
     Calculation,
     Curve,
     DataSet,
     Experiment,
     ModelSource,
     Plot,
+    PlotAxis,
     Range,
     RepeatedTask,
-    Report,
+    SedReport,
+    SedTask,
+    SedVariable,
     Settings,
-    Simulation,
     SubTask,
-    Target,
-    Task,
     UniformRange,
-    Variable,
+    UniformTimeCourse,
+    XPathTarget,
 )
 from sbmlmicro.base.parallel import in_order
 from sbmlmicro.engine.native.engine import NativeEngine
@@ -65,9 +65,9 @@ def experiment_of(model: Model, source: str, sampling: Sampling, flat: bool) -> 
     columns = reported(model)
     labels = dict(zip(columns, column_titles(columns.values(), [_TIME]), strict=True))
     generators: dict[str, Calculation] = {}
-    outputs: dict[str, Report | Plot] = {}
+    outputs: dict[str, SedReport | Plot] = {}
     for task, (report, title) in _REPORTS.items():
-        clock = Variable(f"v_{task}_{_TIME}", task=task)
+        clock = SedVariable(f"v_{task}_{_TIME}", task=task)
         own = {_TIME: Calculation(Name(clock.id), (clock,), name=time_label(model))}
         for at, (id, name) in enumerate(columns.items()):
             own[id] = _total(model, task, id, name, total_id(at) if flat else "")
@@ -76,7 +76,7 @@ def experiment_of(model: Model, source: str, sampling: Sampling, flat: bool) -> 
             DataSet(f"d_{task}_{id}", labels.get(id, _TIME), f"{task}_{id}", generator.name)
             for id, generator in own.items()
         )
-        outputs[report] = Report(title, tuple(data_sets))
+        outputs[report] = SedReport(title, tuple(data_sets))
     last = sampling.repetitions - 1
     # BioSimulators refuses a uniform range that has no steps.
     repetitions: dict[str, Range] = {"repetition": UniformRange(0, last, last) if last else (0.0,)}
@@ -86,8 +86,11 @@ def experiment_of(model: Model, source: str, sampling: Sampling, flat: bool) -> 
     seeded = Settings(seed=sampling.seed)
     return Experiment(
         {"model": ModelSource(source)},
-        {"steps": Simulation(0, 0, model.steps, model.steps, algorithm, seeded)},
-        {_ONE: Task("model", "steps"), _ALL: RepeatedTask(last + 1, repetitions, (SubTask(_ONE),))},
+        {"steps": UniformTimeCourse(0, 0, model.steps, model.steps, algorithm, seeded)},
+        {
+            _ONE: SedTask("model", "steps"),
+            _ALL: RepeatedTask(last + 1, repetitions, (SubTask(_ONE),)),
+        },
         generators,
         outputs | _plots(model, columns),
         Settings(),
@@ -96,7 +99,9 @@ def experiment_of(model: Model, source: str, sampling: Sampling, flat: bool) -> 
 
 def _total(model: Model, task: str, id: str, name: str, ready_made: str) -> Calculation:
     """The flat copy has a parameter for each total, which is `ready_made`."""
-    variable = Variable(f"v_{task}_{id}", Target(_PARAMETER.format(ready_made or id)), task=task)
+    variable = SedVariable(
+        f"v_{task}_{id}", XPathTarget(_PARAMETER.format(ready_made or id)), task=task
+    )
     if not ready_made:
         reduction = kisao.SUM if name in model.position else kisao.MEAN
         variable = replace(variable, reduction=reduction, over_cells=(PERSON,))
@@ -108,7 +113,7 @@ def _plots(model: Model, columns: Mapping[str, str]) -> dict[str, Plot]:
 
     def plot(ids: list[str], title: str, label: str) -> Plot:
         curves = (Curve(f"c_{id}", columns[id], f"{_ALL}_{_TIME}", f"{_ALL}_{id}") for id in ids)
-        return Plot(title, tuple(curves), Axis(time_label(model)), Axis(label))
+        return Plot(title, tuple(curves), PlotAxis(time_label(model)), PlotAxis(label))
 
     states = [id for id, name in columns.items() if name in model.position]
     plots = {"plot_states": plot(states, "People in each state", "people")} if states else {}
@@ -131,7 +136,7 @@ def expected_reports(
     return {
         id: report_columns(report, generated)
         for id, report in experiment.outputs.items()
-        if isinstance(report, Report)
+        if isinstance(report, SedReport)
     }
 
 

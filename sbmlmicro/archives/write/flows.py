@@ -67,9 +67,9 @@ def write_flow_archive(model: FlowModel, output: PathLike, seed: int) -> Deposit
     return Deposit(tuple(files), 0, 0, tuple(still_wanted(model)))
 
 
-def _targets(flows: Translated) -> list[sed.Target]:
+def _targets(flows: Translated) -> list[sed.XPathTarget]:
     return [
-        sed.Target(_PATH.format(kind, cell))
+        sed.XPathTarget(_PATH.format(kind, cell))
         for name in flows.model.columns
         for kind in [
             "listOfSpecies/sbml:species"
@@ -82,7 +82,7 @@ def _targets(flows: Translated) -> list[sed.Target]:
 
 def _experiment(
     model: FlowModel,
-    targets: Mapping[str, sed.Target | None],
+    targets: Mapping[str, sed.XPathTarget | None],
     shown: list[str],
     seed: int,
     has_draws: bool,
@@ -91,23 +91,23 @@ def _experiment(
     ids = {title: f"column_{at}" for at, title in enumerate(targets)}
     generators = {
         id: sed.Calculation(
-            Name(f"v_{id}"), (sed.Variable(f"v_{id}", targets[title], task="run"),), name=title
+            Name(f"v_{id}"), (sed.SedVariable(f"v_{id}", targets[title], task="run"),), name=title
         )
         for title, id in ids.items()
     }
     data_sets = (sed.DataSet(f"d_{id}", title, id, title) for title, id in ids.items())
     curves = (sed.Curve(f"c_{ids[title]}", title, "column_0", ids[title]) for title in shown)
-    axes = sed.Axis(model.time_unit or "time"), sed.Axis("amount")
+    axes = sed.PlotAxis(model.time_unit or "time"), sed.PlotAxis("amount")
     # BioSimulators reads only the algorithm's own seed, and warns of one that a solver cannot use.
     seeded, plain = sed.Settings(seed=seed), sed.Settings()
     own, overall = (seeded, plain) if has_draws else (plain, seeded)
     return sed.Experiment(
         {"model": sed.ModelSource(FLAT if model.classes else ARRAYED)},
-        {"ode": sed.Simulation(0, 0, model.end, model.points - 1, kisao.CVODE, own)},
-        {"run": sed.Task("model", "ode")},
+        {"ode": sed.UniformTimeCourse(0, 0, model.end, model.points - 1, kisao.CVODE, own)},
+        {"run": sed.SedTask("model", "ode")},
         generators,
         {
-            _REPORT: sed.Report("The time course", tuple(data_sets)),
+            _REPORT: sed.SedReport("The time course", tuple(data_sets)),
             "plot": sed.Plot("Species", tuple(curves), *axes),
         },
         overall,

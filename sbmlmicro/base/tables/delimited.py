@@ -11,25 +11,25 @@ DELIMITERS = ",;\t|"
 _QUOTE_HINT = 'a cell that begins with `"` runs on to the next one'
 
 
-class Row(NamedTuple):
+class TextRow(NamedTuple):
     line: int  # on which it begins
     cells: list[str]
     source: list[str]  # its lines
 
 
-def rows_of(text: str, delimiter: str, file: str) -> Iterator[Row]:
+def rows_of(text: str, delimiter: str, file: str) -> Iterator[TextRow]:
     lines, done = io.StringIO(text).readlines(), 0
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
         for cells in reader:
             stripped = [cell.strip() for cell in cells] or [""]
-            yield Row(done + 1, stripped, lines[done : reader.line_num])
+            yield TextRow(done + 1, stripped, lines[done : reader.line_num])
             done = reader.line_num
     except csv.Error as error:
         raise TableError(f"broken CSV: {error}", Location(file, done + 1), _QUOTE_HINT) from None
 
 
-def check_quotes(row: Row, columns: int, delimiter: str, file: str) -> None:
+def check_quotes(row: TextRow, columns: int, delimiter: str, file: str) -> None:
     """A stray quote swallows the rows below it."""
     if len(row.source) < 2:
         return

@@ -23,7 +23,7 @@ from sbmlmicro.base.errors import (
 from sbmlmicro.base.files import PathLike, decode, read_bytes
 from sbmlmicro.base.numbers import counted, shortest
 from sbmlmicro.base.tables.cells import folded, matching, number, thousands_separator
-from sbmlmicro.base.tables.delimited import DELIMITERS, Row, check_quotes, rows_of
+from sbmlmicro.base.tables.delimited import DELIMITERS, TextRow, check_quotes, rows_of
 from sbmlmicro.base.tables.frames import columns_of
 
 _GROUPED = re.compile(r"\D?[1-9][0-9]{0,2}[.,][0-9]{3}")  # 1,234: a thousand, or one and a bit
@@ -170,8 +170,8 @@ def _read_workbook(data: bytes, file: str, expected: Collection[str]) -> TextTab
     """The sheet whose header has the most of the expected columns."""
     from sbmlmicro.base.tables.workbook import Workbook
 
-    def numbered(rows: Iterable[list[str]]) -> list[Row]:
-        return [Row(line, cells or [""], [""]) for line, cells in enumerate(rows, start=1)]
+    def numbered(rows: Iterable[list[str]]) -> list[TextRow]:
+        return [TextRow(line, cells or [""], [""]) for line, cells in enumerate(rows, start=1)]
 
     book = Workbook(data, file)
     heads = {sheet: numbered(book.head(sheet, _HEADER_LINES)) for sheet in book.sheets}
@@ -196,7 +196,7 @@ def _read_workbook(data: bytes, file: str, expected: Collection[str]) -> TextTab
 
 
 def _headers(
-    readings: Mapping[str, list[Row]], expected: Collection[str], file: str
+    readings: Mapping[str, list[TextRow]], expected: Collection[str], file: str
 ) -> dict[str, tuple[int, int]]:
     """For each reading of the file that has a header: its line, and its count of known titles."""
     titles = set(map(folded, expected)) - {""}
@@ -215,7 +215,7 @@ def _headers(
     raise TableError("the table is empty", Location(file))
 
 
-def _table(rows: list[Row], header_line: int, file: str, delimiter: str) -> TextTable:
+def _table(rows: list[TextRow], header_line: int, file: str, delimiter: str) -> TextTable:
     """A sheet has no `delimiter`, and its cells cannot shift."""
     above = [row for row in rows[:header_line] if row.line < header_line and any(row.cells)]
     for row in [row for row in above if not row.cells[0].lower().startswith("sep=")][:1]:
@@ -247,7 +247,7 @@ def _table(rows: list[Row], header_line: int, file: str, delimiter: str) -> Text
     return TextTable(file, header, columns, [row.line for row in body], header_line, delimiter)
 
 
-def _without_blank_rows(rows: list[Row], columns: int) -> list[Row]:
+def _without_blank_rows(rows: list[TextRow], columns: int) -> list[TextRow]:
     """In a table of one column, a blank row among the others is an empty cell."""
     if columns > 1:
         return [row for row in rows if any(row.cells)]

@@ -13,7 +13,7 @@ from sbmlmicro.base import limits
 from sbmlmicro.base.errors import LimitError, Location, UnsupportedError
 from sbmlmicro.engine.columns import state_column
 from sbmlmicro.engine.exact.averaging import averaged_among, pooled
-from sbmlmicro.engine.faults import Check, who_and_when
+from sbmlmicro.engine.faults import RuntimeCheck, who_and_when
 from sbmlmicro.expr.evaluate import Floats, Resolver, evaluate
 from sbmlmicro.expr.tree import TIME, Call, Draw, Expr, Invoke, Name, draws
 from sbmlmicro.model.common.built_ins import STEPS
@@ -107,7 +107,7 @@ class Mass:
         return self.without([name for name in self.columns if name.startswith(_DRAW)])
 
     def check(
-        self, failed: NDArray[np.bool_], check: Check, checked: Sequence[Floats] = ()
+        self, failed: NDArray[np.bool_], check: RuntimeCheck, checked: Sequence[Floats] = ()
     ) -> None:
         if not failed.any():
             return

@@ -10,7 +10,7 @@ from sbmlmicro.base.errors import InputError, warn
 from sbmlmicro.engine.generation.candidates import Candidates, draw_candidates
 from sbmlmicro.engine.generation.screening import covered_column, plan_screening, value_column
 from sbmlmicro.engine.generation.search import choose
-from sbmlmicro.engine.generation.statistics import Goal, Indices, Standing, total
+from sbmlmicro.engine.generation.statistics import Goal, GoalProgress, Indices, total
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.model.disease.definition import NO_STATE, Model, Population, Process, Recipe, Target
 
@@ -89,7 +89,7 @@ def _states(process: Process, model: Model, candidates: Candidates, chosen: Indi
 
 def _fit(goal: Goal, chosen: Indices) -> Fit:
     """Unless the target says otherwise, a good fit is judged on the scale of its own values."""
-    target, standing = goal.target, Standing.of(goal, chosen)
+    target, standing = goal.target, GoalProgress.of(goal, chosen)
     if target.within is not None:
         allowed = target.within
     elif goal.is_sum:

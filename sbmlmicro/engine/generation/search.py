@@ -14,11 +14,11 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from sbmlmicro.engine.generation.statistics import Goal, Indices, Standing, Swaps
+from sbmlmicro.engine.generation.statistics import Goal, GoalProgress, Indices, Swaps
 from sbmlmicro.engine.generation.tilt import first_choice
 from sbmlmicro.expr.evaluate import Floats
 
-Gaps: TypeAlias = Callable[[Standing, Swaps], Floats]
+Gaps: TypeAlias = Callable[[GoalProgress, Swaps], Floats]
 
 _SWAPS = 2048  # weighed in a round
 _PROMISING = 4  # of a round's best swaps, whose two halves try other partners in the next
@@ -65,7 +65,7 @@ def choose(goals: Sequence[Goal], size: int, seed: int) -> Indices:
     return np.sort(chosen)
 
 
-def _gaps(standing: Standing, swaps: Swaps) -> Floats:
+def _gaps(standing: GoalProgress, swaps: Swaps) -> Floats:
     """An undefined statistic is worse than any other, and less so with one person than none."""
     goal, found = standing.goal, standing.after(swaps)
     gaps = np.abs(found - goal.target.wanted)
@@ -75,14 +75,14 @@ def _gaps(standing: Standing, swaps: Swaps) -> Floats:
     return np.where(np.isnan(found), goal.worst_gap * (2 - count), gaps)
 
 
-def _as_weighted(standing: Standing, swaps: Swaps) -> Floats:
+def _as_weighted(standing: GoalProgress, swaps: Swaps) -> Floats:
     return standing.goal.target.weight * _gaps(standing, swaps)
 
 
 def _in_people(goals: Sequence[Goal], chosen: Indices) -> Gaps:
     covered = {goal: max(1, len(goal.values_of(chosen))) for goal in goals}
 
-    def gaps(standing: Standing, swaps: Swaps) -> Floats:
+    def gaps(standing: GoalProgress, swaps: Swaps) -> Floats:
         goal = standing.goal
         scaled = _gaps(standing, swaps) / goal.spread
         if goal.target.share is None:
@@ -96,11 +96,11 @@ def _in_people(goals: Sequence[Goal], chosen: Indices) -> Gaps:
 @dataclass(frozen=True)
 class _Choice:
     people: Indices
-    standings: Sequence[Standing]
+    standings: Sequence[GoalProgress]
     loss: float
 
     @classmethod
-    def of(cls, people: Indices, standings: Sequence[Standing], gaps: Gaps) -> "_Choice":
+    def of(cls, people: Indices, standings: Sequence[GoalProgress], gaps: Gaps) -> "_Choice":
         return cls(people, standings, float(_losses(standings, gaps, people[:1], people[:1])[0]))
 
     def swapped(self, seats: Indices, joining: Indices, gaps: Gaps) -> "_Choice":
@@ -111,7 +111,7 @@ class _Choice:
 
 
 def _losses(
-    standings: Sequence[Standing], gaps: Gaps, leaving: Indices, joining: Indices
+    standings: Sequence[GoalProgress], gaps: Gaps, leaving: Indices, joining: Indices
 ) -> Floats:
     losses = np.zeros(len(leaving))
     for standing in standings:
@@ -123,7 +123,7 @@ def _losses(
 def _search(
     goals: Sequence[Goal], chosen: Indices, gaps: Gaps, manner: _Manner, stream: _Stream
 ) -> Indices:
-    best = now = _Choice.of(chosen, [Standing.of(goal, chosen) for goal in goals], gaps)
+    best = now = _Choice.of(chosen, [GoalProgress.of(goal, chosen) for goal in goals], gaps)
     nearest, people = _nearest(goals), len(goals[0].values)
     barred: deque[int] = deque(maxlen=min(manner.barred, (people - len(chosen)) // 2))
     promising, mark, waited = (chosen[:0], chosen[:0]), best.loss, 0

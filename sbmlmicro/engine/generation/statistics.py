@@ -72,7 +72,7 @@ class Swaps:
 
 
 @dataclass(frozen=True, eq=False)
-class Standing:
+class GoalProgress:
     """Where a goal stands with some people: enough to follow swaps without going through them."""
 
     goal: Goal
@@ -83,14 +83,14 @@ class Standing:
     ranked: Floats  # for a statistic of order; padded, so that a rank's neighbours are in range
 
     @classmethod
-    def of(cls, goal: Goal, people: Indices) -> "Standing":
+    def of(cls, goal: Goal, people: Indices) -> "GoalProgress":
         values = goal.values_of(people)
         centre = total(values) / max(1, len(values))
         ranked = np.sort(values) if goal.target.share is not None else values[:0]
         padded = np.concatenate([[-np.inf] * 2, ranked, [np.inf] * 3])
         return cls(goal, len(values), total(values), centre, _squares(values, centre), padded)
 
-    def swapped(self, leaving: Indices, joining: Indices) -> "Standing":
+    def swapped(self, leaving: Indices, joining: Indices) -> "GoalProgress":
         old, new = self.goal.values_of(leaving), self.goal.values_of(joining)
         count = self.count + len(new) - len(old)
         if self.goal.target.share is None:

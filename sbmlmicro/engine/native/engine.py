@@ -12,8 +12,8 @@ from sbmlmicro.engine.faults import MOST_NAMES
 from sbmlmicro.engine.native.kernel import (
     FAILED,
     Histories,
-    Job,
     Kernel,
+    KernelArguments,
     block_columns,
     compile_kernel,
 )
@@ -140,7 +140,7 @@ class NativeEngine:
         model, tally, blocks = self.model, self.tally, (len(task.repetitions), task.blocks)
         most_checked = 1 + len(model.states) + sum(map(len, tally.labels))
         return Packed(
-            Job,
+            KernelArguments,
             seed=self._seed,
             steps=model.steps,
             times=times,

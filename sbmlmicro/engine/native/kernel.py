@@ -8,8 +8,8 @@ from itertools import islice
 
 from sbmlmicro.base.errors import Location, SimulationError
 from sbmlmicro.engine.columns import ACTIVE, INDEX, NOBODY, STRATUM, own_columns
-from sbmlmicro.engine.faults import Check, who_and_when
-from sbmlmicro.engine.native.people import FAULT_HEADER, Block, People
+from sbmlmicro.engine.faults import RuntimeCheck, who_and_when
+from sbmlmicro.engine.native.people import FAULT_HEADER, Block, PeopleVector
 from sbmlmicro.engine.native.rules import is_slow
 from sbmlmicro.engine.native.step import population_columns, start, step
 from sbmlmicro.engine.native.tally import sum_block, tally_block
@@ -40,7 +40,7 @@ class Histories(Enum):
     OUTCOMES = "outcomes"  # tally nothing, and write [repetition, person, outcome] at the end
 
 
-class Job(Record):
+class KernelArguments(Record):
     seed = ScalarField(INT)
     steps = ScalarField(INT)
     first_time = ScalarField(INT)  # the call covers these times alone
@@ -64,7 +64,7 @@ class Job(Record):
 @dataclass(frozen=True)
 class Kernel:
     run: Compiled  # (job, shared values, room for the blocks) to FINISHED or FAILED
-    checks: list[Check]
+    checks: list[RuntimeCheck]
 
     def failure(self, model: Model, fault: list[float]) -> SimulationError:
         """From what a kernel that explains has written of its first failed check."""
@@ -88,9 +88,9 @@ def compile_kernel(
     """With `explain`, people go one at a time, and the first failed check is described."""
     module, target = Module(), processor()
     fn = module.function("run")
-    job = Job.parameter(fn)
+    job = KernelArguments.parameter(fn)
     shared, memory = (Array.parameter(fn, REAL, unshared=True) for _ in range(2))
-    checks: list[Check] = []
+    checks: list[RuntimeCheck] = []
     is_large = is_large_model(model, tally)
     # An explanation names what the user wrote, and a large model's functions share no values.
     is_plain = explain or is_large or histories is Histories.READ
@@ -109,7 +109,7 @@ def compile_kernel(
             values = shared.at(repetition * job.shared_stride)
         place = (room, values, number, count, time)
         block = Block(fn, model, width, columns, *place, checks, fault, FAILED, is_large)
-        block.common = {name: real(e, People(block, first, 1)) for name, e in common.items()}
+        block.common = {name: real(e, PeopleVector(block, first, 1)) for name, e in common.items()}
         record = _Record(job, block, repetition * job.people + first)
         with fn.when(time == 0):
             _seat(block, job, job.first_person + first, simulate=histories is not Histories.READ)
@@ -117,7 +117,7 @@ def compile_kernel(
             record.read()
         else:
             with fn.when(time > 0), fn.range(0, block.padded_count, width) as offset:
-                step(People(block, offset, width))
+                step(PeopleVector(block, offset, width))
         tally_block(block, tally, job.totals.at(totals_written.get()))
         totals_written.add(tally.strata * len(tally.terms))
         if model.sums:
@@ -186,7 +186,7 @@ def _with_common_parts(model: Model) -> tuple[Model, dict[str, Expr]]:
 
 
 @contextmanager
-def _each_block(fn: Function, job: Job) -> Iterator[tuple[Value, Value, Value]]:
+def _each_block(fn: Function, job: KernelArguments) -> Iterator[tuple[Value, Value, Value]]:
     """The repetition, the block's first person, and how many blocks came before."""
     ordinal = fn.variable(0)
     with fn.range(0, job.repetitions) as repetition, fn.range(0, job.people, BLOCK) as first:
@@ -194,13 +194,13 @@ def _each_block(fn: Function, job: Job) -> Iterator[tuple[Value, Value, Value]]:
         ordinal.add(1)
 
 
-def _seat(block: Block, job: Job, first_person: Value, simulate: bool) -> None:
+def _seat(block: Block, job: KernelArguments, first_person: Value, simulate: bool) -> None:
     """Number the block's people and, in a simulation, give them their starting values."""
     fn, width = block.fn, block.width
     repetition_key = random.repetition_key(job.seed, block.repetition)
     table, stride = job.population, job.population_stride
     with fn.range(0, block.padded_count, width) as offset:
-        people, person = People(block, offset, width), first_person + offset
+        people, person = PeopleVector(block, offset, width), first_person + offset
         present = offset + fn.lane_numbers(INT, width) < block.count
         people[INDEX] = person.to_real() + fn.lane_numbers(REAL, width)
         people[STRATUM] = choose(present, 0.0, NOBODY)
@@ -215,17 +215,17 @@ def _seat(block: Block, job: Job, first_person: Value, simulate: bool) -> None:
 class _Record:
     """A block's part of the histories, at one time."""
 
-    job: Job
+    job: KernelArguments
     block: Block
     first_row: Value
 
     @contextmanager
-    def _each_person(self) -> Iterator[tuple[People, Array]]:
+    def _each_person(self) -> Iterator[tuple[PeopleVector, Array]]:
         block, times = self.block, self.job.steps + 1
         with block.fn.range(0, block.count) as offset:
             row = (self.first_row + offset) * times + block.time
             cells = self.job.histories.at(row * (len(block.model.recorded) + 1))
-            yield People(block, offset, 1), cells
+            yield PeopleVector(block, offset, 1), cells
 
     def write(self) -> None:
         with self._each_person() as (person, cells):
@@ -237,7 +237,7 @@ class _Record:
         with self.block.fn.range(0, self.block.count) as offset:
             cells = self.job.histories.at((self.first_row + offset) * len(names))
             for position, name in enumerate(names):
-                cells[position] = People(self.block, offset, 1)[name]
+                cells[position] = PeopleVector(self.block, offset, 1)[name]
 
     def read(self) -> None:
         with self._each_person() as (person, cells):

@@ -10,11 +10,11 @@ from functools import partial
 from typing import Any, TypeVar
 
 from sbmlmicro.engine.columns import BROKEN, INDEX, KEY, state_column
-from sbmlmicro.engine.faults import Check
+from sbmlmicro.engine.faults import RuntimeCheck
 from sbmlmicro.engine.native.lookup import is_worth_indexing, look_up
 from sbmlmicro.expr.tree import TIME, Call, Draw, Expr, Invoke, Name
 from sbmlmicro.jit import random
-from sbmlmicro.jit.code import Argument, Function, subroutine
+from sbmlmicro.jit.code import Function, Passable, subroutine
 from sbmlmicro.jit.lower import real
 from sbmlmicro.jit.memory import Array
 from sbmlmicro.jit.values import Value, choose
@@ -45,7 +45,7 @@ class Block:
     repetition: Value
     count: Value  # of people
     time: Value
-    checks: list[Check]
+    checks: list[RuntimeCheck]
     fault: Array | None  # where to describe the first failed check; None only notices it
     giving_up: int | bool  # what the function gives once it has described one
     is_large: bool
@@ -57,7 +57,7 @@ class Block:
         names = [*self.model.parameters, *(each.name for each in self.model.sums)]
         self.shared_positions = {name: position for position, name in enumerate(names)}
 
-    def apart(self, work: Callable[..., None], *arguments: Argument) -> None:
+    def apart(self, work: Callable[..., None], *arguments: Passable) -> None:
         """Call `work` with this block and the arguments. In a large model it is a function of its
         own, since LLVM's time grows faster than the size of a function."""
         if not self.is_large:
@@ -93,7 +93,7 @@ class Block:
 
 
 @dataclass
-class People:
+class PeopleVector:
     """The people at one offset of a block: the scope of a model's expressions.
 
     Only `lanes` are stored and checked, so the others may hold anything meanwhile.
@@ -131,7 +131,7 @@ class People:
         return lanes.spread(self.width) if self.lanes is None else self.lanes & lanes
 
     @contextmanager
-    def only(self, lanes: Value) -> Iterator[People]:
+    def only(self, lanes: Value) -> Iterator[PeopleVector]:
         """Some of these people."""
         self.store()
         some = replace(self, lanes=self.within(lanes), changed={})
@@ -139,30 +139,30 @@ class People:
         some.store()
 
     @contextmanager
-    def if_any(self, lanes: Value) -> Iterator[People]:
+    def if_any(self, lanes: Value) -> Iterator[PeopleVector]:
         """Likewise, but the work is skipped when there are none."""
         self.store()
         with self.fn.when(self.within(lanes).any()), self.only(lanes) as some:
             yield some
 
-    def apart(self, work: Callable[[People], None]) -> None:
+    def apart(self, work: Callable[[PeopleVector], None]) -> None:
         """As `Block.apart`."""
         if not self.block.is_large:
             work(self)
             return
 
         def inner(block: Block, offset: Value, lanes: Value, attempt: Value | None = None) -> None:
-            work(people := People(block, offset, self.width, lanes, attempt))
+            work(people := PeopleVector(block, offset, self.width, lanes, attempt))
             people.store()
 
         self.store()
         attempt = [] if self.attempt is None else [self.attempt]
         self.block.apart(inner, self.offset, self.within(self.fn.of(True)), *attempt)
 
-    def each_apart(self, items: Sequence[T], work: Callable[[People, T], None]) -> None:
+    def each_apart(self, items: Sequence[T], work: Callable[[PeopleVector, T], None]) -> None:
         """Do the work for each item in turn, a few to a function."""
 
-        def some(batch: Sequence[T], people: People) -> None:
+        def some(batch: Sequence[T], people: PeopleVector) -> None:
             for item in batch:
                 work(people, item)
 
@@ -197,7 +197,7 @@ class People:
     def uniform(self, draw: Draw) -> Value:
         return random.unit(self.random_bits(draw))
 
-    def check(self, failed: Value, check: Check, checked: Sequence[Value] = ()) -> None:
+    def check(self, failed: Value, check: RuntimeCheck, checked: Sequence[Value] = ()) -> None:
         """An attempt that has broken a bound is lost anyway, so nothing else in it can fail."""
         block, failed = self.block, self.within(failed)
         if self.attempt is not None:
@@ -214,7 +214,7 @@ class People:
             self.fn.give(block.giving_up)
 
 
-def _call(people: People, node: Invoke, arguments: Sequence[Value]) -> Value:
+def _call(people: PeopleVector, node: Invoke, arguments: Sequence[Value]) -> Value:
     formula = people.block.model.formulas[node.function]
     if isinstance(formula, Lookup) and is_worth_indexing(formula):
         return look_up(formula, arguments)
@@ -225,7 +225,7 @@ def _call(people: People, node: Invoke, arguments: Sequence[Value]) -> Value:
 class _Body:
     """The scope of a formula, whose arguments have been computed once."""
 
-    people: People
+    people: PeopleVector
     arguments: Mapping[str, Value]
 
     @property

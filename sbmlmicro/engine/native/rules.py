@@ -6,7 +6,7 @@ from functools import partial
 from sbmlmicro.base.errors import Location
 from sbmlmicro.engine.columns import BROKEN, turn_column
 from sbmlmicro.engine.faults import bounds_check, nan_check
-from sbmlmicro.engine.native.people import People
+from sbmlmicro.engine.native.people import PeopleVector
 from sbmlmicro.expr.expansions import CHECKED
 from sbmlmicro.expr.tree import Call, Draw, Expr, Name, Number
 from sbmlmicro.jit.lower import real, truth
@@ -20,11 +20,11 @@ from sbmlmicro.model.disease.processes import DONE, unit_draw
 _SLOW = ("exp", "log", "log10", "^", "expit", "logit")
 
 
-def apply_rules(people: People, rules: Phase) -> None:
+def apply_rules(people: PeopleVector, rules: Phase) -> None:
     people.each_apart(rules, _apply)
 
 
-def _apply(people: People, rule: Rule | RandomOrder) -> None:
+def _apply(people: PeopleVector, rule: Rule | RandomOrder) -> None:
     if isinstance(rule, RandomOrder):
         _apply_in_random_order(people, rule)
     elif condition := _condition_worth_a_branch(rule, people.block.model.formulas):
@@ -52,12 +52,12 @@ def is_slow(node: Expr, formulas: Formulas) -> bool:
     )
 
 
-def _apply_in_random_order(people: People, order: RandomOrder) -> None:
+def _apply_in_random_order(people: PeopleVector, order: RandomOrder) -> None:
     keys = [people.uniform(unit_draw(name)) for name in order.draws]
     take_turns(people, keys, lambda position, some: apply_rules(some, order.groups[position]))
 
 
-def assign(people: People, target: str, node: Expr, where: Location) -> None:
+def assign(people: PeopleVector, target: str, node: Expr, where: Location) -> None:
     value = real(node, people)
     if may_be_nan(node):
         people.check(is_nan(value), nan_check(f"the value for `{target}`", node, where))
@@ -65,12 +65,14 @@ def assign(people: People, target: str, node: Expr, where: Location) -> None:
     people[target] = value
 
 
-def check_bounds(people: People, target: str, value: Value, node: Expr, where: Location) -> None:
+def check_bounds(
+    people: PeopleVector, target: str, value: Value, node: Expr, where: Location
+) -> None:
     """`value` is that of `node`, and is about to be assigned."""
     model = people.block.model
     if not (bounds := model.bounds.get(target)):
         return
-    trial = People(people.block, people.offset, people.width, changed={target: value})
+    trial = PeopleVector(people.block, people.offset, people.width, changed={target: value})
     broken = ~truth(within(Name(target), bounds), trial)
     if people.attempt is None:
         people.check(broken, bounds_check(target, bounds, node, where), [value])
@@ -80,7 +82,9 @@ def check_bounds(people: People, target: str, value: Value, node: Expr, where: L
     people[BROKEN] = choose(broken, 1.0, people[BROKEN])
 
 
-def take_turns(people: People, keys: Sequence[Value], act: Callable[[int, People], None]) -> None:
+def take_turns(
+    people: PeopleVector, keys: Sequence[Value], act: Callable[[int, PeopleVector], None]
+) -> None:
     """Each person goes on with whatever has their lowest key. Acting may give others new keys."""
     for position, key in enumerate(keys):
         people[turn_column(position)] = key

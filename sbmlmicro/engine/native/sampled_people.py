@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from sbmlmicro.base.errors import SimulationError
 from sbmlmicro.base.parallel import StopFlag
 from sbmlmicro.engine.columns import INDEX, NOBODY, STRATUM
-from sbmlmicro.engine.faults import MOST_NAMES, Check
+from sbmlmicro.engine.faults import MOST_NAMES, RuntimeCheck
 from sbmlmicro.engine.native.kernel import (
     FAILED,
     FINISHED,
@@ -24,7 +24,13 @@ from sbmlmicro.engine.native.kernel import (
     is_large_model,
     vector_width,
 )
-from sbmlmicro.engine.native.people import FAULT_HEADER, IN_ONE_FUNCTION, STRIDE, Block, People
+from sbmlmicro.engine.native.people import (
+    FAULT_HEADER,
+    IN_ONE_FUNCTION,
+    STRIDE,
+    Block,
+    PeopleVector,
+)
 from sbmlmicro.engine.native.step import population_columns, start, step
 from sbmlmicro.engine.native.tally import tally_block
 from sbmlmicro.engine.summary.measures import Tally
@@ -71,7 +77,7 @@ class _Job(Record):
     stop = ArrayField(INT)
 
 
-class Cohort:
+class SampledPeople:
     """The questions stand in the place of the model's measures, so that scenarios and `spell_out`
     treat them as any expression. Each is about one person. `forms` cuts them into lists."""
 
@@ -87,7 +93,7 @@ class Cohort:
 
     def __reduce__(self) -> tuple[object, ...]:
         """Machine code does not travel: another process compiles for its own processor."""
-        return Cohort, self._arguments
+        return SampledPeople, self._arguments
 
     def ask(self, visits: Visits, stop: StopFlag) -> Floats:
         """The answers, as [visit, question, person]. They are not checked, and may be NaN."""
@@ -139,7 +145,7 @@ def _compile(model: Model, tally: Tally, forms: Sequence[Sequence[Expr]], explai
     fn = module.function("run")
     job = _Job.parameter(fn)
     shared, memory = (Array.parameter(fn, REAL, unshared=True) for _ in range(2))
-    checks: list[Check] = []
+    checks: list[RuntimeCheck] = []
     is_large = is_large_model(model, tally)
     width, fault = (1, job.fault) if explain else (vector_width(model, is_large), None)
     columns = block_columns(model, tally, Histories.IGNORE)
@@ -155,7 +161,7 @@ def _compile(model: Model, tally: Tally, forms: Sequence[Sequence[Expr]], explai
             with fn.when(time == 0):
                 _seat(block, job, first)
             with fn.when(time > 0), fn.range(0, block.padded_count, width) as offset:
-                step(People(block, offset, width))
+                step(PeopleVector(block, offset, width))
             tally_block(block, tally, job.answers)  # it has observers to update, and no terms
             with fn.when(block.failed.get().any()):
                 fn.give(FAILED)
@@ -173,7 +179,7 @@ def _seat(block: Block, job: _Job, first: Value) -> None:
     fn, width = block.fn, block.width
     repetition = random.repetition_key(job.seed, block.repetition)
     with fn.range(0, block.padded_count, width) as offset:
-        people, at = People(block, offset, width), first + offset
+        people, at = PeopleVector(block, offset, width), first + offset
         numbers = job.people.load(at, width)
         present = offset + fn.lane_numbers(INT, width) < block.count
         people[INDEX] = numbers
@@ -194,6 +200,6 @@ def _fill_in(block: Block, job: _Job, forms: Sequence[Sequence[Expr]], answers: 
 
 def _answer(questions: Sequence[Expr], block: Block, answers: Array, stride: Value) -> None:
     with block.fn.range(0, block.padded_count, block.width) as offset:
-        people = People(block, offset, block.width)
+        people = PeopleVector(block, offset, block.width)
         for position, question in enumerate(questions):
             answers.store(position * stride + offset, real(question, people).spread(block.width))

@@ -8,7 +8,7 @@ from functools import reduce
 from sbmlmicro.base.errors import Location
 from sbmlmicro.engine.columns import ACTIVE, BROKEN, KEY, NOBODY, STRATUM, state_column
 from sbmlmicro.engine.faults import start_check
-from sbmlmicro.engine.native.people import People
+from sbmlmicro.engine.native.people import PeopleVector
 from sbmlmicro.engine.native.rules import apply_rules, assign, check_bounds
 from sbmlmicro.engine.native.transitions import pick, take_transitions
 from sbmlmicro.expr.tree import ZERO, Name
@@ -29,7 +29,7 @@ def population_columns(model: Model) -> list[str]:
     return [*model.population.columns, *map(state_column, model.population.states)]
 
 
-def start(people: People, present: Value, key: Value, given: Sequence[Value]) -> None:
+def start(people: PeopleVector, present: Value, key: Value, given: Sequence[Value]) -> None:
     """`given` holds these people's part of the population table."""
     model = people.block.model
     people[KEY] = key.reinterpret()
@@ -41,14 +41,14 @@ def start(people: People, present: Value, key: Value, given: Sequence[Value]) ->
         some.each_apart(starting_order(model), _begin)
 
 
-def _begin(people: People, item: Definition | Process) -> None:
+def _begin(people: PeopleVector, item: Definition | Process) -> None:
     if isinstance(item, Process):
         people[state_column(item.name)] = _starting_state(people, item)
     else:
         assign(people, item.name, item.value, item.where)
 
 
-def _starting_state(people: People, process: Process) -> Value:
+def _starting_state(people: PeopleVector, process: Process) -> Value:
     model, fn = people.block.model, people.fn
     shares = starting_shares(model, process)
     runs = people.is_in(process.splitter) if process.splitter else fn.of(True)
@@ -62,7 +62,7 @@ def _starting_state(people: People, process: Process) -> Value:
     return choose(runs.spread(people.width), picked, NO_STATE)
 
 
-def step(people: People) -> None:
+def step(people: PeopleVector) -> None:
     model = people.block.model
     ended = [~people.is_in(state) for state in model.terminal]
     running = reduce(operator.and_, ended, people[STRATUM] != NOBODY)
@@ -72,13 +72,13 @@ def step(people: People) -> None:
         (_attempt_until_sound if model.redraws else _attempt)(some)
 
 
-def _attempt(people: People) -> None:
+def _attempt(people: PeopleVector) -> None:
     apply_rules(people, people.block.model.before)
     take_transitions(people)
     apply_rules(people, people.block.model.after)
 
 
-def _attempt_until_sound(people: People) -> None:
+def _attempt_until_sound(people: PeopleVector) -> None:
     model, fn = people.block.model, people.fn
     changing = [state_column(process.name) for process in model.processes]
     saved = {name: people[name] for name in (*changing, *(rule.target for rule in model.rules))}

@@ -6,7 +6,7 @@ from functools import partial, reduce
 
 from sbmlmicro.engine.columns import NOBODY, STRATUM
 from sbmlmicro.engine.faults import nan_check, overlap_check
-from sbmlmicro.engine.native.people import IN_ONE_FUNCTION, Block, People
+from sbmlmicro.engine.native.people import IN_ONE_FUNCTION, Block, PeopleVector
 from sbmlmicro.engine.native.rules import apply_rules
 from sbmlmicro.engine.summary.measures import Tally, labels_of
 from sbmlmicro.jit.lower import real
@@ -22,7 +22,7 @@ def tally_block(block: Block, tally: Tally, totals: Array) -> None:
     fn = block.fn
     if tally.groupings or tally.observers:
         with fn.range(0, block.padded_count, block.width) as offset:
-            everyone = People(block, offset, block.width)
+            everyone = PeopleVector(block, offset, block.width)
             with everyone.only(everyone[STRATUM] != NOBODY) as people:
                 _observe(people, tally)
                 people.apart(partial(_stratify, tally.groupings))
@@ -36,7 +36,7 @@ def sum_block(block: Block, sums: Array) -> None:
     _add_up(block, block.model.sums, "a person's part of", sums)
 
 
-def _observe(people: People, tally: Tally) -> None:
+def _observe(people: PeopleVector, tally: Tally) -> None:
     first = [Rule(each.name, each.initial, where=each.where) for each in tally.observers]
     later = [Rule(o.name, o.update, where=o.where) for o in tally.observers if o.update]
     for rules, applies in ((first, people.block.time == 0), (later, people.block.time > 0)):
@@ -45,14 +45,14 @@ def _observe(people: People, tally: Tally) -> None:
             people.store()
 
 
-def _stratify(groupings: tuple[Grouping, ...], people: People) -> None:
+def _stratify(groupings: tuple[Grouping, ...], people: PeopleVector) -> None:
     stratum = people.fn.of(0.0)
     for grouping in groupings:
         stratum = stratum * len(labels_of(grouping)) + _label(people, grouping)
     people[STRATUM] = stratum
 
 
-def _label(people: People, grouping: Grouping) -> Value:
+def _label(people: PeopleVector, grouping: Grouping) -> Value:
     label = people.fn.of(float(labels_of(grouping).index(OTHER)))
     matches = []
     for position, definition in enumerate(grouping.labels):
@@ -84,7 +84,7 @@ def _add_few(
     with fn.range(0, LANES, block.width) as first_lane:
         sums = [fn.variable(0.0, block.width) for _ in terms]
         with fn.range(first_lane, block.padded_count, LANES) as offset:
-            people = People(block, offset, block.width)
+            people = PeopleVector(block, offset, block.width)
             members = people[STRATUM] == stratum[0] if stratum else people[STRATUM] != NOBODY
             for total, term in zip(sums, terms, strict=True):
                 value = real(term.value, people)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from sbmlmicro.engine.columns import LEAVING, state_column, turn_column
 from sbmlmicro.engine.faults import exits_check
-from sbmlmicro.engine.native.people import People
+from sbmlmicro.engine.native.people import PeopleVector
 from sbmlmicro.engine.native.rules import apply_rules, take_turns
 from sbmlmicro.expr.tree import Expr, Name, Number
 from sbmlmicro.jit.lower import applied, real
@@ -16,7 +16,7 @@ from sbmlmicro.model.disease.probabilities import from_rates, sound_exits
 from sbmlmicro.model.disease.processes import exit_draw, leaving_order, move, moving, turn_key
 
 
-def take_transitions(people: People) -> None:
+def take_transitions(people: PeopleVector) -> None:
     model = people.block.model
     processes = moving(model)
     if model.subprocesses and processes:
@@ -26,7 +26,7 @@ def take_transitions(people: People) -> None:
         _take_turn(people, processes[0])
 
 
-def _take_turn(people: People, process: Process) -> None:
+def _take_turn(people: PeopleVector, process: Process) -> None:
     """Leave the present state, and go on through the process's event states."""
     model = people.block.model
     resting, events = leaving_order(model, process)
@@ -40,7 +40,7 @@ def _take_turn(people: People, process: Process) -> None:
     people.each_apart(events, _leave_if_any)
 
 
-def _leave_if_any(people: People, state: str) -> None:
+def _leave_if_any(people: PeopleVector, state: str) -> None:
     """Of many states, or among the few who share a turn, most are empty."""
     model = people.block.model
     here = (
@@ -50,7 +50,7 @@ def _leave_if_any(people: People, state: str) -> None:
         _leave(some, state, here, some.uniform(exit_draw(model, state)))
 
 
-def _leave(people: People, state: str, here: Value, u: Value) -> None:
+def _leave(people: PeopleVector, state: str, here: Value, u: Value) -> None:
     model = people.block.model
     exits, column = model.exits(state), state_column(model.process_of[state].name)
     chances = dict(zip((t.target for t in exits), _chances(people, exits, here), strict=True))
@@ -63,7 +63,7 @@ def _leave(people: People, state: str, here: Value, u: Value) -> None:
         _complete(people, transition, here & (target == model.position[transition.target]))
 
 
-def _chances(people: People, exits: Sequence[Transition], here: Value) -> list[Value]:
+def _chances(people: PeopleVector, exits: Sequence[Transition], here: Value) -> list[Value]:
     model = people.block.model
     given = [real(transition.probability, people) for transition in exits]
     blanks: list[Expr] = [Name(str(position)) for position in range(len(exits))]
@@ -81,7 +81,7 @@ def _chances(people: People, exits: Sequence[Transition], here: Value) -> list[V
     return chances
 
 
-def _complete(people: People, transition: Transition, taken: Value) -> None:
+def _complete(people: PeopleVector, transition: Transition, taken: Value) -> None:
     """What a move does beyond its own process, and then its rules."""
     model = people.block.model
     effects = move(model, transition)

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NoReturn
 
 from sbmlmicro.base.errors import Location, MistError, UnsupportedError
-from sbmlmicro.importers.mist.records import Kind, Project, State, Transition
+from sbmlmicro.importers.mist.records import Kind, MistState, MistTransition, Project
 
 ENTERED = "_Entered"
 INSTANT = (Kind.EVENT, Kind.SPLITTER, Kind.JOINER)
@@ -16,13 +16,13 @@ INSTANT = (Kind.EVENT, Kind.SPLITTER, Kind.JOINER)
 class Diagram:
     """A name is that of the state's indicator. A process counts as a state, as it does in MIST."""
 
-    states: Mapping[str, State]  # in model order
+    states: Mapping[str, MistState]  # in model order
     main: str
     home: Mapping[str, str]  # the process that holds each state
     members: Mapping[str, tuple[str, ...]]  # the states of each process, the first one first
     branches: Mapping[str, tuple[str, ...]]  # the processes of each splitter
     splitter: Mapping[str, str]  # of each process but the main one, and of each joiner
-    exits: Mapping[str, Mapping[str, Transition]]  # by rising ID of the target
+    exits: Mapping[str, Mapping[str, MistTransition]]  # by rising ID of the target
 
     def kind(self, state: str) -> Kind:
         return self.states[state].kind
@@ -77,7 +77,7 @@ def draw_diagram(project: Project) -> Diagram:
     if states[main].kind is not Kind.PROCESS:
         raise MistError(f"the main process, `{main}`, has no states", project.where)
     home = {names[child]: name for name, state in states.items() for child in state.children}
-    exits: dict[str, dict[str, Transition]] = {name: {} for name in states}
+    exits: dict[str, dict[str, MistTransition]] = {name: {} for name in states}
     for transition in project.transitions:
         ends = names[transition.source], names[transition.target]
         if any(states[end].kind is Kind.PROCESS for end in ends):
@@ -125,7 +125,7 @@ def _indicators(project: Project) -> dict[int, str]:
     return names
 
 
-def _refuse(transition: Transition, problem: str) -> NoReturn:
+def _refuse(transition: MistTransition, problem: str) -> NoReturn:
     raise MistError(problem, Location(transition.probability.place))
 
 

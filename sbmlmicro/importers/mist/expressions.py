@@ -26,12 +26,12 @@ from sbmlmicro.expr.tree import (
     call,
     children,
 )
-from sbmlmicro.importers.mist.library import Library
-from sbmlmicro.importers.mist.lookups import Dimension, dimensions
-from sbmlmicro.importers.mist.names import Glossary
+from sbmlmicro.importers.mist.library import ProjectExpressions
+from sbmlmicro.importers.mist.lookups import MistDimension, dimensions
+from sbmlmicro.importers.mist.names import ModelNames
 from sbmlmicro.importers.mist.nan import Term, domain_errors, either, is_nan, unless_nan
 from sbmlmicro.importers.mist.ranges import FLAG, Span, Spans
-from sbmlmicro.importers.mist.records import Source
+from sbmlmicro.importers.mist.records import MistExpression
 
 _COMPARISONS = {"Eq": "==", "Ne": "!=", "Gr": ">", "Ge": ">=", "Ls": "<", "Le": "<="}
 _FUNCTIONS = {
@@ -44,17 +44,17 @@ _DRAWS = {
 }
 
 
-class Meaning(NamedTuple):
+class TranslatedValue(NamedTuple):
     value: Expr
     span: Span  # whatever the population and the parameters are
 
 
 @dataclass(frozen=True)
-class Writer:
+class ExpressionTranslator:
     """What the scenes of one project share."""
 
-    library: Library
-    glossary: Glossary
+    library: ProjectExpressions
+    glossary: ModelNames
     checks_macros: bool
     warned: set[str]
 
@@ -62,7 +62,9 @@ class Writer:
 class Scene:
     """A moment of the simulation, in which each name has one meaning."""
 
-    def __init__(self, writer: Writer, variant: str, meaning: Callable[[str], Meaning]) -> None:
+    def __init__(
+        self, writer: ExpressionTranslator, variant: str, meaning: Callable[[str], TranslatedValue]
+    ) -> None:
         self._writer = writer
         self._library = writer.library
         self._glossary = writer.glossary
@@ -71,10 +73,10 @@ class Scene:
         self._span = Spans(writer.library.macros, lambda name: meaning(name).span)
         self._macros: dict[str, Term] = {}
 
-    def span(self, source: Source) -> Span:
+    def span(self, source: MistExpression) -> Span:
         return self._span(self._library.tree(source))
 
-    def value(self, source: Source, subject: str) -> Expr:
+    def value(self, source: MistExpression, subject: str) -> Expr:
         """`subject` names any table in it."""
         return self._term(self._library.tree(source), subject, source.where).value
 
@@ -144,7 +146,7 @@ class Scene:
         cells = [self._term(cell, subject, where).value for cell in children(node.args[2])]
         return Term(Invoke(self._glossary.table(subject, shape, cells, where), keys))
 
-    def _key(self, dimension: Dimension, subject: str, where: Location) -> Expr:
+    def _key(self, dimension: MistDimension, subject: str, where: Location) -> Expr:
         """MIST puts NaN, and the lowest cut, in the last band."""
         term = self._term(dimension.key, subject, where)
         if not dimension.is_banded:

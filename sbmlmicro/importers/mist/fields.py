@@ -9,8 +9,8 @@ from typing import Any, NoReturn, TypeVar
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import LimitError, Location, MistError
 from sbmlmicro.importers.mist.budget import Budget
-from sbmlmicro.importers.mist.records import Source
-from sbmlmicro.importers.mist.unpickle import Record
+from sbmlmicro.importers.mist.records import MistExpression
+from sbmlmicro.importers.mist.unpickle import PickledObject
 
 _T = TypeVar("_T")
 _LONGEST_NAME = 1000
@@ -40,7 +40,7 @@ class Fields:
         value = self.values.get(key)
         if value is None and default is not None:
             return default
-        if isinstance(value, Record) and value.kind in ("DataDef.Expr", "DataDef.Param"):
+        if isinstance(value, PickledObject) and value.kind in ("DataDef.Expr", "DataDef.Param"):
             value = value.text
         elif isinstance(value, int | float) and kind in (int, float) and abs(value) < 2**63:
             value = float(value) if kind is float else int(value) if value == int(value) else None
@@ -62,8 +62,8 @@ class Fields:
             self.fail(f"the file is damaged: `{key}` is too long for a name")
         return " ".join(self.text(key).split())
 
-    def source(self, key: str, place: str = "") -> Source:
-        return Source(self.text(key), place or self.place)
+    def source(self, key: str, place: str = "") -> MistExpression:
+        return MistExpression(self.text(key), place or self.place)
 
     def numbered(self, key: str, what: str) -> Iterator[tuple[int, object]]:
         check_length(items := self.get(key, list, []), what, self.place)
@@ -83,7 +83,7 @@ def check_length(items: Sized, what: str, place: str) -> None:
 
 
 def fields_of(record: object, kind: str, place: str, characters: Budget) -> Fields:
-    if not (isinstance(record, Record) and record.kind == f"DataDef.{kind}"):
+    if not (isinstance(record, PickledObject) and record.kind == f"DataDef.{kind}"):
         problem = "is missing" if record is None else f"is not a `{kind}`"
         raise MistError(f"the file is damaged: this record {problem}", Location(place))
     return Fields(record.fields, place, characters)

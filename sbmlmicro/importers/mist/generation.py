@@ -6,10 +6,10 @@ from sbmlmicro.base.errors import Location, MistError
 from sbmlmicro.expr.tree import ONE, TRUE
 from sbmlmicro.importers.mist.expressions import Scene
 from sbmlmicro.importers.mist.meanings import Meanings
-from sbmlmicro.importers.mist.names import Glossary
+from sbmlmicro.importers.mist.names import ModelNames
 from sbmlmicro.importers.mist.parts import located
 from sbmlmicro.importers.mist.records import Objective
-from sbmlmicro.importers.mist.start import Start, drawing_scene
+from sbmlmicro.importers.mist.start import MistStart, drawing_scene
 from sbmlmicro.model.common.nodes import Node
 
 _CANDIDATES = "GeneticAlgorithmCandidatesPerSelectedIndividual"
@@ -17,7 +17,7 @@ _STATISTICS = {"STD": "sd", **{s: s.lower() for s in ("MEAN", "MEDIAN", "MIN", "
 _PERCENTILE = re.compile(r"PERCENT([0-9]{2})")
 
 
-def recipe(meanings: Meanings, start: Start) -> Node:
+def recipe(meanings: Meanings, start: MistStart) -> Node:
     """The bounds of the variables do the rejecting."""
     plan, people = meanings.plan, meanings.plan.project.people
     content: dict[str, object] = {"generate": plan.project.repetitions}
@@ -28,7 +28,7 @@ def recipe(meanings: Meanings, start: Start) -> Node:
     return located(content, people.where)
 
 
-def _target(objective: Objective, scene: Scene, glossary: Glossary) -> Node:
+def _target(objective: Objective, scene: Scene, glossary: ModelNames) -> Node:
     where = objective.expression.where
     among = scene.value(objective.filter, "target") if objective.filter.text else ONE
     parts: dict[str, object] = {}

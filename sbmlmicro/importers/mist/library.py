@@ -8,24 +8,24 @@ from sbmlmicro.expr.tree import Expr, Name, children, names
 from sbmlmicro.importers.mist.budget import expression_parts
 from sbmlmicro.importers.mist.lookups import constant
 from sbmlmicro.importers.mist.ranges import ANYTHING, Span, Spans
-from sbmlmicro.importers.mist.records import INTEGER, MACRO, OPTION, START, Project, Source
+from sbmlmicro.importers.mist.records import INTEGER, MACRO, OPTION, START, MistExpression, Project
 from sbmlmicro.importers.mist.syntax import parse, parse_list, too_deep
 
 TIME, PERSON, REPETITION = BUILT_IN = ("Time", "IndividualID", "Repetition")
 
 
-class Library:
+class ProjectExpressions:
     def __init__(self, project: Project) -> None:
         self.project = project
         self.macros: dict[str, Expr] = {}  # those that are used
-        self._trees: dict[Source, Expr] = {}
+        self._trees: dict[MistExpression, Expr] = {}
         self._extents: dict[str, tuple[int, int]] = {}
         self._parts = expression_parts()
 
     def is_a(self, name: str, kind: str) -> bool:
         return name in self.project.parameters and self.project.parameters[name].kind == kind
 
-    def tree(self, source: Source) -> Expr:
+    def tree(self, source: MistExpression) -> Expr:
         """Once this has returned, a walk of the tree and its macros is neither deep nor long."""
         if source not in self._trees:
             waiting = [tree := parse(source.text, source.where)]
@@ -61,9 +61,9 @@ class Library:
             too_deep(where)
         return 1 + below, 1 + sum(size for _, size in parts)
 
-    def leaves(self, source: Source) -> dict[str, Source]:
+    def leaves(self, source: MistExpression) -> dict[str, MistExpression]:
         """The names that it reads, through macros too, each with a text that mentions it."""
-        found: dict[str, Source] = {}
+        found: dict[str, MistExpression] = {}
         waiting = [(self.tree(source), source)] if source.text else []
         for tree, owner in waiting:  # which grows as macros are met
             for name in names(tree):
@@ -72,7 +72,7 @@ class Library:
                 found.setdefault(name, owner)
         return {name: owner for name, owner in found.items() if name not in self.macros}
 
-    def check_names(self, source: Source, known: Collection[str]) -> None:
+    def check_names(self, source: MistExpression, known: Collection[str]) -> None:
         for name, owner in self.leaves(source).items():
             if name in known or name in BUILT_IN or self.is_a(name, OPTION):
                 continue
@@ -82,7 +82,7 @@ class Library:
             hint = did_you_mean(name[:100], known)
             raise MistError(f"unknown name `{name[:100]}`", owner.where, hint)
 
-    def spans(self, leaf: Callable[[str], Span]) -> Callable[[Source], Span]:
+    def spans(self, leaf: Callable[[str], Span]) -> Callable[[MistExpression], Span]:
         """With the System Options at the values that the project gives them."""
         spans = Spans(self.macros, lambda n: self.option(n) if self.is_a(n, OPTION) else leaf(n))
         return lambda source: spans(self.tree(source))
@@ -103,7 +103,7 @@ class Library:
         given = [self.option(name), *filter(None, (self._fixed(rule.formula) for rule in rules))]
         return given[-1].low if given[-1].low == given[-1].high else None
 
-    def _fixed(self, source: Source) -> Span | None:
+    def _fixed(self, source: MistExpression) -> Span | None:
         if self.leaves(source):
             return None
         span = Spans(self.macros, lambda _: ANYTHING)(self.tree(source))

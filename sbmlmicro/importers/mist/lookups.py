@@ -29,7 +29,7 @@ from sbmlmicro.expr.tree import (
 _MOST_DIMENSIONS = 30
 
 
-class Dimension(NamedTuple):
+class MistDimension(NamedTuple):
     key: Expr
     cuts: tuple[float, ...]  # the categories, or the edges of the bands
     is_banded: bool
@@ -39,10 +39,10 @@ class Dimension(NamedTuple):
         return len(self.cuts) - self.is_banded
 
 
-def dimensions(node: Invoke) -> list[Dimension]:
+def dimensions(node: Invoke) -> list[MistDimension]:
     keys, cuts, _ = map(children, node.args)
     return [
-        Dimension(key, tuple(n.value for n in row if isinstance(n, Number)), row[0] != NAN)
+        MistDimension(key, tuple(n.value for n in row if isinstance(n, Number)), row[0] != NAN)
         for key, row in zip(keys, map(children, cuts), strict=True)
     ]
 

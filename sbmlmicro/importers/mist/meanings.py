@@ -6,10 +6,10 @@ from functools import partial
 from sbmlmicro.base.errors import warn
 from sbmlmicro.expr.tree import ONE, ZERO, Expr, Invoke, Name, call
 from sbmlmicro.importers.mist.diagram import ENTERED
-from sbmlmicro.importers.mist.expressions import Meaning, Scene, Writer
+from sbmlmicro.importers.mist.expressions import ExpressionTranslator, Scene, TranslatedValue
 from sbmlmicro.importers.mist.library import PERSON, REPETITION, TIME
-from sbmlmicro.importers.mist.names import Glossary
-from sbmlmicro.importers.mist.plan import Plan, simulated
+from sbmlmicro.importers.mist.names import ModelNames
+from sbmlmicro.importers.mist.plan import ImportPlan, simulated
 from sbmlmicro.importers.mist.ranges import COUNT, FLAG, Span, exactly
 from sbmlmicro.importers.mist.records import AFTER, BEFORE, OPTION, RESERVED, START, Kind
 
@@ -20,13 +20,15 @@ _FROM_ONE = Span(1, whole=True)
 
 
 class Meanings:
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: ImportPlan) -> None:
         self.plan = plan
         diagram, parameters = plan.diagram, plan.project.parameters
         theirs = [name for name, each in parameters.items() if each.kind != RESERVED]
         theirs += [name + ending for name in diagram.states for ending in ("", ENTERED)]
-        self.glossary = Glossary(theirs)
-        self.writer = Writer(plan.library, self.glossary, plan.checking >= _CHECKS_MACROS, set())
+        self.glossary = ModelNames(theirs)
+        self.writer = ExpressionTranslator(
+            plan.library, self.glossary, plan.checking >= _CHECKS_MACROS, set()
+        )
         self.options: dict[str, None] = {}  # those that expressions mention
         self.dummies = frozenset(_dummies(plan))
         # Ours opens a splitter at time 0, so these event states hold people until step 1.
@@ -55,29 +57,33 @@ class Meanings:
         """`source` is the state whose exits are being weighed."""
         return Scene(self.writer, _VARIANTS[phase], partial(self.meaning, phase, source))
 
-    def meaning(self, phase: int, source: str, name: str) -> Meaning:
+    def meaning(self, phase: int, source: str, name: str) -> TranslatedValue:
         plan, ours = self.plan, self.glossary.name
         if name in plan.allowed:
-            return Meaning(Name(ours(name)), plan.bounded[name])
+            return TranslatedValue(Name(ours(name)), plan.bounded[name])
         if plan.library.is_a(name, OPTION):
             self.options[name] = None
-            return Meaning(Name(ours(name)), plan.library.allowed(name))
+            return TranslatedValue(Name(ours(name)), plan.library.allowed(name))
         if name in (TIME, PERSON, REPETITION):
             return self._built_in(phase, name)
         if name in plan.diagram.states:
-            return Meaning(self._indicator(phase, source, name), FLAG)
-        return Meaning(self._flag(phase, name.removesuffix(ENTERED)), FLAG)
+            return TranslatedValue(self._indicator(phase, source, name), FLAG)
+        return TranslatedValue(self._flag(phase, name.removesuffix(ENTERED)), FLAG)
 
-    def _built_in(self, phase: int, name: str) -> Meaning:
+    def _built_in(self, phase: int, name: str) -> TranslatedValue:
         if name == TIME:
             time = self.glossary.built_in("time")
-            return Meaning(ZERO, exactly(0)) if phase == START else Meaning(time, _FROM_ONE)
+            return (
+                TranslatedValue(ZERO, exactly(0))
+                if phase == START
+                else TranslatedValue(time, _FROM_ONE)
+            )
         index = self.glossary.built_in("index")
         copies = self.plan.project.repetitions if self.plan.cohort else 1
         if name == REPETITION:
-            return Meaning(call("modulo", index, copies) if copies > 1 else ZERO, COUNT)
+            return TranslatedValue(call("modulo", index, copies) if copies > 1 else ZERO, COUNT)
         row = call("floor", call("/", index, copies)) if copies > 1 else index
-        return Meaning(call("+", row, 1), _FROM_ONE)
+        return TranslatedValue(call("+", row, 1), _FROM_ONE)
 
     def _indicator(self, phase: int, source: str, name: str) -> Expr:
         diagram, state = self.plan.diagram, Name(self.glossary.name(name))
@@ -118,7 +124,7 @@ class Meanings:
         return entered if phase == AFTER else call("and", entered, after_the_start)
 
 
-def _dummies(plan: Plan) -> Iterator[str]:
+def _dummies(plan: ImportPlan) -> Iterator[str]:
     """MIST needs a state with no way in, so models have an event state that nobody is ever in."""
     diagram = plan.diagram
     targets = {target for exits in diagram.exits.values() for target in exits}

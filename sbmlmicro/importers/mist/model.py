@@ -12,7 +12,7 @@ from sbmlmicro.importers.mist.plan import make_plan
 from sbmlmicro.importers.mist.ranges import Span
 from sbmlmicro.importers.mist.read import read_project
 from sbmlmicro.importers.mist.records import AFTER, BEFORE, INDICATOR, Kind
-from sbmlmicro.importers.mist.start import Start, write_start
+from sbmlmicro.importers.mist.start import MistStart, write_start
 from sbmlmicro.model.common.nodes import Node
 from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.disease.read import model_from_mapping
@@ -74,7 +74,7 @@ def _states(meanings: Meanings) -> dict[str, object]:
     }
 
 
-def _variables(meanings: Meanings, start: Start) -> Iterator[tuple[str, Node]]:
+def _variables(meanings: Meanings, start: MistStart) -> Iterator[tuple[str, Node]]:
     plan, glossary, whole = meanings.plan, meanings.glossary, meanings.plan.project.where
     theirs = {glossary.name(name): name for name in plan.allowed}
     for name in dict.fromkeys([*theirs, *start.columns, *start.initial]):

@@ -10,7 +10,7 @@ from sbmlmicro.expr.parse import KEYWORDS
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import Expr, Invoke, Name, depth, names, size
 from sbmlmicro.importers.mist.budget import expression_parts
-from sbmlmicro.importers.mist.lookups import Dimension
+from sbmlmicro.importers.mist.lookups import MistDimension
 from sbmlmicro.importers.mist.parts import located
 from sbmlmicro.importers.mist.syntax import too_deep
 from sbmlmicro.model.common.nodes import Node
@@ -36,7 +36,7 @@ _HELPERS = {
 }
 
 
-class Glossary:
+class ModelNames:
     def __init__(self, theirs: Iterable[str]) -> None:
         self._theirs = frozenset(theirs)
         self._taken = {*self._theirs, *KEYWORDS}
@@ -101,7 +101,11 @@ class Glossary:
         return Name(name)
 
     def table(
-        self, subject: str, dimensions: Sequence[Dimension], cells: Sequence[Expr], where: Location
+        self,
+        subject: str,
+        dimensions: Sequence[MistDimension],
+        cells: Sequence[Expr],
+        where: Location,
     ) -> str:
         values = [self.written(cell, where) for cell in cells]
         shape = tuple((each.cuts, each.is_banded) for each in dimensions)

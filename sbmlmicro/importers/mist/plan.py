@@ -9,7 +9,7 @@ from graphlib import CycleError, TopologicalSorter
 
 from sbmlmicro.base.errors import MistError
 from sbmlmicro.importers.mist.diagram import ENTERED, Diagram, draw_diagram
-from sbmlmicro.importers.mist.library import BUILT_IN, Library
+from sbmlmicro.importers.mist.library import BUILT_IN, ProjectExpressions
 from sbmlmicro.importers.mist.ranges import ANYTHING, COUNT, FLAG, Span, exactly, hull
 from sbmlmicro.importers.mist.records import (
     AFTER,
@@ -18,21 +18,21 @@ from sbmlmicro.importers.mist.records import (
     START,
     VARIABLES,
     Kind,
+    MistExpression,
+    MistRule,
     Project,
-    Rule,
-    Source,
 )
-from sbmlmicro.importers.mist.rows import Cohort, read_cohort
+from sbmlmicro.importers.mist.rows import PopulationRows, read_cohort
 
 _NEVER, _ALWAYS = exactly(0), exactly(1)
 
 
 @dataclass(frozen=True)
-class Plan:
+class ImportPlan:
     project: Project
-    library: Library
+    library: ProjectExpressions
     diagram: Diagram
-    cohort: Cohort | None  # None if the people are drawn
+    cohort: PopulationRows | None  # None if the people are drawn
     checking: float  # `ValidateDataInRuntime`
     columns: Mapping[str, Span]  # as given or drawn, each after those that it uses
     starting: frozenset[str]  # the states that somebody may start in
@@ -50,8 +50,8 @@ class Plan:
         return self.cohort is None and (bool(self.project.people.objectives) or not passes)
 
 
-def make_plan(project: Project) -> Plan:
-    library, diagram = Library(project), draw_diagram(project)
+def make_plan(project: Project) -> ImportPlan:
+    library, diagram = ProjectExpressions(project), draw_diagram(project)
     checking = library.setting("ValidateDataInRuntime", 2) or 0
     allowed = dict(_variables(library, diagram))
     if not checking:
@@ -83,13 +83,13 @@ def make_plan(project: Project) -> Plan:
         start[name] = hull([start[name], _NEVER]) if ENTERED in name else start[name]
     bounded = {name: span if start[name].fits(span) else ANYTHING for name, span in allowed.items()}
     breakable = _breakable(library, allowed, start)
-    return Plan(
+    return ImportPlan(
         *(project, library, diagram, cohort, checking, columns),
         *(frozenset(starting), allowed, bounded, breakable),
     )
 
 
-def simulated(project: Project, diagram: Diagram) -> Iterator[Source]:
+def simulated(project: Project, diagram: Diagram) -> Iterator[MistExpression]:
     """The expressions of rules and transitions that MIST evaluates."""
     for phase in (START, BEFORE, AFTER):
         for rule in project.rules_of(phase):
@@ -99,7 +99,7 @@ def simulated(project: Project, diagram: Diagram) -> Iterator[Source]:
             yield from (transition.probability for transition in exits.values())
 
 
-def _variables(library: Library, diagram: Diagram) -> Iterator[tuple[str, Span]]:
+def _variables(library: ProjectExpressions, diagram: Diagram) -> Iterator[tuple[str, Span]]:
     project = library.project
     for name in diagram.states:
         for own in (name, name + ENTERED):
@@ -117,7 +117,7 @@ def _variables(library: Library, diagram: Diagram) -> Iterator[tuple[str, Span]]
             raise MistError(f"`{name}` is neither a variable nor a state", project.people.where)
 
 
-def _drawn_columns(library: Library, allowed: Mapping[str, Span]) -> dict[str, Span]:
+def _drawn_columns(library: ProjectExpressions, allowed: Mapping[str, Span]) -> dict[str, Span]:
     people = library.project.people
     objectives = [part for each in people.objectives for part in (each.filter, each.expression)]
     for source in (*people.columns.values(), *objectives):
@@ -140,7 +140,7 @@ def _drawn_columns(library: Library, allowed: Mapping[str, Span]) -> dict[str, S
 
 
 def _apply(
-    rule: Rule, spans: dict[str, Span], library: Library, allowed: Span = ANYTHING
+    rule: MistRule, spans: dict[str, Span], library: ProjectExpressions, allowed: Span = ANYTHING
 ) -> Span | None:
     """Bring `spans` up to date. Gives what the rule assigns, unless it never does."""
     indicator = FLAG._replace(drawn=rule.phase == AFTER)
@@ -157,7 +157,7 @@ def _apply(
 
 
 def _breakable(
-    library: Library, allowed: Mapping[str, Span], start: Mapping[str, Span]
+    library: ProjectExpressions, allowed: Mapping[str, Span], start: Mapping[str, Span]
 ) -> dict[str, bool]:
     """A second try at a step can only mend what that step's own draws broke."""
     project, found = library.project, dict[str, bool]()

@@ -9,13 +9,13 @@ from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.expr.tree import ZERO, Expr, joined
 from sbmlmicro.importers.mist.generation import recipe
 from sbmlmicro.importers.mist.meanings import Meanings
-from sbmlmicro.importers.mist.rows import Cohort, Flags
-from sbmlmicro.importers.mist.start import Start
+from sbmlmicro.importers.mist.rows import Flags, PopulationRows
+from sbmlmicro.importers.mist.start import MistStart
 from sbmlmicro.model.common.nodes import Node
 from sbmlmicro.model.disease.definition import NO_STATE, Model, Population
 
 
-def starting_states(meanings: Meanings, start: Start) -> object:
+def starting_states(meanings: Meanings, start: MistStart) -> object:
     """The value of `start`."""
     plan, glossary = meanings.plan, meanings.glossary
     if plan.cohort:
@@ -29,7 +29,9 @@ def starting_states(meanings: Meanings, start: Start) -> object:
     return Node({name: glossary.written(share, where) for name, share in shares.items()}, where)
 
 
-def _add_shares(process: str, meanings: Meanings, start: Start, shares: dict[str, Expr]) -> Expr:
+def _add_shares(
+    process: str, meanings: Meanings, start: MistStart, shares: dict[str, Expr]
+) -> Expr:
     """Gives the total of the process's states. Columns that MIST refuses do not total 1 here."""
     diagram, terms = meanings.plan.diagram, []
     for state in diagram.members[process]:
@@ -46,11 +48,11 @@ def _add_shares(process: str, meanings: Meanings, start: Start, shares: dict[str
     return joined("+", terms) if terms else ZERO
 
 
-def _start_alike(cohort: Cohort) -> bool:
+def _start_alike(cohort: PopulationRows) -> bool:
     return all(rows.all() for rows in cohort.occupied.values())
 
 
-def _occupied(meanings: Meanings, cohort: Cohort) -> dict[str, Flags]:
+def _occupied(meanings: Meanings, cohort: PopulationRows) -> dict[str, Flags]:
     """By our names. Whoever is in a process is in our splitter."""
     diagram, found = meanings.plan.diagram, {}
     for name, rows in cohort.occupied.items():
@@ -65,14 +67,14 @@ def _size(meanings: Meanings) -> int:
     return plan.project.repetitions * (plan.cohort.size if plan.cohort else 1)
 
 
-def first_draft(meanings: Meanings, start: Start) -> object:
+def first_draft(meanings: Meanings, start: MistStart) -> object:
     """The value of `population`. Of a table it is one row, as the rest need not be text."""
     if meanings.plan.is_generated:
         return recipe(meanings, start)
     return {name: [cells[0].item()] for name, cells in start.columns.items()} or _size(meanings)
 
 
-def with_people(model: Model, meanings: Meanings, start: Start) -> Model:
+def with_people(model: Model, meanings: Meanings, start: MistStart) -> Model:
     """MIST pools its repetitions, so each row stands for that many people."""
     cohort, copies = meanings.plan.cohort, meanings.plan.project.repetitions
     if cohort is None:

@@ -18,7 +18,7 @@ from sbmlmicro.importers.mist import records
 from sbmlmicro.importers.mist.budget import Budget
 from sbmlmicro.importers.mist.container import read_members
 from sbmlmicro.importers.mist.fields import Fields, check_length, fields_of, readable
-from sbmlmicro.importers.mist.records import Kind, Project, Source
+from sbmlmicro.importers.mist.records import Kind, MistExpression, Project
 
 _OLDEST, _NEWEST = (0, 87), (0, 92)
 _MOST_LISTED = 30
@@ -121,9 +121,9 @@ class _File:
             fields.text("Notes"),
         )
 
-    def states(self, main: int, place: str) -> dict[int, records.State]:
+    def states(self, main: int, place: str) -> dict[int, records.MistState]:
         """In model order: depth first, with a process before its states."""
-        found: dict[int, records.State] = {}
+        found: dict[int, records.MistState] = {}
         waiting = [(main, 0)]
         while waiting:
             key, level = waiting.pop()
@@ -138,8 +138,8 @@ class _File:
         return found
 
     def transitions(
-        self, model: int, states: Mapping[int, records.State], place: str
-    ) -> Iterator[records.Transition]:
+        self, model: int, states: Mapping[int, records.MistState], place: str
+    ) -> Iterator[records.MistTransition]:
         keys = [key for key in self.members["Transitions"] if key[:1] == (model,)]
         check_length(keys, "transition", place)
         for key in keys:
@@ -150,7 +150,7 @@ class _File:
             between = f"from `{states[key[1]].title}` to `{states[key[2]].title}`"
             fields = self.record("Transition", key, f"{place}, transition {between}")
             probability = fields.source("Probability")
-            yield records.Transition(key[1], key[2], probability, fields.text("Notes"))
+            yield records.MistTransition(key[1], key[2], probability, fields.text("Notes"))
 
 
 def _version(value: object, where: Location) -> str:
@@ -182,7 +182,7 @@ def _count(fields: Fields, key: str, least: int, most: int) -> int:
     return value
 
 
-def _state(fields: Fields) -> records.State:
+def _state(fields: Fields) -> records.MistState:
     children = fields.get("ChildStates", list, [])
     joins = fields.get("JoinerOfSplitter", int, 0)
     kinds = [kind for flag, kind in _FLAGS.items() if fields.get(flag, int, 0)]
@@ -194,10 +194,12 @@ def _state(fields: Fields) -> records.State:
     kind = kinds[0] if kinds else Kind.REGULAR
     title = fields.name("Name")
     indicator = re.sub(r"[^A-Za-z0-9]", "_", fields.get("Name", str))  # each byte, not each letter
-    return records.State(title, indicator, kind, tuple(children), joins, fields.text("Notes"))
+    return records.MistState(title, indicator, kind, tuple(children), joins, fields.text("Notes"))
 
 
-def _rules(project: Fields, parameters: Mapping[str, records.Parameter]) -> Iterator[records.Rule]:
+def _rules(
+    project: Fields, parameters: Mapping[str, records.Parameter]
+) -> Iterator[records.MistRule]:
     for number, record in project.numbered("SimulationRules", "rule"):
         place = f"{project.place}, rule {number}"
         fields = fields_of(record, "SimulationRule", place, project.characters)
@@ -210,11 +212,11 @@ def _rules(project: Fields, parameters: Mapping[str, records.Parameter]) -> Iter
             fields.fail(f"a rule cannot assign `{target}`, whose type is `{kind}`")
         probability = fields.source("OccurrenceProbability", f"{fields.place}, its probability")
         formula = fields.source("AppliedFormula")
-        yield records.Rule(phase, target, probability, formula, fields.text("Notes"))
+        yield records.MistRule(phase, target, probability, formula, fields.text("Notes"))
 
 
-def _people(fields: Fields) -> records.People:
-    columns: dict[str, Source] = {}
+def _people(fields: Fields) -> records.MistPopulation:
+    columns: dict[str, MistExpression] = {}
     for column in fields.tuples("DataColumns", ("name", "expression"), "column"):
         if (name := column.name("name")) in columns:
             fields.fail(f"two columns give `{name}`")
@@ -226,7 +228,7 @@ def _people(fields: Fields) -> records.People:
         sources = item.source("filter"), item.source("expression")
         objectives.append(records.Objective(*sources, item.name("statistic"), target, weight))
     rows = fields.get("Data", list, [])
-    people = records.People(columns, rows, tuple(objectives), Location(fields.place))
+    people = records.MistPopulation(columns, rows, tuple(objectives), Location(fields.place))
     if people.is_drawn and (rows or not all(source.text for source in columns.values())):
         fields.fail("a population has either rows of data, or an expression for every column")
     return people

@@ -22,7 +22,7 @@ class Kind(Enum):
 
 
 @dataclass(frozen=True)
-class Source:
+class MistExpression:
     """An expression as MIST stores it."""
 
     text: str
@@ -36,13 +36,13 @@ class Source:
 @dataclass(frozen=True)
 class Parameter:
     kind: str
-    formula: Source
-    bounds: Source
+    formula: MistExpression
+    bounds: MistExpression
     notes: str
 
 
 @dataclass(frozen=True)
-class State:
+class MistState:
     title: str
     indicator: str  # its name in expressions
     kind: Kind
@@ -52,36 +52,36 @@ class State:
 
 
 @dataclass(frozen=True)
-class Transition:
+class MistTransition:
     source: int
     target: int
-    probability: Source
+    probability: MistExpression
     notes: str
 
 
 @dataclass(frozen=True)
-class Rule:
+class MistRule:
     phase: int
     target: str
-    probability: Source
-    formula: Source
+    probability: MistExpression
+    formula: MistExpression
     notes: str
 
 
 @dataclass(frozen=True)
 class Objective:
-    filter: Source
-    expression: Source
+    filter: MistExpression
+    expression: MistExpression
     statistic: str
     target: float
     weight: float
 
 
 @dataclass(frozen=True)
-class People:
+class MistPopulation:
     """Either `rows` holds the people, or each column has an expression that draws them."""
 
-    columns: Mapping[str, Source]
+    columns: Mapping[str, MistExpression]
     rows: Sequence[object]
     objectives: tuple[Objective, ...]
     where: Location
@@ -100,14 +100,14 @@ class Project:
     steps: int
     repetitions: int
     parameters: Mapping[str, Parameter]
-    states: Mapping[int, State]
+    states: Mapping[int, MistState]
     main: int
-    transitions: tuple[Transition, ...]  # by source, and then by target
-    rules: tuple[Rule, ...]
-    people: People
+    transitions: tuple[MistTransition, ...]  # by source, and then by target
+    rules: tuple[MistRule, ...]
+    people: MistPopulation
     where: Location
 
-    def rules_of(self, phase: int) -> list[Rule]:
+    def rules_of(self, phase: int) -> list[MistRule]:
         """Those that assign variables. No expression sees what a rule gives a System Option."""
         rules = (rule for rule in self.rules if rule.phase == phase)
         return [rule for rule in rules if self.parameters[rule.target].kind != OPTION]

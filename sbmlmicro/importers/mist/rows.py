@@ -11,8 +11,8 @@ from sbmlmicro.base import limits
 from sbmlmicro.base.errors import LimitError, MistError, UnsupportedError
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.importers.mist.diagram import Diagram
-from sbmlmicro.importers.mist.library import Library
-from sbmlmicro.importers.mist.records import People
+from sbmlmicro.importers.mist.library import ProjectExpressions
+from sbmlmicro.importers.mist.records import MistPopulation
 
 Flags: TypeAlias = NDArray[np.bool_]
 _DROPS_ROWS = 10  # the least `RepairPopulation` that does
@@ -20,7 +20,7 @@ _CELLS = {int, float, type(None)}
 
 
 @dataclass(frozen=True, eq=False)
-class Cohort:
+class PopulationRows:
     """Each row once."""
 
     size: int
@@ -28,7 +28,7 @@ class Cohort:
     occupied: Mapping[str, Flags]  # of the states and processes that anybody starts in
 
 
-def read_cohort(library: Library, diagram: Diagram) -> Cohort:
+def read_cohort(library: ProjectExpressions, diagram: Diagram) -> PopulationRows:
     people, repair = library.project.people, library.setting("RepairPopulation", 1) or 0
     cells = len(people.rows) * max(len(people.columns), len(diagram.members))
     if cells * library.project.repetitions > limits.MIST_POPULATION_CELLS:
@@ -68,14 +68,14 @@ def read_cohort(library: Library, diagram: Diagram) -> Cohort:
             problem = f"`{process}` is not 1 for just those who are in one of its states"
             refuse(occupied.get(process, nobody) != (count == 1), problem)
         occupied[process] = count == 1
-    return Cohort(
+    return PopulationRows(
         len(numbers),
         {name: column for name, column in columns.items() if name not in diagram.states},
         {name: rows for name, rows in occupied.items() if rows.any()},
     )
 
 
-def _data(people: People, drop: bool) -> tuple[list[int], Floats]:
+def _data(people: MistPopulation, drop: bool) -> tuple[list[int], Floats]:
     """The rows that are kept, with their numbers."""
     kept: dict[int, list[object]] = {}
     width = len(people.columns)

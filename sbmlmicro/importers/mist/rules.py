@@ -7,17 +7,17 @@ from sbmlmicro.expr.tree import ONE, ZERO, Draw, Expr, Name, call
 from sbmlmicro.importers.mist.diagram import ENTERED
 from sbmlmicro.importers.mist.expressions import Scene
 from sbmlmicro.importers.mist.meanings import MOVING, Meanings
-from sbmlmicro.importers.mist.names import Glossary
+from sbmlmicro.importers.mist.names import ModelNames
 from sbmlmicro.importers.mist.parts import located
-from sbmlmicro.importers.mist.plan import Plan
+from sbmlmicro.importers.mist.plan import ImportPlan
 from sbmlmicro.importers.mist.ranges import FLAG, Span
-from sbmlmicro.importers.mist.records import BEFORE, Kind, Rule
+from sbmlmicro.importers.mist.records import BEFORE, Kind, MistRule
 from sbmlmicro.model.common.nodes import Node
 
 FIRED = "fired"
 
 
-def firing(rule: Rule, scene: Scene, plan: Plan) -> tuple[Expr | None, Expr | None]:
+def firing(rule: MistRule, scene: Scene, plan: ImportPlan) -> tuple[Expr | None, Expr | None]:
     """A rule's `when` and its `probability`, of which it has at most one."""
     if not rule.probability.text:
         return None, None
@@ -44,7 +44,7 @@ def watched(meanings: Meanings) -> dict[str, str]:
     }
 
 
-def fired(glossary: Glossary) -> str:
+def fired(glossary: ModelNames) -> str:
     return glossary.coin(FIRED, "rule_applies", "Whether the rule at hand applies.")
 
 
@@ -72,7 +72,7 @@ def write_phase(meanings: Meanings, phase: int) -> Iterator[Node]:
                 yield _rule(glossary, glossary.name(name), ZERO, plan.project.where, note=note)
 
 
-def _rule(glossary: Glossary, target: str, value: Expr, where: Location, **rest: object) -> Node:
+def _rule(glossary: ModelNames, target: str, value: Expr, where: Location, **rest: object) -> Node:
     return located({"do": f"{target} = {glossary.text(value, where)}", **rest}, where)
 
 

@@ -10,26 +10,28 @@ from dataclasses import dataclass, field
 from sbmlmicro.base.errors import Location, MistError
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.expr.tree import ZERO, Draw, Expr, Name, Number, call
-from sbmlmicro.importers.mist.expressions import Meaning, Scene
+from sbmlmicro.importers.mist.expressions import Scene, TranslatedValue
 from sbmlmicro.importers.mist.library import PERSON
 from sbmlmicro.importers.mist.meanings import Meanings
 from sbmlmicro.importers.mist.ranges import ANYTHING, COUNT, FLAG, Span, exactly
-from sbmlmicro.importers.mist.records import START, Rule
+from sbmlmicro.importers.mist.records import START, MistRule
 from sbmlmicro.importers.mist.rules import firing
 from sbmlmicro.model.common.nodes import Node
 
 
 @dataclass
-class Start:
+class MistStart:
     """By our names."""
 
     initial: dict[str, Node] = field(default_factory=dict)
     columns: dict[str, Floats] = field(default_factory=dict)  # those that differ between rows
-    drawn: dict[str, Meaning] = field(default_factory=dict)  # each drawn column, by MIST's name
+    drawn: dict[str, TranslatedValue] = field(
+        default_factory=dict
+    )  # each drawn column, by MIST's name
     bounds: dict[str, Span] = field(default_factory=dict)  # that a drawn column can break
 
 
-def write_start(meanings: Meanings) -> Start:
+def write_start(meanings: Meanings) -> MistStart:
     writer, plan = _Writer(meanings), meanings.plan
     for name in plan.allowed:
         if name not in plan.columns:
@@ -43,10 +45,10 @@ def write_start(meanings: Meanings) -> Start:
     return writer.start
 
 
-def drawing_scene(meanings: Meanings, drawn: Mapping[str, Meaning]) -> Scene:
-    def meaning(name: str) -> Meaning:
+def drawing_scene(meanings: Meanings, drawn: Mapping[str, TranslatedValue]) -> Scene:
+    def meaning(name: str) -> TranslatedValue:
         if name == PERSON:  # which counts from 0 only here
-            return Meaning(meanings.glossary.built_in("index"), COUNT)
+            return TranslatedValue(meanings.glossary.built_in("index"), COUNT)
         return drawn.get(name) or meanings.meaning(START, "", name)
 
     return Scene(meanings.writer, "drawn", meaning)
@@ -57,15 +59,15 @@ class _Writer:
         self.meanings = meanings
         self.plan = meanings.plan
         self.glossary = meanings.glossary
-        self.start = Start()
-        self.current: dict[str, Meaning] = {}
+        self.start = MistStart()
+        self.current: dict[str, TranslatedValue] = {}
         self.to_come = Counter(rule.target for rule in self.plan.project.rules_of(START))
 
     def assign(self, name: str, value: Expr | None, where: Location, ending: str) -> str:
         """Give `name` its next value. Without one, the population table will."""
         is_last = name in self.plan.allowed and not self.to_come[name]
         if isinstance(value, Number) and not is_last:
-            self.current[name] = Meaning(value, exactly(value.value))
+            self.current[name] = TranslatedValue(value, exactly(value.value))
             return ""
         ours, span = self.glossary.name(name), self.plan.bounded.get(name, FLAG)
         if not is_last:
@@ -75,7 +77,7 @@ class _Writer:
             ours = self.glossary.coin((name, self.to_come[name]), f"{ours}_{ending}", note)
         if value is not None:
             self.start.initial[ours] = self.glossary.written(value, where)
-        self.current[name] = Meaning(Name(ours), span if is_last else ANYTHING)
+        self.current[name] = TranslatedValue(Name(ours), span if is_last else ANYTHING)
         return ours
 
     def load(self, columns: Mapping[str, Floats]) -> None:
@@ -106,12 +108,12 @@ class _Writer:
                 self.to_come[name] = 0
                 self.assign(name, self.current[name].value, source.where, "")
 
-    def meaning(self, name: str) -> Meaning:
+    def meaning(self, name: str) -> TranslatedValue:
         if name in self.plan.allowed:
             return self.current[name]
         return self.meanings.meaning(START, "", name)
 
-    def apply(self, rule: Rule) -> None:
+    def apply(self, rule: MistRule) -> None:
         scene = Scene(self.meanings.writer, "at_start", self.meaning)
         value = scene.value(rule.formula, rule.target)
         when, probability = firing(rule, scene, self.plan)

@@ -37,7 +37,7 @@ _LONGEST_KEY = 8
 
 
 @dataclass(eq=False, repr=False)
-class Record:
+class PickledObject:
     """The stand-in for an object: its class's name, its attributes, and its value as text."""
 
     kind: str
@@ -124,7 +124,7 @@ class _Machine:
                 self.top(dict)[_key(key)] = value
             case "b":
                 state = self.stack.pop()
-                if type(self.stack[-1]) is Record and type(state) is dict:
+                if type(self.stack[-1]) is PickledObject and type(state) is dict:
                     self.stack[-1].fields = state
             case _:
                 value = self.value(op, argument)  # which may change the stack
@@ -153,7 +153,7 @@ class _Machine:
                 return _Class(_name(*argument.split(b"\n")))
             case "i":
                 self.marked()
-                return Record(_name(*argument.split(b"\n")))
+                return PickledObject(_name(*argument.split(b"\n")))
             case "R":
                 arguments = self.stack.pop()
                 return _built(self.stack.pop(), arguments)
@@ -168,7 +168,7 @@ def _text(quoted: bytes) -> str:
 
 def _key(key: Any) -> Any:
     """Only flat keys, as the hash of nested tuples can take for ever, or overflow the stack."""
-    if type(key) is Record:
+    if type(key) is PickledObject:
         return key.text
     parts = key if type(key) is tuple and len(key) <= _LONGEST_KEY else (key,)
     if not all(part is None or type(part) in (str, float) or _is_small(part) for part in parts):
@@ -183,12 +183,12 @@ def _is_small(part: Any) -> bool:
 def _built(function: Any, arguments: Any) -> Any:
     match function, arguments:
         case _Class(name), _ if name in _UNUSED:
-            return Record(name)
+            return PickledObject(name)
         case _Class(name), (_Class(kind), _Class(base), value) if (
             name == _RECONSTRUCTOR and kind in _BASES[base]
         ):
             if kind in _TEXTS and type(value) is str:
-                return Record(kind, value)
+                return PickledObject(kind, value)
             if kind in _DICTS and type(value) is dict:
                 return value
     raise TypeError

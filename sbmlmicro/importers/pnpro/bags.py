@@ -10,7 +10,7 @@ from sbmlmicro.base import limits
 from sbmlmicro.base.errors import LimitError
 from sbmlmicro.expr.tree import ONE, TRUE, ZERO, Expr, Name, Number, call, substitute
 from sbmlmicro.importers.pnpro.colours import Palette
-from sbmlmicro.importers.pnpro.expressions import SUM, Colour, Expressions, Numeric, Value
+from sbmlmicro.importers.pnpro.expressions import SUM, Expressions, NetColour, Numeric, Value
 from sbmlmicro.importers.pnpro.tokens import Tokens
 
 Cell: TypeAlias = tuple[Expr, ...]  # a colour for each class, which may depend on variables
@@ -20,7 +20,7 @@ Domain: TypeAlias = Sequence[Palette]
 @dataclass(frozen=True)
 class _Term:
     count: Expr
-    singles: tuple[Colour | None, ...]  # where an element of the tuple is one colour
+    singles: tuple[NetColour | None, ...]  # where an element of the tuple is one colour
     condition: Expr  # the rest of what a cell must meet, with `_slot` for its colours
     is_taken_away: bool = False
 
@@ -64,7 +64,7 @@ class Bags(Expressions):
             if at and not tokens.accept(","):
                 tokens.unexpected(f"`,` and a colour of `{palette.name}`")
             singles.append(single := self._single(palette))
-            tests.append(TRUE if single else self._set(Colour(_slot(at), palette)))
+            tests.append(TRUE if single else self._set(NetColour(_slot(at), palette)))
         if tokens.next == ",":
             tokens.fail("the tuple has more colours than the place has classes")
         tokens.expect(">")
@@ -105,7 +105,7 @@ class Bags(Expressions):
         self.tokens.expect("]")
         return test
 
-    def _single(self, palette: Palette) -> Colour | None:
+    def _single(self, palette: Palette) -> NetColour | None:
         """Reads an element of a tuple only if it is one colour."""
         tokens, length = self.tokens, 1
         while tokens.ahead(length) in ("++", "--"):
@@ -114,7 +114,7 @@ class Bags(Expressions):
         is_alone = tokens.ahead(length) in (",", ">") and tokens.next not in palette.subclasses
         return self.colour(palette) if is_colour and is_alone else None
 
-    def _set(self, colour: Colour) -> Expr:
+    def _set(self, colour: NetColour) -> Expr:
         """Inside a tuple `+` is a union, so `<a + b>` is one token where a is b."""
         test = self.among(colour)
         while op := self.tokens.accept("+", "-"):
@@ -139,7 +139,7 @@ class Bags(Expressions):
             tokens.expect("]")
         if len(places) != 1:
             tokens.fail("`@` must name one colour of the tuple that its filter follows")
-        return Colour(_slot(places[0]), self._filtered[places[0]])
+        return NetColour(_slot(places[0]), self._filtered[places[0]])
 
     def function(self, name: str) -> Numeric:
         tokens = self.tokens
@@ -181,7 +181,7 @@ class Bags(Expressions):
         for term in terms:
             singles = tuple(None if d else s for d, s in zip(differs, term.singles, strict=True))
             tests = [
-                self.compared("==", single, Colour(_slot(at), single.of))
+                self.compared("==", single, NetColour(_slot(at), single.of))
                 for at, single in enumerate(term.singles)
                 if single and differs[at]
             ]

@@ -7,7 +7,7 @@ from sbmlmicro.base import limits
 from sbmlmicro.base.errors import LimitError, Location, NetError, did_you_mean
 from sbmlmicro.expr.tree import FALSE, TRUE, Call, Expr, Invoke, Name, rewrite
 from sbmlmicro.importers.pnpro.names import Names
-from sbmlmicro.importers.pnpro.net import Net, Part
+from sbmlmicro.importers.pnpro.net import Net, NetElement
 from sbmlmicro.importers.pnpro.tokens import NAME, Tokens
 from sbmlmicro.model.flows.colours import COMPARE, settled
 
@@ -42,7 +42,7 @@ class Colours:
             for at, colour in enumerate(colours)
         }
 
-    def _product(self, part: Part) -> tuple[Palette, ...]:
+    def _product(self, part: NetElement) -> tuple[Palette, ...]:
         names = [name.strip() for name in part.needed("definition").split("*")]
         return tuple(self.simple(name, part.at("definition")) for name in names)
 
@@ -52,7 +52,7 @@ class Colours:
             raise NetError(f"`{name}` is no simple colour class", where, hint)
         return self.classes[name]
 
-    def domain(self, part: Part) -> tuple[Palette, ...]:
+    def domain(self, part: NetElement) -> tuple[Palette, ...]:
         """Empty for a place or a constant with no colours."""
         if (name := part.get("domain")) and name not in self.domains:
             hint = did_you_mean(name, self.domains)
@@ -84,7 +84,7 @@ class Colours:
         return all(name in self._places for name in names)
 
 
-def _class(part: Part, names: Names, bound: Bound) -> Palette:
+def _class(part: NetElement, names: Names, bound: Bound) -> Palette:
     tokens, orders = Tokens(part.get("definition"), part.at("definition")), []
     while tokens.next in _ORDERS:
         orders.append(tokens.take())

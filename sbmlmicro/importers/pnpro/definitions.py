@@ -7,14 +7,14 @@ from sbmlmicro.base import limits
 from sbmlmicro.base.errors import LimitError, NetError, did_you_mean, warn
 from sbmlmicro.importers.pnpro.colours import Colours
 from sbmlmicro.importers.pnpro.names import Names
-from sbmlmicro.importers.pnpro.net import Net, Part
+from sbmlmicro.importers.pnpro.net import Net, NetElement
 from sbmlmicro.importers.pnpro.tokens import Tokens
 from sbmlmicro.model.flows.definition import cell_name
 
 _WORDS = {"color-var": "variable"}
 
 
-class Glossary:
+class NetDefinitions:
     def __init__(self, net: Net) -> None:
         self.net, self.names = net, Names()
         self.ours: dict[str, str] = {}  # for every node but the classes
@@ -56,7 +56,7 @@ class Glossary:
         part = self.net.nodes[constant]
         return part.get("consttype", part.get("type")) == "INTEGER"
 
-    def _bound_to(self, template: Part) -> Tokens | None:
+    def _bound_to(self, template: NetElement) -> Tokens | None:
         """None unless the file gives it one value."""
         given = [each for each in self.net.assignments if each.get("varname") == template.name]
         values = {
@@ -88,7 +88,7 @@ class Glossary:
         return int(word)
 
 
-def _own_value(constant: Part) -> Tokens:
+def _own_value(constant: NetElement) -> Tokens:
     return Tokens(constant.needed("value"), constant.at("value"))
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from sbmlmicro.base.errors import Location
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import Expr, Name, Number
-from sbmlmicro.importers.pnpro.lists import Entry
+from sbmlmicro.importers.pnpro.lists import ListEntry
 from sbmlmicro.importers.pnpro.names import Names
 from sbmlmicro.model.common.nodes import Node
 
@@ -29,7 +29,7 @@ class Draft:
         self.add("parameters", name := self.names.new(wanted), value, where)
         return Name(name)
 
-    def from_list(self, wanted: str, entry: Entry, what: str) -> Expr:
+    def from_list(self, wanted: str, entry: ListEntry, what: str) -> Expr:
         """A parameter, or a formula to fill in. `what` begins a sentence."""
         if entry.value is not None and not entry.draw:
             return self.parameter(wanted, Number(entry.value), entry.where)

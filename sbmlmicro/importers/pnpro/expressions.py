@@ -9,7 +9,7 @@ from sbmlmicro.base.errors import did_you_mean
 from sbmlmicro.expr.operators import COMPARISONS
 from sbmlmicro.expr.tree import FALSE, TRUE, Call, Expr, Invoke, Name, Number, call, depth
 from sbmlmicro.importers.pnpro.colours import Palette
-from sbmlmicro.importers.pnpro.definitions import Glossary
+from sbmlmicro.importers.pnpro.definitions import NetDefinitions
 from sbmlmicro.importers.pnpro.tokens import NAME, NUMBER, Tokens
 
 _LOOSEST, _IMPLY, _OR, _AND, _COMPARE, SUM, _PRODUCT, ATOM = range(1, 9)
@@ -40,18 +40,18 @@ class Truth:
 
 
 @dataclass(frozen=True)
-class Colour:
+class NetColour:
     node: Expr
     of: Palette
 
 
-Value: TypeAlias = Numeric | Truth | Colour
+Value: TypeAlias = Numeric | Truth | NetColour
 
 
 class Expressions:
     """With `whole`, as for a discrete place, a division of whole numbers drops the remainder."""
 
-    def __init__(self, tokens: Tokens, glossary: Glossary, whole: bool = False) -> None:
+    def __init__(self, tokens: Tokens, glossary: NetDefinitions, whole: bool = False) -> None:
         self.tokens, self.glossary, self.whole = tokens, glossary, whole
         self.variables: set[str] = set()  # those that it has met
         self.nesting = 0
@@ -72,8 +72,8 @@ class Expressions:
     def truth(self, loosest: int = _LOOSEST) -> Expr:
         return self._true(self.value(loosest))
 
-    def colour(self, wanted: Palette | None, loosest: int = ATOM) -> Colour:
-        if not isinstance(found := self.value(loosest, wanted), Colour):
+    def colour(self, wanted: Palette | None, loosest: int = ATOM) -> NetColour:
+        if not isinstance(found := self.value(loosest, wanted), NetColour):
             self.tokens.fail("a colour is needed here")
         if wanted and found.of is not wanted:
             self.tokens.fail(f"a colour of `{found.of.name}` stands for one of `{wanted.name}`")
@@ -126,7 +126,7 @@ class Expressions:
         return value
 
     def _comparison(self, op: str, left: Value) -> Expr:
-        if isinstance(left, Colour):
+        if isinstance(left, NetColour):
             if op in COMPARISONS:
                 return self.compared(op, left, self.colour(left.of, SUM))
             return self.among(left) if op == "in" else call("not", self.among(left))
@@ -135,17 +135,17 @@ class Expressions:
         sides = (self._numeric(left), self.number(SUM))
         return call(op, *(self._closed(side).node for side in sides))
 
-    def compared(self, op: str, left: Colour, right: Colour) -> Expr:
+    def compared(self, op: str, left: NetColour, right: NetColour) -> Expr:
         self.refuse_open_steps(left, right)
         return call(op, left.node, right.node)
 
-    def refuse_open_steps(self, *colours: Colour) -> None:
+    def refuse_open_steps(self, *colours: NetColour) -> None:
         """In a cell, a step past the end is an error. Anywhere else it would pass unseen."""
         for each in [c for c in colours if isinstance(c.node, Invoke) and not c.of.circular][:1]:
             what = f"`++` or `--` here, on the class `{each.of.name}` that is not `circular`,"
             self.tokens.refuse(what, "declare the class `circular`")
 
-    def among(self, colour: Colour) -> Expr:
+    def among(self, colour: NetColour) -> Expr:
         """Reads a set of colours, and gives the condition that `colour` is in it."""
         tokens, palette = self.tokens, colour.of
         self.refuse_open_steps(colour)
@@ -176,9 +176,11 @@ class Expressions:
                 tokens.refuse("a minus sign that has no brackets of its own", hint)
             return replace(value, node=call("neg", value.node))
         found = self.atom(wanted)
-        while isinstance(found, Colour) and (step := tokens.accept("++", "--")):
+        while isinstance(found, NetColour) and (step := tokens.accept("++", "--")):
             is_known = getattr(found.node, "id", "") in found.of.colours.values()
-            found = Colour(Invoke("next" if step == "++" else "previous", (found.node,)), found.of)
+            found = NetColour(
+                Invoke("next" if step == "++" else "previous", (found.node,)), found.of
+            )
             if is_known:
                 self.refuse_open_steps(found)
         return found
@@ -213,14 +215,14 @@ class Expressions:
         glossary = self.glossary
         if name in glossary.variables:
             self.variables.add(name)
-            return Colour(Name(glossary.ours[name]), glossary.variables[name])
+            return NetColour(Name(glossary.ours[name]), glossary.variables[name])
         if wanted and name in wanted.colours:
-            return Colour(Name(wanted.colours[name]), wanted)
+            return NetColour(Name(wanted.colours[name]), wanted)
         if name in glossary.values and not glossary.net.nodes[name].get("domain"):
             return Numeric(Name(glossary.ours[name]), glossary.is_whole(name))
         palettes = glossary.colours.classes.values()
         for palette in [each for each in palettes if name in each.colours][:1]:
-            return Colour(Name(palette.colours[name]), palette)
+            return NetColour(Name(palette.colours[name]), palette)
         if name in glossary.net.nodes or any(name in each.subclasses for each in palettes):
             self.tokens.fail(f"`{name}` cannot stand here")
         known = [*wanted.colours, *wanted.subclasses] if wanted else [*glossary.values]
@@ -263,7 +265,7 @@ class Expressions:
         return self._closed(self._arithmetic((_OF_ONE | _OF_TWO)[name], *parts))
 
 
-def _within(colour: Colour, subclass: str) -> Expr:
+def _within(colour: NetColour, subclass: str) -> Expr:
     return Invoke("in", (colour.node, Name(subclass)))
 
 

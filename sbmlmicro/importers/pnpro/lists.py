@@ -33,7 +33,7 @@ _DRAWS: dict[str, tuple[str, dict[str, float | None]]] = {
 
 
 @dataclass(frozen=True)
-class Entry:
+class ListEntry:
     tag: str  # `m` a marking, `c` a constant rate, `g` data for C++, or `i` all markings
     name: str
     where: Location
@@ -42,9 +42,9 @@ class Entry:
     code: str = ""  # the call in R
 
 
-def read_list(path: PathLike) -> list[Entry]:
+def read_list(path: PathLike) -> list[ListEntry]:
     text = decode(read_bytes(path, limits.MODEL_FILE_BYTES), str(path))
-    entries: dict[tuple[str, str], Entry] = {}
+    entries: dict[tuple[str, str], ListEntry] = {}
     for number, line in enumerate(text.split("\n"), 1):
         fields = [_unquoted(field.strip()) for field in line.split(";")]
         while fields and not fields[-1]:
@@ -67,7 +67,7 @@ def _unquoted(field: str) -> str:
     return field[1:-1].replace('""', '"').strip() if is_quoted else field
 
 
-def _entry(fields: list[str], where: Location) -> Entry:
+def _entry(fields: list[str], where: Location) -> ListEntry:
     if len(fields) < 3 or not all(fields[:3]):
         hint = "separate them with semicolons, as in `c; Recovery; 0.04`; a comment begins with #"
         raise NetError("a line needs a tag, a name and a value", where, hint)
@@ -80,24 +80,24 @@ def _entry(fields: list[str], where: Location) -> Entry:
             raise NetError("a number takes no arguments, and is not a whole marking", where)
         if (value := _number(given, where)) < 0 and tag != "g":
             raise NetError(f"`{name}` is {given}, and must be finite and not negative", where)
-        return Entry(tag, name, where, value)
+        return ListEntry(tag, name, where, value)
     if not _FUNCTION.fullmatch(given) or given in _NOT_NUMBERS:
         hint = "the decimal mark is a point, and thousands take no separator" * ("," in given)
         raise NetError(f"`{given}` is neither a number nor an R function", where, hint)
     function = given.removeprefix("stats::")
     if function not in _DRAWS or tag == "i":
-        return Entry(tag, name, where, code=code)
+        return ListEntry(tag, name, where, code=code)
     named = _arguments([each for each in arguments if each], where)
     if not all(map(_ARITHMETIC.fullmatch, named.values())):
-        return Entry(tag, name, where, code=code)
+        return ListEntry(tag, name, where, code=code)
     values = {key: _number(text, where) for key, text in named.items()}
     if values.pop("n", None) != 1:
         if tag == "g":
-            return Entry(tag, name, where, code=code)
+            return ListEntry(tag, name, where, code=code)
         raise NetError(f"`{function}` must draw one value here", where, "write `n = 1`")
     distribution, numbers = _DRAWS[function][0], _in_order(function, values, where)
     draw = Draw(distribution, tuple(map(Number, numbers)))
-    return Entry(tag, name, where, _mean(distribution, numbers, where), draw, code)
+    return ListEntry(tag, name, where, _mean(distribution, numbers, where), draw, code)
 
 
 def _arguments(fields: list[str], where: Location) -> dict[str, str]:

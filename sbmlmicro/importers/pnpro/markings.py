@@ -6,23 +6,27 @@ from sbmlmicro.base import limits
 from sbmlmicro.base.errors import NetError
 from sbmlmicro.expr.tree import ZERO, Expr, Name, Number, Select
 from sbmlmicro.importers.pnpro.bags import Bags, Domain
-from sbmlmicro.importers.pnpro.definitions import Glossary
+from sbmlmicro.importers.pnpro.definitions import NetDefinitions
 from sbmlmicro.importers.pnpro.draft import Draft, node_at
-from sbmlmicro.importers.pnpro.lists import Entry
-from sbmlmicro.importers.pnpro.net import Part
+from sbmlmicro.importers.pnpro.lists import ListEntry
+from sbmlmicro.importers.pnpro.net import NetElement
 from sbmlmicro.importers.pnpro.tokens import Tokens
 from sbmlmicro.model.flows.definition import Index, cell_name
 from sbmlmicro.model.flows.notation import heading
 
 
-def is_discrete(place: Part) -> bool:
+def is_discrete(place: NetElement) -> bool:
     if (kind := place.get("type", "DISCRETE")) not in ("DISCRETE", "CONTINUOUS"):
         raise NetError(f"unknown type of place `{kind}`", place.where)
     return kind == "DISCRETE"
 
 
 def add_place(
-    draft: Draft, glossary: Glossary, place: Part, given: dict[str, Entry], whole: Entry | None
+    draft: Draft,
+    glossary: NetDefinitions,
+    place: NetElement,
+    given: dict[str, ListEntry],
+    whole: ListEntry | None,
 ) -> None:
     """Takes the entries for its cells out of `given`. They beat `whole`, the list's `i` line."""
     name, domain = glossary.ours[place.name], glossary.domains[place.name]
@@ -48,7 +52,7 @@ def add_place(
     draft.add("species", heading(name, indices), content, place.where)
 
 
-def _marking(glossary: Glossary, place: Part) -> Mapping[tuple[Expr, ...], Expr]:
+def _marking(glossary: NetDefinitions, place: NetElement) -> Mapping[tuple[Expr, ...], Expr]:
     whole = is_discrete(place)
     if not place.get("marking"):
         return {}
@@ -59,13 +63,13 @@ def _marking(glossary: Glossary, place: Part) -> Mapping[tuple[Expr, ...], Expr]
     return weights
 
 
-def _listed(draft: Draft, name: str, entry: Entry) -> Expr:
+def _listed(draft: Draft, name: str, entry: ListEntry) -> Expr:
     if entry.value is not None and not entry.draw:
         return Number(entry.value)
     return draft.from_list(f"{name}_initial", entry, f"The initial marking of {name}")
 
 
-def _named(glossary: Glossary, domain: Domain) -> list[Index]:
+def _named(glossary: NetDefinitions, domain: Domain) -> list[Index]:
     """By the net's own variables, as far as they go."""
     indices: list[Index] = []
     for palette in domain:

@@ -9,13 +9,13 @@ from sbmlmicro.base.files import PathLike
 from sbmlmicro.base.numbers import counted
 from sbmlmicro.expr.tree import Call, Number
 from sbmlmicro.importers.pnpro.bags import Bags
-from sbmlmicro.importers.pnpro.definitions import Glossary
+from sbmlmicro.importers.pnpro.definitions import NetDefinitions
 from sbmlmicro.importers.pnpro.draft import Draft, node_at
 from sbmlmicro.importers.pnpro.expressions import Numeric
-from sbmlmicro.importers.pnpro.lists import Entry, read_list
+from sbmlmicro.importers.pnpro.lists import ListEntry, read_list
 from sbmlmicro.importers.pnpro.markings import add_place
-from sbmlmicro.importers.pnpro.net import Net, Part, read_net
-from sbmlmicro.importers.pnpro.transitions import Transition, ends_of
+from sbmlmicro.importers.pnpro.net import Net, NetElement, read_net
+from sbmlmicro.importers.pnpro.transitions import NetTransition, ends_of
 from sbmlmicro.importers.pnpro.weights import takes_several
 from sbmlmicro.model.common.fields import Faults
 from sbmlmicro.model.flows.checks import unfilled
@@ -40,7 +40,7 @@ def from_pnpro(
     if not net.all("place"):
         raise NetError(f"the net `{net.name}` has no places", net.where)
     entries = [] if parameters is None else read_list(parameters)
-    glossary = Glossary(net)
+    glossary = NetDefinitions(net)
     draft = Draft(glossary.names)
     _add_classes(draft, glossary)
     for name in glossary.values:
@@ -70,7 +70,7 @@ def from_pnpro(
     return replace(model, notes={**model.notes, **dict.fromkeys(several, _SEVERAL)})
 
 
-def _add_classes(draft: Draft, glossary: Glossary) -> None:
+def _add_classes(draft: Draft, glossary: NetDefinitions) -> None:
     for each in glossary.colours.classes.values():
         content = {
             "members": list(each.colours.values()),
@@ -80,7 +80,7 @@ def _add_classes(draft: Draft, glossary: Glossary) -> None:
         draft.add("colours", each.name, content, each.where)
 
 
-def _add_constant(draft: Draft, glossary: Glossary, theirs: str) -> None:
+def _add_constant(draft: Draft, glossary: NetDefinitions, theirs: str) -> None:
     """One with colours is written out wherever it is used."""
     name, part, tokens = glossary.ours[theirs], glossary.net.nodes[theirs], glossary.values[theirs]
     if part.get("domain"):
@@ -101,7 +101,7 @@ def _add_constant(draft: Draft, glossary: Glossary, theirs: str) -> None:
 
 
 def _add_network(
-    draft: Draft, glossary: Glossary, entries: Sequence[Entry], faults: Faults
+    draft: Draft, glossary: NetDefinitions, entries: Sequence[ListEntry], faults: Faults
 ) -> set[str]:
     """Gives the interactions whose rate is a constant."""
     net, by_mass_action = glossary.net, set()
@@ -110,14 +110,14 @@ def _add_network(
     for place in net.all("place").values():
         with faults.of_one_part():
             add_place(draft, glossary, place, markings, whole)
-    arcs: dict[str, list[tuple[str, Part]]] = {name: [] for name in net.all("transition")}
+    arcs: dict[str, list[tuple[str, NetElement]]] = {name: [] for name in net.all("transition")}
     for arc in net.arcs:
         with faults.of_one_part():
             place_name, name = ends_of(arc, net)
             arcs[name].append((place_name, arc))
     for name, own in arcs.items():
         with faults.of_one_part():
-            (transition := Transition(glossary, net.nodes[name], own)).add_to(draft, rates)
+            (transition := NetTransition(glossary, net.nodes[name], own)).add_to(draft, rates)
             if not isinstance(transition.rate, str):
                 by_mass_action.add(transition.name)
     _refuse_strangers(markings, "place", glossary)
@@ -125,7 +125,7 @@ def _add_network(
     return by_mass_action
 
 
-def _refuse_strangers(left: Mapping[str, Entry], kind: str, glossary: Glossary) -> None:
+def _refuse_strangers(left: Mapping[str, ListEntry], kind: str, glossary: NetDefinitions) -> None:
     """Epimod would go on without the line."""
     net = glossary.net
     for name, entry in left.items():

@@ -22,7 +22,7 @@ _DRAWING = "text-box"
 
 
 @dataclass(frozen=True)
-class Part:
+class NetElement:
     """A node or an arc."""
 
     kind: str
@@ -48,12 +48,12 @@ class Part:
 @dataclass(frozen=True)
 class Net:
     name: str
-    nodes: Mapping[str, Part]
-    arcs: tuple[Part, ...]
-    assignments: tuple[Part, ...]  # of its templates, on the pages of measures
+    nodes: Mapping[str, NetElement]
+    arcs: tuple[NetElement, ...]
+    assignments: tuple[NetElement, ...]  # of its templates, on the pages of measures
     where: Location
 
-    def all(self, kind: str) -> dict[str, Part]:
+    def all(self, kind: str) -> dict[str, NetElement]:
         return {name: node for name, node in self.nodes.items() if node.kind == kind}
 
 
@@ -66,7 +66,7 @@ def read_net(path: PathLike, wanted: str | None) -> Net:
         message = f"this is no GreatSPN project: it begins with <{source.root.tag}>, not <project>"
         raise NetError(message, source.where(source.root))
     page = _chosen(source, wanted)
-    name, nodes = page.get("name", ""), dict[str, Part]()
+    name, nodes = page.get("name", ""), dict[str, NetElement]()
     for node in _parts(source, page, "nodes", _NODES):
         if (first := nodes.setdefault(node.name, node)) is not node:
             message = f"`{node.name}` is declared twice: here and on line {first.where.line}"
@@ -99,7 +99,7 @@ def _chosen(source: Source, wanted: str | None) -> Element:
     return pages[names.index(wanted)]
 
 
-def _parts(source: Source, page: Element, section: str, kinds: tuple[str, ...]) -> list[Part]:
+def _parts(source: Source, page: Element, section: str, kinds: tuple[str, ...]) -> list[NetElement]:
     found = [_part(source, e) for each in page.findall(section) for e in each.iterchildren("*")]
     for part in [part for part in found if part.kind not in (*kinds, _DRAWING)][:1]:
         message = f"<{part.kind}> among a net's {section} is not supported"
@@ -107,6 +107,6 @@ def _parts(source: Source, page: Element, section: str, kinds: tuple[str, ...]) 
     return [part for part in found if part.kind != _DRAWING]
 
 
-def _part(source: Source, element: Element) -> Part:
+def _part(source: Source, element: Element) -> NetElement:
     attributes = {str(key): str(value) for key, value in element.attrib.items()}
-    return Part(str(element.tag), attributes, source.where(element))
+    return NetElement(str(element.tag), attributes, source.where(element))

@@ -8,7 +8,7 @@ from dataclasses import replace
 from sbmlmicro.base.errors import NetError, UnsupportedError
 from sbmlmicro.expr.tree import ONE, ZERO, Expr, Number, Select, call, conjuncts, joined
 from sbmlmicro.importers.pnpro.colours import Colours
-from sbmlmicro.importers.pnpro.net import Part
+from sbmlmicro.importers.pnpro.net import NetElement
 from sbmlmicro.importers.pnpro.tokens import NUMBER, Tokens
 from sbmlmicro.model.flows.definition import Edge
 
@@ -22,7 +22,7 @@ _WAITING = re.compile(r"\b(I|R|Uniform|Triangular|Erlang|TruncatedExp|Pareto)\s*
 _LARGEST_FACTORIAL = 170  # that a float holds
 
 
-def rate_of(transition: Part) -> Tokens | str:
+def rate_of(transition: NetElement) -> Tokens | str:
     """A rate constant, or what outside the net gives the whole flow."""
     kind, name = transition.needed("type"), transition.name
     delay, where = transition.get("delay", "1.0"), transition.at("delay")

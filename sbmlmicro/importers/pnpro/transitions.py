@@ -19,19 +19,19 @@ from sbmlmicro.expr.tree import (
     substitute,
 )
 from sbmlmicro.importers.pnpro.bags import Bags
-from sbmlmicro.importers.pnpro.definitions import Glossary
+from sbmlmicro.importers.pnpro.definitions import NetDefinitions
 from sbmlmicro.importers.pnpro.draft import Draft, node_at
 from sbmlmicro.importers.pnpro.expressions import Numeric, Truth
-from sbmlmicro.importers.pnpro.lists import Entry
+from sbmlmicro.importers.pnpro.lists import ListEntry
 from sbmlmicro.importers.pnpro.markings import is_discrete
-from sbmlmicro.importers.pnpro.net import Net, Part
+from sbmlmicro.importers.pnpro.net import Net, NetElement
 from sbmlmicro.importers.pnpro.rates import mass_action, rate_of
 from sbmlmicro.importers.pnpro.tokens import Tokens
 from sbmlmicro.model.flows.definition import Edge, Index, cell_name
 from sbmlmicro.model.flows.notation import edges_text, indices_text
 
 
-def ends_of(arc: Part, net: Net) -> tuple[str, str]:
+def ends_of(arc: NetElement, net: Net) -> tuple[str, str]:
     """Its place and its transition."""
     kind, tail, head = arc.needed("kind"), arc.needed("tail"), arc.needed("head")
     if kind == "INHIBITOR":
@@ -48,8 +48,10 @@ def ends_of(arc: Part, net: Net) -> tuple[str, str]:
     return ends
 
 
-class Transition:
-    def __init__(self, glossary: Glossary, part: Part, arcs: Sequence[tuple[str, Part]]) -> None:
+class NetTransition:
+    def __init__(
+        self, glossary: NetDefinitions, part: NetElement, arcs: Sequence[tuple[str, NetElement]]
+    ) -> None:
         """Each arc comes with its place."""
         self.glossary, self.part, self.name = glossary, part, glossary.ours[part.name]
         self.rate = rate_of(part)
@@ -60,7 +62,7 @@ class Transition:
             for kind in ("INPUT", "OUTPUT")
         )
 
-    def _edges(self, arcs: Sequence[tuple[str, Part]]) -> list[Edge]:
+    def _edges(self, arcs: Sequence[tuple[str, NetElement]]) -> list[Edge]:
         glossary, edges, seen = self.glossary, [], set()
         for place, arc in arcs:
             if place in seen:
@@ -76,7 +78,7 @@ class Transition:
             self.variables |= bags.variables
         return edges
 
-    def add_to(self, draft: Draft, given: dict[str, Entry]) -> None:
+    def add_to(self, draft: Draft, given: dict[str, ListEntry]) -> None:
         """Takes the entries for its bindings out of `given`."""
         glossary, part = self.glossary, self.part
         own = list(self._entries(given))
@@ -113,7 +115,7 @@ class Transition:
         met = [name for edge in (*self.sources, *self.targets) for name in names(edge.species)]
         return [Index(n, classes[n]) for n in dict.fromkeys([*met, *classes]) if n in classes]
 
-    def _entries(self, given: dict[str, Entry]) -> Iterator[tuple[list[Expr], Entry]]:
+    def _entries(self, given: dict[str, ListEntry]) -> Iterator[tuple[list[Expr], ListEntry]]:
         """With the conditions for each. Epimod names a binding like `Death_a_young_v_none`."""
         glossary, variables = self.glossary, sorted(self.variables)
         if not any(name.startswith(self.part.name) for name in given):
@@ -138,7 +140,7 @@ class Transition:
         return Invoke(name, tuple(map(Name, arguments))) if arguments else Name(name)
 
     def _constant(
-        self, draft: Draft, written: Tokens, own: Sequence[tuple[list[Expr], Entry]]
+        self, draft: Draft, written: Tokens, own: Sequence[tuple[list[Expr], ListEntry]]
     ) -> Expr:
         """A plain number becomes a parameter, so that it can be set and fitted."""
         reader = Bags(written, self.glossary)

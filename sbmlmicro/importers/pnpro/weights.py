@@ -8,7 +8,7 @@ from sbmlmicro.expr.tree import ONE, Expr
 from sbmlmicro.model.flows.bindings import bindings_of
 from sbmlmicro.model.flows.definition import FlowModel, Interaction, cell_name
 from sbmlmicro.model.flows.dependencies import array_of
-from sbmlmicro.model.flows.resolve import Meaning, bound
+from sbmlmicro.model.flows.resolve import ExpressionResolver, bound
 from sbmlmicro.model.flows.scenarios import known_value
 
 
@@ -17,7 +17,7 @@ def takes_several(model: FlowModel, each: Interaction) -> bool:
     places = {array_of(edge.species) for edge in each.sources}
     if len(places) == len(each.sources) and all(edge.weight == ONE for edge in each.sources):
         return False
-    meaning, several = Meaning(model, each.where), False
+    meaning, several = ExpressionResolver(model, each.where), False
     for cell in bindings_of(model, each):
         scope, taken = bound(model, each.indices, cell), Counter[Expr]()
         for edge in each.sources:

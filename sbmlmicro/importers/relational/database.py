@@ -11,7 +11,7 @@ from sbmlmicro.base.files import PathLike, read_bytes, write_whole
 from sbmlmicro.importers.relational.schema import (
     OFFL,
     RELATIONS,
-    Row,
+    OfflRow,
     Tables,
     find_columns,
     find_tables,
@@ -50,7 +50,7 @@ def _creation(name: str) -> str:
     return f"CREATE TABLE {name} (\n  " + ",\n  ".join(parts) + "\n)"
 
 
-def read_database(path: PathLike) -> Mapping[str, Sequence[Row]]:
+def read_database(path: PathLike) -> Mapping[str, Sequence[OfflRow]]:
     """Read-only, and only stored tables: a view or a virtual table is a program."""
     where, checks = Location(str(path)), iter(range(_MOST_CHECKS))
     read_bytes(path)  # for its errors
@@ -72,7 +72,7 @@ def read_database(path: PathLike) -> Mapping[str, Sequence[Row]]:
         raise OfflTablesError(f"cannot read this as an SQLite database: {error}", where) from None
 
 
-def _rows(database: sqlite3.Connection, table: str, name: str, file: Location) -> list[Row]:
+def _rows(database: sqlite3.Connection, table: str, name: str, file: Location) -> list[OfflRow]:
     quoted, place = name.replace('"', '""'), f"{file}, table `{name}`"
     cursor = database.execute(f'SELECT * FROM "{quoted}" NOT INDEXED')
     places = find_columns(table, [column[0] for column in cursor.description], Location(place))
@@ -86,5 +86,5 @@ def _rows(database: sqlite3.Connection, table: str, name: str, file: Location) -
             raise OfflTablesError(f"`{column}` is a BLOB, and must be a number or text", where)
         if (size := size + len(text)) > limits.MODEL_FILE_BYTES:
             raise LimitError(f"a table holds more than {limits.MODEL_FILE_BYTES:,} bytes", where)
-        rows.append(Row(cells, where))
+        rows.append(OfflRow(cells, where))
     return rows

@@ -17,7 +17,7 @@ from sbmlmicro.importers.relational.schema import (
     NUMERAL,
     RELATIONS,
     Cell,
-    Row,
+    OfflRow,
     Tables,
     find_columns,
     find_tables,
@@ -50,7 +50,7 @@ def _line(cells: Sequence[Cell]) -> bytes:
     return f"{','.join(texts)}\n".encode()
 
 
-def read_folder(path: PathLike) -> Mapping[str, Sequence[Row]]:
+def read_folder(path: PathLike) -> Mapping[str, Sequence[OfflRow]]:
     try:
         files = {f.stem: f for f in Path(path).iterdir() if f.suffix.lower() == ".csv"}
     except OSError as error:
@@ -72,14 +72,14 @@ def _long_cells() -> Iterator[None]:
         csv.field_size_limit(before)
 
 
-def _rows(name: str, file: Path) -> list[Row]:
+def _rows(name: str, file: Path) -> list[OfflRow]:
     columns = RELATIONS[name].columns
     read_bytes(file, limits.MODEL_FILE_BYTES)
     table = read_table(file, [*columns, *(column.replace("_", "-") for column in columns)])
     places = find_columns(name, table.header, Location(table.file, table.header_line))
     cells = {column: _with_plain_numbers(table, at) for column, at in places.items()}
     return [
-        Row(
+        OfflRow(
             {column: unescaped(own[at]) for column, own in cells.items()},
             Location(table.file, line, table.delimiter.join(c[at] for c in table.columns)),
         )

@@ -9,7 +9,7 @@ from sbmlmicro.base.errors import InputError, Location, OfflTablesError, did_you
 from sbmlmicro.expr.parse import parse
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import Name, Select, Vector
-from sbmlmicro.importers.relational.schema import JSON_STARTS, RELATIONS, Row
+from sbmlmicro.importers.relational.schema import JSON_STARTS, RELATIONS, OfflRow
 from sbmlmicro.model.common.names import check_names
 from sbmlmicro.model.common.nodes import Node, from_python, scalar
 from sbmlmicro.model.flows.read import KEYS
@@ -18,7 +18,7 @@ _END = "100"  # as for SBML, which has none either
 _WHOLE = re.compile(r"([0-9]{1,18})(\.0*)?")
 
 
-def model_tree(tables: Mapping[str, Sequence[Row]], file: str) -> Node:
+def model_tree(tables: Mapping[str, Sequence[OfflRow]], file: str) -> Node:
     where = Location(file)
     species, interactions = (_indexed(tables, name) for name in ("species", "interactions"))
     names = {at: row["name"] or f"X{at}" for at, row in species.items()}
@@ -49,16 +49,16 @@ def model_tree(tables: Mapping[str, Sequence[Row]], file: str) -> Node:
     return Node(top | {key: Node(entries, where) for key, entries in parts.items()}, where)
 
 
-def _index(row: Row, column: str) -> int:
+def _index(row: OfflRow, column: str) -> int:
     if not (digits := _WHOLE.fullmatch(row[column])):
         found = f"`{row[column]}`" if row[column] else "empty"
         row.fail(f"`{column}` is {found}, and must be a whole number, 0 or more")
     return int(digits[1])
 
 
-def _keyed(rows: Sequence[Row], columns: Sequence[str]) -> dict[tuple[int, ...], Row]:
+def _keyed(rows: Sequence[OfflRow], columns: Sequence[str]) -> dict[tuple[int, ...], OfflRow]:
     """In the order of their keys, since a table's rows have none."""
-    found: dict[tuple[int, ...], Row] = {}
+    found: dict[tuple[int, ...], OfflRow] = {}
     for row in rows:
         key = tuple(_index(row, column) for column in columns)
         if found.setdefault(key, row) is not row:
@@ -67,12 +67,12 @@ def _keyed(rows: Sequence[Row], columns: Sequence[str]) -> dict[tuple[int, ...],
     return {key: found[key] for key in sorted(found)}
 
 
-def _indexed(tables: Mapping[str, Sequence[Row]], table: str) -> dict[int, Row]:
+def _indexed(tables: Mapping[str, Sequence[OfflRow]], table: str) -> dict[int, OfflRow]:
     return {key[0]: row for key, row in _keyed(tables[table], RELATIONS[table].key).items()}
 
 
-def _named(tables: Mapping[str, Sequence[Row]], table: str) -> dict[str, Row]:
-    found: dict[str, Row] = {}
+def _named(tables: Mapping[str, Sequence[OfflRow]], table: str) -> dict[str, OfflRow]:
+    found: dict[str, OfflRow] = {}
     for row in tables.get(table, ()):
         if found.setdefault(name := _needed(row, "name").text("`name`"), row) is not row:
             row.fail(f"`{name}` is given twice", f"the other is at {found[name].where}")
@@ -80,7 +80,7 @@ def _named(tables: Mapping[str, Sequence[Row]], table: str) -> dict[str, Row]:
 
 
 def _edges(
-    tables: Mapping[str, Sequence[Row]],
+    tables: Mapping[str, Sequence[OfflRow]],
     side: str,
     species: Mapping[int, str],
     interactions: Mapping[int, str],
@@ -100,11 +100,11 @@ def _edges(
     return found
 
 
-def _heading(name: str, row: Row) -> str:
+def _heading(name: str, row: OfflRow) -> str:
     return f"{name}[{row['classes']}]" if row["classes"] else name
 
 
-def _interaction(row: Row, sources: Sequence[Node], targets: Sequence[Node]) -> Node:
+def _interaction(row: OfflRow, sources: Sequence[Node], targets: Sequence[Node]) -> Node:
     if (kind := row["kind"].lower() or "rate") not in ("rate", "flow"):
         row.fail(f"unknown `kind` `{row['kind']}`", did_you_mean(kind, ("rate", "flow")))
     if not (sources or targets):
@@ -119,12 +119,12 @@ def _interaction(row: Row, sources: Sequence[Node], targets: Sequence[Node]) -> 
     return Node(parts, row.where)
 
 
-def _parameter(row: Row) -> Node:
+def _parameter(row: OfflRow) -> Node:
     value, more = _needed(row, "value"), [c for c in RELATIONS["parameters"].optional if row[c]]
     return Node({"value": value, **{c: _value(row, c) for c in more}}, row.where) if more else value
 
 
-def _others(rows: Sequence[Row]) -> dict[str, Node]:
+def _others(rows: Sequence[OfflRow]) -> dict[str, Node]:
     keys = [key for key in KEYS if key not in RELATIONS]
     found: dict[str, dict[str, Node]] = {}
     for row in rows:
@@ -145,7 +145,7 @@ def _others(rows: Sequence[Row]) -> dict[str, Node]:
     }
 
 
-def _needed(row: Row, column: str) -> Node:
+def _needed(row: OfflRow, column: str) -> Node:
     if not row[column]:
         row.fail(
             f"`{column}` is empty", "an arrow with no label has the weight 1" * ("weight" in column)
@@ -153,7 +153,7 @@ def _needed(row: Row, column: str) -> Node:
     return _value(row, column)
 
 
-def _value(row: Row, column: str) -> Node:
+def _value(row: OfflRow, column: str) -> Node:
     def mapping(pairs: list[tuple[str, object]]) -> dict[str, object]:
         for twice, _ in [each for each in Counter(key for key, _ in pairs).items() if each[1] > 1]:
             row.fail(f"`{twice}` is given twice")

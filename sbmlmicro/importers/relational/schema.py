@@ -52,7 +52,7 @@ RELATIONS = OFFL | {
 
 
 @dataclass(frozen=True)
-class Row:
+class OfflRow:
     cells: Mapping[str, str]  # by column. One that the table lacks is empty
     where: Location
 

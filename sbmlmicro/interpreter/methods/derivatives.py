@@ -9,7 +9,7 @@ from sbmlmicro.interpreter.prepare.layout import TIME_SLOT
 from sbmlmicro.interpreter.runtime.history import gap_to_jumps
 from sbmlmicro.interpreter.runtime.state import State
 from sbmlmicro.interpreter.runtime.steps import each, evaluate, evaluate_rules, length, positions
-from sbmlmicro.jit.code import Argument, Function, subroutine
+from sbmlmicro.jit.code import Function, Passable, subroutine
 from sbmlmicro.jit.memory import Array
 from sbmlmicro.jit.values import (
     INT,
@@ -27,7 +27,7 @@ _TRY_A_SHORTER_STEP = 1
 _NOISE = 10  # absolute tolerances: the solver cannot tell a value this close to 0 from 0
 
 
-def call_solver(state: State, name: str, *args: Argument) -> Value:
+def call_solver(state: State, name: str, *args: Passable) -> Value:
     kind = INT if name == "N_VGetArrayPointer" else INT32
     return state.fn.call_address(state.solver_functions[FUNCTIONS.index(name)], kind, *args)
 

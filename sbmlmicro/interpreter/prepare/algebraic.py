@@ -6,14 +6,15 @@ from sbmlmicro.base.errors import SbmlError, warn
 from sbmlmicro.interpreter.prepare.helpers import is_helper
 from sbmlmicro.interpreter.prepare.instances import Instances, Phase, Role
 from sbmlmicro.interpreter.prepare.layout import NONE, Ints, Mask
-from sbmlmicro.interpreter.prepare.rows import Rows, Source
+from sbmlmicro.interpreter.prepare.rows import CellRows, SourceElement
 
 
 def add_algebraic_rules(instances: Instances, determined: Mask) -> None:
     """`determined` marks what other rules and reactions already govern."""
-    layout, equations = instances.layout, Rows()
+    layout, equations = instances.layout, CellRows()
     sources = [
-        Source("the algebraic rule", rule.axes, rule.where) for rule in layout.model.algebraic_rules
+        SourceElement("the algebraic rule", rule.axes, rule.where)
+        for rule in layout.model.algebraic_rules
     ]
     cells = [layout.cells(source.axes, source.where) for source in sources]
     rows = [
@@ -27,7 +28,7 @@ def add_algebraic_rules(instances: Instances, determined: Mask) -> None:
     for rule, source, own, part in zip(
         layout.model.algebraic_rules, sources, cells, rows, strict=True
     ):
-        plain = Source(source.label, (), source.where)
+        plain = SourceElement(source.label, (), source.where)
         for phase, picked in (
             (Phase.RUN, part[started[part]]),
             (Phase.ALWAYS, part[~started[part]]),
@@ -38,7 +39,7 @@ def add_algebraic_rules(instances: Instances, determined: Mask) -> None:
         instances.watch(rule.math, own, source, decides=False, slot=unknown[part])
 
 
-def _unknowns(instances: Instances, equations: Rows, determined: Mask) -> Ints:
+def _unknowns(instances: Instances, equations: CellRows, determined: Mask) -> Ints:
     """Where there is a choice, a symbol with no other source of its value is taken first."""
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import maximum_bipartite_matching, min_weight_full_bipartite_matching

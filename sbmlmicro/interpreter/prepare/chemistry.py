@@ -19,7 +19,7 @@ from sbmlmicro.interpreter.prepare.helpers import (
 )
 from sbmlmicro.interpreter.prepare.instances import Instances, Phase
 from sbmlmicro.interpreter.prepare.layout import NONE, ONE_SLOT, Ints, Mask
-from sbmlmicro.interpreter.prepare.rows import Rows, Source
+from sbmlmicro.interpreter.prepare.rows import CellRows, SourceElement
 from sbmlmicro.sbml.elements import Reaction, Symbol, cell_count, referenced_id
 
 
@@ -29,9 +29,9 @@ class Chemistry:
     def __init__(self, instances: Instances, stochastic: bool) -> None:
         self._instances = instances
         self._layout = layout = instances.layout
-        self.reactions = Rows()  # rate, extent, position
-        self.terms = Rows()  # reaction, species, coefficient
-        self.states = Rows()  # value, rate: what the solver integrates
+        self.reactions = CellRows()  # rate, extent, position
+        self.terms = CellRows()  # reaction, species, coefficient
+        self.states = CellRows()  # value, rate: what the solver integrates
         self.volume = np.full(
             layout.symbol_slots, ONE_SLOT
         )  # of a concentration that has an amount
@@ -58,7 +58,7 @@ class Chemistry:
     def _add_reaction(self, reaction: Reaction, first_position: int) -> None:
         layout = self._layout
         cells = layout.cells(reaction.axes, reaction.where)
-        source = Source(f"reaction `{reaction.id}`", reaction.axes, reaction.where)
+        source = SourceElement(f"reaction `{reaction.id}`", reaction.axes, reaction.where)
         rows = self.reactions.add(
             source,
             cells.count,
@@ -69,7 +69,7 @@ class Chemistry:
         for item in reaction.participants:
             own, change = layout.cells(item.axes, item.where, cells), item.stoichiometry
             self.terms.add(
-                Source(source.label, (), item.where),
+                SourceElement(source.label, (), item.where),
                 own.count,
                 reaction=np.repeat(rows, own.count // max(1, cells.count)),
                 species=layout.slots(item.species, own),
@@ -84,7 +84,7 @@ class Chemistry:
                 "value": layout.slots(rule.target, cells),
                 "rate": layout.value_slots(rule.math, cells),
             }
-            self.states.add(Source("the rate rule", (), rule.where), cells.count, **slots)
+            self.states.add(SourceElement("the rate rule", (), rule.where), cells.count, **slots)
         integrated = np.zeros(layout.symbol_slots, bool)
         integrated[self.states["value"]] = True
         return integrated
@@ -110,7 +110,10 @@ class Chemistry:
         """An amount is kept when its compartment changes size, unless a rule governs it."""
         layout, instances = self._layout, self._instances
         cells, slots = layout.cells(species.axes, species.where), layout.slots_of(species.id)
-        source, own = Source("the species", (), species.where), each_cell(species.id, species.axes)
+        source, own = (
+            SourceElement("the species", (), species.where),
+            each_cell(species.id, species.axes),
+        )
 
         def define(symbol: str, math: Expr, picked: Mask, phase: Phase) -> None:
             if picked.any():
@@ -165,7 +168,7 @@ class Chemistry:
 
     def _add_flows(self, reacting: Mask, stochastic: bool) -> None:
         instances, terms, change = self._instances, self.terms, self._layout.helper_slots(CHANGE)
-        source = Source("the reactions", (), self._layout.model.where)
+        source = SourceElement("the reactions", (), self._layout.model.where)
         slow = self.reactions["extent"][terms["reaction"]] == NONE
         rates = self.reactions["rate"][terms["reaction"]]
         if not slow.all():

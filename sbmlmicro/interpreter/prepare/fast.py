@@ -10,14 +10,14 @@ from sbmlmicro.base.errors import Location, UnsupportedError
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.interpreter.prepare.helpers import SLOW_AMOUNT
 from sbmlmicro.interpreter.prepare.instances import Instances, Phase, Role
-from sbmlmicro.interpreter.prepare.layout import NONE, ONE_SLOT, Ints, Layout
-from sbmlmicro.interpreter.prepare.rows import Rows, Source
+from sbmlmicro.interpreter.prepare.layout import NONE, ONE_SLOT, Ints, SlotLayout
+from sbmlmicro.interpreter.prepare.rows import CellRows, SourceElement
 
 _MOST_ENTRIES = 10**7  # of the matrix whose independent columns are sought
 
 
 def add_fast_reactions(
-    instances: Instances, reactions: Rows, terms: Rows, amount: Ints, store: Ints
+    instances: Instances, reactions: CellRows, terms: CellRows, amount: Ints, store: Ints
 ) -> None:
     """Points `store` at the slow amounts."""
     layout, sums = instances.layout, instances.formulas.sums
@@ -25,7 +25,7 @@ def add_fast_reactions(
     reaction, species, coefficient = (
         terms[n][fast] for n in ("reaction", "species", "coefficient")
     )
-    source = Source("the fast reactions", (), reactions.source(reaction[0]).where)
+    source = SourceElement("the fast reactions", (), reactions.source(reaction[0]).where)
     moved = np.unique(species)
     store[moved], ones = layout.helper_slots(SLOW_AMOUNT)[moved], np.full(len(moved), ONE_SLOT)
     instances.define(source, *sums(store[moved], ones, amount[moved]), Phase.START)
@@ -43,7 +43,7 @@ def add_fast_reactions(
 
 
 def _basis(
-    layout: Layout, reaction: Ints, species: Ints, coefficient: Ints, where: Location
+    layout: SlotLayout, reaction: Ints, species: Ints, coefficient: Ints, where: Location
 ) -> tuple[Ints, Ints, Floats]:
     """Only a reaction that does what no others could do together has an extent. Each other one,
     such as its reverse, adds a share of its rate to theirs."""

@@ -35,7 +35,7 @@ from sbmlmicro.interpreter.prepare.layout import (
     TIME_SLOT,
     Cells,
     Ints,
-    Layout,
+    SlotLayout,
     Slots,
 )
 from sbmlmicro.interpreter.prepare.rows import NO_ROWS, counting_up
@@ -73,7 +73,7 @@ class Drawing:
 
 
 class Formulas:
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: SlotLayout) -> None:
         self.layout = layout
         self.shapes: dict[Shape, int] = {SLOT_ALONE: 0}
         self._blocks: list[Ints] = []
@@ -192,7 +192,7 @@ def _replaced(node: Expr, old: Expr, new: Expr) -> Expr:
 
 
 class _Blanks:
-    def __init__(self, layout: Layout, cells: Cells) -> None:
+    def __init__(self, layout: SlotLayout, cells: Cells) -> None:
         self.layout = layout
         self.cells = cells
         self.slots: list[Slots] = []

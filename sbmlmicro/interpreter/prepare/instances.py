@@ -10,10 +10,10 @@ from sbmlmicro.interpreter.prepare.conditions import negation, split_guard
 from sbmlmicro.interpreter.prepare.csymbols import RECALL
 from sbmlmicro.interpreter.prepare.formulas import Drawing, Formulas
 from sbmlmicro.interpreter.prepare.helpers import RATE, helper_id
-from sbmlmicro.interpreter.prepare.layout import NONE, ZERO_SLOT, Cells, Ints, Layout, Mask
+from sbmlmicro.interpreter.prepare.layout import NONE, ZERO_SLOT, Cells, Ints, Mask, SlotLayout
 from sbmlmicro.interpreter.prepare.pulses import Pulses
-from sbmlmicro.interpreter.prepare.rows import Rows, Source
-from sbmlmicro.interpreter.prepare.timing import Course, Timing
+from sbmlmicro.interpreter.prepare.rows import CellRows, SourceElement
+from sbmlmicro.interpreter.prepare.timing import Timing, Variation
 from sbmlmicro.interpreter.prepare.watches import WAVES, curves, watches
 from sbmlmicro.interpreter.request import Request
 from sbmlmicro.sbml.elements import Assignment, Constraint, Event, cell_count, referenced_id
@@ -39,21 +39,21 @@ class Role(IntEnum):
 
 
 class Instances:
-    def __init__(self, layout: Layout, request: Request) -> None:
+    def __init__(self, layout: SlotLayout, request: Request) -> None:
         model = layout.model
         self.layout = layout
         self.formulas = Formulas(layout)
         self.timing = Timing(model, request.stochastic)
         self._pulses = Pulses(model, self.timing, request)
         self._keys = request.draw_keys
-        self.definitions = Rows()  # formula, target, phase, role
+        self.definitions = CellRows()  # formula, target, phase, role
         # Triggers, then constraints: formula, guard, guard_value, initially. Row e is event e's.
-        self.conditions = Rows()
-        self.events = Rows()  # delay, priority, persistent, early, position
-        self.assignments = Rows()  # formula, target, event
-        self.watches = Rows()  # formula, course, and the owner: a condition or else a slot
-        self.curves = Rows()  # formula, is_wave, and the owner likewise
-        self.histories = Rows()  # value, lag, result: the slots of a `delay`
+        self.conditions = CellRows()
+        self.events = CellRows()  # delay, priority, persistent, early, position
+        self.assignments = CellRows()  # formula, target, event
+        self.watches = CellRows()  # formula, course, and the owner: a condition or else a slot
+        self.curves = CellRows()  # formula, is_wave, and the owner likewise
+        self.histories = CellRows()  # value, lag, result: the slots of a `delay`
         position = 0
         for number, item in enumerate(model.initial_assignments):
             self._add_initial(number, item, position)
@@ -69,7 +69,7 @@ class Instances:
 
     def define(
         self,
-        source: Source,
+        source: SourceElement,
         targets: ArrayLike,
         formulas: Ints,
         phase: Phase,
@@ -108,7 +108,7 @@ class Instances:
         cells = self.layout.cells(item.axes, item.where)
         position = first_position + np.arange(cells.count)
         drawing = Drawing("initial", position, 0, self._keys.get((number,)))
-        source = Source("the initial assignment", (), item.where)
+        source = SourceElement("the initial assignment", (), item.where)
         formulas = self.formulas.add(item.math, cells, item.where, drawing)
         self.define(source, self.layout.slots(item.target, cells), formulas, Phase.START)
 
@@ -117,7 +117,7 @@ class Instances:
         is_reaction = self.layout.model.symbols[target].kind == "reaction"
         label = "the rate rule" if target.endswith(helper_id("", RATE)) else "the rule"
         label = "the kinetic law" if is_reaction else label
-        source, slots = Source(label, (), item.where), self.layout.slots(item.target, cells)
+        source, slots = SourceElement(label, (), item.where), self.layout.slots(item.target, cells)
         self.define(source, slots, self.formulas.add(item.math, cells, item.where), Phase.ALWAYS)
         self.watch(item.math, cells, source, target in self.timing.feeding_conditions, slot=slots)
         if isinstance(item.math, Call) and item.math.op == RECALL:
@@ -127,7 +127,7 @@ class Instances:
     def _add_event(self, number: int, event: Event, first_position: int) -> None:
         cells = self.layout.cells(event.axes, event.where)
         label = f"event `{event.id or event.name}`" if event.id or event.name else "an event"
-        source = Source(label, event.axes, event.where)
+        source = SourceElement(label, event.axes, event.where)
         position = first_position + np.arange(cells.count)
         self._add_condition(event.trigger, cells, source, event.initial_value)
         formulas, targets = self._assignments(number, event, cells, position)
@@ -173,11 +173,13 @@ class Instances:
 
     def _add_constraint(self, constraint: Constraint) -> None:
         label = f"constraint `{constraint.id}`" if constraint.id else "a constraint"
-        source = Source(label, constraint.axes, constraint.where, constraint.message)
+        source = SourceElement(label, constraint.axes, constraint.where, constraint.message)
         cells = self.layout.cells(constraint.axes, constraint.where)
         self._add_condition(negation(constraint.math), cells, source, initially=False)
 
-    def _add_condition(self, math: Expr, cells: Cells, source: Source, initially: bool) -> None:
+    def _add_condition(
+        self, math: Expr, cells: Cells, source: SourceElement, initially: bool
+    ) -> None:
         guard, value, rest = split_guard(math, self.layout.model)
         rows = self.conditions.add(
             source,
@@ -193,13 +195,13 @@ class Instances:
         self,
         math: Expr,
         cells: Cells,
-        source: Source,
+        source: SourceElement,
         decides: bool,
         condition: ArrayLike = NONE,
         slot: ArrayLike = NONE,
     ) -> None:
         switches = watches(math, self.layout.model, self.timing, source.where, decides)
-        stops = ((Course.STRAIGHT, stop) for stop in self._pulses.stops(math, source.where))
+        stops = ((Variation.STRAIGHT, stop) for stop in self._pulses.stops(math, source.where))
         for course, watched in (*switches, *stops):
             formula = self.formulas.add(watched, cells, source.where)
             self.watches.add(

@@ -51,7 +51,7 @@ class Cells:
 ONE_CELL = Cells(1, {})
 
 
-class Layout:
+class SlotLayout:
     def __init__(self, model: SbmlModel) -> None:
         self.model = model
         self.constants = Constants(model)

@@ -32,7 +32,7 @@ from sbmlmicro.expr.tree import (
 )
 from sbmlmicro.interpreter.methods.sundials import LEAST_STEPS
 from sbmlmicro.interpreter.prepare.helpers import rounded, scalar_rules, with_rules_written_out
-from sbmlmicro.interpreter.prepare.timing import SAWTEETH, Course, Timing
+from sbmlmicro.interpreter.prepare.timing import SAWTEETH, Timing, Variation
 from sbmlmicro.interpreter.request import Request
 from sbmlmicro.sbml.elements import SbmlModel, referenced_id
 
@@ -87,7 +87,7 @@ class Pulses:
                 yield from self._sharp_parts(child)
 
     def _moves(self, node: Expr) -> bool:
-        return self._timing.course(node) is not Course.STEADY
+        return self._timing.course(node) is not Variation.STEADY
 
     def _has_time(self, node: Expr) -> bool:
         return any(
@@ -111,7 +111,7 @@ class Pulses:
 
     def _shapes(self, node: Expr) -> Iterator[_Shape]:
         """The largest parts that are functions of one position."""
-        if not (isinstance(node, Call) and self._timing.course(node) is Course.CURVED):
+        if not (isinstance(node, Call) and self._timing.course(node) is Variation.CURVED):
             return
         positions = set(self._positions(node))
         if len(positions) == 1 and not any(
@@ -130,12 +130,12 @@ class Pulses:
     def _positions(self, node: Expr) -> Iterator[tuple[Expr, bool]]:
         """Each part through which the node moves, without the factors that only stretch it."""
         course = self._timing.course(node)
-        if course is Course.STEADY:
+        if course is Variation.STEADY:
             return
         match node:
-            case Call("sin" | "cos", (phase,)) if self._timing.course(phase) is Course.STRAIGHT:
+            case Call("sin" | "cos", (phase,)) if self._timing.course(phase) is Variation.STRAIGHT:
                 yield phase, True
-            case Call(op) if course > Course.STRAIGHT or op in ("*", "/", "neg", "abs"):
+            case Call(op) if course > Variation.STRAIGHT or op in ("*", "/", "neg", "abs"):
                 for child in children(node):
                     yield from self._positions(child)
             case _:
@@ -150,7 +150,7 @@ class Pulses:
         if not isinstance(node, Call):
             return None
         slopes = [slope for arg in node.args if (slope := self._slope(arg)) is not None]
-        if len(slopes) < len(node.args) or self._timing.course(node) is not Course.STRAIGHT:
+        if len(slopes) < len(node.args) or self._timing.course(node) is not Variation.STRAIGHT:
             return None
         if node.op in ("+", "-", "neg"):
             return Call(node.op, tuple(slopes))

@@ -15,7 +15,7 @@ NO_ROWS = np.empty(0, np.int64)
 
 
 @dataclass(frozen=True)
-class Source:
+class SourceElement:
     """The element that some rows came from."""
 
     label: str
@@ -24,16 +24,16 @@ class Source:
     message: str = ""
 
 
-class Rows:
+class CellRows:
     """Gathered an element at a time, in the order that the flattened file would have."""
 
     def __init__(self) -> None:
         self.count = 0
         self._parts: dict[str, list[Ints]] = defaultdict(list)
         self._starts: list[int] = []
-        self._sources: list[Source] = []
+        self._sources: list[SourceElement] = []
 
-    def add(self, source: Source, count: int, **columns: ArrayLike) -> Ints:
+    def add(self, source: SourceElement, count: int, **columns: ArrayLike) -> Ints:
         """The numbers of the new rows."""
         for name, values in columns.items():
             part = np.empty(count, np.int64)
@@ -49,7 +49,7 @@ class Rows:
             self._parts[name] = [np.concatenate([NO_ROWS, *self._parts[name]])]
         return self._parts[name][0]
 
-    def source(self, row: int, copy: int = 0) -> Source:
+    def source(self, row: int, copy: int = 0) -> SourceElement:
         """With the row's subscripts in its label."""
         position = bisect.bisect_right(self._starts, row) - 1
         source = self._sources[position]

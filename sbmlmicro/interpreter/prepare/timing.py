@@ -29,7 +29,7 @@ SAWTEETH = ("rem", "modulo")
 KINKS = ("abs", "min", "max")
 
 
-class Course(IntEnum):
+class Variation(IntEnum):
     STEADY = 0
     STRAIGHT = 1  # linear in time
     INTEGRATED = 2  # linear in what the solver integrates, so it follows them as closely
@@ -40,7 +40,7 @@ class Timing:
     """It judges whole symbols, so an array is taken to move as its liveliest cell does."""
 
     def __init__(self, model: SbmlModel, stochastic: bool) -> None:
-        self._course = dict.fromkeys(_integrated(model, stochastic), Course.INTEGRATED)
+        self._course = dict.fromkeys(_integrated(model, stochastic), Variation.INTEGRATED)
         links = list(_links(model))
         users = defaultdict(list)
         for link in links:
@@ -75,13 +75,13 @@ class Timing:
 
     def _has_root(self, math: Expr, rooted: set[str]) -> bool:
         return any(
-            part.id in rooted if isinstance(part, Name) else self.course(part) > Course.STRAIGHT
+            part.id in rooted if isinstance(part, Name) else self.course(part) > Variation.STRAIGHT
             for part in walk(math)
         )
 
     @cached_property
     def _rooted(self) -> set[str]:
-        rooted = {name for name, course in self._course.items() if course > Course.STRAIGHT}
+        rooted = {name for name, course in self._course.items() if course > Variation.STRAIGHT}
         waiting = self._links[::-1]
         while waiting:
             target, math = waiting.pop()
@@ -90,24 +90,24 @@ class Timing:
                 waiting += self._users[target]
         return rooted
 
-    def course(self, node: Expr) -> Course:
+    def course(self, node: Expr) -> Variation:
         if isinstance(node, Name):
-            return self._course.get(node.id, Course.STEADY)
+            return self._course.get(node.id, Variation.STEADY)
         if node == TIME:
-            return Course.STRAIGHT
+            return Variation.STRAIGHT
         op, args = node.op if isinstance(node, Call) else "", children(node)
         if op in COMPARISONS or op in LOGIC or op in STAIRS:
-            return Course.STEADY
+            return Variation.STEADY
         courses = [self.course(arg) for arg in (args[1::2] + args[-1:] if op == "if" else args)]
-        worst = max(courses, default=Course.STEADY)
+        worst = max(courses, default=Variation.STEADY)
         is_linear = (
             op in ("+", "-", "neg", "if")
             or isinstance(node, Select | Vector)
             or (op == "*" and sum(map(bool, courses)) == 1)
             or (op in ("/", *SAWTEETH) and not courses[1])
-            or (op in KINKS and worst is Course.STRAIGHT)
+            or (op in KINKS and worst is Variation.STRAIGHT)
         )
-        return worst if is_linear or not worst else Course.CURVED
+        return worst if is_linear or not worst else Variation.CURVED
 
     def may_move(self, math: Expr) -> bool:
         """A call of a function might, since some files use time inside one."""

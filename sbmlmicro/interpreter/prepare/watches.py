@@ -13,7 +13,7 @@ from sbmlmicro.expr.operators import COMPARISONS, LOGIC
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import TIME, ZERO, Call, Expr, Name, call, walk
 from sbmlmicro.interpreter.prepare.csymbols import RECALL
-from sbmlmicro.interpreter.prepare.timing import KINKS, SAWTEETH, STAIRS, Course, Timing
+from sbmlmicro.interpreter.prepare.timing import KINKS, SAWTEETH, STAIRS, Timing, Variation
 from sbmlmicro.sbml.elements import SbmlModel
 
 TINY_GAP, _HUGE = 1e-150, 1e150
@@ -28,7 +28,7 @@ _SIDES = {
 
 
 class Watch(NamedTuple):
-    course: Course
+    course: Variation
     # If it is straight, a value that never comes back once it has changed. Otherwise a root
     # function that is never zero, so that a root is always a switch.
     math: Expr
@@ -43,10 +43,10 @@ def watches(
     calls = [node for node in walk(inline(math, model.functions, where)) if isinstance(node, Call)]
     for op, left, right in dict.fromkeys(pair for node in calls for pair in _compared(node)):
         course = max(timing.course(left), timing.course(right))
-        if course is Course.STRAIGHT:
+        if course is Variation.STRAIGHT:
             yield Watch(course, call("-", call(">", left, right), call("<", left, right)))
             if timing.switches_at_roots(left, right):
-                yield from (Watch(Course.INTEGRATED, _gap(left, right, a)) for a in _SIDES[op])
+                yield from (Watch(Variation.INTEGRATED, _gap(left, right, a)) for a in _SIDES[op])
         elif course and op in ("<", "<=", ">", ">="):
             yield Watch(course, _gap(left, right, *_SIDES[op]))
         elif course and op != _KINK and decides:
@@ -63,12 +63,12 @@ def watches(
         stair = {"rem": Call("quotient", node.args), "modulo": call("floor", position)}.get(
             node.op, node
         )
-        if timing.course(position) is Course.STRAIGHT:
-            yield Watch(Course.STRAIGHT, stair)
+        if timing.course(position) is Variation.STRAIGHT:
+            yield Watch(Variation.STRAIGHT, stair)
             if timing.switches_at_roots(position):
-                yield Watch(Course.CURVED, _wave(position, stair))
+                yield Watch(Variation.CURVED, _wave(position, stair))
         elif timing.course(position):
-            yield Watch(Course.CURVED, _wave(position, stair))
+            yield Watch(Variation.CURVED, _wave(position, stair))
 
 
 def curves(math: Expr, model: SbmlModel, timing: Timing, where: Location) -> Iterator[Call]:
@@ -78,12 +78,12 @@ def curves(math: Expr, model: SbmlModel, timing: Timing, where: Location) -> Ite
         return
     parts = list(walk(inline(math, model.functions, where)))
     leaves = (part for part in parts if isinstance(part, Name) or part == TIME)
-    if Course.STRAIGHT not in map(timing.course, leaves):
+    if Variation.STRAIGHT not in map(timing.course, leaves):
         return
     for node in dict.fromkeys(parts):
         if isinstance(node, Call) and node.op != RECALL:
-            inner = max(map(timing.course, node.args), default=Course.STEADY)
-            if inner is Course.STRAIGHT and timing.course(node) is Course.CURVED:
+            inner = max(map(timing.course, node.args), default=Variation.STEADY)
+            if inner is Variation.STRAIGHT and timing.course(node) is Variation.CURVED:
                 yield node
 
 

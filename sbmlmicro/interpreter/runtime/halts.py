@@ -12,7 +12,7 @@ from sbmlmicro.interpreter.methods.sundials import INACCURATE, STALLED
 from sbmlmicro.interpreter.prepare.layout import ONE_SLOT, TIME_SLOT
 from sbmlmicro.interpreter.runtime.state import Status
 from sbmlmicro.interpreter.runtime.workload import INSTANT
-from sbmlmicro.interpreter.tables.scheduler import Plan
+from sbmlmicro.interpreter.tables.scheduler import SchedulerPlan
 from sbmlmicro.jit.memory import Packed
 
 _MOST_VALUES_SHOWN = 12
@@ -58,7 +58,7 @@ class _Cause:
     hint: str = ""
 
 
-def halt(plan: Plan, state: Packed) -> Halt:
+def halt(plan: SchedulerPlan, state: Packed) -> Halt:
     status, values = Status(state.scalar("status")), state.arrays["values"]
     culprit, copy, repetition = map(state.scalar, ("culprit", "copy", "repetition"))
     explainer = _Explainer(plan, values, copy)
@@ -96,7 +96,7 @@ def halt(plan: Plan, state: Packed) -> Halt:
     return error
 
 
-def too_much_work(plan: Plan, state: Packed, end: float) -> SbmlmicroWarning:
+def too_much_work(plan: SchedulerPlan, state: Packed, end: float) -> SbmlmicroWarning:
     """Names the reaction that fires fastest, or else the event that fired last."""
     values, part, copy = state.arrays["values"], state.scalar("part"), state.scalar("copy")
     now, fired = values[TIME_SLOT], state.arrays["last_fired"]
@@ -120,7 +120,7 @@ def too_much_work(plan: Plan, state: Packed, end: float) -> SbmlmicroWarning:
 
 @dataclass(frozen=True)
 class _Explainer:
-    plan: Plan
+    plan: SchedulerPlan
     values: Floats
     copy: int
 

@@ -10,7 +10,7 @@ from sbmlmicro.base.errors import OptionError
 from sbmlmicro.expr.tree import Name
 from sbmlmicro.interpreter.prepare.helpers import all_math
 from sbmlmicro.interpreter.tables.records import Tables
-from sbmlmicro.interpreter.tables.scheduler import Plan, first_values
+from sbmlmicro.interpreter.tables.scheduler import SchedulerPlan, first_values
 from sbmlmicro.jit.memory import Packed
 from sbmlmicro.sbml.elements import SbmlModel, referenced_id
 from sbmlmicro.sbml.read.static import Constants
@@ -19,7 +19,7 @@ from sbmlmicro.sbml.read.static import Constants
 class Overrides:
     """A run reads its parameters from their slots, and works out what follows from them."""
 
-    def __init__(self, model: SbmlModel, plan: Plan, tables: Packed) -> None:
+    def __init__(self, model: SbmlModel, plan: SchedulerPlan, tables: Packed) -> None:
         self._model, self._plan, self._tables = model, plan, tables
 
     @cached_property

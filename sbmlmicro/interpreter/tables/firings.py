@@ -7,9 +7,9 @@ from typing import TypeAlias
 import numpy as np
 
 from sbmlmicro.interpreter.prepare.layout import NONE, Ints
-from sbmlmicro.interpreter.prepare.timing import Course
+from sbmlmicro.interpreter.prepare.timing import Variation
 from sbmlmicro.interpreter.tables.records import Firings, lists
-from sbmlmicro.interpreter.tables.scheduler import Plan
+from sbmlmicro.interpreter.tables.scheduler import SchedulerPlan
 from sbmlmicro.jit.memory import Packed
 
 BLOCK = 32  # reactions whose propensities are summed together
@@ -20,7 +20,7 @@ _MANY = 256  # rules
 Effect: TypeAlias = tuple[list[int], list[int], list[int]]
 
 
-def firing_tables(plan: Plan, reactions: Ints, part: Ints) -> Packed:
+def firing_tables(plan: SchedulerPlan, reactions: Ints, part: Ints) -> Packed:
     chemistry, count = plan.chemistry, len(reactions)
     terms, number = chemistry.terms, np.full(chemistry.reactions.count, NONE)
     number[reactions] = np.arange(count)
@@ -58,7 +58,7 @@ def firing_tables(plan: Plan, reactions: Ints, part: Ints) -> Packed:
 
 
 def _effects(
-    plan: Plan, blocks: dict[int, int], changed: list[list[int]], parts: list[int]
+    plan: SchedulerPlan, blocks: dict[int, int], changed: list[list[int]], parts: list[int]
 ) -> tuple[list[int], list[Effect]]:
     """Each reaction's number among the effects, and those. Where a total goes into every rate, a
     list for each reaction would grow with the square of their number, so those that reach much of
@@ -80,7 +80,7 @@ def _effects(
 class _Aftermath:
     """What has to be done once some amounts have changed."""
 
-    def __init__(self, plan: Plan, block_of_rate: dict[int, int]) -> None:
+    def __init__(self, plan: SchedulerPlan, block_of_rate: dict[int, int]) -> None:
         self._targets, self._block_of_rate = plan.rule_target.tolist(), block_of_rate
         self._rules: dict[int, set[int]] = defaultdict(set)
         self._conditions: dict[int, set[int]] = defaultdict(set)
@@ -94,7 +94,7 @@ class _Aftermath:
         for pairs in (plan.reads(conditions["formula"]), guards):
             for condition, slot in zip(*pairs, strict=True):
                 self._conditions[int(slot)].add(int(condition))
-        for slot in plan.reads(plan.watches(Course.STRAIGHT)[1])[1].tolist():
+        for slot in plan.reads(plan.watches(Variation.STRAIGHT)[1])[1].tolist():
             self._conditions[slot].add(NONE)  # the time of a crossing may have moved
 
     def reach(self, slot: int) -> int:

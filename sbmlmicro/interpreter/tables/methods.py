@@ -7,11 +7,11 @@ import numpy as np
 from sbmlmicro.expr.tree import Call, Number, walk
 from sbmlmicro.interpreter.prepare.layout import NONE, ONE_SLOT, Ints, Mask
 from sbmlmicro.interpreter.prepare.rows import NO_ROWS, marked
-from sbmlmicro.interpreter.prepare.timing import Course
+from sbmlmicro.interpreter.prepare.timing import Variation
 from sbmlmicro.interpreter.request import Request
 from sbmlmicro.interpreter.tables.firings import firing_tables
 from sbmlmicro.interpreter.tables.records import Flows, lists
-from sbmlmicro.interpreter.tables.scheduler import Plan
+from sbmlmicro.interpreter.tables.scheduler import SchedulerPlan
 from sbmlmicro.jit.memory import Packed
 
 
@@ -27,7 +27,7 @@ class Methods:
     behind_roots: Ints
 
 
-def plan_methods(plan: Plan, request: Request) -> Methods:
+def plan_methods(plan: SchedulerPlan, request: Request) -> Methods:
     found, chemistry, histories = plan.found, plan.chemistry, plan.instances.histories
     reactions = np.argsort(found.part_of_reaction, kind="stable") if request.stochastic else NO_ROWS
     part_of_reaction, rates = (
@@ -42,7 +42,7 @@ def plan_methods(plan: Plan, request: Request) -> Methods:
     volume = np.full(plan.slots, ONE_SLOT)
     has_amount = chemistry.volume != ONE_SLOT
     volume[chemistry.store[has_amount]] = chemistry.volume[has_amount]
-    root_parts, roots = plan.watches(Course.INTEGRATED, Course.CURVED)
+    root_parts, roots = plan.watches(Variation.INTEGRATED, Variation.CURVED)
     kept = plan.by_part(histories["result"], np.arange(histories.count))
     recalled, part_of_history = (histories[n][kept.arrays["items"]] for n in ("value", "result"))
     part_of_history = found.part_of_slot[part_of_history]
@@ -109,10 +109,10 @@ def plan_methods(plan: Plan, request: Request) -> Methods:
     )
 
 
-def _monitors(plan: Plan, recalled: Ints, rates: Ints) -> tuple[Ints, Ints]:
+def _monitors(plan: SchedulerPlan, recalled: Ints, rates: Ints) -> tuple[Ints, Ints]:
     """Parts and formulas: the curved watches, and the curves of time in them, in a history or in a
     rate. A wave in a rate needs none: the solver sees it for as long as it matters."""
-    parts, monitors = plan.watches(Course.CURVED)
+    parts, monitors = plan.watches(Variation.CURVED)
     watches, curves = plan.instances.watches, plan.instances.curves
     if not curves.count:
         return parts, monitors
@@ -131,7 +131,7 @@ def _monitors(plan: Plan, recalled: Ints, rates: Ints) -> tuple[Ints, Ints]:
     )
 
 
-def _under_powers(plan: Plan, slots: Ints) -> Mask:
+def _under_powers(plan: SchedulerPlan, slots: Ints) -> Mask:
     """Whether each goes into a rule with a root, or with a power that may be one."""
     formulas, run = plan.instances.formulas, plan.found.run
     if not len(slots):
@@ -149,18 +149,18 @@ def _under_powers(plan: Plan, slots: Ints) -> Mask:
     return run.upstream(run.targets[powers], plan.slots)[slots]
 
 
-def _parts_with_moving_stoichiometry(plan: Plan) -> Ints:
+def _parts_with_moving_stoichiometry(plan: SchedulerPlan) -> Ints:
     terms = plan.chemistry.terms
     computed = terms["coefficient"] < plan.slots
     moving = terms["reaction"][computed][_moving(plan, terms["coefficient"][computed])]
     return plan.found.part_of_reaction[moving]
 
 
-def _moving(plan: Plan, slots: Ints) -> Mask:
+def _moving(plan: SchedulerPlan, slots: Ints) -> Mask:
     return plan.moving[slots] if len(slots) else np.zeros(0, bool)
 
 
-def _is_unread(plan: Plan, values: Ints, propensities: Ints) -> Mask:
+def _is_unread(plan: SchedulerPlan, values: Ints, propensities: Ints) -> Mask:
     """Whether the course of the run between instants does without each."""
     if not (len(values) and len(propensities)):
         return np.zeros(len(values), bool)
@@ -169,13 +169,13 @@ def _is_unread(plan: Plan, values: Ints, propensities: Ints) -> Mask:
     read = [
         *(propensities, chemistry.states["rate"], coefficients[coefficients < plan.slots]),
         *(plan.reads(instances.conditions["formula"])[1], instances.conditions["guard"]),
-        plan.reads(plan.watches(*Course)[1])[1],
+        plan.reads(plan.watches(*Variation)[1])[1],
         instances.histories["result"],
     ]
     return ~plan.found.run.upstream(np.concatenate(read), plan.slots)[values]
 
 
-def _moving_rules_behind(plan: Plan, slots: Ints) -> Packed:
+def _moving_rules_behind(plan: SchedulerPlan, slots: Ints) -> Packed:
     if not len(slots):
         return lists(plan.parts, NO_ROWS, NO_ROWS)
     return plan.rules_among(plan.found.run.upstream(slots, plan.slots) & plan.moving)

@@ -13,15 +13,15 @@ from sbmlmicro.interpreter.prepare.dependencies import Dependencies
 from sbmlmicro.interpreter.prepare.formulas import HEADER
 from sbmlmicro.interpreter.prepare.instances import Instances
 from sbmlmicro.interpreter.prepare.layout import NONE, ONE_SLOT, TIME_SLOT, ZERO_SLOT, Ints, Mask
-from sbmlmicro.interpreter.prepare.rows import NO_ROWS, Rows, marked
-from sbmlmicro.interpreter.prepare.timing import Course
+from sbmlmicro.interpreter.prepare.rows import NO_ROWS, CellRows, marked
+from sbmlmicro.interpreter.prepare.timing import Variation
 from sbmlmicro.interpreter.request import Request
 from sbmlmicro.interpreter.tables.affected_triggers import Guards, Writes, aftermath
 from sbmlmicro.interpreter.tables.records import Events, Rules, lists
 from sbmlmicro.jit.memory import Packed
 
 
-class Plan:
+class SchedulerPlan:
     """The analysis, with what the tables of every method share."""
 
     def __init__(self, instances: Instances, chemistry: Chemistry, found: Dependencies) -> None:
@@ -53,15 +53,15 @@ class Plan:
         pairs = np.unique((reader * keys + key)[self.found.changes[slot] | (slot == TIME_SLOT)])
         return lists(keys, pairs % keys, pairs // keys)
 
-    def watches(self, *courses: Course) -> tuple[Ints, Ints]:
+    def watches(self, *courses: Variation) -> tuple[Ints, Ints]:
         """The parts and formulas of the watches that matter to the run."""
         watches, found = self.instances.watches, self.found
         condition, slot = watches["condition"], watches["slot"]
         matters = (condition != NONE) | (found.drives & found.changes)[slot]
-        picked = matters & marked(np.array(courses), len(Course))[watches["course"]]
+        picked = matters & marked(np.array(courses), len(Variation))[watches["course"]]
         return self.parts_of(watches)[picked], watches["formula"][picked]
 
-    def parts_of(self, owned: Rows) -> Ints:
+    def parts_of(self, owned: CellRows) -> Ints:
         """Each row's owner is a condition or else a slot."""
         condition, found = owned["condition"], self.found
         of_condition = np.append(found.part_of_condition, 0)[condition]
@@ -92,7 +92,7 @@ class Plan:
         return False
 
 
-def rule_tables(plan: Plan, behind_rates: Ints, behind_roots: Ints) -> Packed:
+def rule_tables(plan: SchedulerPlan, behind_rates: Ints, behind_roots: Ints) -> Packed:
     part = plan.found.part_of_slot[plan.rule_target]
     return Packed(
         Rules,
@@ -102,11 +102,11 @@ def rule_tables(plan: Plan, behind_rates: Ints, behind_roots: Ints) -> Packed:
         all=lists(plan.parts, part, np.arange(len(part))),
         for_rates=plan.moving_rules_behind(behind_rates),
         for_roots=plan.moving_rules_behind(behind_roots),
-        for_crossings=plan.moving_rules_behind(plan.reads(plan.watches(Course.STRAIGHT)[1])[1]),
+        for_crossings=plan.moving_rules_behind(plan.reads(plan.watches(Variation.STRAIGHT)[1])[1]),
     )
 
 
-def event_tables(plan: Plan, rules: Packed, clocked: Packed) -> Packed:
+def event_tables(plan: SchedulerPlan, rules: Packed, clocked: Packed) -> Packed:
     """`clocked` has the columns that each slot is the clock of."""
     instances, found = plan.instances, plan.found
     events, conditions, assignments = instances.events, instances.conditions, instances.assignments
@@ -150,14 +150,14 @@ def event_tables(plan: Plan, rules: Packed, clocked: Packed) -> Packed:
     )
 
 
-def _constants(plan: Plan, formulas: Ints) -> Floats:
+def _constants(plan: SchedulerPlan, formulas: Ints) -> Floats:
     """The value of each formula that is a plain number, and NaN for the others."""
     tape = plan.instances.formulas.tape
     slots = np.where(tape[formulas] == 0, tape.take(formulas + HEADER, mode="clip"), TIME_SLOT)
     return plan.numbers_at(slots)
 
 
-def _dilutions(plan: Plan) -> dict[str, Any]:
+def _dilutions(plan: SchedulerPlan) -> dict[str, Any]:
     chemistry, assignments = plan.chemistry, plan.instances.assignments
     inside = defaultdict(list)
     for slot in np.flatnonzero(chemistry.integrated & (chemistry.volume != ONE_SLOT)).tolist():
@@ -173,14 +173,14 @@ def _dilutions(plan: Plan) -> dict[str, Any]:
     return {"diluted": diluted, "diluted_volume": chemistry.volume[species]}
 
 
-def first_values(plan: Plan, values: Floats) -> dict[str, Any]:
+def first_values(plan: SchedulerPlan, values: Floats) -> dict[str, Any]:
     """All in the tables that follows from the symbols' own values, which a run may override."""
     is_size = plan.layout.mask(lambda s: not s.constant or s.kind == "compartment")
     sizes = np.abs(values[: plan.slots][is_size])
     return {"starting_values": values, "typical_size": sizes[sizes > 0].min(initial=1)}
 
 
-def start_tables(plan: Plan) -> dict[str, Any]:
+def start_tables(plan: SchedulerPlan) -> dict[str, Any]:
     """The definitions of the start, then those of the run, which may move what they gave."""
     found, layout = plan.found, plan.layout
     is_new = ~marked(found.start.rows, plan.instances.definitions.count)[found.run.rows]
@@ -209,7 +209,7 @@ def start_tables(plan: Plan) -> dict[str, Any]:
     }
 
 
-def recording_tables(plan: Plan, request: Request, slots: Ints) -> dict[str, Any]:
+def recording_tables(plan: SchedulerPlan, request: Request, slots: Ints) -> dict[str, Any]:
     clocked = [plan.layout.slots_of(request.clocks[s]) for s in request.symbols if request.clocks]
     clocks = np.concatenate([NO_ROWS, *clocked])
     timed = NO_ROWS if request.clocks else np.arange(len(slots))

@@ -12,7 +12,7 @@ from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import Call, Draw, Expr, Name, Number, draws, walk
 from sbmlmicro.model.common.formulas import Formulas
 from sbmlmicro.model.common.parts import Definition
-from sbmlmicro.model.common.samples import Sample
+from sbmlmicro.model.common.samples import TypicalValues
 
 _IN_A_YEAR = {"year": 1, "quarter": 4, "month": 12, "week": 52.18, "day": 365.25, "hour": 8766}
 
@@ -87,7 +87,7 @@ def far_from_values(
 ) -> Iterator[SbmlmicroWarning]:
     """Parameters whose distribution is not about their value, in a model of either kind."""
     known: dict[Expr, float] = {Name(name): value for name, value in parameters.items()}
-    sample = Sample(_DRAWS, known, {}, formulas)
+    sample = TypicalValues(_DRAWS, known, {}, formulas)
     for each in distributions:
         drawn = sample.values(each.value)
         if drawn is None or (drawn := drawn[np.isfinite(drawn)]).size < _DRAWS / 4:
@@ -112,7 +112,7 @@ def _is_outside(value: float, drawn: Floats) -> bool:
     return bool(value < low - abs(low) / 100 or value > high + abs(high) / 100)
 
 
-def _is_mistaken_for_mean(value: float, node: Expr, drawn: Floats, sample: Sample) -> bool:
+def _is_mistaken_for_mean(value: float, node: Expr, drawn: Floats, sample: TypicalValues) -> bool:
     """The value stands as the first argument, which is not the mean of these distributions."""
     if not (isinstance(node, Draw) and node.distribution in _FROM_MEAN_AND_SD and value > 0):
         return False

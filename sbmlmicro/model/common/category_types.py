@@ -13,7 +13,7 @@ Labels: TypeAlias = tuple[str, ...]  # that a value may have. A number has none
 _Arguments: TypeAlias = Mapping[str, Labels]
 
 
-class Kinds:
+class CategoryTypes:
     """Tells which categories an expression may give. Raises where they are mixed with numbers."""
 
     def __init__(self, categories: Mapping[str, Labels], formulas: Formulas) -> None:

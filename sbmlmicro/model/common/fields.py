@@ -37,7 +37,7 @@ class Faults:
 
 
 @dataclass(frozen=True)
-class Reader:
+class ExpressionReader:
     """For the parts of the file that refer to the model's names."""
 
     vocabulary: Vocabulary

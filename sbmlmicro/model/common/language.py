@@ -46,7 +46,7 @@ from sbmlmicro.model.common.built_ins import (
     STEPS,
     StepLength,
 )
-from sbmlmicro.model.common.category_types import Kinds, Labels
+from sbmlmicro.model.common.category_types import CategoryTypes, Labels
 from sbmlmicro.model.common.formulas import Formulas, parts_used, written_out
 
 # A user's name wins over any of these, and `index()` still reaches the built-in.
@@ -108,8 +108,8 @@ class Vocabulary:
     step_length: float | None = None  # a flow model has none
 
     @property
-    def kinds(self) -> Kinds:
-        return Kinds(self.categories, self.formulas)
+    def kinds(self) -> CategoryTypes:
+        return CategoryTypes(self.categories, self.formulas)
 
     def within(self, arguments: Collection[str]) -> "Vocabulary":
         return replace(self, arguments=arguments)

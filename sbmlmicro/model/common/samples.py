@@ -26,7 +26,7 @@ class UnknownValueError(Exception):
     """The value cannot be known before the run."""
 
 
-class Sample:
+class TypicalValues:
     """Evaluates expressions for `size` people, or for so many draws of the parameters.
 
     A name has a value in `known`, or an expression in `defined`. Anything else is unknown.

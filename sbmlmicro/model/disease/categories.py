@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from sbmlmicro.base.errors import InputError, SimulationError
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.tree import ZERO, Category, Name, call
-from sbmlmicro.model.common.category_types import Kinds
+from sbmlmicro.model.common.category_types import CategoryTypes
 from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.model.disease.definition import Model, Report
 from sbmlmicro.model.disease.traversal import change_rules, expressions
@@ -34,7 +34,7 @@ def category_faults(model: Model) -> Iterator[InputError]:
     if recipe := model.population.recipe:
         numbers += [(recipe.condition or ZERO, recipe.condition_where)]
         numbers += [(e or ZERO, t.where) for t in recipe.targets for e in (t.value, t.condition)]
-    kinds = Kinds(model.categories, model.formulas)
+    kinds = CategoryTypes(model.categories, model.formulas)
     for variable, node, where in [*assigned, *(("", *each) for each in numbers)]:
         try:
             kinds.require_fit(variable, node, where)

@@ -10,7 +10,7 @@ from sbmlmicro.base.files import PathLike
 from sbmlmicro.base.tables.read import TextTable
 from sbmlmicro.expr.tree import ZERO
 from sbmlmicro.model.common import fields
-from sbmlmicro.model.common.fields import Faults, Reader, text_or
+from sbmlmicro.model.common.fields import ExpressionReader, Faults, text_or
 from sbmlmicro.model.common.metadata import read_metadata
 from sbmlmicro.model.common.model_file import check_format, read_allow, read_notes, read_tree
 from sbmlmicro.model.common.names import check_names
@@ -92,7 +92,9 @@ def disease_model(root: Node, file: str, faults: Faults) -> Model:
     return model
 
 
-def _declarations(top: Mapping[str, Node], file: str, faults: Faults) -> tuple[Model, Reader]:
+def _declarations(
+    top: Mapping[str, Node], file: str, faults: Faults
+) -> tuple[Model, ExpressionReader]:
     """The model with all its names, and a reader for what refers to them."""
     states, process_names, subprocesses = read_states(top)
     variables = top["variables"].entries("`variables`")
@@ -127,7 +129,7 @@ def _declarations(top: Mapping[str, Node], file: str, faults: Faults) -> tuple[M
     counts = {each.name: len(each.parameters) for each in signatures}
     vocabulary = replace(vocabulary_of(model), signatures=counts)
     formulas = read_formulas(signatures, vocabulary, Path(file).parent, faults)
-    reader = Reader(replace(vocabulary, formulas=formulas), model.states, faults)
+    reader = ExpressionReader(replace(vocabulary, formulas=formulas), model.states, faults)
     quantities = read_quantities(parameters, variables, reader)
     return replace(
         model,
@@ -142,7 +144,7 @@ def _declarations(top: Mapping[str, Node], file: str, faults: Faults) -> tuple[M
     ), reader
 
 
-def _population(node: Node, model: Model, reader: Reader) -> Population:
+def _population(node: Node, model: Model, reader: ExpressionReader) -> Population:
     if is_recipe(node, reader):
         return read_recipe(node, reader)
     if isinstance(node.value, dict):

@@ -26,7 +26,7 @@ from sbmlmicro.expr.tree import (
 )
 from sbmlmicro.model.flows.colours import INDEX, position_of
 from sbmlmicro.model.flows.definition import Change, FlowModel, Index, Interaction
-from sbmlmicro.model.flows.resolve import Meaning, unbound
+from sbmlmicro.model.flows.resolve import ExpressionResolver, unbound
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class Bindings:
 
 
 def bindings_of(model: FlowModel, owner: Interaction | Change) -> Bindings:
-    meaning, scope = Meaning(model, owner.where), unbound(model, owner.indices)
+    meaning, scope = ExpressionResolver(model, owner.where), unbound(model, owner.indices)
     tests, rest = [], []
     for part in conjuncts(owner.guard) if owner.guard else ():
         if _is_of_colours(test := meaning.of(part, scope)):

@@ -28,7 +28,7 @@ from sbmlmicro.model.flows.dependencies import (
     whole_flow,
 )
 from sbmlmicro.model.flows.requirements import Demands
-from sbmlmicro.model.flows.resolve import Meaning, bound, unbound
+from sbmlmicro.model.flows.resolve import ExpressionResolver, bound, unbound
 from sbmlmicro.model.flows.scenarios import in_parameters, refuse_draws, values_under, with_scenario
 
 
@@ -108,7 +108,7 @@ def _check_distribution(each: Definition, model: FlowModel) -> None:
 
 
 def _check_array(array: Quantity, model: FlowModel) -> None:
-    meaning, is_species = Meaning(model, array.where), array.name in model.species
+    meaning, is_species = ExpressionResolver(model, array.where), array.name in model.species
     for value, scope in values_in(model, array):
         plain = meaning.of(value, scope)
         if not is_species:
@@ -118,7 +118,7 @@ def _check_array(array: Quantity, model: FlowModel) -> None:
 
 
 def _check_interaction(each: Interaction, model: FlowModel) -> None:
-    meaning, scope = Meaning(model, each.where), unbound(model, each.indices)
+    meaning, scope = ExpressionResolver(model, each.where), unbound(model, each.indices)
     edges = (*each.sources, *each.targets)
     for name in [n for edge in edges if (n := array_of(edge.species)) not in model.species][:1]:
         raise InputError(
@@ -147,9 +147,16 @@ def _check_change(change: Change, model: FlowModel) -> None:
         _check_fixed(model, change.every, change.where, "`every`", does)
     guards = [change.guard] if change.guard else []
     for part in (*guards, *(each.value for each in change.once)):
-        refuse_draws(Meaning(model, change.where).of(part, scope), "`when` or `once`", change.where)
+        refuse_draws(
+            ExpressionResolver(model, change.where).of(part, scope),
+            "`when` or `once`",
+            change.where,
+        )
     for rule in change.rules:
-        meaning, settable = Meaning(model, rule.where), [*model.species, *model.parameters]
+        meaning, settable = (
+            ExpressionResolver(model, rule.where),
+            [*model.species, *model.parameters],
+        )
         if (name := set_by(model, rule)[0]) not in settable:
             message = f"a change sets a species or a parameter, and `{name}` is neither"
             raise InputError(message, rule.where, did_you_mean(name, settable))
@@ -180,7 +187,9 @@ def _check_drawn_once(change: Change) -> None:
 
 
 def _check_outcome(outcome: Outcome, model: FlowModel) -> None:
-    refuse_draws(Meaning(model, outcome.where).of(outcome.value), "an outcome", outcome.where)
+    refuse_draws(
+        ExpressionResolver(model, outcome.where).of(outcome.value), "an outcome", outcome.where
+    )
     _check_fixed(
         model, outcome.discount, outcome.where, "`discount`", f"discounts `{outcome.name}`"
     )
@@ -213,7 +222,7 @@ def _check_ends(
     if not indices or all(each.circular for each in model.classes.values()):
         return
     stepping = ("next", "previous", *model.functions, *model.tables)
-    meaning = Meaning(model, where)
+    meaning = ExpressionResolver(model, where)
     parts = [
         p for p in parts if any(isinstance(n, Invoke) and n.function in stepping for n in walk(p))
     ]

@@ -13,7 +13,7 @@ from sbmlmicro.expr.tree import ONE, Call, Draw, Expr, Name, Number, Select, dra
 from sbmlmicro.model.flows.bindings import bindings_of
 from sbmlmicro.model.flows.definition import FlowModel, Interaction, cell_name
 from sbmlmicro.model.flows.dependencies import array_of, names_in, set_by, whole_flow
-from sbmlmicro.model.flows.resolve import Meaning, Scope, bound, value_of
+from sbmlmicro.model.flows.resolve import ExpressionResolver, Scope, bound, value_of
 from sbmlmicro.model.flows.scenarios import value_at
 
 Doubts = Iterator[tuple[str, Location, str]]  # each with its hint
@@ -105,7 +105,9 @@ class _Counts:
         return (bound(self._model, each.indices, cell) for cell in bindings_of(self._model, each))
 
     def _plain(self, node: Expr, scope: Scope) -> Expr:
-        return Meaning(self._model, Location(self._model.file), written_out=True).of(node, scope)
+        return ExpressionResolver(self._model, Location(self._model.file), written_out=True).of(
+            node, scope
+        )
 
     def _value(self, plain: Expr) -> float | None:
         if draws(plain) or not names_in(plain) <= self._fixed:

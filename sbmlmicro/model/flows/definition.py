@@ -47,7 +47,7 @@ class Quantity:
 
 
 @dataclass(frozen=True)
-class Function:
+class FlowFunction:
     """A formula with arguments, which may be colours."""
 
     name: str
@@ -57,7 +57,7 @@ class Function:
 
 
 @dataclass(frozen=True)
-class Table:
+class FlowTable:
     lookup: Lookup  # whose categories of colours are their positions
     classes: tuple[str, ...]  # of each argument, or "" where it is a number
 
@@ -129,8 +129,8 @@ class FlowModel:
     distributions: tuple[Definition, ...] = ()  # of parameters, for analyses
     species: Mapping[str, Quantity] = field(default_factory=dict)
     formulas: Mapping[str, Quantity] = field(default_factory=dict)
-    functions: Mapping[str, Function] = field(default_factory=dict)
-    tables: Mapping[str, Table] = field(default_factory=dict)
+    functions: Mapping[str, FlowFunction] = field(default_factory=dict)
+    tables: Mapping[str, FlowTable] = field(default_factory=dict)
     interactions: Mapping[str, Interaction] = field(default_factory=dict)
     changes: tuple[Change, ...] = ()
     outcomes: tuple[Outcome, ...] = ()  # `once` is always 0: a change has its own

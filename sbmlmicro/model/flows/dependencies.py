@@ -7,7 +7,7 @@ from sbmlmicro.base.errors import InputError
 from sbmlmicro.expr.tree import TIME, Call, Expr, Invoke, Name, Select, call, children, joined, walk
 from sbmlmicro.model.flows.colours import INDEX
 from sbmlmicro.model.flows.definition import FlowModel, Interaction, Quantity, Setting, cell_name
-from sbmlmicro.model.flows.resolve import Meaning, Scope, bound, unbound, value_of
+from sbmlmicro.model.flows.resolve import ExpressionResolver, Scope, bound, unbound, value_of
 
 CLOCK = "the time"  # among the names that something uses
 
@@ -83,11 +83,11 @@ def uses(model: FlowModel) -> dict[str, set[str]]:
     """For each formula, each interaction and each species' initial amount."""
     found = {}
     for name, array in (*model.species.items(), *model.formulas.items()):
-        meaning = Meaning(model, array.where)
+        meaning = ExpressionResolver(model, array.where)
         parts = (names_in(meaning.of(*each)) for each in values_in(model, array))
         found[name] = set().union(*parts)
     for name, each in model.interactions.items():
-        meaning, scope = Meaning(model, each.where), unbound(model, each.indices)
+        meaning, scope = ExpressionResolver(model, each.where), unbound(model, each.indices)
         found[name] = names_in(meaning.of(whole_flow(each, each.guard), scope))
     return found
 

@@ -20,7 +20,7 @@ from sbmlmicro.model.common.read_formulas import Signature, read_signatures
 from sbmlmicro.model.flows import arrays, processes
 from sbmlmicro.model.flows.arrays import expression
 from sbmlmicro.model.flows.checks import faults_under_scenarios
-from sbmlmicro.model.flows.definition import POINTS, FlowModel, Function, Quantity
+from sbmlmicro.model.flows.definition import POINTS, FlowFunction, FlowModel, Quantity
 from sbmlmicro.model.flows.notation import read_heading
 from sbmlmicro.model.flows.resolve import OF_COLOURS
 from sbmlmicro.model.flows.tables import read_table
@@ -164,5 +164,5 @@ def _with_functions(model: FlowModel, signatures: list[Signature], faults: Fault
                 tables[each.name] = read_table(each, model)
                 continue
             body = None if each.node.value is None else expression(each.node, "a formula")
-            functions[each.name] = Function(each.name, each.parameters, body, each.node.where)
+            functions[each.name] = FlowFunction(each.name, each.parameters, body, each.node.where)
     return replace(model, functions=functions, tables=tables)

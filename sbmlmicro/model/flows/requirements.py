@@ -11,7 +11,7 @@ from sbmlmicro.expr.tree import ONE, Draw, Expr, Invoke, Name, Number, Select, c
 from sbmlmicro.model.flows.bindings import bindings_of
 from sbmlmicro.model.flows.definition import FlowModel, Index, Interaction, cell_name
 from sbmlmicro.model.flows.dependencies import array_of, moving, names_in
-from sbmlmicro.model.flows.resolve import Meaning, bound, unbound, value_of
+from sbmlmicro.model.flows.resolve import ExpressionResolver, bound, unbound, value_of
 
 _TESTS: dict[str, Callable[[float], bool]] = {
     "finite and not negative": lambda value: 0 <= value < math.inf,
@@ -74,24 +74,26 @@ class Demands:
         for array in model.species.values():
             for cell in model.cells(array.indices):
                 scope = bound(model, array.indices, cell)
-                amount = Meaning(model, array.where).of(value_of(model, array, cell), scope)
+                amount = ExpressionResolver(model, array.where).of(
+                    value_of(model, array, cell), scope
+                )
                 what = f"the initial amount of `{cell_name(array.name, cell)}`"
                 yield _Demand(amount, what, _AMOUNT, array.where, is_initial=True)
         for each in model.interactions.values():
             yield from self._of_interaction(each)
         for change in model.changes:
-            meaning = Meaning(model, change.where)
+            meaning = ExpressionResolver(model, change.where)
             for time in change.at:
                 yield _Demand(meaning.of(time), "`at`", _AMOUNT, change.where)
             if change.every:
                 yield _Demand(meaning.of(change.every), "`every`", _INTERVAL, change.where)
         for outcome in model.outcomes:
-            rate = Meaning(model, outcome.where).of(outcome.discount)
+            rate = ExpressionResolver(model, outcome.where).of(outcome.discount)
             yield _Demand(rate, f"the `discount` of `{outcome.name}`", _DISCOUNT, outcome.where)
 
     def _of_interaction(self, each: Interaction) -> Iterator[_Demand]:
         model, bindings = self._model, bindings_of(self._model, each)
-        meaning, scope = Meaning(model, each.where), unbound(model, each.indices)
+        meaning, scope = ExpressionResolver(model, each.where), unbound(model, each.indices)
 
         def is_constant(node: Expr) -> bool:
             return self._moving.isdisjoint(names_in(meaning.of(node, scope)))
@@ -130,7 +132,9 @@ class Demands:
             model.colours_in(i.over)[at] for i, at in zip(array.indices, positions, strict=True)
         ]
         value, scope = value_of(model, array, cell), bound(model, array.indices, cell)
-        return self._definitions.setdefault(reference, Meaning(model, array.where).of(value, scope))
+        return self._definitions.setdefault(
+            reference, ExpressionResolver(model, array.where).of(value, scope)
+        )
 
 
 def _telling_cells(

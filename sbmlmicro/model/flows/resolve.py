@@ -37,7 +37,7 @@ from sbmlmicro.expr.tree import (
     map_children,
 )
 from sbmlmicro.model.flows.colours import Colour, compared, settled
-from sbmlmicro.model.flows.definition import FlowModel, Index, Quantity, Table
+from sbmlmicro.model.flows.definition import FlowModel, FlowTable, Index, Quantity
 from sbmlmicro.model.flows.sums import array_named, class_named, summed
 
 Scope: TypeAlias = Mapping[str, Colour | Expr]  # indices, or a function's arguments
@@ -74,7 +74,7 @@ def bound(model: FlowModel, indices: Sequence[Index], cell: Sequence[str]) -> di
 
 
 @dataclass
-class Meaning:
+class ExpressionResolver:
     """Reads the expressions of one place in the file."""
 
     model: FlowModel
@@ -275,7 +275,7 @@ class Meaning:
             )
         return found
 
-    def _look_up(self, name: str, table: Table, args: Sequence[Expr], scope: Scope) -> Expr:
+    def _look_up(self, name: str, table: FlowTable, args: Sequence[Expr], scope: Scope) -> Expr:
         self._count(name, args, len(table.classes))
         given: list[Colour | Expr] = []
         for arg, over in zip(args, table.classes, strict=True):
@@ -284,7 +284,7 @@ class Meaning:
         shared = self.share(name, given, self._in_branch) if self.share else None
         return shared or self.table_value(table, given)
 
-    def table_value(self, table: Table, given: Sequence[Colour | Expr]) -> Expr:
+    def table_value(self, table: FlowTable, given: Sequence[Colour | Expr]) -> Expr:
         numbers = tuple(each.subscript if isinstance(each, Colour) else each for each in given)
         known, before = {} if table.written_out is None else table.written_out, self._visits
         if numbers not in known:

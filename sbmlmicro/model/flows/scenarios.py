@@ -12,12 +12,12 @@ from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.model.common.scenarios import check_setting
 from sbmlmicro.model.flows.definition import Change, FlowModel, FlowScenario, Setting
 from sbmlmicro.model.flows.dependencies import names_in
-from sbmlmicro.model.flows.resolve import Meaning, Scope
+from sbmlmicro.model.flows.resolve import ExpressionResolver, Scope
 
 
 def in_parameters(model: FlowModel, node: Expr, where: Location, what: str) -> Expr:
     """With its formulas written out. Raises if it uses anything but parameters."""
-    plain = Meaning(model, where, written_out=True).of(node)
+    plain = ExpressionResolver(model, where, written_out=True).of(node)
     for name in sorted(names_in(plain) - model.parameters.keys())[:1]:
         shown = f"`{name}`" if name in model.declared else name
         raise InputError(
@@ -36,7 +36,7 @@ def known_value(model: FlowModel, node: Expr, where: Location, scope: Scope) -> 
     """At time 0, if the parameters alone decide it."""
     if isinstance(node, Number):
         return node.value
-    plain = Meaning(model, where).of(node, scope)
+    plain = ExpressionResolver(model, where).of(node, scope)
     if names_in(plain) - model.parameters.keys() or not _is_arithmetic(plain):
         return None
     return value_at(plain, model.parameters)

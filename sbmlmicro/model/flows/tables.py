@@ -10,10 +10,10 @@ from sbmlmicro.model.common.lookup import Dimension
 from sbmlmicro.model.common.nodes import Node, from_python
 from sbmlmicro.model.common.read_formulas import Signature, read_lookup
 from sbmlmicro.model.flows.arrays import expression
-from sbmlmicro.model.flows.definition import FlowModel, Table
+from sbmlmicro.model.flows.definition import FlowModel, FlowTable
 
 
-def read_table(signature: Signature, model: FlowModel) -> Table:
+def read_table(signature: Signature, model: FlowModel) -> FlowTable:
     """In `by`, a class's name stands for its colours as categories."""
     node = signature.node
     parts = node.entries("a table")
@@ -31,7 +31,7 @@ def read_table(signature: Signature, model: FlowModel) -> Table:
         node.fail(f"the values of `{lookup.name}` are colours, and must be numbers")
     classes = tuple(_class(d, named.get(d.name, ""), model, node) for d in lookup.dimensions)
     dimensions = tuple(replace(dimension, labels=()) for dimension in lookup.dimensions)
-    return Table(replace(lookup, dimensions=dimensions), classes)
+    return FlowTable(replace(lookup, dimensions=dimensions), classes)
 
 
 def _class(dimension: Dimension, named: str, model: FlowModel, node: Node) -> str:

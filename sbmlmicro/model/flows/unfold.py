@@ -11,12 +11,12 @@ from sbmlmicro.model.flows.colours import Colour
 from sbmlmicro.model.flows.definition import (
     Edge,
     FlowModel,
+    FlowTable,
     Interaction,
     Quantity,
-    Table,
     cell_name,
 )
-from sbmlmicro.model.flows.resolve import FLOW, Meaning, Scope, bound, value_of
+from sbmlmicro.model.flows.resolve import FLOW, ExpressionResolver, Scope, bound, value_of
 
 
 def unfolded(model: FlowModel) -> FlowModel:
@@ -67,7 +67,9 @@ class Unfolder:
         self.bindings = {name: bindings_of(model, i) for name, i in model.interactions.items()}
 
     def plain(self, node: Expr, scope: Scope, where: Location) -> Expr:
-        return rewrite(Meaning(self.model, where, share=_kept).of(node, scope), self._named)
+        return rewrite(
+            ExpressionResolver(self.model, where, share=_kept).of(node, scope), self._named
+        )
 
     def _named(self, node: Expr) -> Expr:
         model = self.model
@@ -113,10 +115,10 @@ class Unfolder:
             for edge in edges
         )
 
-    def table(self, table: Table) -> Table:
+    def table(self, table: FlowTable) -> FlowTable:
         lookup, own = table.lookup, {name: Name(name) for name in table.lookup.parameters}
         values = [self.plain(value, own, lookup.where) for value in lookup.values]
-        return Table(replace(lookup, values=tuple(values)), ("",) * len(table.classes))
+        return FlowTable(replace(lookup, values=tuple(values)), ("",) * len(table.classes))
 
 
 def _kept(table: str, given: Sequence[Colour | Expr], in_branch: bool) -> Expr:

@@ -24,9 +24,9 @@ from sbmlmicro.model.flows.definition import (
     ColourClass,
     FlowModel,
     FlowScenario,
+    FlowTable,
     Index,
     Interaction,
-    Table,
 )
 from sbmlmicro.model.flows.notation import edges_text, heading, indices_text
 
@@ -121,7 +121,7 @@ def _by_colour(model: FlowModel, indices: Sequence[Index], values: Sequence[Expr
     return inline_mapping(given) if is_short else given
 
 
-def _table(table: Table) -> object:
+def _table(table: FlowTable) -> object:
     content = table_content(table.lookup, list(map(_value, table.lookup.values)))
     pairs = zip(table.lookup.parameters, table.classes, strict=True)
     return content | {"by": content["by"] | {name: over for name, over in pairs if over}}

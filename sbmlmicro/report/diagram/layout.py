@@ -47,7 +47,7 @@ class Arrow:
 
 
 @dataclass(frozen=True)
-class Layout:
+class DiagramLayout:
     size: Point
     centres: Mapping[str, Point]
     routes: Sequence[Sequence[Point]]  # for each arrow, from its source
@@ -68,7 +68,7 @@ def turned(point: Point, down: bool) -> Point:
     return (point[1], point[0]) if down else point
 
 
-def arrange(boxes: Mapping[str, Box], arrows: Sequence[Arrow], down: bool) -> Layout:
+def arrange(boxes: Mapping[str, Box], arrows: Sequence[Arrow], down: bool) -> DiagramLayout:
     """A box with ports on one side has them for all the arrows on that side."""
     vertices, chains, labels = _vertices(boxes, arrows, down)
     ports = [(a.source_port, a.target_port)[:: -1 if a.is_backward else 1] for a in arrows]
@@ -93,7 +93,7 @@ def arrange(boxes: Mapping[str, Box], arrows: Sequence[Arrow], down: bool) -> La
         route = [(end, across) for span, across in zip(spans, track, strict=True) for end in span]
         route[0], route[-1] = edge(chain[0], track[0], 1), edge(chain[-1], track[-1], -1)
         routes.append([turned(p, down) for p in route[:: -1 if arrow.is_backward else 1]])
-    return Layout(
+    return DiagramLayout(
         turned((bands[-1][1], breadth), down),
         {name: turned(points[at], down) for at, name in enumerate(boxes)},
         routes,

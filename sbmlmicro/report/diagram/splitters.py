@@ -25,7 +25,7 @@ class Port:
 
 
 @dataclass(frozen=True)
-class Part:
+class Lane:
     piece: Piece
     ports: tuple[Port, ...] = ()
     spare: float = 0.0  # where the room for a splitter's own arrows begins, across the flow
@@ -49,8 +49,8 @@ def _frame(title: Piece, content: Point, ports: Sequence[Port], down: bool) -> _
 
 
 def splitter(
-    spelling: Spelling, state: str, lanes: Mapping[str, Part], ends: Mapping[bool, int], down: bool
-) -> Part:
+    spelling: Spelling, state: str, lanes: Mapping[str, Lane], ends: Mapping[bool, int], down: bool
+) -> Lane:
     """`ends` counts its own arrows, which need room beside its ports, by whether they are near."""
     frames = [
         _frame(shapes.words(name, 13, MUTED, True), turned(p.piece.size, down), p.ports, down)
@@ -80,4 +80,4 @@ def splitter(
             line = shapes.line([turned((at, ports[-1].across), down) for at in stops], down, False)
             drawn.append(symbols.explained(spelling, port.transitions, line))
         across += frame.size[1] + _PAD
-    return Part(Piece(*turned(box.size, down), markup(drawn)), tuple(ports), across)
+    return Lane(Piece(*turned(box.size, down), markup(drawn)), tuple(ports), across)

@@ -15,7 +15,7 @@ from sbmlmicro.report.diagram import shapes, symbols
 from sbmlmicro.report.diagram.layout import BETWEEN_ENDS, Arrow, Box, arrange, turned
 from sbmlmicro.report.diagram.ordering import against_the_flow
 from sbmlmicro.report.diagram.shapes import Piece
-from sbmlmicro.report.diagram.splitters import Part, Port, splitter
+from sbmlmicro.report.diagram.splitters import Lane, Port, splitter
 from sbmlmicro.report.markup import Markup, markup
 from sbmlmicro.report.spelling import Spelling
 
@@ -51,7 +51,7 @@ class _Drawing:
     spelling: Spelling
     down: bool
 
-    def process(self, process: Process, outside: Mapping[str, bool]) -> Part:
+    def process(self, process: Process, outside: Mapping[str, bool]) -> Lane:
         """`outside` says of each state further out whether the way to it is against the flow."""
         model = self.spelling.model
         ways = _ways(model, process)
@@ -62,7 +62,7 @@ class _Drawing:
         links, parts = [], {}
         if any(process.splitter in entered_with(model, t.target) for t in model.transitions):
             links.append(_Link(Arrow(_BEGINNING, process.states[0])))
-            parts[_BEGINNING] = Part(symbols.DOT)
+            parts[_BEGINNING] = Lane(symbols.DOT)
         for each in (each for state in process.states for each in model.exits(state)):
             label, way = symbols.transition_label(self.spelling, each), (each.source, each.target)
             links.append(_Link(Arrow(*way, label.size, way in backward), (each,), label))
@@ -82,7 +82,7 @@ class _Drawing:
             ]
         return self._placed(parts, _beside_ports(links, parts))
 
-    def _placed(self, parts: Mapping[str, Part], links: Sequence[_Link]) -> Part:
+    def _placed(self, parts: Mapping[str, Lane], links: Sequence[_Link]) -> Lane:
         events, arrows = self.spelling.model.events, [link.arrow for link in links]
         exits = {a.target: a.is_backward for a in arrows if a.target not in parts}
         boxes = {name: Box(part.piece.size, name in events) for name, part in parts.items()}
@@ -102,11 +102,11 @@ class _Drawing:
             )
             for target, is_backward in exits.items()
         ]
-        return Part(Piece(*layout.size, markup(drawn)), tuple(ports))
+        return Lane(Piece(*layout.size, markup(drawn)), tuple(ports))
 
     def _state(
         self, state: str, onward: Mapping[str, bool], ends: Mapping[bool, int], busiest: int
-    ) -> Part:
+    ) -> Lane:
         """`ends` counts its own arrows on its near side and on its far one."""
         if processes := inside(self.spelling.model, state):
             lanes = {process.name: self.process(process, onward) for process in processes}
@@ -116,7 +116,7 @@ class _Drawing:
             breadth = 22.0 * most
         else:  # boxes of one height look tidier
             breadth = max(14 + BETWEEN_ENDS * (min(3, busiest) - 1), 13.0 * most)
-        return Part(symbols.state_piece(self.spelling, state, turned((0, breadth), self.down)))
+        return Lane(symbols.state_piece(self.spelling, state, turned((0, breadth), self.down)))
 
 
 def _ways(model: Model, process: Process) -> list[tuple[str, str]]:
@@ -149,7 +149,7 @@ def _ends(links: Sequence[_Link], state: str, near: bool) -> list[int]:
     ]
 
 
-def _beside_ports(links: Sequence[_Link], parts: Mapping[str, Part]) -> list[_Link]:
+def _beside_ports(links: Sequence[_Link], parts: Mapping[str, Lane]) -> list[_Link]:
     """Where a splitter has ports, its other arrows take places beyond them."""
     placed = list(links)
     for state, part in parts.items():

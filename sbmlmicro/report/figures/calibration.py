@@ -6,12 +6,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from sbmlmicro.report.figures.panels import legend, literal, panels_over_time, style
-from sbmlmicro.report.html.fit import Series
+from sbmlmicro.report.html.fit import FitSeries
 
 _MOST_LABELS = 10
 
 
-def plot_fit(series: Sequence[Series], title: str, time_label: str) -> Figure:
+def plot_fit(series: Sequence[FitSeries], title: str, time_label: str) -> Figure:
     measures = list(dict.fromkeys(each.measure for each in series))
     groups = list(dict.fromkeys(each.group for each in series))
     columns = min(len(measures), 3)

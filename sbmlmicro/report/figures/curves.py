@@ -15,7 +15,7 @@ _MOST_LABELS = 20
 
 
 @dataclass(frozen=True)
-class Line:
+class FigureLine:
     label: str
     x: NDArray[np.float64]  # these two as [run, point]
     y: NDArray[np.float64]
@@ -30,7 +30,7 @@ class Scale:
     reverse: bool
 
 
-def plot_curves(title: str, lines: Sequence[Line], across: Scale, up: Scale) -> Figure:
+def plot_curves(title: str, lines: Sequence[FigureLine], across: Scale, up: Scale) -> Figure:
     figure = Figure(figsize=(7, 4.2), layout="constrained")
     panel, keys = figure.subplots(), []
     for position, line in enumerate(lines):

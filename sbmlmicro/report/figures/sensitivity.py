@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.report.figures.panels import chosen, literal, measures_of, strata, style
 from sbmlmicro.report.html.blocks import image, notice, switch
-from sbmlmicro.report.html.charts import Facet, Line, chart
+from sbmlmicro.report.html.charts import ChartLine, Facet, chart
 from sbmlmicro.report.html.results import by_columns, line_count
 from sbmlmicro.report.markup import Markup, markup
 from sbmlmicro.results.table import Table
@@ -109,7 +109,7 @@ def influence_view(table: Table, time_label: str) -> Markup:
     if _is_over_time(table):
         keys, count = ["measure", *by_columns(table), "parameter"], line_count(table)
         lines = (
-            Line(
+            ChartLine(
                 tuple(str(table[key][at]) for key in keys),
                 table["time"][at::count],
                 table["prcc"][at::count],

@@ -33,7 +33,7 @@ class Facet:
 
 
 @dataclass(frozen=True)
-class Line:
+class ChartLine:
     keys: tuple[str, ...]
     x: Floats
     y: Floats
@@ -42,7 +42,7 @@ class Line:
 
 def chart(
     facets: Sequence[Facet],
-    lines: Iterable[Line],
+    lines: Iterable[ChartLine],
     total: int,
     x_label: str,
     *,
@@ -82,7 +82,7 @@ def chart(
     )
 
 
-def _omissions(shown: Sequence[Line], total: int, points: int) -> Iterable[str]:
+def _omissions(shown: Sequence[ChartLine], total: int, points: int) -> Iterable[str]:
     if len(shown) < total:
         yield f"To keep this page small, it holds the first {len(shown):,} of {total:,} lines."
     if (longest := max(len(line.x) for line in shown)) > points:
@@ -95,7 +95,7 @@ def _omissions(shown: Sequence[Line], total: int, points: int) -> Iterable[str]:
         yield f"Infinite values leave gaps in the lines: there are {infinite:,}."
 
 
-def _packed(line: Line, points: int) -> dict[str, Any]:
+def _packed(line: ChartLine, points: int) -> dict[str, Any]:
     kept = kept_points(line.y, points)
     arrays = {"x": line.x, "y": line.y, **line.spread}
     useful = {n: v for n, v in arrays.items() if n in ("x", "y") or np.isfinite(v).any()}

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sbmlmicro.expr.evaluate import Floats
-from sbmlmicro.report.html.charts import Facet, Line, chart
+from sbmlmicro.report.html.charts import ChartLine, Facet, chart
 from sbmlmicro.report.markup import Markup
 
 
 @dataclass(frozen=True)
-class Series:
+class FitSeries:
     measure: str
     group: str  # its scenario, starting state and stratum, if there are any
     times: Floats
@@ -18,13 +18,13 @@ class Series:
     observed: Floats
 
 
-def fit_chart(series: Sequence[Series], time_label: str) -> Markup:
+def fit_chart(series: Sequence[FitSeries], time_label: str) -> Markup:
     has_groups, lines = any(each.group for each in series), []
     for each in series:
         keys = each.measure, *[each.group or "everyone"] * has_groups
         order = each.target_times.argsort(kind="stable")
-        lines.append(Line((*keys, "model"), each.times, each.fitted))
-        lines.append(Line((*keys, "targets"), each.target_times[order], each.observed[order]))
+        lines.append(ChartLine((*keys, "model"), each.times, each.fitted))
+        lines.append(ChartLine((*keys, "targets"), each.target_times[order], each.observed[order]))
     kinds = Facet("Show", marks={"model": "line", "targets": "circle"})
     facets = [Facet("Measure"), *[Facet("Group")] * has_groups, kinds]
     return chart(facets, lines, len(lines), time_label)

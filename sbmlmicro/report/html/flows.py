@@ -9,7 +9,7 @@ from sbmlmicro.base.numbers import counted, shortest
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import ZERO
 from sbmlmicro.model.flows.bindings import bindings_of
-from sbmlmicro.model.flows.definition import Change, FlowModel, Quantity, Table
+from sbmlmicro.model.flows.definition import Change, FlowModel, FlowTable, Quantity
 from sbmlmicro.model.flows.notation import edges_text, heading, indices_text
 from sbmlmicro.report.html.blocks import code, expression, listing, notice, paragraph
 from sbmlmicro.report.html.disease import about, allowed, diagram, lookup_table
@@ -148,7 +148,7 @@ def _definitions(model: FlowModel) -> Markup:
     )
 
 
-def _table(model: FlowModel, table: Table) -> Markup:
+def _table(model: FlowModel, table: FlowTable) -> Markup:
     lookup = table.lookup
     dimensions = tuple(
         replace(dimension, labels=model.colours_in(over)) if over else dimension

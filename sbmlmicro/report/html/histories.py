@@ -11,7 +11,7 @@ from sbmlmicro.model.disease.definition import Model, Process
 from sbmlmicro.report.diagram import shapes
 from sbmlmicro.report.diagram.shapes import MUTED, Piece
 from sbmlmicro.report.html.blocks import image, notice, paragraph, switch
-from sbmlmicro.report.html.charts import Facet, Line, chart
+from sbmlmicro.report.html.charts import ChartLine, Facet, chart
 from sbmlmicro.report.markup import Markup, markup, tag
 
 _MOST_PANELS = 9  # with more variables, one is shown at first
@@ -42,7 +42,7 @@ def histories_view(model: Model, lives: Mapping[int, Floats], time_label: str) -
     }
     times = np.arange(model.steps + 1.0)
     lines = (
-        Line((name, f"person {person}"), times[life[:, -1] != 0], life[life[:, -1] != 0, at])
+        ChartLine((name, f"person {person}"), times[life[:, -1] != 0], life[life[:, -1] != 0, at])
         for at, name in enumerate(model.variables, start=len(model.states))
         for person, life in lives.items()
     )

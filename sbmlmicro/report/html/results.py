@@ -6,7 +6,7 @@ import numpy as np
 
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.report.html.blocks import MOST_ROWS, paragraph, part, result_table
-from sbmlmicro.report.html.charts import Facet, Line, chart
+from sbmlmicro.report.html.charts import ChartLine, Facet, chart
 from sbmlmicro.report.markup import Markup, markup
 from sbmlmicro.results.table import Table
 from sbmlmicro.results.text import readable
@@ -20,11 +20,11 @@ def by_columns(summary: Table) -> list[str]:
     return titles[titles.index("time") + 1 : titles.index("measure")]
 
 
-def summary_lines(summary: Table, *more_keys: str, spread: bool = True) -> Iterator[Line]:
+def summary_lines(summary: Table, *more_keys: str, spread: bool = True) -> Iterator[ChartLine]:
     """Keyed by measure, then by each `by`. Every time has the same rows, in the same order."""
     keys, count = ["measure", *by_columns(summary)], line_count(summary)
     for at in range(count):
-        yield Line(
+        yield ChartLine(
             (*(str(summary[title][at]) for title in keys), *more_keys),
             summary["time"][at::count],
             summary["mean"][at::count],
@@ -90,7 +90,7 @@ def repetitions_view(course: Table, names: Mapping[str, str]) -> Markup:
     titles, points = _quantities(course, False), len(course) // runs
     shown = range(min(runs, TOGETHER))
     lines = (
-        Line(
+        ChartLine(
             (title, f"repetition {run}"),
             course["time"][:points],
             course[title].reshape(runs, -1)[run],
@@ -116,21 +116,21 @@ def _quantities(course: Table, has_statistics: bool) -> list[str]:
 
 def _course_line(
     course: Table, title: str, has_statistics: bool, rows: slice = slice(None)
-) -> Line:
+) -> ChartLine:
     runs = _runs(course)
     times = course["time"][: len(course) // runs][rows]
     if has_statistics:
         mean, sd = (course[f"{title}-{name}"][rows] for name in ("mean", "sd"))
-        return Line((title,), times, mean, {"sd": sd})
+        return ChartLine((title,), times, mean, {"sd": sd})
     return across_runs((title,), times, course[title].reshape(runs, -1)[:, rows])
 
 
-def across_runs(keys: tuple[str, ...], x: Floats, values: Floats) -> Line:
+def across_runs(keys: tuple[str, ...], x: Floats, values: Floats) -> ChartLine:
     """The mean of [run, point], with its spread."""
     if len(values) == 1:
-        return Line(keys, x, values[0])
+        return ChartLine(keys, x, values[0])
     with np.errstate(all="ignore"):
         low, high = values.min(axis=0), values.max(axis=0)
         sd = np.where(low == high, 0, values.std(axis=0, ddof=1))
         mean = np.where(low == high, low, values.mean(axis=0))
-    return Line(keys, x, mean, {"sd": sd, "min": low, "max": high})
+    return ChartLine(keys, x, mean, {"sd": sd, "min": low, "max": high})

@@ -19,7 +19,7 @@ def is_small(model: Model, repetitions: int) -> bool:
     return values <= _SMALL_REPETITION and values * repetitions <= _SMALL_RUN
 
 
-class Witness:
+class ExampleLives:
     """Sees a run's results, and keeps what it needs of the first repetition.
 
     Where the engine writes no histories, the few are simulated again. Their draws are the run's,

@@ -18,19 +18,19 @@ from sbmlmicro.sbml.document import Document
 from sbmlmicro.translate.from_sbml.outline import outline_of
 from sbmlmicro.translate.ids import ATTEMPT
 from sbmlmicro.translate.to_sbml.disease import to_sbml
-from sbmlmicro.translate.to_sbml.replay import Player, Recorder
+from sbmlmicro.translate.to_sbml.replay import DrawRecorder, Player
 
 
 def replayed(model: Model, seed: int) -> Document:
     """The first repetition of a run with this seed, as SBML that draws nothing."""
-    document = to_sbml(model, counter := Recorder(1)).document
+    document = to_sbml(model, counter := DrawRecorder(1)).document
     _check_size(model, len(counter.arrays))
     native = NativeEngine(model, seed)  # whose words for a fault are the better ones
     list(in_order(native.run, split(model.population.size, 1, native.blocks_in_a_task), 1))
     attempts = np.ones(model.steps + 1)
     if ATTEMPT in document.model().symbols:
         attempts += _record(document, model, seed, [ATTEMPT])[0].max(axis=0)
-    recorder = Recorder(int(attempts.max()))
+    recorder = DrawRecorder(int(attempts.max()))
     document = to_sbml(model, recorder).document
     _check_size(model, len(recorder.arrays))
     values = _record(document, model, seed, list(recorder.arrays.values()))

@@ -29,7 +29,7 @@ from sbmlmicro.results.table import Columns
 from sbmlmicro.results.writing import check_table_name
 from sbmlmicro.running.inputs import as_model
 from sbmlmicro.running.microsimulation.summaries import Engine, Watcher
-from sbmlmicro.running.options import Changes, Sampling
+from sbmlmicro.running.options import ModelChanges, Sampling
 from sbmlmicro.running.provenance import provenance, recorded_values
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ def _check_outputs(
 
 
 def _engine(
-    name: str, source: Model | Document, changes: Changes, sampling: Sampling, writes: bool
+    name: str, source: Model | Document, changes: ModelChanges, sampling: Sampling, writes: bool
 ) -> Engine:
     if name == "native":
         histories = Histories.WRITE if writes else Histories.IGNORE

@@ -25,7 +25,7 @@ from sbmlmicro.interpreter.request import DrawKey, Request
 from sbmlmicro.interpreter.runtime.halts import Halt
 from sbmlmicro.interpreter.simulator import Simulator
 from sbmlmicro.model.disease.definition import BLOCK, Population
-from sbmlmicro.running.options import Changes
+from sbmlmicro.running.options import ModelChanges
 from sbmlmicro.sbml.document import Document
 from sbmlmicro.sbml.elements import SbmlModel
 from sbmlmicro.translate.from_sbml.outline import Outline, outline_of
@@ -45,7 +45,7 @@ def draw_keys(outline: Outline) -> dict[tuple[int, ...], DrawKey]:
     return {site: DrawKey(*named) for site, named in outline.draws.items()}
 
 
-def changed_outline(document: Document, changes: Changes) -> Outline:
+def changed_outline(document: Document, changes: ModelChanges) -> Outline:
     """The file is not rewritten: only the values of its parameters can change."""
     outline, where = outline_of(document), Location(document.file)
     model, roster = outline.model, outline.roster

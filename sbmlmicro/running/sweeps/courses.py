@@ -17,7 +17,7 @@ from sbmlmicro.interpreter.request import Request
 from sbmlmicro.interpreter.simulator import Simulator
 from sbmlmicro.model.flows.definition import FlowModel
 from sbmlmicro.running.options import Sampling
-from sbmlmicro.running.sweeps.solver import Layout, Set
+from sbmlmicro.running.sweeps.solver import OutputAxes, Set
 from sbmlmicro.running.time_course.amounts import agree, finer, regrown, set_by_changes
 from sbmlmicro.running.time_course.flows import Translated, below_zero, warn_of_counts
 from sbmlmicro.running.time_course.methods import Method
@@ -26,14 +26,14 @@ _VALUES_IN_A_TASK = 2**17
 _TASKS_FOR_EACH_SLOT = 4
 
 
-class Course:
+class CompiledCourse:
     """Gives the layout's measures at its times, or with `at_the_end` at the last alone.
 
     A name that has several cells stands for their total.
     """
 
     def __init__(
-        self, model: FlowModel, method: Method, layout: Layout, at_the_end: bool = False
+        self, model: FlowModel, method: Method, layout: OutputAxes, at_the_end: bool = False
     ) -> None:
         flows = Translated(model)
         warn_of_counts(model, method)
@@ -114,14 +114,18 @@ class Course:
                 raise SimulationError(message, self._where, hint, code="bad-amount")
 
 
-class Job(NamedTuple):
+class CourseTask(NamedTuple):
     course: int  # its position
     values: Set
     repetitions: range
 
 
 def run_jobs(
-    courses: Sequence[Course], jobs: Iterator[Job], count: int, seed: int, sampling: Sampling
+    courses: Sequence[CompiledCourse],
+    jobs: Iterator[CourseTask],
+    count: int,
+    seed: int,
+    sampling: Sampling,
 ) -> Generator[Floats | SimulationError, None, None]:
     """For each of `count` jobs, its [repetition, time, measure] or what stopped it.
 
@@ -136,7 +140,7 @@ def run_jobs(
     even = -(-count * wanted // (_TASKS_FOR_EACH_SLOT * sampling.workers.slots))
     together = max(1, min(even, _VALUES_IN_A_TASK // largest.recorded))
 
-    def size(job: Job) -> int:
+    def size(job: CourseTask) -> int:
         return wanted if courses[job.course].is_random else 1
 
     ahead, behind = itertools.tee(jobs)
@@ -158,7 +162,7 @@ def run_jobs(
 
 
 def _attempt(
-    courses: Sequence[Course], seed: int, task: Job, stop: StopFlag
+    courses: Sequence[CompiledCourse], seed: int, task: CourseTask, stop: StopFlag
 ) -> Floats | SimulationError:
     try:
         return courses[task.course].run(task.values, seed, task.repetitions, stop)

@@ -35,8 +35,8 @@ from sbmlmicro.model.disease.write import correction_text, model_hash
 from sbmlmicro.running.microsimulation.generation import generated, warn_of_idle_changes
 from sbmlmicro.running.microsimulation.run import exact_summary, run_provenance, time_label
 from sbmlmicro.running.microsimulation.summaries import sweep
-from sbmlmicro.running.options import Changes, Sampling
-from sbmlmicro.running.sweeps.solver import Layout, Set, Solver
+from sbmlmicro.running.options import ModelChanges, Sampling
+from sbmlmicro.running.sweeps.solver import OutputAxes, Set, Solver
 from sbmlmicro.running.sweeps.subject import Subject
 
 ENGINES = ("native", "exact")
@@ -102,7 +102,7 @@ class DiseaseSolver:
         # Solving once also refuses a model that the solver cannot take, before any set is blamed.
         tally = (self._run.engine or exact_summary(self.model)).tally
         summary_shape(tally)
-        self.layout = Layout(
+        self.layout = OutputAxes(
             tally.times,
             tuple(by_titles(tally)),
             tuple(itertools.product(*tally.labels)),
@@ -117,7 +117,7 @@ class DiseaseSolver:
     def checked(self, values: Set) -> Set:
         """The model has been checked, and the engines check probabilities as they go."""
         model = self._own
-        Changes(values=values).check_names(model.parameters, model.columns)
+        ModelChanges(values=values).check_names(model.parameters, model.columns)
         check_values(values, model.bounds, model.where)
         if scenario := self._scenario:
             changed = values_under(scenario, model, {**model.parameters, **values}, self._kept)
@@ -209,7 +209,7 @@ class DiseaseSubject(Subject[Model]):
         return time_label(self.written)
 
     @property
-    def layout(self) -> Layout:
+    def layout(self) -> OutputAxes:
         return self._plain.layout
 
     @cached_property
@@ -217,7 +217,7 @@ class DiseaseSubject(Subject[Model]):
         return self._compiled("", "", None)
 
     def solver(
-        self, layout: Layout, scenario: str = "", start: str = "", seed: int | None = None
+        self, layout: OutputAxes, scenario: str = "", start: str = "", seed: int | None = None
     ) -> Solver:
         is_plain = not (scenario or start) and seed is None
         plain = self._plain if is_plain else self._compiled(scenario, start, seed)

@@ -18,10 +18,10 @@ from sbmlmicro.model.flows.dependencies import names_in
 from sbmlmicro.model.flows.requirements import Demands
 from sbmlmicro.model.flows.scenarios import in_parameters, values_under
 from sbmlmicro.model.flows.write import model_hash
-from sbmlmicro.running.options import Changes, Sampling
+from sbmlmicro.running.options import ModelChanges, Sampling
 from sbmlmicro.running.provenance import provenance, recorded_values
-from sbmlmicro.running.sweeps.courses import Course, Job, run_jobs
-from sbmlmicro.running.sweeps.solver import Layout, Precision, Set, Solver
+from sbmlmicro.running.sweeps.courses import CompiledCourse, CourseTask, run_jobs
+from sbmlmicro.running.sweeps.solver import OutputAxes, Precision, Set, Solver
 from sbmlmicro.running.sweeps.subject import Subject
 from sbmlmicro.running.time_course.flows import under_scenario
 from sbmlmicro.running.time_course.methods import Method
@@ -46,7 +46,7 @@ class Variant:
     def checked(self, values: Set) -> Set:
         """The values with which to run `model`."""
         model, scenario = self._own, self._scenario
-        Changes(values=values).check_names(model.parameters, model.columns)
+        ModelChanges(values=values).check_names(model.parameters, model.columns)
         check_values(values, model.bounds, model.where)
         if scenario:
             changed = values_under(scenario, model, {**model.parameters, **values}, self._kept)
@@ -63,8 +63,8 @@ class FlowSolver:
     """Gives the means of the repetitions. All sets share their draws."""
 
     variant: Variant
-    course: Course
-    layout: Layout
+    course: CompiledCourse
+    layout: OutputAxes
     seed: int
     setting: str  # all that decides the outputs, but for the seed
 
@@ -82,7 +82,7 @@ class FlowSolver:
     def solve(
         self, sets: Sequence[Set], sampling: Sampling
     ) -> Generator[Floats | SimulationError, None, None]:
-        jobs = (Job(0, values, range(sampling.repetitions)) for values in sets)
+        jobs = (CourseTask(0, values, range(sampling.repetitions)) for values in sets)
         with closing(run_jobs([self.course], jobs, len(sets), self.seed, sampling)) as found:
             for runs in found:
                 yield runs if isinstance(runs, SimulationError) else runs.mean(axis=0)[:, None]
@@ -91,7 +91,9 @@ class FlowSolver:
 @dataclass(frozen=True, kw_only=True)
 class FlowSubject(Subject[FlowModel]):
     method: Method
-    _solvers: dict[tuple[str | None, Layout], FlowSolver] = field(default_factory=dict, init=False)
+    _solvers: dict[tuple[str | None, OutputAxes], FlowSolver] = field(
+        default_factory=dict, init=False
+    )
 
     def __post_init__(self) -> None:
         warn_all(advice(self.own))
@@ -106,13 +108,13 @@ class FlowSubject(Subject[FlowModel]):
         return self.written.time_unit or "time"
 
     @cached_property
-    def layout(self) -> Layout:
+    def layout(self) -> OutputAxes:
         model = self.written
         times = tuple(evenly_spaced(0, model.end, model.points).tolist())
-        return Layout(times, (), ((),), model.columns, True, tuple(_other_measures(model)))
+        return OutputAxes(times, (), ((),), model.columns, True, tuple(_other_measures(model)))
 
     def solver(
-        self, layout: Layout, scenario: str = "", start: str = "", seed: int | None = None
+        self, layout: OutputAxes, scenario: str = "", start: str = "", seed: int | None = None
     ) -> Solver:
         name = scenario or self.changes.scenario
         if (name, layout) not in self._solvers:
@@ -120,14 +122,14 @@ class FlowSubject(Subject[FlowModel]):
         solver = self._solvers[name, layout]
         return solver if seed is None else replace(solver, seed=seed)
 
-    def _compiled(self, name: str | None, layout: Layout) -> FlowSolver:
+    def _compiled(self, name: str | None, layout: OutputAxes) -> FlowSolver:
         model, sampling = self.written, self.sampling
         if chosen := None if name is None else scenario_named(model, name):
             plain = [(d, in_parameters(model, d.value, d.where, "it")) for d in chosen.values]
             self.warn_of_overridden(chosen.name, ((d, names_in(node)) for d, node in plain))
         variant = Variant(model, chosen, self.kept)
         setting = repr((model_hash(variant.model), self.method, layout, sampling.repetitions))
-        course = Course(variant.model, self.method, layout)
+        course = CompiledCourse(variant.model, self.method, layout)
         return FlowSolver(variant, course, layout, sampling.seed, setting)
 
     def record(self, is_random: bool) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from sbmlmicro.base.errors import Location, OptionError, did_you_mean, listed
 from sbmlmicro.model.flows.definition import FlowModel
-from sbmlmicro.running.options import Changes, Sampling, names_in
+from sbmlmicro.running.options import ModelChanges, Sampling, names_in
 from sbmlmicro.running.sweeps.disease import DiseaseSubject
 from sbmlmicro.running.sweeps.solver import AnyModel
 from sbmlmicro.running.sweeps.subject import Subject
@@ -43,7 +43,7 @@ def split_methods(
 
 
 def subject_of(
-    model: AnyModel, how: Computing, sampling: Sampling, changes: Changes
+    model: AnyModel, how: Computing, sampling: Sampling, changes: ModelChanges
 ) -> Subject[AnyModel]:
     where = Location(model.file)
     if isinstance(model, FlowModel):

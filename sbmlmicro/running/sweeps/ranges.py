@@ -9,7 +9,7 @@ from sbmlmicro.base.numbers import shortest
 from sbmlmicro.model.common.bounds import bounds_problem
 from sbmlmicro.model.common.parts import Bounds
 from sbmlmicro.model.flows.definition import FlowModel
-from sbmlmicro.running.options import Changes, names_in, real
+from sbmlmicro.running.options import ModelChanges, names_in, real
 from sbmlmicro.running.sweeps.solver import AnyModel
 
 Range: TypeAlias = tuple[float, float]
@@ -54,7 +54,9 @@ def limits_of(ranges: Mapping[str, Range | None], model: AnyModel) -> dict[str, 
         if cells and name in model.formulas:
             hint = f"vary its cells, such as `{cells[0]}`, or a parameter that multiplies it"
             raise OptionError(f"`{name}` is not a single parameter", model.where(name), hint)
-    Changes(values=dict.fromkeys(ranges, math.nan)).check_names(model.parameters, model.columns)
+    ModelChanges(values=dict.fromkeys(ranges, math.nan)).check_names(
+        model.parameters, model.columns
+    )
     found = {}
     for name, ends in ranges.items():
         own = model.bounds.get(name, Bounds(where=model.where(name)))

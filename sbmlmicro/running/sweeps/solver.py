@@ -21,7 +21,7 @@ Set: TypeAlias = Mapping[str, float]  # of some parameters; the others keep thei
 
 
 @dataclass(frozen=True)
-class Layout:
+class OutputAxes:
     """The axes of the outputs of one set: [time, stratum, measure]."""
 
     times: tuple[float, ...]
@@ -59,7 +59,7 @@ class Layout:
         if measure in self.totals and time in self.without_totals:
             raise no_total(measure, time)
 
-    def covering(self, times: Iterable[float], measures: Iterable[str]) -> Layout:
+    def covering(self, times: Iterable[float], measures: Iterable[str]) -> OutputAxes:
         """One that has these, which must be on offer. It keeps its own times."""
         if not self.on_demand:
             reads_totals = not set(measures).isdisjoint(self.totals)
@@ -81,7 +81,7 @@ class Precision:
 
 class Solver(Protocol):
     @property
-    def layout(self) -> Layout: ...
+    def layout(self) -> OutputAxes: ...
 
     @property
     def key(self) -> str:

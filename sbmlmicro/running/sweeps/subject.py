@@ -7,8 +7,8 @@ from typing import Any, Generic, Self, TypeVar
 
 from sbmlmicro.base.errors import warn
 from sbmlmicro.model.common.parts import Definition
-from sbmlmicro.running.options import Changes, Sampling
-from sbmlmicro.running.sweeps.solver import AnyModel, Layout, Precision, Solver
+from sbmlmicro.running.options import ModelChanges, Sampling
+from sbmlmicro.running.sweeps.solver import AnyModel, OutputAxes, Precision, Solver
 
 M = TypeVar("M", bound=AnyModel, covariant=True)
 
@@ -20,7 +20,7 @@ class Subject(ABC, Generic[M]):
     own: M  # as it was given
     written: M  # with the options written into it
     sampling: Sampling
-    changes: Changes
+    changes: ModelChanges
     varied: tuple[str, ...] = ()
 
     def varying(self, names: Collection[str]) -> Self:
@@ -51,12 +51,12 @@ class Subject(ABC, Generic[M]):
 
     @property
     @abstractmethod
-    def layout(self) -> Layout:
+    def layout(self) -> OutputAxes:
         """What a run gives, unless it is asked for something else."""
 
     @abstractmethod
     def solver(
-        self, layout: Layout, scenario: str = "", start: str = "", seed: int | None = None
+        self, layout: OutputAxes, scenario: str = "", start: str = "", seed: int | None = None
     ) -> Solver:
         """`layout` is its own, or one that that is `covering`. Each other argument takes the place
         of the command's own. Everyone begins in `start`."""

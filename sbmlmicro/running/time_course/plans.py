@@ -30,7 +30,7 @@ _END = 100.0
 
 
 @dataclass(frozen=True)
-class Asked:
+class CourseOptions:
     start: float
     end: float | None
     points: int | None
@@ -43,7 +43,7 @@ class Asked:
 
 
 @dataclass(frozen=True)
-class Plan:
+class CoursePlan:
     source: Model | FlowModel | Document  # a model has the options written into it
     document: Document
     model: SbmlModel
@@ -53,7 +53,9 @@ class Plan:
     amounts: Amounts | None = None  # of a flow model
 
 
-def planned(source: Model | FlowModel | Document, asked: Asked, runs_kept: int) -> Plan:
+def planned(
+    source: Model | FlowModel | Document, asked: CourseOptions, runs_kept: int
+) -> CoursePlan:
     if isinstance(source, FlowModel):
         return _of_flows(source, asked, runs_kept)
     if asked.by_colour:
@@ -62,7 +64,7 @@ def planned(source: Model | FlowModel | Document, asked: Asked, runs_kept: int) 
         # Its own parameters are set as `run` sets them: checked, and before people are generated.
         own = {name: value for name, value in asked.values.items() if name in source.parameters}
         values = {name: value for name, value in asked.values.items() if name not in own}
-        source = options.Changes(values=own, scenario=asked.scenario).applied_to(source)
+        source = options.ModelChanges(values=own, scenario=asked.scenario).applied_to(source)
         document = exported(source)[0]
     elif asked.scenario is not None:
         message = "an SBML file that is run as it is has no scenarios"
@@ -77,10 +79,10 @@ def planned(source: Model | FlowModel | Document, asked: Asked, runs_kept: int) 
     selection = selected(model, asked.select, list(quantities), len(times) * runs_kept)
     keys = draw_keys(outline) if outline else {}
     request = replace(_request(selection, times), draw_keys=keys, quantities=quantities)
-    return Plan(source, document, model, selection, times, request)
+    return CoursePlan(source, document, model, selection, times, request)
 
 
-def _of_flows(source: FlowModel, asked: Asked, runs_kept: int) -> Plan:
+def _of_flows(source: FlowModel, asked: CourseOptions, runs_kept: int) -> CoursePlan:
     from sbmlmicro.running.time_course.amounts import Amounts
     from sbmlmicro.running.time_course.flows import Translated, changed_flows
 
@@ -95,14 +97,14 @@ def _of_flows(source: FlowModel, asked: Asked, runs_kept: int) -> Plan:
     checked(flows.sbml, selection, len(times) * runs_kept)
     amounts = Amounts(flows, selection, times)
     request = _request(amounts.recorded, times)
-    return Plan(flows.model, flows.document, flows.sbml, selection, times, request, amounts)
+    return CoursePlan(flows.model, flows.document, flows.sbml, selection, times, request, amounts)
 
 
 def _request(selection: list[Selected], times: Floats) -> Request:
     return Request(tuple(dict.fromkeys(item.symbol for item in selection)), tuple(times))
 
 
-def _times(asked: Asked, end: float, points: int | None) -> Floats:
+def _times(asked: CourseOptions, end: float, points: int | None) -> Floats:
     """`end` and `points` are the model's own. With no `points`, it has one for each step."""
     first = options.real(asked.start, "`start`")
     last = options.real(end if asked.end is None else asked.end, "`end`")

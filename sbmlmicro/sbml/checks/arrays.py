@@ -10,16 +10,16 @@ from sbmlmicro.sbml import schema
 from sbmlmicro.sbml.checks.assignments import check_overlaps
 from sbmlmicro.sbml.checks.math import MathRules, check_functions
 from sbmlmicro.sbml.namespaces import Element, in_comp, kind, package_of, split
-from sbmlmicro.sbml.problems import Findings, RuleError
-from sbmlmicro.sbml.read.scope import Scope
+from sbmlmicro.sbml.problems import ProblemList, RuleError
+from sbmlmicro.sbml.read.scope import ModelScope
 from sbmlmicro.sbml.read.source import Source
 from sbmlmicro.sbml.read.structure import ID, read_structure
 
 
-class Target(NamedTuple):
+class Referent(NamedTuple):
     """What an attribute names. `element` is None if there is no such thing."""
 
-    scope: Scope
+    scope: ModelScope
     space: str  # `id`, `port` or `metaid`
     name: str
     element: Element | None
@@ -28,11 +28,11 @@ class Target(NamedTuple):
 class CheckedDocument:
     """The scopes of a document's models. `check` reports every broken rule to `findings`."""
 
-    def __init__(self, source: Source, findings: Findings, values: Mapping[str, float]) -> None:
+    def __init__(self, source: Source, findings: ProblemList, values: Mapping[str, float]) -> None:
         self.source, self.findings = source, findings
         self.structure = read_structure(source, findings)
         self.scopes = [
-            Scope(source, self.structure, model, values if kind(model) == "model" else {})
+            ModelScope(source, self.structure, model, values if kind(model) == "model" else {})
             for model in schema.models(source.root)
         ]
 
@@ -65,7 +65,7 @@ class CheckedDocument:
     def _fault(self, rule: str, cause: str, element: Element, hint: str = "") -> None:
         self.findings.add(RuleError(rule, cause, self.source.where(element), hint))
 
-    def _check_dimensions(self, scope: Scope, owner: Element) -> None:
+    def _check_dimensions(self, scope: ModelScope, owner: Element) -> None:
         taken = {each.get("id") for each in owner.iter(scope.tag("localParameter"))}
         for dimension in reversed(self.structure.dimensions[owner]):
             self.findings.attempt(scope.axis, dimension)
@@ -75,7 +75,7 @@ class CheckedDocument:
                 taken.add(name)
         self.findings.attempt(scope.axes, owner)
 
-    def _check_references(self, scope: Scope, element: Element, rules: MathRules) -> None:
+    def _check_references(self, scope: ModelScope, element: Element, rules: MathRules) -> None:
         indexed = self.structure.indices.get(element, {})
         for attribute in dict.fromkeys([*schema.references(element), *indexed]):
             indices = indexed.get(attribute, ())
@@ -87,7 +87,7 @@ class CheckedDocument:
                 self.findings.attempt(rules.check, index, sizes[position] if sizes else None)
 
     def _sizes(
-        self, element: Element, attribute: str, indices: tuple[Element, ...], target: Target
+        self, element: Element, attribute: str, indices: tuple[Element, ...], target: Referent
     ) -> list[int] | None:
         """The sizes that the indices must keep within, if they match the target's axes."""
         name = target.name
@@ -113,7 +113,7 @@ class CheckedDocument:
         return [axis.size for axis in axes or ()]
 
     @cached_property
-    def metaids(self) -> dict[str, tuple[Scope, Element]]:
+    def metaids(self) -> dict[str, tuple[ModelScope, Element]]:
         return {
             metaid: (scope, element)
             for scope in self.scopes
@@ -121,7 +121,7 @@ class CheckedDocument:
             if (metaid := element.get("metaid", "").strip())
         }
 
-    def target(self, scope: Scope, element: Element, attribute: str) -> Target | None:
+    def target(self, scope: ModelScope, element: Element, attribute: str) -> Referent | None:
         """None if the attribute points into a model that this document does not hold."""
         if schema.points_into_submodel(element, attribute):
             if (inner := self._submodel_scope(scope, element)) is None:
@@ -130,12 +130,12 @@ class CheckedDocument:
         name, local = element.get(attribute, "").strip(), split(attribute)[1]
         if local.lower() == "metaidref":
             home, found = self.metaids.get(name, (scope, None))
-            return Target(home, "metaid", name, found)
+            return Referent(home, "metaid", name, found)
         if local == "portRef":
-            return Target(scope, "port", name, scope.ports.get(name))
-        return Target(scope, "id", name, scope.ids.get(name))
+            return Referent(scope, "port", name, scope.ports.get(name))
+        return Referent(scope, "id", name, scope.ids.get(name))
 
-    def _submodel_scope(self, scope: Scope, element: Element) -> Scope | None:
+    def _submodel_scope(self, scope: ModelScope, element: Element) -> ModelScope | None:
         """The model in which a deletion, a replacement or an sBaseRef looks for its target."""
         submodel = None
         if kind(element) == "deletion":
@@ -147,7 +147,7 @@ class CheckedDocument:
         wanted = None if submodel is None else submodel.get(in_comp("modelRef"))
         return next((each for each in self.scopes if schema.id_of(each.model) == wanted), None)
 
-    def _pointee(self, scope: Scope, element: Element, hops: int) -> Element | None:
+    def _pointee(self, scope: ModelScope, element: Element, hops: int) -> Element | None:
         """What a comp reference names, looking through ports."""
         keys = map(in_comp, ("idRef", "portRef", "metaIdRef"))
         attribute = next((key for key in keys if element.get(key) is not None), None)

@@ -14,8 +14,8 @@ from sbmlmicro.expr.tree import Expr, Name, Select, children
 from sbmlmicro.sbml import schema
 from sbmlmicro.sbml.elements import cell_count, shape
 from sbmlmicro.sbml.namespaces import Element, kind
-from sbmlmicro.sbml.problems import Findings, RuleError
-from sbmlmicro.sbml.read.scope import Scope
+from sbmlmicro.sbml.problems import ProblemList, RuleError
+from sbmlmicro.sbml.read.scope import ModelScope
 from sbmlmicro.sbml.read.static import Integers, cells_at, coordinates
 
 _Cell: TypeAlias = tuple[str, int]
@@ -29,7 +29,7 @@ class _Use(NamedTuple):
     subscripts: tuple[Expr, ...]
 
 
-def check_overlaps(scope: Scope, findings: Findings) -> None:
+def check_overlaps(scope: ModelScope, findings: ProblemList) -> None:
     """No cell is set twice. The subscripts must be known to be sound."""
     initial = _targets(scope, scope.listed("listOfInitialAssignments"))
     rules = _targets(scope, scope.listed("listOfRules"))
@@ -49,7 +49,7 @@ def check_overlaps(scope: Scope, findings: Findings) -> None:
             search.between(uses, ruled.get(id), "sbml-10306", "is set by a rule and by an event")
 
 
-def _targets(scope: Scope, elements: list[Element]) -> dict[str, list[_Use]]:
+def _targets(scope: ModelScope, elements: list[Element]) -> dict[str, list[_Use]]:
     found: dict[str, list[_Use]] = {}
     for element in elements:
         attribute = "symbol" if kind(element) == "initialAssignment" else "variable"
@@ -58,7 +58,7 @@ def _targets(scope: Scope, elements: list[Element]) -> dict[str, list[_Use]]:
     return found
 
 
-def _positions(scope: Scope, use: _Use) -> Integers:
+def _positions(scope: ModelScope, use: _Use) -> Integers:
     """The cell that each copy of the element uses."""
     axes = scope.axes(use.element)
     copies = np.arange(cell_count(axes))
@@ -68,14 +68,14 @@ def _positions(scope: Scope, use: _Use) -> Integers:
     return np.broadcast_to(scope.constants.position(use.subscripts, sizes, cells), copies.shape)
 
 
-def _shown(scope: Scope, id: str, position: int) -> str:
+def _shown(scope: ModelScope, id: str, position: int) -> str:
     subscripts = coordinates(shape(scope.axes(scope.ids[id])), np.array(position))
     return f"{id}[{', '.join(map(str, subscripts))}]" if subscripts else id
 
 
 class _Search(NamedTuple):
-    scope: Scope
-    findings: Findings
+    scope: ModelScope
+    findings: ProblemList
 
     def among(self, uses: list[_Use], rule: str, cause: str, event: Element | None = None) -> None:
         """Two copies of an event may set the same cell, so each copy is searched apart."""
@@ -114,7 +114,7 @@ class _Search(NamedTuple):
         self.findings.add(RuleError(rule, message, self.scope.source.where(use.element)))
 
 
-def check_cycles(scope: Scope, findings: Findings) -> None:
+def check_cycles(scope: ModelScope, findings: ProblemList) -> None:
     """No cell is defined, through assignments and reaction rates, by itself."""
     links = _on_cycles(list(_links(scope)))
     where = scope.source.where
@@ -140,7 +140,7 @@ def check_cycles(scope: Scope, findings: Findings) -> None:
         findings.add(RuleError("sbml-20906", cause, where(setters[cycle[0]])))
 
 
-def _links(scope: Scope) -> Iterator[tuple[_Use, _Use]]:
+def _links(scope: ModelScope) -> Iterator[tuple[_Use, _Use]]:
     """Each target, with each id that its math reads."""
     setters = [element for elements in scope.setters.values() for element in elements]
     targets = [use for uses in _targets(scope, setters).values() for use in uses]

@@ -10,15 +10,15 @@ from sbmlmicro.expr.tree import Call, Draw, Expr, Invoke, Name, Select, Vector, 
 from sbmlmicro.sbml.checks.subscripts import first_stray
 from sbmlmicro.sbml.elements import cell_count
 from sbmlmicro.sbml.namespaces import MATH, Element, kind, package_of
-from sbmlmicro.sbml.problems import Findings, RuleError
-from sbmlmicro.sbml.read.scope import Scope
+from sbmlmicro.sbml.problems import ProblemList, RuleError
+from sbmlmicro.sbml.read.scope import ModelScope
 from sbmlmicro.sbml.read.static import NotStaticError
 from sbmlmicro.sbml.read.structure import ID
 
 _VALUED = ("parameter", "compartment", "species", "reaction", "speciesReference")
 
 
-def check_functions(scope: Scope) -> None:
+def check_functions(scope: ModelScope) -> None:
     """No function calls itself, and none grows past the limits when its calls are written out."""
     bodies = {
         name: scope.math(element)
@@ -43,7 +43,7 @@ def check_functions(scope: Scope) -> None:
 
 
 class MathRules:
-    def __init__(self, scope: Scope, findings: Findings) -> None:
+    def __init__(self, scope: ModelScope, findings: ProblemList) -> None:
         self.scope = scope
         self.findings = findings
         self.ranks = {

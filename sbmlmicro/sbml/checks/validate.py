@@ -9,7 +9,7 @@ from sbmlmicro.sbml.checks.assignments import check_cycles
 from sbmlmicro.sbml.checks.core import core_problems
 from sbmlmicro.sbml.comp.external import with_arrayed_externals
 from sbmlmicro.sbml.namespaces import ARRAYS
-from sbmlmicro.sbml.problems import Findings, Problem, as_problem
+from sbmlmicro.sbml.problems import Problem, ProblemList, as_problem
 from sbmlmicro.sbml.read.load import Neighbour, beside, parse_sbml
 from sbmlmicro.sbml.read.quirks import mend
 from sbmlmicro.sbml.read.source import Source
@@ -29,7 +29,7 @@ def validate_bytes(data: bytes, file: str, neighbour: Neighbour | None = None) -
 def _problems(
     data: bytes, file: str, neighbour: Neighbour | None, path: Path | None
 ) -> list[Problem]:
-    findings = Findings(collecting=True)
+    findings = ProblemList(collecting=True)
     try:
         source = parse_sbml(data, file, neighbour)
         mended = [Problem("error", *quirk) for quirk in mend(source)]
@@ -48,7 +48,7 @@ def _problems(
     return sorted(unique, key=lambda p: (p.where.file != file, p.where.file, p.where.line or 0))
 
 
-def _check_arrays(source: Source, findings: Findings) -> None:
+def _check_arrays(source: Source, findings: ProblemList) -> None:
     if ARRAYS not in source.root.nsmap.values():
         read_structure(source, findings)
         return

@@ -21,7 +21,7 @@ from sbmlmicro.sbml.flatten import template
 from sbmlmicro.sbml.flatten.expand import Stencil
 from sbmlmicro.sbml.mathml import to_mathml
 from sbmlmicro.sbml.namespaces import Element, qualified, split
-from sbmlmicro.sbml.problems import Findings, RuleError
+from sbmlmicro.sbml.problems import ProblemList, RuleError
 from sbmlmicro.sbml.read.source import Source, parse_xml, start_lines
 from sbmlmicro.sbml.read.structure import arrays_elements
 
@@ -40,7 +40,7 @@ _PROBE = "fixed_in_arrays"
 def composed(source: Source, values: Mapping[str, float]) -> Source:
     """The flat model of a source that `gathered` gave, which is used up."""
     places = mark_places(source)
-    checked = CheckedDocument(source, Findings(), values)
+    checked = CheckedDocument(source, ProblemList(), values)
     checked.check()
     root, fixed = source.root, list[tuple[str, float]]()
     if arrays_elements(root):
@@ -85,7 +85,7 @@ def _without_arrays(checked: CheckedDocument) -> tuple[Element, list[tuple[str, 
 
 def _check_fixed(flat: Source, fixed: list[tuple[str, float]], values: Mapping[str, float]) -> None:
     """comp has renamed the probes' constants, so they show if one was replaced or set too late."""
-    scope = CheckedDocument(flat, Findings(), values).scopes[0]
+    scope = CheckedDocument(flat, ProblemList(), values).scopes[0]
     for probe in scope.listed("listOfConstraints"):
         _, is_probe, position = probe.get("metaid", "").partition(_PROBE)
         if not is_probe or (condition := scope.math(probe).expr) is None:

@@ -17,14 +17,14 @@ from lxml import etree
 from sbmlmicro.base.errors import SbmlError
 from sbmlmicro.expr.tree import Expr
 from sbmlmicro.sbml import edit, schema
-from sbmlmicro.sbml.checks.arrays import CheckedDocument, Target
+from sbmlmicro.sbml.checks.arrays import CheckedDocument, Referent
 from sbmlmicro.sbml.elements import Axes, cell_count, shape
 from sbmlmicro.sbml.flatten.names import FlatNames
 from sbmlmicro.sbml.flatten.template import Batch, Choice, Hole, Loop, Template
 from sbmlmicro.sbml.mathml import APPLY, CI, CN, SELECTOR, SEMANTICS, VECTOR, operands, token
 from sbmlmicro.sbml.namespaces import ARRAYS, MATH, MATHML, RDF, Element, kind, qualified, texts_at
-from sbmlmicro.sbml.read.mathml import Reader
-from sbmlmicro.sbml.read.scope import Scope
+from sbmlmicro.sbml.read.mathml import MathmlReader
+from sbmlmicro.sbml.read.scope import ModelScope
 from sbmlmicro.sbml.read.static import Integers
 from sbmlmicro.sbml.read.structure import DIMENSIONS, INDICES
 
@@ -43,7 +43,7 @@ class Stencil:
         self.marks: list[Hole | Loop | Choice | str] = []
         self.holes: dict[Hashable, str] = {}
         self.axes = {e: scope.axes(e) for scope in document.scopes for e in scope.elements}
-        self.names: dict[tuple[Scope | None, str], FlatNames] = {}
+        self.names: dict[tuple[ModelScope | None, str], FlatNames] = {}
         for scope in document.scopes:
             ports = {name: shape(self.axes[port]) for name, port in scope.ports.items()}
             self.names[scope, "id"] = FlatNames(scope.shapes())
@@ -56,7 +56,7 @@ class Stencil:
         shapes = {metaid: shape(self.axes[element]) for metaid, (_, element) in known}
         return FlatNames({metaid: () for metaid in others if metaid not in shapes} | shapes)
 
-    def names_in(self, scope: Scope, space: str) -> FlatNames:
+    def names_in(self, scope: ModelScope, space: str) -> FlatNames:
         return self.metaids if space == "metaid" else self.names[scope, space]
 
     def cut(self) -> Template:
@@ -90,7 +90,9 @@ class Stencil:
             self.holes[key] = self.mark(Hole(fill, width))
         return self.holes[key]
 
-    def cell_name(self, scope: Scope, target: Target, subscripts: tuple[Expr, ...] | None) -> str:
+    def cell_name(
+        self, scope: ModelScope, target: Referent, subscripts: tuple[Expr, ...] | None
+    ) -> str:
         """The hole for a cell of the target. Without subscripts, it is the copy itself."""
         assert target.element is not None
         names, name = self.names_in(target.scope, target.space), target.name
@@ -107,16 +109,16 @@ class Stencil:
 
         return self.hole((scope, target, subscripts), fill, len(name) + suffix_width(axes))
 
-    def attributes(self, scope: Scope, element: Element) -> dict[str, str]:
+    def attributes(self, scope: ModelScope, element: Element) -> dict[str, str]:
         """The marks for the element's own names, and for the cells that it refers to."""
         marks = {}
         if self.axes[element]:
             if (attribute := schema.id_attribute(element)) and kind(element) != "localParameter":
                 space = "port" if kind(element) == "port" else "id"
-                own = Target(scope, space, schema.id_of(element), element)
+                own = Referent(scope, space, schema.id_of(element), element)
                 marks[attribute] = self.cell_name(scope, own, None) if own.name else ""
             if metaid := element.get("metaid", "").strip():
-                own = Target(scope, "metaid", metaid, element)
+                own = Referent(scope, "metaid", metaid, element)
                 marks["metaid"] = self.cell_name(scope, own, None)
         for attribute in self.document.structure.indices.get(element, {}):
             if (target := self.document.target(scope, element, attribute)) is None:
@@ -134,7 +136,7 @@ class Stencil:
                 if (about := node.get(_ABOUT)) in (old, f"#{old}"):
                     node.set(_ABOUT, about.removesuffix(old) + marks["metaid"])
 
-    def mark_math(self, scope: Scope, owner: Element, math: Element) -> None:
+    def mark_math(self, scope: ModelScope, owner: Element, math: Element) -> None:
         loop_ids = {axis.id: axis.size for axis in self.axes[owner]}
         stack = [math]
         while stack:
@@ -155,13 +157,15 @@ class Stencil:
         return self.hole(name, lambda b: list(map(str, b.cells[name].tolist())), len(str(size)))
 
     def mark_selector(
-        self, scope: Scope, owner: Element, selector: Element, parts: list[Element]
+        self, scope: ModelScope, owner: Element, selector: Element, parts: list[Element]
     ) -> list[Element]:
         """Returns the math that stands in its place and has yet to be marked."""
         array = _unwrapped(parts[0])
-        subscripts = tuple(scope.without_locals(Reader().expression(p), owner) for p in parts[1:])
+        subscripts = tuple(
+            scope.without_locals(MathmlReader().expression(p), owner) for p in parts[1:]
+        )
         if array.tag == CI:
-            target = Target(scope, "id", token(array), scope.ids[token(array)])
+            target = Referent(scope, "id", token(array), scope.ids[token(array)])
             cell = etree.Element(CI)
             cell.attrib.update(array.items())
             cell.text = f" {self.cell_name(scope, target, subscripts)} "

@@ -18,7 +18,7 @@ from sbmlmicro.sbml.flatten.expand import Stencil, suffix_width
 from sbmlmicro.sbml.flatten.names import FlatNames
 from sbmlmicro.sbml.flatten.template import Batch, Hole, Loop, Template
 from sbmlmicro.sbml.namespaces import ARRAYS, kind
-from sbmlmicro.sbml.problems import Findings
+from sbmlmicro.sbml.problems import ProblemList
 from sbmlmicro.sbml.read.structure import arrays_elements, read_structure
 
 
@@ -32,7 +32,7 @@ def flatten(document: Document, stream: BinaryIO, map_stream: BinaryIO | None = 
     table: Template = ["name,array,subscripts,element,model\n"]
     where = Location(source.file)
     if arrays_elements(source.root):
-        checked = CheckedDocument(source, Findings(), {})
+        checked = CheckedDocument(source, ProblemList(), {})
         checked.check()
         stencil = Stencil(checked)
         flat = stencil.cut()
@@ -40,7 +40,7 @@ def flatten(document: Document, stream: BinaryIO, map_stream: BinaryIO | None = 
         largest = max(stencil.axes, key=lambda e: cell_count(stencil.axes[e]), default=source.root)
         where = source.where(largest)
     else:
-        read_structure(source, Findings())  # dimensions in the wrong namespace must not pass
+        read_structure(source, ProblemList())  # dimensions in the wrong namespace must not pass
         if ARRAYS in source.root.nsmap.values():
             source = source.copy()
             edit.undeclare(source.root, ARRAYS)

@@ -3,7 +3,7 @@
 from sbmlmicro.base.errors import did_you_mean
 from sbmlmicro.sbml.namespaces import kind, package, package_of, split
 from sbmlmicro.sbml.problems import RuleError
-from sbmlmicro.sbml.read.scope import Scope
+from sbmlmicro.sbml.read.scope import ModelScope
 
 _SYMBOLS = ("parameter", "compartment", "species")
 _ASSIGNMENTS = ("initialAssignment", "assignmentRule", "rateRule", "eventAssignment")
@@ -33,7 +33,7 @@ _CORE_CONTENT = {
 _MAY_HOLD = {parent: content.split() for parent, content in _CORE_CONTENT.items()}
 
 
-def check_content(scope: Scope) -> None:
+def check_content(scope: ModelScope) -> None:
     """What is misspelt or misplaced would otherwise be passed over without a word."""
     passed: set[tuple[str, str]] = set()
     for element in scope.elements[1:]:

@@ -7,7 +7,7 @@ from sbmlmicro.sbml import schema
 from sbmlmicro.sbml.elements import Feature
 from sbmlmicro.sbml.namespaces import Element, kind, package, split
 from sbmlmicro.sbml.read import distributions
-from sbmlmicro.sbml.read.scope import Scope
+from sbmlmicro.sbml.read.scope import ModelScope
 from sbmlmicro.sbml.read.source import Source
 
 # A port only offers an element to other models, and the rest is chemistry or bookkeeping.
@@ -20,7 +20,7 @@ _PURPOSES = {
 }
 
 
-def unknown_distributions(scope: Scope) -> Iterator[Feature]:
+def unknown_distributions(scope: ModelScope) -> Iterator[Feature]:
     for element in scope.listed("listOfFunctionDefinitions"):
         url, body = distributions.annotated_url(element), scope.math(element).expr
         unknown = url is not None and not distributions.annotated_distribution(url)

@@ -72,7 +72,7 @@ def draw_of(distribution: str, args: tuple[Expr, ...]) -> Draw | None:
 
 
 @dataclass(slots=True)
-class Reader:
+class MathmlReader:
     """Reads MathML, and notes what it used, which spares the checks a walk of their own."""
 
     locate: Callable[[Element], Location] = lambda _: NOWHERE

@@ -18,12 +18,12 @@ from sbmlmicro.sbml.elements import (
     referenced_id,
 )
 from sbmlmicro.sbml.namespaces import Element, kind, package_of, texts_at
-from sbmlmicro.sbml.problems import Findings, RuleError
+from sbmlmicro.sbml.problems import ProblemList, RuleError
 from sbmlmicro.sbml.read.content import check_content
 from sbmlmicro.sbml.read.features import packages_in_use, unknown_distributions
 from sbmlmicro.sbml.read.levels import as_level_3
 from sbmlmicro.sbml.read.reactions import Reactions, local_parameters, renamed, unshadowed
-from sbmlmicro.sbml.read.scope import SETTABLE, Scope
+from sbmlmicro.sbml.read.scope import SETTABLE, ModelScope
 from sbmlmicro.sbml.read.source import Source, without_collection
 from sbmlmicro.sbml.read.units import SubstanceUnits
 
@@ -48,7 +48,7 @@ def view(source: Source, values: Mapping[str, float]) -> SbmlModel:
         parts = [e for m in schema.models(source.root) for e in schema.descendants(source, m)]
         packages = list(packages_in_use(source, parts, carried=("comp",)))
         source = composed(source, values)
-    document = CheckedDocument(source, Findings(), values)
+    document = CheckedDocument(source, ProblemList(), values)
     if not document.scopes or kind(document.scopes[0].model) != "model":
         raise SbmlError("the document has no model", source.where(source.root))
     scope = document.scopes[0]
@@ -95,7 +95,7 @@ def view(source: Source, values: Mapping[str, float]) -> SbmlModel:
     )
 
 
-def _check_values(scope: Scope) -> None:
+def _check_values(scope: ModelScope) -> None:
     if not scope.values:
         return
     known = {id: each for id, each in scope.ids.items() if scope.is_core(each, *SETTABLE)}
@@ -116,7 +116,9 @@ def _check_values(scope: Scope) -> None:
             raise SbmlError(f"`{name}` cannot be set: an assignment rule gives its value", where)
 
 
-def _assignments(scope: Scope, elements: list[Element], outer: Axes = ()) -> tuple[Assignment, ...]:
+def _assignments(
+    scope: ModelScope, elements: list[Element], outer: Axes = ()
+) -> tuple[Assignment, ...]:
     found = []
     for element in elements:
         if kind(element) not in _TARGET_RULES or not (assignment := scope.assignment(element)):
@@ -138,7 +140,7 @@ def _assignments(scope: Scope, elements: list[Element], outer: Axes = ()) -> tup
     return tuple(found)
 
 
-def _event(scope: Scope, element: Element) -> Event:
+def _event(scope: ModelScope, element: Element) -> Event:
     parts = {child.tag: child for child in element}
     trigger, axes = parts.get(scope.tag("trigger")), scope.axes(element)
     return Event(
@@ -156,7 +158,7 @@ def _event(scope: Scope, element: Element) -> Event:
     )
 
 
-def _constraint(scope: Scope, element: Element) -> Constraint | None:
+def _constraint(scope: ModelScope, element: Element) -> Constraint | None:
     if (expr := scope.math(element).expr) is None:
         return None
     texts = texts_at(element, "*[local-name() = 'message']//text()")

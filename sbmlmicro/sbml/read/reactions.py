@@ -9,7 +9,7 @@ from sbmlmicro.sbml import schema
 from sbmlmicro.sbml.elements import Axes, Participant, Reaction, Reference, Symbol, referenced_id
 from sbmlmicro.sbml.namespaces import Element
 from sbmlmicro.sbml.problems import RuleError
-from sbmlmicro.sbml.read.scope import Scope
+from sbmlmicro.sbml.read.scope import ModelScope
 
 
 def unshadowed(outer: Axes, own: Axes) -> tuple[Axes, dict[str, Expr]]:
@@ -28,7 +28,7 @@ def renamed(reference: Reference, names: dict[str, Expr]) -> Reference:
     return Select(reference.array, tuple(substitute(each, names) for each in reference.subscripts))
 
 
-def local_parameters(scope: Scope) -> Iterator[tuple[str, Element]]:
+def local_parameters(scope: ModelScope) -> Iterator[tuple[str, Element]]:
     """Each with the id that it has in the view."""
     for element in scope.listed("listOfReactions") if scope.local_ids else ():
         yield from scope.locals_of(element.find(scope.tag("kineticLaw"))).items()
@@ -37,7 +37,7 @@ def local_parameters(scope: Scope) -> Iterator[tuple[str, Element]]:
 class Reactions:
     """`symbols` is in document order. `ruled` are the ids that a rule sets."""
 
-    def __init__(self, scope: Scope, ruled: set[str]) -> None:
+    def __init__(self, scope: ModelScope, ruled: set[str]) -> None:
         self._scope, self._ruled = scope, ruled
         self.symbols: dict[str, Symbol] = {}
         self.found = tuple(map(self._reaction, scope.listed("listOfReactions")))

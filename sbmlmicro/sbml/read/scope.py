@@ -13,7 +13,7 @@ from sbmlmicro.sbml.elements import (
     Assignment,
     Axes,
     Axis,
-    Function,
+    FunctionDefinition,
     Reference,
     Symbol,
     cell_count,
@@ -22,7 +22,7 @@ from sbmlmicro.sbml.elements import (
 from sbmlmicro.sbml.mathml import real
 from sbmlmicro.sbml.namespaces import MATH, OURS, Element, kind, package_of, qualified, split
 from sbmlmicro.sbml.problems import RuleError
-from sbmlmicro.sbml.read.mathml import Reader
+from sbmlmicro.sbml.read.mathml import MathmlReader
 from sbmlmicro.sbml.read.source import Source
 from sbmlmicro.sbml.read.static import Constants
 from sbmlmicro.sbml.read.structure import ID, SIZE, Structure, lacking
@@ -44,7 +44,7 @@ class Math(NamedTuple):
 _NO_MATH = Math(None, (), (), False)
 
 
-class Scope:
+class ModelScope:
     def __init__(
         self, source: Source, structure: Structure, model: Element, values: Mapping[str, float]
     ) -> None:
@@ -68,7 +68,7 @@ class Scope:
         self._math: dict[Element, Math] = {}
         self._sizes: dict[str, int | None] = {}  # None while it is being worked out
         self._symbols: dict[str, Symbol] = {}
-        self._functions: dict[str, Function] = {}
+        self._functions: dict[str, FunctionDefinition] = {}
         self._assignments: dict[str, list[Assignment]] = {}
 
     def tag(self, name: str) -> str:
@@ -167,7 +167,7 @@ class Scope:
             cause = f"{schema.described(owner)} has a second `math`"
             raise SbmlError(cause, self.source.where(found[1]))
         element = found[0]
-        reader = Reader(self.source.where)
+        reader = MathmlReader(self.source.where)
         is_function = kind(owner) == "functionDefinition"
         bound, expr = reader.function(element) if is_function else ((), reader.math(element))
         used = tuple(reader.names), tuple(reader.invoked), reader.uses_arrays
@@ -225,7 +225,7 @@ class Scope:
             raise SbmlError(cause, self.source.where(element))
         return value
 
-    def function(self, id: str) -> Function | None:
+    def function(self, id: str) -> FunctionDefinition | None:
         if id not in self._functions:
             element = self.ids.get(id)
             if element is None or not self.is_core(element, "functionDefinition"):

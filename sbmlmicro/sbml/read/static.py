@@ -16,7 +16,7 @@ from sbmlmicro.expr.tree import Call, Draw, Expr, Invoke, Name, Select, Vector
 from sbmlmicro.sbml.elements import (
     Assignment,
     Axes,
-    Function,
+    FunctionDefinition,
     SbmlModel,
     Symbol,
     cell_count,
@@ -36,7 +36,7 @@ class Definitions(Protocol):
     """A model's symbols, which may be read on demand: their sizes are static math too."""
 
     def symbol(self, id: str) -> Symbol | None: ...
-    def function(self, id: str) -> Function | None: ...
+    def function(self, id: str) -> FunctionDefinition | None: ...
     def assignments_to(self, id: str) -> Sequence[Assignment]:
         """The initial assignments and assignment rules that give the symbol its first value."""
 
@@ -51,7 +51,7 @@ class _Known:
     def symbol(self, id: str) -> Symbol | None:
         return self.model.symbols.get(id)
 
-    def function(self, id: str) -> Function | None:
+    def function(self, id: str) -> FunctionDefinition | None:
         return self.model.functions.get(id)
 
     def assignments_to(self, id: str) -> Sequence[Assignment]:

@@ -15,7 +15,7 @@ from sbmlmicro.sbml.namespaces import (
     package_of,
     split,
 )
-from sbmlmicro.sbml.problems import Findings, RuleError
+from sbmlmicro.sbml.problems import ProblemList, RuleError
 from sbmlmicro.sbml.read.source import Source
 
 DIMENSIONS, DIMENSION = in_arrays("listOfDimensions"), in_arrays("dimension")
@@ -53,7 +53,7 @@ def arrays_elements(root: Element) -> list[Element]:
     return [e for e in root.iter(in_arrays("*"), SELECTOR, VECTOR) if not in_annotation(e)]
 
 
-def read_structure(source: Source, findings: Findings) -> Structure:
+def read_structure(source: Source, findings: ProblemList) -> Structure:
     reader = _Reader(source, findings)
     for element in arrays_elements(source.root):
         parent = element.getparent()
@@ -77,7 +77,7 @@ def read_structure(source: Source, findings: Findings) -> Structure:
 
 
 class _Reader:
-    def __init__(self, source: Source, findings: Findings) -> None:
+    def __init__(self, source: Source, findings: ProblemList) -> None:
         self.source = source
         self.findings = findings
         self.found = Structure()

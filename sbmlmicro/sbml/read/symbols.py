@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from sbmlmicro.base.errors import SbmlError
 from sbmlmicro.expr.tree import Name, draws
 from sbmlmicro.sbml.elements import (
-    Function,
+    FunctionDefinition,
     Reference,
     Symbol,
     referenced_id,
@@ -18,10 +18,10 @@ from sbmlmicro.sbml.read import distributions
 from sbmlmicro.sbml.read.mathml import draw_of
 
 if TYPE_CHECKING:
-    from sbmlmicro.sbml.read.scope import Scope
+    from sbmlmicro.sbml.read.scope import ModelScope
 
 
-def read_symbol(scope: Scope, id: str, element: Element) -> Symbol:
+def read_symbol(scope: ModelScope, id: str, element: Element) -> Symbol:
     constant, axes = scope.flag(element, "constant"), scope.axes(element)
     common = constant, axes, element.get("name", ""), scope.source.where(element)
     if kind(element) == "parameter":
@@ -41,7 +41,7 @@ def read_symbol(scope: Scope, id: str, element: Element) -> Symbol:
     return Symbol(id, "species", value, *common, compartment, amount, substance, *rest)
 
 
-def _conversion_factor(scope: Scope, species: Element) -> Reference | None:
+def _conversion_factor(scope: ModelScope, species: Element) -> Reference | None:
     for owner, rule in ((species, "sbml-20617"), (scope.model, "sbml-20216")):
         if (name := owner.get("conversionFactor")) is None:
             continue
@@ -52,7 +52,7 @@ def _conversion_factor(scope: Scope, species: Element) -> Reference | None:
     return None
 
 
-def read_function(scope: Scope, id: str, element: Element) -> Function:
+def read_function(scope: ModelScope, id: str, element: Element) -> FunctionDefinition:
     math, where = scope.math(element), scope.source.where(element)
     body = math.expr
     url = distributions.annotated_url(element)
@@ -62,4 +62,4 @@ def read_function(scope: Scope, id: str, element: Element) -> Function:
         if body is None:
             cause = f"`{id}` has the wrong number of arguments for a {marked} distribution"
             raise SbmlError(cause, where)
-    return Function(id, math.parameters, body, where)
+    return FunctionDefinition(id, math.parameters, body, where)

@@ -5,7 +5,7 @@ import math
 from sbmlmicro.sbml import schema
 from sbmlmicro.sbml.elements import SubstanceUnit
 from sbmlmicro.sbml.namespaces import Element
-from sbmlmicro.sbml.read.scope import Scope
+from sbmlmicro.sbml.read.scope import ModelScope
 
 AVOGADRO = 6.02214076e23
 _MOLECULES_IN = {"mole": AVOGADRO, "avogadro": AVOGADRO, "item": 1.0, "dimensionless": 1.0}
@@ -14,7 +14,7 @@ _MOLECULES_IN = {"mole": AVOGADRO, "avogadro": AVOGADRO, "item": 1.0, "dimension
 class SubstanceUnits:
     """`level` is that of the user's file. Before Level 3 the default is `substance`, or mole."""
 
-    def __init__(self, scope: Scope, level: str) -> None:
+    def __init__(self, scope: ModelScope, level: str) -> None:
         self._scope = scope
         self._definitions = {
             schema.id_of(each): each for each in scope.listed("listOfUnitDefinitions")

@@ -17,7 +17,7 @@ from sbmlmicro.sbml.elements import Event
 from sbmlmicro.translate.from_sbml.census_check import check_census
 from sbmlmicro.translate.from_sbml.exits import addends
 from sbmlmicro.translate.from_sbml.outline import Outline, tested_values
-from sbmlmicro.translate.from_sbml.person import Person, PersonEvent, cannot_import
+from sbmlmicro.translate.from_sbml.person import PersonEvent, PersonProgram, cannot_import
 from sbmlmicro.translate.from_sbml.sequence import Step
 from sbmlmicro.translate.ids import (
     ATTEMPT,
@@ -33,7 +33,7 @@ from sbmlmicro.translate.to_sbml.constraints import constraints_of
 from sbmlmicro.translate.to_sbml.instructions import program_of
 
 
-def check_frame(person: Person, step: Step, model: Model, outline: Outline) -> None:
+def check_frame(person: PersonProgram, step: Step, model: Model, outline: Outline) -> None:
     """`model` is what has been read from these."""
     _check_counting(person, step, outline)
     if not _is_simple(model, outline):
@@ -60,7 +60,7 @@ def _is_simple(model: Model, outline: Outline) -> bool:
     )
 
 
-def _check_as_exported(person: Person, model: Model, outline: Outline) -> None:
+def _check_as_exported(person: PersonProgram, model: Model, outline: Outline) -> None:
     ids = {
         **outline.ids,
         **{total.name: numbered("Sum", at) for at, total in enumerate(model.sums)},
@@ -95,7 +95,7 @@ def _signature(conditions: Iterable[Expr], values: Mapping[str, Expr]) -> object
     return frozenset(conditions), frozenset(values.items())
 
 
-def read_bounds(person: Person) -> tuple[dict[str, Bounds], int]:
+def read_bounds(person: PersonProgram) -> tuple[dict[str, Bounds], int]:
     """The bounds by id, and the number of redraws."""
     found: dict[str, Bounds] = {}
     redraws = 0
@@ -114,7 +114,7 @@ def read_bounds(person: Person) -> tuple[dict[str, Bounds], int]:
     return found, redraws
 
 
-def starting_number(person: Person, array: str, outline: Outline) -> float:
+def starting_number(person: PersonProgram, array: str, outline: Outline) -> float:
     value, where = person.initial.get(array, (None, outline.sbml.where))
     if not isinstance(value, Number):
         cannot_import(f"`{array}` does not start at one number for everyone", where)
@@ -132,7 +132,7 @@ def starting_total(test: Expr) -> Expr | None:
     return None
 
 
-def _check_counting(person: Person, step: Step, outline: Outline) -> None:
+def _check_counting(person: PersonProgram, step: Step, outline: Outline) -> None:
     limit = outline.sbml.symbols[step.limit.id].value if isinstance(step.limit, Name) else None
     limit = step.limit.value if isinstance(step.limit, Number) else limit
     offset = starting_number(person, STEP, outline)

@@ -14,7 +14,7 @@ from sbmlmicro.model.disease.traversal import change_expressions, change_rules
 from sbmlmicro.sbml.document import Document
 from sbmlmicro.translate.from_sbml.checks import check_frame, read_bounds, starting_number
 from sbmlmicro.translate.from_sbml.outline import Outline, outline_of
-from sbmlmicro.translate.from_sbml.person import Person, cannot_import
+from sbmlmicro.translate.from_sbml.person import PersonProgram, cannot_import
 from sbmlmicro.translate.from_sbml.person_reader import one_person
 from sbmlmicro.translate.from_sbml.readable import readable
 from sbmlmicro.translate.from_sbml.sequence import Step, read_step
@@ -53,7 +53,7 @@ def _frame(outline: Outline) -> Model:
     )
 
 
-def _spelled(person: Person, step: Step, frame: Model, outline: Outline) -> Model:
+def _spelled(person: PersonProgram, step: Step, frame: Model, outline: Outline) -> Model:
     """The model with the user's names, but otherwise as `spell_out` leaves one."""
     shell, ids, where = outline.model, outline.ids, outline.sbml.where
     name = {id_: given for given, id_ in ids.items()}

@@ -12,7 +12,7 @@ from sbmlmicro.translate.ids import RANDOM, numbered
 
 
 @dataclass(frozen=True)
-class Option:
+class Branch:
     """An event, less the test and the assignment of `InstructionNumber`."""
 
     source: PersonEvent
@@ -41,15 +41,15 @@ def stretch(conditions: Sequence[Expr], draw: str) -> tuple[Expr, Expr] | None:
 
 
 def read_exits(
-    state: str, options: Sequence[Option], scratch: Mapping[str, Expr], frame: Model
-) -> list[tuple[Transition, Option]]:
+    state: str, options: Sequence[Branch], scratch: Mapping[str, Expr], frame: Model
+) -> list[tuple[Transition, Branch]]:
     """Each event's stretch of `Random` must begin where the one before it ends."""
     stretches = []
     for option in options:
         if not (ends := stretch(option.conditions, RANDOM)):
             option.source.refuse(f"does not test `{RANDOM}` with `>=` and `<` alone")
         stretches.append((addends(ends[0]), ends[1], option))
-    exits: list[tuple[Transition, Option]] = []
+    exits: list[tuple[Transition, Branch]] = []
     reached: tuple[Expr, ...] = ()
     for below, upper, option in sorted(stretches, key=lambda item: len(item[0])):
         above = addends(upper)
@@ -74,7 +74,7 @@ def read_exits(
     return exits
 
 
-def _target(state: str, option: Option, frame: Model) -> str:
+def _target(state: str, option: Branch, frame: Model) -> str:
     """With processes a move sets more, which is checked once the whole model has been read."""
     for target in [each for each, value in option.values.items() if value == ONE]:
         if target == state or target not in frame.states:

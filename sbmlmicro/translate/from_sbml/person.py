@@ -27,7 +27,7 @@ class PersonEvent:
 
 
 @dataclass(frozen=True)
-class Person:
+class PersonProgram:
     events: Sequence[PersonEvent]
     initial: Mapping[str, tuple[Expr, Location]]
     data: Mapping[str, Floats]  # initial values that are listed person by person

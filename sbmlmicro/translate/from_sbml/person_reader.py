@@ -38,10 +38,10 @@ from sbmlmicro.expr.tree import (
 from sbmlmicro.model.common.built_ins import ACTIVE, INDEX
 from sbmlmicro.model.common.nan import hiding_nan
 from sbmlmicro.model.common.parts import Formula
-from sbmlmicro.sbml.elements import Assignment, Axes, Event, Function, referenced_id
+from sbmlmicro.sbml.elements import Assignment, Axes, Event, FunctionDefinition, referenced_id
 from sbmlmicro.translate.booleans import as_number, untyped
 from sbmlmicro.translate.from_sbml.outline import Outline
-from sbmlmicro.translate.from_sbml.person import Person, PersonEvent, cannot_import
+from sbmlmicro.translate.from_sbml.person import PersonEvent, PersonProgram, cannot_import
 from sbmlmicro.translate.ids import CENSUSES, PERSON_INDEX, STEP, is_of_census
 from sbmlmicro.translate.to_sbml.aggregates import TAKING, WAS_ACTIVE
 
@@ -63,7 +63,7 @@ _TIME_OF_CENSUS = Name(CENSUSES)
 _ARGUMENT_COUNTS = {name: len(expansion.parameters) for name, expansion in MODEL_EXPANSIONS.items()}
 
 
-def one_person(outline: Outline) -> Person:
+def one_person(outline: Outline) -> PersonProgram:
     sbml, reader = outline.sbml, _Reader(outline)
     for feature in sbml.other_features:
         cannot_import(f"it has {feature.description}", feature.where)
@@ -76,7 +76,9 @@ def one_person(outline: Outline) -> Person:
         cannot_import(f"it has the reaction `{reaction.id}`", reaction.where)
     initial, data = reader.initial_values()
     formulas = [reader.formula(sbml.functions[id_]) for id_ in reader.arguments]
-    return Person(reader.events(), initial, data, reader.constraints(), formulas, reader.terms())
+    return PersonProgram(
+        reader.events(), initial, data, reader.constraints(), formulas, reader.terms()
+    )
 
 
 class _Reader:
@@ -149,7 +151,7 @@ class _Reader:
                 cannot_import(f"`{function.id}` is passed another value for `{name}`", where)
         return Invoke(function.id, node.args[:count])
 
-    def formula(self, function: Function) -> Formula:
+    def formula(self, function: FunctionDefinition) -> Formula:
         count = len(self.arguments[function.id])
         if function.body is None or len(function.parameters) < count or draws(function.body):
             cannot_import(f"`{function.id}` is not the formula that it was", function.where)
@@ -263,7 +265,7 @@ def _as_number(node: Expr) -> float | None:
     return -0.0 if node == Call("neg", (Number(0.0),)) else None
 
 
-def _known_as(function: Function) -> str | None:
+def _known_as(function: FunctionDefinition) -> str | None:
     """The built-in that a function definition spells out, whatever it calls its arguments."""
     if function.body is None:
         return None

@@ -14,7 +14,7 @@ from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import FALSE, ONE, ZERO, Call, Draw, Expr, Name, Number, call, names
 from sbmlmicro.model.disease.definition import Model, RandomOrder, Rule, Transition
 from sbmlmicro.model.disease.processes import DONE
-from sbmlmicro.translate.from_sbml.exits import Option, read_exits
+from sbmlmicro.translate.from_sbml.exits import Branch, read_exits
 from sbmlmicro.translate.from_sbml.person import PersonEvent, cannot_import
 from sbmlmicro.translate.ids import ATTEMPT, INSTRUCTION, RANDOM, STEP, is_machinery, is_numbered
 
@@ -42,14 +42,14 @@ def read_step(
     return _Walk(events, frame, notes, where).step(first)
 
 
-def _instruction(event: PersonEvent) -> tuple[float, Option]:
+def _instruction(event: PersonEvent) -> tuple[float, Branch]:
     following = event.values.get(INSTRUCTION)
     for condition in event.conditions:
         match condition, following:
             case Call("==", (Name(name), Number(own))), Number(value) if name == INSTRUCTION:
                 others = tuple(c for c in event.conditions if c is not condition)
                 values = {k: v for k, v in event.values.items() if k != INSTRUCTION}
-                return own, Option(event, others, values, value)
+                return own, Branch(event, others, values, value)
     event.refuse(f"does not both test and set `{INSTRUCTION}`")
 
 
@@ -63,7 +63,7 @@ class _Walk:
         self.where = where
         self.found = Step()
         self.seen: set[float] = set()
-        self.at: dict[float, list[Option]] = defaultdict(list)
+        self.at: dict[float, list[Branch]] = defaultdict(list)
         for event in events:
             if FALSE not in event.conditions:  # the paper's files have events that cannot fire
                 number, instruction = _instruction(event)
@@ -107,7 +107,7 @@ class _Walk:
         values = [item for option in self.at[number][:1] for item in option.values.items()]
         return [value for target, value in values if is_numbered("Turn", target)]
 
-    def only(self, options: Sequence[Option], number: float) -> Option:
+    def only(self, options: Sequence[Branch], number: float) -> Branch:
         """The paper's files repeat some events, and the first to fire cancels its twins."""
         if not options:
             cannot_import(f"no event goes on from instruction {shortest(number)}", self.where)
@@ -140,10 +140,10 @@ class _Walk:
                 return number
         cannot_import(f"no events count `{STEP}` up to a limit", self.where)
 
-    def tests_a_state(self, instruction: Option) -> bool:
+    def tests_a_state(self, instruction: Branch) -> bool:
         return any(_is_in(state) in instruction.conditions for state in self.states)
 
-    def rules(self, instruction: Option) -> tuple[list[Rule], float]:
+    def rules(self, instruction: Branch) -> tuple[list[Rule], float]:
         """Its rules, and the instruction that follows them and any check of their bounds."""
         source, rules = instruction.source, list[Rule]()
         for condition in instruction.conditions:
@@ -160,7 +160,7 @@ class _Walk:
         onward = [option.following for option in after if not self.sets(option.following, ATTEMPT)]
         return rules, onward[0] if (len(after), len(onward)) == (2, 1) else instruction.following
 
-    def note(self, option: Option) -> str:
+    def note(self, option: Branch) -> str:
         own = option.source.event.id  # in a flat file, that of the first person's copy
         return self.notes.get(own) or self.notes.get(own.removesuffix("_0"), "")
 
@@ -200,7 +200,7 @@ class _Walk:
             cannot_import("the states do not all go on to the same instruction", self.where)
         return ends.pop()
 
-    def open_to(self, state: str, number: float) -> list[Option]:
+    def open_to(self, state: str, number: float) -> list[Branch]:
         """The events of an instruction that apply in `state`, less their test of it."""
         others = {_is_in(other) for other in self.states if other != state}
         return [

@@ -24,12 +24,12 @@ from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.model.disease.definition import NO_STATE, Model, Process
 from sbmlmicro.translate.from_sbml.checks import starting_total
 from sbmlmicro.translate.from_sbml.exits import addends, stretch
-from sbmlmicro.translate.from_sbml.person import Person, cannot_import
+from sbmlmicro.translate.from_sbml.person import PersonProgram, cannot_import
 from sbmlmicro.translate.ids import starting_draw_id
 
 
 def read_start(
-    person: Person, frame: Model, where: Location
+    person: PersonProgram, frame: Model, where: Location
 ) -> tuple[list[Definition], dict[str, Floats]]:
     """The probabilities of starting in each state, and by process each person's own state."""
     shares: list[Definition] = []
@@ -61,7 +61,7 @@ def _from_outside_in(process: Process, frame: Model) -> list[Process]:
     return [*(_from_outside_in(outer, frame) if outer else ()), process]
 
 
-def _own_states(person: Person, process: Process, frame: Model, where: Location) -> Floats:
+def _own_states(person: PersonProgram, process: Process, frame: Model, where: Location) -> Floats:
     flags = np.zeros((len(process.states), frame.population.size))
     for row, state in zip(flags, process.states, strict=True):
         row[:] = _constant_or_data(person, state)
@@ -72,7 +72,7 @@ def _own_states(person: Person, process: Process, frame: Model, where: Location)
     return np.where(flags.any(axis=0), positions[flags.argmax(axis=0)], NO_STATE)
 
 
-def _constant_or_data(person: Person, state: str) -> Floats | float:
+def _constant_or_data(person: PersonProgram, state: str) -> Floats | float:
     if state in person.data:
         return person.data[state]
     value, where = person.initial[state]
@@ -82,7 +82,7 @@ def _constant_or_data(person: Person, state: str) -> Floats | float:
 
 
 def _shares(
-    person: Person,
+    person: PersonProgram,
     given: Mapping[str, tuple[Expr, Location]],
     process: Process,
     position: int,

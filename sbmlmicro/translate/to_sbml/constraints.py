@@ -15,7 +15,7 @@ from sbmlmicro.translate.ids import ATTEMPT, INSTRUCTION, STEP, in_ids
 from sbmlmicro.translate.to_sbml.instructions import Program, exit_shares
 
 
-class Constraint(NamedTuple):
+class ExportedConstraint(NamedTuple):
     id: str
     math: Expr
     message: str
@@ -23,7 +23,9 @@ class Constraint(NamedTuple):
     is_personal: bool = True
 
 
-def constraints_of(model: Model, ids: Mapping[str, str], program: Program) -> list[Constraint]:
+def constraints_of(
+    model: Model, ids: Mapping[str, str], program: Program
+) -> list[ExportedConstraint]:
     return [
         *_on_starting(model, ids),
         *_on_nan(model, ids),
@@ -32,7 +34,7 @@ def constraints_of(model: Model, ids: Mapping[str, str], program: Program) -> li
     ]
 
 
-def _on_starting(model: Model, ids: Mapping[str, str]) -> Iterator[Constraint]:
+def _on_starting(model: Model, ids: Mapping[str, str]) -> Iterator[ExportedConstraint]:
     for process in model.processes:
         shares = starting_shares(model, process)
         if len(shares) < 2 or process.name in model.population.states:
@@ -43,30 +45,36 @@ def _on_starting(model: Model, ids: Mapping[str, str]) -> Iterator[Constraint]:
             math = call("or", call(">", Name(STEP), 0), *outside, math)
         message = "The probabilities of starting must lie in [0, 1] and total 1."
         name = f"{process.name}_start_is_sound".lstrip("_")
-        yield Constraint(name, math, message, shares[-1].where, varies)
+        yield ExportedConstraint(name, math, message, shares[-1].where, varies)
 
 
-def _on_nan(model: Model, ids: Mapping[str, str]) -> Iterator[Constraint]:
+def _on_nan(model: Model, ids: Mapping[str, str]) -> Iterator[ExportedConstraint]:
     risky = [(d.name, d.value, d.where) for d in model.initial]
     risky += [(rule.target, rule.value, rule.where) for rule in model.rules]
     places = {name: where for name, node, where in risky if may_be_nan(node)}
     for name, where in (places | {total.name: total.where for total in model.sums}).items():
         math = call("==", Name(ids[name]), Name(ids[name]))
         message = f"{name} must not be NaN."
-        yield Constraint(f"{ids[name]}_is_a_number", math, message, where, name in places)
+        yield ExportedConstraint(f"{ids[name]}_is_a_number", math, message, where, name in places)
 
 
-def _on_bounds(model: Model, ids: Mapping[str, str], program: Program) -> Iterator[Constraint]:
+def _on_bounds(
+    model: Model, ids: Mapping[str, str], program: Program
+) -> Iterator[ExportedConstraint]:
     for name, bounds in model.bounds.items():
         math = within(Name(ids[name]), bounds)
         if name in program.saved:
             may_redraw = call("<", Name(ATTEMPT), model.redraws), call(">", Name(INSTRUCTION), 0)
             math = call("or", call("and", *may_redraw), math)
         message = bounds_demand(name, bounds)
-        yield Constraint(f"{name}_is_in_bounds", math, message, bounds.where, name in model.columns)
+        yield ExportedConstraint(
+            f"{name}_is_in_bounds", math, message, bounds.where, name in model.columns
+        )
 
 
-def _on_exits(model: Model, ids: Mapping[str, str], program: Program) -> Iterator[Constraint]:
+def _on_exits(
+    model: Model, ids: Mapping[str, str], program: Program
+) -> Iterator[ExportedConstraint]:
     for state, choosing in program.choosing.items():
         exits, must_leave = model.exits(state), state in model.events
         elsewhere = call("!=", Name(INSTRUCTION), choosing), call("==", Name(ids[state]), 0)
@@ -75,4 +83,4 @@ def _on_exits(model: Model, ids: Mapping[str, str], program: Program) -> Iterato
         message = f"The probabilities of leaving {state} must lie in [0, 1] and total {total}."
         if exits[0].is_rate:
             message = f"The rates of leaving {state} must be finite and not negative."
-        yield Constraint(f"{state}_exits_are_sound", math, message, exits[-1].where)
+        yield ExportedConstraint(f"{state}_exits_are_sound", math, message, exits[-1].where)

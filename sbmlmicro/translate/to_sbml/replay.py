@@ -46,7 +46,7 @@ def _split(draw: Draw) -> tuple[Draw, Callable[[Expr], Expr]]:
 
 
 @dataclass
-class Recorder:
+class DrawRecorder:
     """Adds an array for each draw and attempt, which holds its value in the latest step."""
 
     attempts: int
@@ -66,7 +66,7 @@ class Recorder:
 
 @dataclass(frozen=True)
 class Player:
-    """Writes in what a `Recorder` kept, given as [person, time] for each draw and attempt."""
+    """Writes in what a `DrawRecorder` kept, given as [person, time] for each draw and attempt."""
 
     recorded: Mapping[tuple[str, int], Floats]
     attempts: Floats  # the most that anyone made, at each time

@@ -20,7 +20,7 @@ from sbmlmicro.results.table import Table
 from sbmlmicro.running.documents import flattened
 from sbmlmicro.running.microsimulation.sbml_engine import SbmlEngine, changed_outline
 from sbmlmicro.running.microsimulation.summaries import summarise
-from sbmlmicro.running.options import Changes, Sampling
+from sbmlmicro.running.options import ModelChanges, Sampling
 from sbmlmicro.sbml.document import Document
 from sbmlmicro.translate.from_sbml.outline import Outline
 from sbmlmicro.translate.ids import STEP
@@ -33,7 +33,7 @@ _FLATTENED_EVENTS = 5_000  # about as many are flattened, since flat files grow 
 
 
 def compare_with_sbml(
-    model: Model, document: Document, changes: Changes, sampling: Sampling
+    model: Model, document: Document, changes: ModelChanges, sampling: Sampling
 ) -> Iterator[Check]:
     native, outline = (
         NativeEngine(model, sampling.seed, Histories.WRITE),
@@ -68,7 +68,7 @@ def _compare(against: str, native: NativeEngine, outline: Outline, sampling: Sam
     return Check(against, "identical", f"every state and variable of {' x '.join(extent)}")
 
 
-def _compare_wording(model: Model, document: Document, changes: Changes) -> Iterator[Check]:
+def _compare_wording(model: Model, document: Document, changes: ModelChanges) -> Iterator[Check]:
     """Silent where the math is the same."""
     if not (found := find_rewording(model, document, changes.values)):
         return

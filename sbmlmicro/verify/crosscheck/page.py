@@ -10,7 +10,7 @@ from sbmlmicro.base.numbers import counted
 from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.report.html import blocks
 from sbmlmicro.report.html.blocks import paragraph, verdict
-from sbmlmicro.report.html.charts import Facet, Line, chart
+from sbmlmicro.report.html.charts import ChartLine, Facet, chart
 from sbmlmicro.report.html.disease import model_sections
 from sbmlmicro.report.html.page import section
 from sbmlmicro.report.html.results import line_count, summary_facets, summary_lines
@@ -84,7 +84,7 @@ def _beside_exact(model: Model, summaries: Mapping[str, Table], repetitions: int
     )
 
 
-def _side_by_side(summaries: Mapping[str, Table], *more_keys: str) -> Iterator[Line]:
+def _side_by_side(summaries: Mapping[str, Table], *more_keys: str) -> Iterator[ChartLine]:
     """In turns, so that a page with no room for all of them still has every engine."""
     each = [
         summary_lines(table, name, *more_keys, spread=False) for name, table in summaries.items()

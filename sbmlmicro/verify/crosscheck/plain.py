@@ -20,15 +20,15 @@ from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.disease.population import resized
 from sbmlmicro.running.microsimulation.generation import generated
 from sbmlmicro.running.microsimulation.summaries import Watcher, summarise
-from sbmlmicro.running.options import Changes, Sampling
+from sbmlmicro.running.options import ModelChanges, Sampling
 from sbmlmicro.verify.crosscheck.checks import Check
 from sbmlmicro.verify.crosscheck.rounding import Compared, Mismatch, is_within
 from sbmlmicro.verify.crosscheck.sbml import Difference
 from sbmlmicro.verify.plain.arithmetic import Arithmetic
 from sbmlmicro.verify.plain.people import Person, Stop
-from sbmlmicro.verify.plain.report import Report, Row, statistics
-from sbmlmicro.verify.plain.samplers import Estimate
-from sbmlmicro.verify.plain.simulation import Simulation
+from sbmlmicro.verify.plain.report import PlainReport, Row, statistics
+from sbmlmicro.verify.plain.samplers import PlainDraw
+from sbmlmicro.verify.plain.simulation import PlainSimulation
 
 AGAINST = "plain evaluator"
 
@@ -47,11 +47,11 @@ class AsWritten:
     values: Mapping[str, float]
     scenario: str | None
 
-    def simulation(self, arithmetic: Arithmetic) -> Simulation:
-        return Simulation(self.model, arithmetic, self.values, self.scenario)
+    def simulation(self, arithmetic: Arithmetic) -> PlainSimulation:
+        return PlainSimulation(self.model, arithmetic, self.values, self.scenario)
 
 
-def both_readings(model: Model, changes: Changes) -> tuple[Model, AsWritten]:
+def both_readings(model: Model, changes: ModelChanges) -> tuple[Model, AsWritten]:
     """The model as the engines take it, and as the plain evaluator does, with the same people."""
     edited = changes.written_into(model)
     peopled = generated(edited)[0]
@@ -101,7 +101,7 @@ def _compare(written: AsWritten, subject: Model, sampling: Sampling) -> Check:
 
 def _affordable(written: AsWritten, repetitions: int) -> _Extent:
     simulation, model = written.simulation(Arithmetic()), written.model
-    report = Report(simulation.compiler)
+    report = PlainReport(simulation.compiler)
     step = _WORK_OF_AN_EMPTY_STEP + simulation.compiler.cost - simulation.cost_of_start
     step += len(model.columns)
     rows = _WORK_OF_A_ROW * len(report.strata) * len(report.measures)  # at each time
@@ -138,9 +138,9 @@ def _native_run(native: NativeEngine, sampling: Sampling) -> tuple[Summary, Floa
 
 
 def _first_difference(
-    simulation: Simulation, seed: int, lives: Floats, summary: Summary
+    simulation: PlainSimulation, seed: int, lives: Floats, summary: Summary
 ) -> Difference | None:
-    report, runs = Report(simulation.compiler), []
+    report, runs = PlainReport(simulation.compiler), []
     with progress.stage("comparing with the plain evaluator"):
         for repetition, native in enumerate(lives):
             history: list[list[Person]] = []
@@ -177,7 +177,9 @@ def _among_people(people: Sequence[Person], native: Floats, repetition: int) -> 
 
 
 def _in_the_summary(
-    own: Mapping[Row, Mapping[str, Estimate]], occupied: Iterable[tuple[str, ...]], summary: Summary
+    own: Mapping[Row, Mapping[str, PlainDraw]],
+    occupied: Iterable[tuple[str, ...]],
+    summary: Summary,
 ) -> Difference | None:
     table = {title: column.tolist() for title, column in summary.columns().items()}
     labels = [table[title] for title in by_titles(summary.tally)]

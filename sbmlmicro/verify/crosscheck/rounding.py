@@ -24,7 +24,7 @@ from sbmlmicro.jit.machine import compile_module, processor
 from sbmlmicro.jit.values import INT, REAL, Value
 from sbmlmicro.verify.plain import functions
 from sbmlmicro.verify.plain.arithmetic import Arithmetic
-from sbmlmicro.verify.plain.samplers import Bits, Estimate, OutOfReach
+from sbmlmicro.verify.plain.samplers import Bits, OutOfReach, PlainDraw
 
 _OF_A_FUNCTION = 1e-14  # relative
 _SUBNORMAL = 1e-320
@@ -60,17 +60,17 @@ class Compared(Arithmetic):
         except OutOfReach:
             self.unchecked_draws += 1
             low, high = args[len(DRAWS[distribution]) :] or (0, math.inf)
-            own = Estimate(min(max(theirs, low), high))
+            own = PlainDraw(min(max(theirs, low), high))
         return _agreed(f"a draw of {distribution}", args, own, theirs)
 
     def probability(self, rate: float, total: float, step_length: float) -> float:
         args = rate, total, step_length
         value = super().probability(*args)
-        own = Estimate(value, _OF_A_PROBABILITY * value + _SUBNORMAL)
+        own = PlainDraw(value, _OF_A_PROBABILITY * value + _SUBNORMAL)
         theirs = self._routine("probability_from_rate", 3).run(*args)
         return _agreed("probability_from_rate", args, own, theirs)
 
-    def correlated(self, variable: str, own: Estimate, as_read: Callable[[], float]) -> float:
+    def correlated(self, variable: str, own: PlainDraw, as_read: Callable[[], float]) -> float:
         return _agreed(f"`{variable}`, of a multivariate normal", (), own, as_read())
 
     def _routine(self, name: str, arity: int) -> _Routine:
@@ -92,11 +92,11 @@ def _function_value(name: str, theirs: functions.Function, *args: float) -> floa
     own, other = functions.ROUNDED[name](*args), theirs(*args)
     if own == other:
         return other
-    estimate = Estimate(own, _OF_A_FUNCTION * abs(own) + _SUBNORMAL)
+    estimate = PlainDraw(own, _OF_A_FUNCTION * abs(own) + _SUBNORMAL)
     return _agreed("pow" if name == "^" else name, args, estimate, other)
 
 
-def _agreed(what: str, args: Sequence[float], own: Estimate, theirs: float) -> float:
+def _agreed(what: str, args: Sequence[float], own: PlainDraw, theirs: float) -> float:
     if is_within(own, theirs):
         return theirs
     call = f"{what}({', '.join(map(shortest, args))})" if args else what
@@ -104,7 +104,7 @@ def _agreed(what: str, args: Sequence[float], own: Estimate, theirs: float) -> f
     raise Mismatch(f"{call}: {values}")
 
 
-def is_within(own: Estimate, theirs: float) -> bool:
+def is_within(own: PlainDraw, theirs: float) -> bool:
     if math.isfinite(own.value):
         return abs(own.value - theirs) <= own.slack
     return own.value == theirs or (math.isnan(own.value) and math.isnan(theirs))

@@ -31,7 +31,7 @@ from sbmlmicro.translate.to_sbml.disease import to_sbml
 from sbmlmicro.translate.to_sbml.instructions import program_of
 from sbmlmicro.verify.crosscheck.checks import Check
 from sbmlmicro.verify.crosscheck.sbml import Difference, first_unequal
-from sbmlmicro.verify.peers.tools import Job, NoAnswer, Tool
+from sbmlmicro.verify.peers.tools import NoAnswer, PeerJob, Tool
 
 TOLERANCE = 1e-12
 _NATIVE_SAMPLES = 999  # so that a tool that is right stands out at most once in 1,000 times
@@ -62,7 +62,7 @@ def compare_with_tool(
             with (path := Path(folder) / "model.xml").open("wb") as stream:
                 flatten(document, stream)
             seeds = [1 + (sampling.seed * count + run) % (2**31 - 2) for run in range(count)]
-            courses = tool.time_courses(Job(path, max(1, model.steps), symbols, seeds, timeout))
+            courses = tool.time_courses(PeerJob(path, max(1, model.steps), symbols, seeds, timeout))
         shape = (count, model.steps + 1, model.population.size, len(model.columns))
         return courses[:, : model.steps + 1].reshape(shape).transpose(0, 2, 1, 3)
 

@@ -38,7 +38,7 @@ class NoAnswer(Exception):
 
 
 @dataclass(frozen=True)
-class Job:
+class PeerJob:
     sbml: Path  # its folder is free for the tool's other files
     end: int
     symbols: Sequence[str]
@@ -47,7 +47,7 @@ class Job:
 
 
 @dataclass(frozen=True)
-class Library:
+class PythonSimulator:
     name: str
     module: str
     package: str
@@ -58,7 +58,7 @@ class Library:
         if not find_spec(self.module):
             raise NoAnswer("not installed", f"pip install {self.package}")
 
-    def time_courses(self, job: Job) -> Floats:
+    def time_courses(self, job: PeerJob) -> Floats:
         """[run, time, symbol]"""
         folder = job.sbml.parent
         order = {"tool": self.name, "sbml": str(job.sbml), "output": str(folder / "runs.npy")}
@@ -91,10 +91,10 @@ class Command:
         if not shutil.which(self.words[0]):
             raise NoAnswer("not installed", f"there is no program `{self.words[0]}`")
 
-    def time_courses(self, job: Job) -> Floats:
+    def time_courses(self, job: PeerJob) -> Floats:
         return np.array([self._time_course(job, seed) for seed in job.seeds])
 
-    def _time_course(self, job: Job, seed: int) -> Floats:
+    def _time_course(self, job: PeerJob, seed: int) -> Floats:
         output = job.sbml.with_name("course.csv")
         output.unlink(missing_ok=True)
         values = (job.sbml, output, job.end, job.end + 1, seed)
@@ -108,11 +108,11 @@ class Command:
         return _read_course(output, job)
 
 
-Tool: TypeAlias = Library | Command
+Tool: TypeAlias = PythonSimulator | Command
 
 LIBRARIES = {
-    "roadrunner": Library("roadrunner", "roadrunner", "libroadrunner", 800),
-    "copasi": Library("copasi", "COPASI", "python-copasi", 200),
+    "roadrunner": PythonSimulator("roadrunner", "roadrunner", "libroadrunner", 800),
+    "copasi": PythonSimulator("copasi", "COPASI", "python-copasi", 200),
 }
 
 
@@ -179,7 +179,7 @@ def _exit_code(process: subprocess.Popen[bytes], timeout: float) -> int:
     raise NoAnswer("hangs", f"it was stopped after {shortest(timeout)} s")
 
 
-def _read_course(path: Path, job: Job) -> Floats:
+def _read_course(path: Path, job: PeerJob) -> Floats:
     try:
         with path.open(newline="", encoding="utf-8-sig") as stream:
             header, *rows = [row for row in csv.reader(stream) if row]

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 from sbmlmicro.verify.plain import functions
 from sbmlmicro.verify.plain.functions import Function
-from sbmlmicro.verify.plain.samplers import Bits, Estimate, Sampler
+from sbmlmicro.verify.plain.samplers import Bits, PlainDraw, Sampler
 
 
 class Arithmetic:
@@ -30,6 +30,6 @@ class Arithmetic:
     def probability(self, rate: float, total: float, step_length: float) -> float:
         return functions.probability_from_rate(rate, total, step_length)
 
-    def correlated(self, variable: str, own: Estimate, as_read: Callable[[], float]) -> float:
+    def correlated(self, variable: str, own: PlainDraw, as_read: Callable[[], float]) -> float:
         """A variable of a multivariate normal. `as_read` follows the reader's regression."""
         return own.value

@@ -36,14 +36,14 @@ _COST_OF_A_DRAW, _COST_OF_A_FUNCTION = 40, 10  # where an addition costs 1
 
 
 @dataclass(frozen=True)
-class Scope:
+class PlainScope:
     """Where an expression stands."""
 
     stem: str = ""  # of the names of its draws
     keeps_own_names: bool = True
     is_for_everyone: bool = False  # a setting, or a measure outside its aggregates
     # What each argument of the enclosing formula is, given the scope in which it is used.
-    arguments: Mapping[str, Callable[["Scope"], Compute]] = field(default_factory=dict)
+    arguments: Mapping[str, Callable[["PlainScope"], Compute]] = field(default_factory=dict)
 
 
 class Compiler:
@@ -61,7 +61,7 @@ class Compiler:
         self._ordinals[stem] += 1
         return f"{stem}.{self._ordinals[stem] - 1}"
 
-    def compile(self, node: Expr, scope: Scope) -> Compute:
+    def compile(self, node: Expr, scope: PlainScope) -> Compute:
         self.cost += 1
         match node:
             case Number(value):
@@ -82,10 +82,10 @@ class Compiler:
                 return self._operator(name, self._each(args, scope), scope)
         raise UnsupportedError("the plain evaluator has no arrays")
 
-    def _each(self, nodes: Sequence[Expr], scope: Scope) -> list[Compute]:
+    def _each(self, nodes: Sequence[Expr], scope: PlainScope) -> list[Compute]:
         return [self.compile(node, scope) for node in nodes]
 
-    def _name(self, name: str, scope: Scope) -> Compute:
+    def _name(self, name: str, scope: PlainScope) -> Compute:
         if name in scope.arguments:
             return scope.arguments[name](scope)
         if name in self.parameters:
@@ -94,7 +94,7 @@ class Compiler:
             return lambda person: float(person.is_in(name))
         return lambda person: person.value(name)
 
-    def _draw(self, node: Draw, scope: Scope) -> Compute:
+    def _draw(self, node: Draw, scope: PlainScope) -> Compute:
         self.cost += _COST_OF_A_DRAW
         parts, name, draw = self._each(node.args, scope), node.name, self.arithmetic.draw
         usual = f"{scope.stem}.{self._ordinals[scope.stem]}"
@@ -107,7 +107,7 @@ class Compiler:
 
         return compute
 
-    def _operator(self, name: str, parts: Sequence[Compute], scope: Scope) -> Compute:
+    def _operator(self, name: str, parts: Sequence[Compute], scope: PlainScope) -> Compute:
         if name in _BUILT_IN:
             return _BUILT_IN[name]
         if name in _OF_THE_PAST:
@@ -124,7 +124,7 @@ class Compiler:
                 return lambda person: function(left(person), right(person))
         return lambda person: function(*[part(person) for part in parts])
 
-    def _rounded(self, name: str, scope: Scope) -> functions.Function:
+    def _rounded(self, name: str, scope: PlainScope) -> functions.Function:
         self.cost += _COST_OF_A_FUNCTION
         arithmetic = self.arithmetic.for_everyone if scope.is_for_everyone else self.arithmetic
         if name in functions.ROUNDED:
@@ -133,7 +133,9 @@ class Compiler:
             return function
         raise UnsupportedError(f"the plain evaluator has no function `{name}`")
 
-    def _formula(self, formula: Formula | Lookup, args: Sequence[Expr], scope: Scope) -> Compute:
+    def _formula(
+        self, formula: Formula | Lookup, args: Sequence[Expr], scope: PlainScope
+    ) -> Compute:
         named = dict(zip(formula.parameters, args, strict=True))
         if self._is_written_out(formula):
             places = {name: partial(self._in_place, arg, scope) for name, arg in named.items()}
@@ -148,7 +150,7 @@ class Compiler:
 
         return compute
 
-    def _in_place(self, argument: Expr, written: Scope, used: Scope) -> Compute:
+    def _in_place(self, argument: Expr, written: PlainScope, used: PlainScope) -> Compute:
         return self.compile(argument, replace(used, arguments=written.arguments))
 
     def _is_written_out(self, formula: Formula | Lookup) -> bool:
@@ -168,7 +170,7 @@ class Compiler:
             )
         return self._written_out[formula.name]
 
-    def _body(self, formula: Formula | Lookup, scope: Scope) -> Compute:
+    def _body(self, formula: Formula | Lookup, scope: PlainScope) -> Compute:
         if isinstance(formula, Formula):
             return self.compile(formula.body, scope)
         axes = [(axis, self._name(axis.name, scope)) for axis in formula.dimensions]
@@ -181,7 +183,7 @@ def constant(value: float) -> Compute:
     return lambda person: value
 
 
-def _slot(values: list[float], at: int, scope: Scope) -> Compute:
+def _slot(values: list[float], at: int, scope: PlainScope) -> Compute:
     return lambda person: values[at]
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from sbmlmicro.expr.tree import Expr
 from sbmlmicro.model.common.parts import Outcome
-from sbmlmicro.verify.plain.expressions import Compiler, Scope
+from sbmlmicro.verify.plain.expressions import Compiler, PlainScope
 from sbmlmicro.verify.plain.people import Compute, Person
 from sbmlmicro.verify.plain.rules import Action, assign
 
@@ -20,7 +20,7 @@ _CORRECTIONS: dict[str, Callable[[int, int], float]] = {
 
 def correction(written: str | Expr | None, compiler: Compiler) -> Compute:
     if not (written is None or isinstance(written, str)):
-        return compiler.compile(written, Scope())
+        return compiler.compile(written, PlainScope())
     weight = _CORRECTIONS[written or "none"]
     return lambda person: weight(person.time, person.model.steps)
 
@@ -28,7 +28,8 @@ def correction(written: str | Expr | None, compiler: Compiler) -> Compute:
 def accrual(outcome: Outcome, weight: Compute, compiler: Compiler) -> Action:
     """Adds one time's amount to a person's total."""
     value, once, discount = (
-        compiler.compile(part, Scope()) for part in (outcome.value, outcome.once, outcome.discount)
+        compiler.compile(part, PlainScope())
+        for part in (outcome.value, outcome.once, outcome.discount)
     )
     power, length = compiler.arithmetic.function("^"), compiler.model.step_length
 

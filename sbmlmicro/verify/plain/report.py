@@ -9,10 +9,10 @@ from typing import NamedTuple, TypeAlias
 from sbmlmicro.expr.tree import Call, Expr, Name, Number
 from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.verify.plain.aggregates import Aggregate, defined
-from sbmlmicro.verify.plain.expressions import Compiler, Scope
+from sbmlmicro.verify.plain.expressions import Compiler, PlainScope
 from sbmlmicro.verify.plain.functions import divide
 from sbmlmicro.verify.plain.people import Compute, Crowd, Person, Stop
-from sbmlmicro.verify.plain.samplers import Estimate
+from sbmlmicro.verify.plain.samplers import PlainDraw
 
 Stratum: TypeAlias = tuple[str, ...]
 Row: TypeAlias = tuple[int, Stratum, str]  # the time, the labels and the measure
@@ -27,18 +27,18 @@ class Measured(NamedTuple):
     slack: float  # how far another order of adding over steps may move it
 
 
-class Report:
+class PlainReport:
     def __init__(self, compiler: Compiler) -> None:
         self.model = model = compiler.model
         self.groupings = [
-            {label.name: compiler.compile(label.value, Scope()) for label in grouping.labels}
+            {label.name: compiler.compile(label.value, PlainScope()) for label in grouping.labels}
             for grouping in model.report.by
         ]
         self.strata = list(product(*(dict.fromkeys([*g, OTHER]) for g in self.groupings)))
         self.occupied: set[Stratum] = set()  # by anybody, at any time so far
         given = [(each.name, each.value) for each in model.report.measures]
         self.measures = {
-            name: compiler.compile(value, Scope(is_for_everyone=True))
+            name: compiler.compile(value, PlainScope(is_for_everyone=True))
             for name, value in given or _default_measures(model)
         }
         intervals, steps = model.report.intervals, model.steps
@@ -108,21 +108,21 @@ def _measured(measure: Compute, row: Person) -> Measured:
     return Measured(value, weight, slack)
 
 
-def statistics(repetitions: Sequence[Mapping[Row, Measured]]) -> dict[Row, dict[str, Estimate]]:
+def statistics(repetitions: Sequence[Mapping[Row, Measured]]) -> dict[Row, dict[str, PlainDraw]]:
     return {row: _statistics([each[row] for each in repetitions]) for row in repetitions[0]}
 
 
-def _statistics(runs: Sequence[Measured]) -> dict[str, Estimate]:
+def _statistics(runs: Sequence[Measured]) -> dict[str, PlainDraw]:
     """They leave out the repetitions in which the measure is NaN."""
     slack = max(run.slack for run in runs)
     counted = [run for run in runs if not math.isnan(run.value)]
     values = [run.value for run in counted]
-    found = {"n": Estimate(len(values), slack if slack == math.inf else 0)}
+    found = {"n": PlainDraw(len(values), slack if slack == math.inf else 0)}
     if not values:
-        return found | dict.fromkeys(("mean", "sd", "min", "max"), Estimate(math.nan, slack))
+        return found | dict.fromkeys(("mean", "sd", "min", "max"), PlainDraw(math.nan, slack))
     size = max(map(abs, values))
     for name, value in (("min", min(values)), ("max", max(values))):
-        found[name] = Estimate(
+        found[name] = PlainDraw(
             value, slack + _ROUNDING * abs(value) if math.isfinite(value) else slack
         )
     if 1e-150 < size < 1e150 or not size:  # or else a square would overflow, or vanish
@@ -130,6 +130,6 @@ def _statistics(runs: Sequence[Measured]) -> dict[str, Estimate]:
         mean = math.fsum(values) / len(values)
         squares = math.fsum((value - mean) ** 2 for value in values)
         slack = 2 * slack + _ROUNDING * size
-        found["mean"] = Estimate(weighted / sum(run.weight for run in counted), slack)
-        found["sd"] = Estimate(math.sqrt(divide(squares, len(values) - 1)), slack)
+        found["mean"] = PlainDraw(weighted / sum(run.weight for run in counted), slack)
+        found["sd"] = PlainDraw(math.sqrt(divide(squares, len(values) - 1)), slack)
     return found

@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from sbmlmicro.model.disease.definition import RandomOrder, Rule
 from sbmlmicro.verify.plain.aggregates import defined
-from sbmlmicro.verify.plain.expressions import Compiler, Scope
+from sbmlmicro.verify.plain.expressions import Compiler, PlainScope
 from sbmlmicro.verify.plain.functions import floor
 from sbmlmicro.verify.plain.people import Person, Stop
 
@@ -43,12 +43,12 @@ def pick(person: Person, chances: Mapping[str, float], u: float, must_pick: bool
     return chosen
 
 
-class Assignment:
+class PlainRule:
     """One rule, which a scenario's `force` ends at the time `until`."""
 
     def __init__(self, rule: Rule, phase: str, compiler: Compiler, until: float) -> None:
         self.target, self.phase, self.until = rule.target, phase, until
-        scope = Scope(f"{phase}.{rule.target}")
+        scope = PlainScope(f"{phase}.{rule.target}")
         self.when = compiler.compile(rule.when, scope) if rule.when else None
         self.probability = compiler.compile(rule.probability, scope) if rule.probability else None
         self.chance = compiler.next_name(f"{scope.stem}.chance") if rule.probability else ""
@@ -90,7 +90,7 @@ def rule_list(
 
     def action(rule: Rule | RandomOrder) -> Action:
         if isinstance(rule, Rule):
-            return Assignment(rule, phase, compiler, forced.get(rule.target, math.inf))
+            return PlainRule(rule, phase, compiler, forced.get(rule.target, math.inf))
         names = [compiler.next_name(f"{phase}.{group[0].target}.order") for group in rule.groups]
         groups = [rule_list(group, phase, compiler, forced) for group in rule.groups]
         return Shuffled(dict(zip(names, groups, strict=True)))

@@ -18,7 +18,7 @@ _COUNTS = ("binomial", "poisson")
 _FREE_PROPOSALS, _MOST_PROPOSALS, _SPARE_PROPOSALS = 20, 5_000, 300_000
 
 
-class Estimate(NamedTuple):
+class PlainDraw(NamedTuple):
     value: float
     slack: float = 0.0  # how far rounding may take another correct implementation from it
 
@@ -27,14 +27,14 @@ class OutOfReach(Exception):
     """A draw that would take too long to follow, or that rounding decides."""
 
 
-_INVALID = Estimate(math.nan)
+_INVALID = PlainDraw(math.nan)
 
 
 class Sampler:
     def __init__(self) -> None:
         self._spare = _SPARE_PROPOSALS
 
-    def draw(self, distribution: str, bits: Bits, args: Sequence[float]) -> Estimate:
+    def draw(self, distribution: str, bits: Bits, args: Sequence[float]) -> PlainDraw:
         if distribution == "beta":
             return _beta(bits, *args)
         sample, arity = _SAMPLERS[distribution]
@@ -59,8 +59,8 @@ def _stream(bits: int) -> Iterator[int]:
     return (output(bits, position) for position in count())
 
 
-def _real(value: float, location: float = 0.0) -> Estimate:
-    return Estimate(value, _ROUNDING * (abs(value) + abs(location)) + _UNDERFLOW)
+def _real(value: float, location: float = 0.0) -> PlainDraw:
+    return PlainDraw(value, _ROUNDING * (abs(value) + abs(location)) + _UNDERFLOW)
 
 
 def _is_below(a: float, b: float, error: float) -> bool:
@@ -69,12 +69,12 @@ def _is_below(a: float, b: float, error: float) -> bool:
     return a < b
 
 
-def _uniform(bits: int, low: float, high: float) -> Estimate:
-    return Estimate(low + (high - low) * unit(bits)) if 0 <= high - low < math.inf else _INVALID
+def _uniform(bits: int, low: float, high: float) -> PlainDraw:
+    return PlainDraw(low + (high - low) * unit(bits)) if 0 <= high - low < math.inf else _INVALID
 
 
-def _bernoulli(bits: int, p: float) -> Estimate:
-    return Estimate(float(unit(bits) < p)) if 0 <= p <= 1 else _INVALID
+def _bernoulli(bits: int, p: float) -> PlainDraw:
+    return PlainDraw(float(unit(bits) < p)) if 0 <= p <= 1 else _INVALID
 
 
 def _radius(bits: int) -> float:
@@ -85,43 +85,43 @@ def _standard_normal(bits: int) -> float:
     return _radius(bits) * math.sin(math.pi * (unit(output(bits, 0)) - 0.5))
 
 
-def _normal(bits: int, mean: float, sd: float) -> Estimate:
+def _normal(bits: int, mean: float, sd: float) -> PlainDraw:
     return _real(mean + sd * _standard_normal(bits), mean) if sd >= 0 else _INVALID
 
 
-def _lognormal(bits: int, mu: float, sigma: float) -> Estimate:
+def _lognormal(bits: int, mu: float, sigma: float) -> PlainDraw:
     return _real(exp(_normal(bits, mu, sigma).value))
 
 
-def _exponential(bits: int, rate: float) -> Estimate:
+def _exponential(bits: int, rate: float) -> PlainDraw:
     return _real(divide(-math.log(unit(bits)), abs(rate))) if rate >= 0 else _INVALID
 
 
-def _rayleigh(bits: int, scale: float) -> Estimate:
+def _rayleigh(bits: int, scale: float) -> PlainDraw:
     return _real(scale * _radius(bits)) if scale >= 0 else _INVALID
 
 
-def _weibull(bits: int, shape: float, scale: float) -> Estimate:
+def _weibull(bits: int, shape: float, scale: float) -> PlainDraw:
     if not (shape > 0 and scale > 0):
         return _INVALID
     return _real(scale * power(-math.log(unit(bits)), 1 / shape))
 
 
-def _geometric(bits: int, p: float) -> Estimate:
+def _geometric(bits: int, p: float) -> PlainDraw:
     if not 0 < p < 1:
-        return Estimate(1.0) if p == 1 else _INVALID
+        return PlainDraw(1.0) if p == 1 else _INVALID
     failures = math.log(unit(bits)) / math.log1p(-p)
     doubt = floor(failures * (1 + 1e-14)) - floor(failures * (1 - 1e-14))
-    return Estimate(floor(failures) + 1, doubt)
+    return PlainDraw(floor(failures) + 1, doubt)
 
 
-def _laplace(bits: int, location: float, scale: float) -> Estimate:
+def _laplace(bits: int, location: float, scale: float) -> PlainDraw:
     u = unit(bits)
     standard = math.log(2 * u) if u < 0.5 else -math.log(2 * (1 - u))
     return _real(location + scale * standard, location) if scale >= 0 else _INVALID
 
 
-def _cauchy(bits: int, location: float, scale: float) -> Estimate:
+def _cauchy(bits: int, location: float, scale: float) -> PlainDraw:
     u = unit(bits)
     if abs(u - 0.5) < 0.25:
         standard = math.tan(math.pi * (u - 0.5))
@@ -142,37 +142,37 @@ def _gamma_from_one(bits: int, shape: float) -> float:
                 return d * v
 
 
-def _gamma(bits: int, shape: float, scale: float) -> Estimate:
+def _gamma(bits: int, shape: float, scale: float) -> PlainDraw:
     if not (0 < shape < math.inf and scale >= 0):
         return _INVALID
     if shape >= 1:
         return _real(_gamma_from_one(bits, shape) * scale)
     value = _gamma_from_one(bits, shape + 1) * power(unit(bits), 1 / shape) * scale
-    return Estimate(value, _ROUNDING * value + _UNDERFLOW * max(1, scale))
+    return PlainDraw(value, _ROUNDING * value + _UNDERFLOW * max(1, scale))
 
 
-def _beta(bits: Bits, a: float, b: float) -> Estimate:
+def _beta(bits: Bits, a: float, b: float) -> PlainDraw:
     x, y = _gamma(bits(""), a, 1).value, _gamma(bits(".b"), b, 1).value
     if x + y == 0:  # their logarithms decide
         c, d = _exponential(bits(".small_a"), a).value, _exponential(bits(".small_b"), b).value
         value = 1 / (1 + exp(c - d))
-        return Estimate(value, (_ROUNDING + 1e-14 * (c + d)) * value + _UNDERFLOW)
+        return PlainDraw(value, (_ROUNDING + 1e-14 * (c + d)) * value + _UNDERFLOW)
     if x + y < _UNDERFLOW:
         raise OutOfReach
-    return Estimate(x / (x + y), _ROUNDING * x / (x + y) + 1e-30)
+    return PlainDraw(x / (x + y), _ROUNDING * x / (x + y) + 1e-30)
 
 
-def _by_inversion(bits: int, mass: float, ratio: Callable[[int], float]) -> Estimate:
+def _by_inversion(bits: int, mass: float, ratio: Callable[[int], float]) -> PlainDraw:
     """`mass` is P(0), and `ratio(k)` is P(k) / P(k - 1)."""
     u, k, total = unit(bits), 0, mass
     while _is_below(total, u, 1e-13) and (mass := mass * ratio(k + 1)) > 0:
         k, total = k + 1, total + mass
-    return Estimate(float(k))
+    return PlainDraw(float(k))
 
 
 def _by_transformed_rejection(
     bits: int, hat: tuple[float, float, float, float], log_mass: Callable[[int], float], size: float
-) -> Estimate:
+) -> PlainDraw:
     """Hormann (1993). The terms of `log_mass`, which cancel, are about `size` times its log."""
     (a, b, centre, height), stream = hat, _stream(bits)
     error = 1e-10 + 4e-15 * size * math.log(size)
@@ -182,10 +182,10 @@ def _by_transformed_rejection(
         k = math.floor((2 * a / margin + b) * u + centre)
         v = unit(output(fresh, 0)) * height / (a / margin**2 + b)
         if k >= 0 and _is_below(math.log(v), log_mass(k), error):
-            return Estimate(float(k))
+            return PlainDraw(float(k))
 
 
-def _poisson(bits: int, mean: float) -> Estimate:
+def _poisson(bits: int, mean: float) -> PlainDraw:
     if not 0 <= mean < math.inf:
         return _INVALID
     if mean > _HUGE_COUNT:
@@ -199,13 +199,13 @@ def _poisson(bits: int, mean: float) -> Estimate:
     )
 
 
-def _binomial(bits: int, n: float, p: float) -> Estimate:
+def _binomial(bits: int, n: float, p: float) -> PlainDraw:
     if not (n >= 0 and n.is_integer() and 0 <= p <= 1):
         return _INVALID
     if n > _HUGE_COUNT:
         raise OutOfReach
     if p > 0.5:
-        return Estimate(n - _binomial(bits, n, 1 - p).value)
+        return PlainDraw(n - _binomial(bits, n, 1 - p).value)
     odds = p / (1 - p)
     if n * p < _SMALL_MEAN:
         return _by_inversion(bits, (1 - p) ** n, lambda k: odds * (n - k + 1) / k)
@@ -220,7 +220,7 @@ def _binomial(bits: int, n: float, p: float) -> Estimate:
 
 
 # Each with its number of arguments. Two more truncate it.
-_SAMPLERS: dict[str, tuple[Callable[..., Estimate], int]] = {
+_SAMPLERS: dict[str, tuple[Callable[..., PlainDraw], int]] = {
     "uniform": (_uniform, 2),
     "bernoulli": (_bernoulli, 1),
     "normal": (_normal, 2),

@@ -9,15 +9,15 @@ from functools import lru_cache
 from sbmlmicro.model.disease.definition import Model, Scenario
 from sbmlmicro.verify.plain.arithmetic import Arithmetic
 from sbmlmicro.verify.plain.bits import person_key
-from sbmlmicro.verify.plain.expressions import Compiler, Scope, constant
+from sbmlmicro.verify.plain.expressions import Compiler, PlainScope, constant
 from sbmlmicro.verify.plain.outcomes import accrual, correction
 from sbmlmicro.verify.plain.people import Compute, Crowd, Person
 from sbmlmicro.verify.plain.rules import BrokenBound, assign, rule_list
-from sbmlmicro.verify.plain.start import Start
+from sbmlmicro.verify.plain.start import PlainStart
 from sbmlmicro.verify.plain.transitions import Exits, Moves
 
 
-class Simulation:
+class PlainSimulation:
     """`values` are those of `--set`. A recipe's people must have been generated."""
 
     def __init__(
@@ -32,11 +32,11 @@ class Simulation:
         parameters = _parameters(model, values or {}, chosen, arithmetic)
         self.model, self.since = model, chosen.since
         self.compiler = compiler = Compiler(model, parameters, arithmetic)
-        self.start = Start(model, compiler, () if chosen.since else chosen.forced)
+        self.start = PlainStart(model, compiler, () if chosen.since else chosen.forced)
         self.cost_of_start = compiler.cost
         self.forced = {
             each.name: compiler.compile(
-                each.value, Scope(f"force.{each.name}", keeps_own_names=False)
+                each.value, PlainScope(f"force.{each.name}", keeps_own_names=False)
             )
             for each in chosen.forced
         }
@@ -118,7 +118,10 @@ def _parameters(
 ) -> dict[str, Compute]:
     """A scenario's values are in terms of the model's own, and `--set` beats both."""
     own = {name: constant(float(values.get(name, v))) for name, v in model.parameters.items()}
-    compiler, scope = Compiler(model, own, arithmetic), Scope(is_for_everyone=not scenario.since)
+    compiler, scope = (
+        Compiler(model, own, arithmetic),
+        PlainScope(is_for_everyone=not scenario.since),
+    )
 
     def switching(old: Compute, new: float) -> Compute:
         return lambda person: new if person.time >= scenario.since else old(person)

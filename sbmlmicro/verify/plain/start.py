@@ -8,22 +8,24 @@ from collections.abc import Collection, Sequence
 from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.disease.multivariate import MultivariateNormal
-from sbmlmicro.verify.plain.expressions import Compiler, Scope
+from sbmlmicro.verify.plain.expressions import Compiler, PlainScope
 from sbmlmicro.verify.plain.people import Compute, Person
 from sbmlmicro.verify.plain.rules import assign, pick
-from sbmlmicro.verify.plain.samplers import Estimate
+from sbmlmicro.verify.plain.samplers import PlainDraw
 
 _NO_VARIANCE = 1e-12  # as a share of a variable's own
 
 
-class Start:
+class PlainStart:
     """`forced` are the values that a scenario forces at time 0."""
 
     def __init__(self, model: Model, compiler: Compiler, forced: Sequence[Definition]) -> None:
         self.model, self.processes = model, {each.name: each for each in model.processes}
-        self.chances = {each.name: compiler.compile(each.value, Scope()) for each in model.start}
+        self.chances = {
+            each.name: compiler.compile(each.value, PlainScope()) for each in model.start
+        }
         self.initial = {
-            each.name: compiler.compile(each.value, Scope(f"initial.{each.name}"))
+            each.name: compiler.compile(each.value, PlainScope(f"initial.{each.name}"))
             for each in model.initial
         }
         for block in model.normals:
@@ -32,7 +34,7 @@ class Start:
         for name, column in model.population.columns.items():
             self.initial[name] = _from_column(column.tolist())
         for each in forced:
-            scope = Scope(f"force.initial.{each.name}", keeps_own_names=False)
+            scope = PlainScope(f"force.initial.{each.name}", keeps_own_names=False)
             self.initial[each.name] = compiler.compile(each.value, scope)
 
     def person(self, index: int, key: int) -> Person:
@@ -62,7 +64,7 @@ def _from_column(values: Sequence[float]) -> Compute:
 
 
 class _Beginner(Person):
-    def __init__(self, start: Start, index: int, key: int) -> None:
+    def __init__(self, start: PlainStart, index: int, key: int) -> None:
         super().__init__(start.model, index, key)
         self._start = start
 
@@ -89,7 +91,7 @@ class Correlated:
         self._arithmetic, names = compiler.arithmetic, block.variables
         self._sds = dict(zip(names, block.sds, strict=True))
         self._means = {
-            name: compiler.compile(mean, Scope())
+            name: compiler.compile(mean, PlainScope())
             for name, mean in zip(names, block.means, strict=True)
         }
         # Each variable's weights on the standard normals of earlier ones, and on its own.
@@ -118,7 +120,7 @@ class Correlated:
             noise = self._arithmetic.sampler.draw("normal", bits, [0.0, 1.0]).value
             mean, sd = self._means[name](person), self._sds[name]
             value = mean + sd * (self._explained(name, person, {}) + self._own[name] * noise)
-            own = Estimate(value, rounding * (abs(value) + abs(mean) + sd))
+            own = PlainDraw(value, rounding * (abs(value) + abs(mean) + sd))
             return self._arithmetic.correlated(name, own, lambda: as_read(person))
 
         return compute

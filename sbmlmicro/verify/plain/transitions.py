@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from sbmlmicro.model.disease.definition import Process, Transition
-from sbmlmicro.verify.plain.expressions import Compiler, Scope
+from sbmlmicro.verify.plain.expressions import Compiler, PlainScope
 from sbmlmicro.verify.plain.functions import EXACT
 from sbmlmicro.verify.plain.people import Compute, Person
 from sbmlmicro.verify.plain.rules import Action, pick, rule_list
@@ -21,7 +21,7 @@ class Exits:
         self.rules: dict[str, Action] = {}
         for each in exits:
             phase = f"transition.{each.source}.{each.target}"
-            self.sizes[each.target] = compiler.compile(each.probability, Scope(phase))
+            self.sizes[each.target] = compiler.compile(each.probability, PlainScope(phase))
             self.rules[each.target] = rule_list(each.rules, phase, compiler, forced)
 
     def chances(self, person: Person) -> dict[str, float]:

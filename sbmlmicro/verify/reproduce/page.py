@@ -10,7 +10,7 @@ import numpy as np
 from sbmlmicro.base.numbers import counted
 from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.report.html.blocks import paragraph, part, result_table, switch, verdict
-from sbmlmicro.report.html.charts import Facet, Line, chart
+from sbmlmicro.report.html.charts import ChartLine, Facet, chart
 from sbmlmicro.report.html.disease import diagram, rules, transitions
 from sbmlmicro.report.html.page import section
 from sbmlmicro.report.html.results import summary_facets
@@ -55,7 +55,7 @@ def write_reproduction_report(
 
 def _example(model: Model, summaries: Table) -> Markup:
     exact = summaries.where(engine="exact")
-    lines: list[Line] = []
+    lines: list[ChartLine] = []
     for count in np.unique(summaries.where(engine="native")["repetitions"])[::-1]:
         runs = summaries.where(repetitions=count)
         engines = exact, runs.where(engine="native"), runs.where(engine="arrayed")

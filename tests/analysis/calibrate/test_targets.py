@@ -7,9 +7,9 @@ import pytest
 
 from sbmlmicro import InputError, SbmlmicroWarning
 from sbmlmicro.analysis.calibrate.targets import read_targets
-from sbmlmicro.running.sweeps.solver import Layout
+from sbmlmicro.running.sweeps.solver import OutputAxes
 
-PLAIN = Layout((0, 5, 10), (), ((),), ("Died", "Ill"))
+PLAIN = OutputAxes((0, 5, 10), (), ((),), ("Died", "Ill"))
 
 
 def read(given, layout=PLAIN, loss="squares"):
@@ -45,7 +45,7 @@ def test_a_spreadsheets_file_and_a_frame_with_empty_cells():
 
 
 def test_strata_must_be_given_and_one_with_a_title_of_ours_gains_an_underscore():
-    layout = Layout((0, 5), ("weight",), (("light",), ("heavy",)), ("Died",))
+    layout = OutputAxes((0, 5), ("weight",), (("light",), ("heavy",)), ("Died",))
     assert read("time,measure,value,weight_ / 5,Died,1,heavy", layout)[0][0] == (1, 1, 0)
     with pytest.raises(InputError, match="no column `weight_`"):
         read("time,measure,value,weight / 5,Died,1,2", layout)

@@ -9,7 +9,7 @@ from scipy import stats
 from sbmlmicro.analysis.calibrate.estimates import estimates
 from sbmlmicro.analysis.calibrate.objective import Score
 from sbmlmicro.analysis.calibrate.search import Space, search
-from sbmlmicro.analysis.calibrate.targets import Target
+from sbmlmicro.analysis.calibrate.targets import CalibrationTarget
 from sbmlmicro.analysis.calibrate.uncertainty import interval, uncertainty
 from sbmlmicro.base.errors import NOWHERE
 from sbmlmicro.model.common.parts import Bounds
@@ -25,7 +25,9 @@ def shares(point):
 
 def covers(counts):
     rows = zip(counts.tolist(), SIZES, strict=True)
-    score = Score([Target((0, 0, 0), k, "binomial", n, 1, "", "", "", NOWHERE) for k, n in rows])
+    score = Score(
+        [CalibrationTarget((0, 0, 0), k, "binomial", n, 1, "", "", "", NOWHERE) for k, n in rows]
+    )
     space = Space(np.array([0.1, 0.1]), np.zeros(2), np.ones(2), False)
     found = search(lambda x: score.distances(shares(x)).sum(), space, "nelder-mead", 2000, 0)
     spread = uncertainty([shares], score, space, found.point)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from sbmlmicro import InputError, SbmlmicroWarning, SimulationError, compare
-from sbmlmicro.analysis.compare.native import Simulation
+from sbmlmicro.analysis.compare.native import SimulatedScenarios
 from tests.models import assert_same_table, model
 
 # At a price of 100, the net benefit of treating one person is normal(0, 10) + normal(0, 100).
@@ -106,14 +106,14 @@ def test_an_impossible_draw_is_named_with_its_values(keys, kind, message, engine
 
 
 def test_an_interrupted_analysis_goes_on_where_it_stopped(monkeypatch):
-    whole, original, asked = compare(RISKY, draws=9), Simulation.estimates, []
+    whole, original, asked = compare(RISKY, draws=9), SimulatedScenarios.estimates, []
 
     def interrupted_once(self, draws, sampling):
         asked.append(list(draws))
         yield from original(self, draws[:5], sampling)
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(Simulation, "estimates", interrupted_once)
+    monkeypatch.setattr(SimulatedScenarios, "estimates", interrupted_once)
     with pytest.raises(KeyboardInterrupt):
         compare(RISKY, draws=9)
     with pytest.raises(KeyboardInterrupt):

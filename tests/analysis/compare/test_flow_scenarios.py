@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from sbmlmicro import InputError, SbmlmicroWarning, SimulationError, compare, sensitivity
-from sbmlmicro.running.sweeps.courses import Course
+from sbmlmicro.running.sweeps.courses import CompiledCourse
 from tests.cli.program import program
 from tests.flow_models import flows
 
@@ -102,7 +102,7 @@ def test_each_draw_has_new_luck_and_an_interrupted_analysis_goes_on(monkeypatch)
     model, seen, real = (
         ward({"usual": {}, "drug": {"k": 0.1}}, parameters=parameters),
         [],
-        Course.run,
+        CompiledCourse.run,
     )
     options = {"method": "ssa", "repetitions": 3, "draws": 8, "threads": 1, "wtp": 1000}
     whole = compare(model, **options)
@@ -114,7 +114,7 @@ def test_each_draw_has_new_luck_and_an_interrupted_analysis_goes_on(monkeypatch)
             raise KeyboardInterrupt
         return real(self, values, seed, repetitions, stop)
 
-    monkeypatch.setattr(Course, "run", run)
+    monkeypatch.setattr(CompiledCourse, "run", run)
     last = 5
     with pytest.raises(KeyboardInterrupt):
         compare(model, **options)

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from sbmlmicro import SbmlmicroWarning, population, run
-from sbmlmicro.engine.generation.statistics import Goal, Standing, Swaps
+from sbmlmicro.engine.generation.statistics import Goal, GoalProgress, Swaps
 from sbmlmicro.expr.tree import ONE
 from sbmlmicro.model.disease.definition import Target
 
@@ -46,7 +46,7 @@ def test_statistics_after_swaps_are_numpys(statistic):
         covered = random.integers(0, 2, 20).astype(float)
         values = random.integers(-3, 4, 20) * covered  # with many ties
         goal = Goal(Target(statistic, ONE, None, 0), values, covered)
-        first = Standing.of(goal, np.arange(size))
+        first = GoalProgress.of(goal, np.arange(size))
         standing, chosen = first.swapped(np.arange(2), size + np.arange(2)), np.arange(2, size + 2)
         leaving, joining = random.choice(chosen, 12), random.integers(size + 2, 20, 12)
         after = [np.where(chosen == a, b, chosen) for a, b in zip(leaving, joining, strict=True)]

@@ -16,7 +16,7 @@ from sbmlmicro import SbmlmicroWarning, crosscheck, import_, load, run
 from sbmlmicro.base.errors import NOWHERE
 from sbmlmicro.importers.mist import read
 from sbmlmicro.importers.mist.unpickle import unpickle
-from sbmlmicro.model.common.fields import Faults, Reader
+from sbmlmicro.model.common.fields import ExpressionReader, Faults
 from sbmlmicro.model.common.nodes import from_python
 from sbmlmicro.model.disease.definition import Population
 from sbmlmicro.model.disease.sections.report import read_report
@@ -55,7 +55,7 @@ def opened(path, project=None):
 
 
 def with_report(model, **report):
-    reader = Reader(vocabulary_of(model), model.states, Faults())
+    reader = ExpressionReader(vocabulary_of(model), model.states, Faults())
     allow = ("event-state-is-empty",)  # MIST's own tests check that it is
     return replace(model, report=read_report(from_python(report), reader), allow=allow)
 

@@ -5,14 +5,14 @@ import pytest
 from sbmlmicro import load
 from sbmlmicro.base import limits
 from sbmlmicro.expr.operators import TRIGONOMETRY
-from sbmlmicro.running.options import Changes, sampling
+from sbmlmicro.running.options import ModelChanges, sampling
 from sbmlmicro.verify.crosscheck import plain as plain_check
 from sbmlmicro.verify.crosscheck.plain import both_readings, compare_with_plain
 from tests.models import model
 
 
 def check(content, repetitions=1, scenario=None):
-    subject, written = both_readings(load(content), Changes(scenario=scenario))
+    subject, written = both_readings(load(content), ModelChanges(scenario=scenario))
     found = compare_with_plain(written, subject, sampling(repetitions, 0, 1))
     return f"{found.verdict}: {found.detail.removeprefix('every state, variable and measure of ')}"
 

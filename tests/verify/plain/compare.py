@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from sbmlmicro.verify.crosscheck.rounding import Compared
-from sbmlmicro.verify.plain.report import Report
-from sbmlmicro.verify.plain.simulation import Simulation
+from sbmlmicro.verify.plain.report import PlainReport
+from sbmlmicro.verify.plain.simulation import PlainSimulation
 from tests.verify.plain.reading import plainly_read
 
 
 def plain_simulation(content, **options):
-    return Simulation(plainly_read(content), Compared(), **options)
+    return PlainSimulation(plainly_read(content), Compared(), **options)
 
 
 def assert_as_plain(result, content, seed=0, repetitions=1, **options):
@@ -20,7 +20,7 @@ def assert_as_plain(result, content, seed=0, repetitions=1, **options):
     histories = [list(simulation.history(seed, repetition)) for repetition in range(repetitions)]
     assert not simulation.compiler.arithmetic.unchecked_draws
     _assert_same_lives(result.individuals, _individuals(simulation.model, histories))
-    report = Report(simulation.compiler)
+    report = PlainReport(simulation.compiler)
     rows = [
         {(time, *labels, name): each[:2] for (time, labels, name), each in found.items()}
         for found in map(report.rows, histories)

@@ -8,9 +8,9 @@ from sbmlmicro.model.disease.definition import MAIN
 from sbmlmicro.verify.plain import expressions, simulation
 from sbmlmicro.verify.plain.aggregates import Aggregate
 from sbmlmicro.verify.plain.expressions import Compiler
-from sbmlmicro.verify.plain.rules import Assignment, BrokenBound, Shuffled
-from sbmlmicro.verify.plain.simulation import Simulation
-from sbmlmicro.verify.plain.start import Start
+from sbmlmicro.verify.plain.rules import BrokenBound, PlainRule, Shuffled
+from sbmlmicro.verify.plain.simulation import PlainSimulation
+from sbmlmicro.verify.plain.start import PlainStart
 from sbmlmicro.verify.plain.transitions import Moves
 
 FEATURES = {
@@ -95,17 +95,17 @@ def _watch_expressions(around, note):
 
 
 def _watch_rules(around, note):
-    @around(Assignment, "holds")
+    @around(PlainRule, "holds")
     def _(original, rule, person):
         note({"a rule whose `when` fails": not (holds := original(rule, person))})
         return holds
 
-    @around(Assignment, "is_drawn")
+    @around(PlainRule, "is_drawn")
     def _(original, rule, person):
         note({"a rule that chance passes over": not (is_drawn := original(rule, person))})
         return is_drawn
 
-    @around(Assignment, "__call__")
+    @around(PlainRule, "__call__")
     def _(original, rule, person):
         phase, values = rule.phase.partition(".")[0], dict(person.values)
         try:
@@ -184,7 +184,7 @@ def _watch_transitions(around, note):
 
 
 def _watch_lives(around, note):
-    @around(Start, "state")
+    @around(PlainStart, "state")
     def _(original, start, person, process):
         model, state = start.model, original(start, person, process)
         own = [each for each in model.start if model.process_of[each.name].name == process]
@@ -194,7 +194,7 @@ def _watch_lives(around, note):
         note({"a state from a population table": state and is_given})
         return state
 
-    @around(Simulation, "begin")
+    @around(PlainSimulation, "begin")
     def _(original, run, index, key):
         person, model = original(run, index, key), run.model
         note({"a start in a terminal state": not person.alive, "a category": model.categories})
@@ -202,7 +202,7 @@ def _watch_lives(around, note):
         note({"a multivariate normal": model.normals})
         return person
 
-    @around(Simulation, "attempt")
+    @around(PlainSimulation, "attempt")
     def _(original, run, person):
         values = dict(person.values)
         original(run, person)

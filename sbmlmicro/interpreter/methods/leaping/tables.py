@@ -13,17 +13,17 @@ from sbmlmicro.interpreter.methods.leaping.workspace import Side
 from sbmlmicro.interpreter.prepare.formulas import HEADER, Shape
 from sbmlmicro.interpreter.prepare.layout import Ints, Mask
 from sbmlmicro.interpreter.prepare.rows import marked
-from sbmlmicro.interpreter.prepare.timing import Course
+from sbmlmicro.interpreter.prepare.timing import Variation
 from sbmlmicro.interpreter.request import Request
 from sbmlmicro.interpreter.tables.methods import Methods
 from sbmlmicro.interpreter.tables.records import Leaps, lists
-from sbmlmicro.interpreter.tables.scheduler import Plan
+from sbmlmicro.interpreter.tables.scheduler import SchedulerPlan
 from sbmlmicro.jit.memory import Packed, blank
 
 _DIFFERENCE = Shape(call("-", Name("0"), Name("1")))
 
 
-def leap_tables(plan: Plan, methods: Methods, request: Request) -> Packed:
+def leap_tables(plan: SchedulerPlan, methods: Methods, request: Request) -> Packed:
     """Adds formulas, so it comes before the shapes are compiled."""
     if not request.leaps or not methods.fires.any():
         return blank(Leaps)
@@ -40,7 +40,7 @@ def leap_tables(plan: Plan, methods: Methods, request: Request) -> Packed:
 
     # A stoichiometry that changes within a leap, or an amount that sets the time of a switch.
     computed = coefficients < plan.slots
-    is_exact = found.run.upstream(plan.reads(plan.watches(Course.STRAIGHT)[1])[1], plan.slots)[
+    is_exact = found.run.upstream(plan.reads(plan.watches(Variation.STRAIGHT)[1])[1], plan.slots)[
         slots
     ]
     is_exact[computed] |= changing[coefficients[computed]]
@@ -62,7 +62,7 @@ def leap_tables(plan: Plan, methods: Methods, request: Request) -> Packed:
     )
 
 
-def _refuse_delay(plan: Plan, methods: Methods, request: Request) -> None:
+def _refuse_delay(plan: SchedulerPlan, methods: Methods, request: Request) -> None:
     histories = plan.instances.histories
     for row in np.flatnonzero(methods.fires[plan.found.part_of_slot[histories["result"]]])[:1]:
         message = f"the method `{request.method}` cannot follow `delay` among reactions"
@@ -70,7 +70,7 @@ def _refuse_delay(plan: Plan, methods: Methods, request: Request) -> None:
 
 
 def _terms(
-    plan: Plan, count: int, reactions: Ints, slots: Ints, coefficients: Ints
+    plan: SchedulerPlan, count: int, reactions: Ints, slots: Ints, coefficients: Ints
 ) -> dict[str, Any]:
     """A term is all that one reaction does to one amount. A catalyst has none."""
     keys = (plan.found.part_of_slot[slots] * plan.slots + slots) * count + reactions
@@ -90,13 +90,13 @@ def _terms(
     }
 
 
-def _behind_conditions(plan: Plan) -> Mask:
+def _behind_conditions(plan: SchedulerPlan) -> Mask:
     conditions = plan.instances.conditions
     read = np.append(plan.reads(conditions["formula"])[1], conditions["guard"])
     return plan.found.run.upstream(read, plan.slots)
 
 
-def _switches(plan: Plan, lively: Mask) -> Packed:
+def _switches(plan: SchedulerPlan, lively: Mask) -> Packed:
     """Each comparison behind a condition is watched by itself, so that a leap passes over neither
     `X == 50` nor `100 < X < 103`."""
     found, conditions, formulas = plan.found, plan.instances.conditions, plan.instances.formulas
@@ -119,7 +119,7 @@ def _switches(plan: Plan, lively: Mask) -> Packed:
     pairs = [
         np.array(added, np.int64).reshape(-1, 2).T,
         (found.part_of_condition[tested], conditions["formula"][tested]),
-        plan.watches(Course.INTEGRATED, Course.CURVED),
+        plan.watches(Variation.INTEGRATED, Variation.CURVED),
     ]
     return lists(plan.parts, *(np.concatenate(side) for side in zip(*pairs, strict=True)))
 

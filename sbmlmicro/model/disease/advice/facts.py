@@ -14,7 +14,7 @@ from sbmlmicro.model.common.built_ins import INDEX
 from sbmlmicro.model.common.constants import constant_value
 from sbmlmicro.model.common.formulas import written_out
 from sbmlmicro.model.common.parts import Formula
-from sbmlmicro.model.common.samples import Sample
+from sbmlmicro.model.common.samples import TypicalValues
 from sbmlmicro.model.disease.checks import is_constant
 from sbmlmicro.model.disease.definition import Model, Rule
 from sbmlmicro.model.disease.traversal import expressions
@@ -110,7 +110,7 @@ class Facts:
         return constant_value(node, model.parameters, model.formulas)
 
     @cached_property
-    def start(self) -> Sample:
+    def start(self) -> TypicalValues:
         """A few people at time 0, spread over the population."""
         model, size = self.model, min(self.model.population.size, _PEOPLE)
         rows = np.linspace(0, model.population.size - 1, size).astype(np.int64)
@@ -119,4 +119,4 @@ class Facts:
         known: dict[Expr, Any] = {Name(name): value for name, value in model.parameters.items()}
         known |= {Name(name): cells[rows] for name, cells in model.population.columns.items()}
         initial = {each.name: each.value for each in model.initial}
-        return Sample(size, known | {INDEX: rows}, initial, model.formulas)
+        return TypicalValues(size, known | {INDEX: rows}, initial, model.formulas)

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import InputError, did_you_mean, listed
 from sbmlmicro.expr.tree import ZERO, Expr
-from sbmlmicro.model.common.fields import Reader, count, entries, long_form, text_or
+from sbmlmicro.model.common.fields import ExpressionReader, count, entries, long_form, text_or
 from sbmlmicro.model.common.language import Place, Vocabulary
 from sbmlmicro.model.common.nodes import Node
 from sbmlmicro.model.common.parts import Definition, Outcome
@@ -17,7 +17,7 @@ _PLACES = {"value": Place.OUTCOME, "once": Place.OUTCOME, "discount": Place.SETT
 _SCENARIO_KEYS = ("set", "from", "before", "after", "force", "note")
 
 
-def read_outcomes(outcomes: Mapping[str, Node], reader: Reader) -> tuple[Outcome, ...]:
+def read_outcomes(outcomes: Mapping[str, Node], reader: ExpressionReader) -> tuple[Outcome, ...]:
     found = []
     for name, node in outcomes.items():
         with reader.faults.of_one_part():
@@ -32,7 +32,7 @@ def read_outcomes(outcomes: Mapping[str, Node], reader: Reader) -> tuple[Outcome
     return tuple(found)
 
 
-def read_correction(node: Node, reader: Reader) -> str | Expr | None:
+def read_correction(node: Node, reader: ExpressionReader) -> str | Expr | None:
     if node.value is None:
         return None
     if is_correction_name(text := node.text("`correction`"), reader.vocabulary):
@@ -50,7 +50,7 @@ def is_correction_name(text: str, known: Vocabulary) -> bool:
     return text in CORRECTIONS and not (is_own and text in ("start", "end"))
 
 
-def read_scenarios(node: Node, reader: Reader) -> tuple[Scenario, ...]:
+def read_scenarios(node: Node, reader: ExpressionReader) -> tuple[Scenario, ...]:
     found = []
     for name, entry in node.entries("`scenarios`").items():
         with reader.faults.of_one_part():
@@ -60,7 +60,7 @@ def read_scenarios(node: Node, reader: Reader) -> tuple[Scenario, ...]:
     return tuple(found)
 
 
-def _scenario(name: str, node: Node, reader: Reader) -> Scenario:
+def _scenario(name: str, node: Node, reader: ExpressionReader) -> Scenario:
     known, what = reader.vocabulary, f"the scenario `{name}`"
     given = node.entries(what)
     for key in [key for key in given if key in known.parameters and key in ("from", "note")][:1]:
@@ -110,7 +110,7 @@ def _scenario(name: str, node: Node, reader: Reader) -> Scenario:
 
 
 def _definitions(
-    given: Mapping[str, Node], names: Collection[str], place: Place, reader: Reader
+    given: Mapping[str, Node], names: Collection[str], place: Place, reader: ExpressionReader
 ) -> tuple[Definition, ...]:
     for name, entry in given.items():
         if name not in names:

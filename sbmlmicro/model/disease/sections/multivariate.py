@@ -7,7 +7,7 @@ from dataclasses import replace
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import LimitError
 from sbmlmicro.base.numbers import counted, shortest
-from sbmlmicro.model.common.fields import Reader, entries, number
+from sbmlmicro.model.common.fields import ExpressionReader, entries, number
 from sbmlmicro.model.common.formulas import names_used
 from sbmlmicro.model.common.language import Place
 from sbmlmicro.model.common.nodes import Node
@@ -35,7 +35,7 @@ def with_normal_variables(variables: Mapping[str, Node], node: Node) -> dict[str
     return {**variables, **{name: blank for name, blank in named.items() if name not in variables}}
 
 
-def read_normals(node: Node, model: Model, reader: Reader) -> Model:
+def read_normals(node: Node, model: Model, reader: ExpressionReader) -> Model:
     blocks = tuple(_block(parts, model, reader) for parts in _blocks(node))
     initial = {definition.name: definition for definition in model.initial}
     for block in blocks:
@@ -45,7 +45,7 @@ def read_normals(node: Node, model: Model, reader: Reader) -> Model:
     return replace(model, initial=ordered, normals=blocks)
 
 
-def _block(parts: Mapping[str, Node], model: Model, reader: Reader) -> MultivariateNormal:
+def _block(parts: Mapping[str, Node], model: Model, reader: ExpressionReader) -> MultivariateNormal:
     listing = parts["variables"]
     names = tuple(item.text("a variable's name") for item in listing.items("`variables`"))
     if not names:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from sbmlmicro.model.common.fields import (
-    Reader,
+    ExpressionReader,
     is_numeral,
     long_form,
     number,
@@ -54,7 +54,7 @@ def read_labels(node: Node) -> tuple[str, ...]:
 
 
 def read_quantities(
-    parameters: Mapping[str, Node], variables: Mapping[str, Node], reader: Reader
+    parameters: Mapping[str, Node], variables: Mapping[str, Node], reader: ExpressionReader
 ) -> Quantities:
     found = Quantities({}, [], {}, [], [])
     for name, node in parameters.items():

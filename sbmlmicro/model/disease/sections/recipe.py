@@ -6,7 +6,7 @@ import re
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import LimitError, did_you_mean, listed
 from sbmlmicro.expr.tree import Expr
-from sbmlmicro.model.common.fields import Reader, count, entries, number
+from sbmlmicro.model.common.fields import ExpressionReader, count, entries, number
 from sbmlmicro.model.common.language import Place
 from sbmlmicro.model.common.nodes import Node
 from sbmlmicro.model.disease.definition import CANDIDATES, STATISTICS, Population, Recipe, Target
@@ -17,7 +17,7 @@ _PERCENTILE = re.compile(r"p[0-9]+(\.[0-9]+)?")
 _EXAMPLE = "write a target as `{mean: Age, is: 60}`"
 
 
-def is_recipe(node: Node, reader: Reader) -> bool:
+def is_recipe(node: Node, reader: ExpressionReader) -> bool:
     """An inline table is a mapping too, and a variable may have the name of one of our keys."""
     if not isinstance(node.value, dict):
         return False
@@ -28,7 +28,7 @@ def is_recipe(node: Node, reader: Reader) -> bool:
     return any(key == "targets" or isinstance(node.value[key].value, str) for key in ours)
 
 
-def read_recipe(node: Node, reader: Reader) -> Population:
+def read_recipe(node: Node, reader: ExpressionReader) -> Population:
     parts = entries(node, "a generated population", _KEYS)
     size = count(parts["generate"], "`generate`, the number of people,", 1, limits.PEOPLE)
     targets = parts["targets"].items("`targets`")
@@ -53,12 +53,12 @@ def read_recipe(node: Node, reader: Reader) -> Population:
     return Population(size, recipe=recipe)
 
 
-def _condition(node: Node, reader: Reader) -> Expr | None:
+def _condition(node: Node, reader: ExpressionReader) -> Expr | None:
     entry = node.entries("a mapping").get("where")
     return reader.expression(entry, "the condition of `where`", Place.RECIPE) if entry else None
 
 
-def _target(node: Node, reader: Reader) -> Target:
+def _target(node: Node, reader: ExpressionReader) -> Target:
     parts = node.entries("a target")
     statistics = [key for key in parts if key not in _OPTIONS]
     for key in statistics:

@@ -4,14 +4,14 @@ from itertools import pairwise
 
 from sbmlmicro.base import limits
 from sbmlmicro.expr.tree import call
-from sbmlmicro.model.common.fields import Reader, count, entries
+from sbmlmicro.model.common.fields import ExpressionReader, count, entries
 from sbmlmicro.model.common.language import Place
 from sbmlmicro.model.common.nodes import Node
 from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.model.disease.definition import Grouping, Report
 
 
-def read_report(node: Node, reader: Reader) -> Report:
+def read_report(node: Node, reader: ExpressionReader) -> Report:
     parts = entries(node, "`report`", ["by", "measures", "intervals"])
 
     def definitions(mapping: Node, what: str, place: Place) -> tuple[Definition, ...]:
@@ -37,7 +37,7 @@ def read_report(node: Node, reader: Reader) -> Report:
     return Report(tuple(groupings), measures, _intervals(parts["intervals"]))
 
 
-def _by_category(node: Node, reader: Reader) -> tuple[Definition, ...]:
+def _by_category(node: Node, reader: ExpressionReader) -> tuple[Definition, ...]:
     """`sex: Sex` is short for a label for each category."""
     known, where = reader.vocabulary, node.where
     value = known.read(node.text("a column of `by`"), Place.REPORT, where)

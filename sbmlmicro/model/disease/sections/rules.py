@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from sbmlmicro.base.errors import did_you_mean
 from sbmlmicro.expr.parse import NAME
-from sbmlmicro.model.common.fields import Reader, entries, long_form, text_or
+from sbmlmicro.model.common.fields import ExpressionReader, entries, long_form, text_or
 from sbmlmicro.model.common.language import Place
 from sbmlmicro.model.common.nodes import Node
 from sbmlmicro.model.disease.definition import Phase, RandomOrder, Rule, Transition
@@ -15,7 +15,7 @@ _RULE_KEYS = ("do", "when", "probability", "note")
 _RANDOM_ORDER = "random_order"
 
 
-def read_phase(node: Node, what: str, reader: Reader) -> Phase:
+def read_phase(node: Node, what: str, reader: ExpressionReader) -> Phase:
     found: list[Rule | RandomOrder] = []
     for item in node.items(what):
         with reader.faults.of_one_part():
@@ -27,7 +27,7 @@ def _is_group(node: Node) -> bool:
     return isinstance(node.value, dict) and _RANDOM_ORDER in node.value
 
 
-def _random_order(node: Node, reader: Reader) -> RandomOrder:
+def _random_order(node: Node, reader: ExpressionReader) -> RandomOrder:
     listing = entries(node, "a random order", [_RANDOM_ORDER])[_RANDOM_ORDER]
     groups = [_rules(group, reader) for group in listing.items(f"`{_RANDOM_ORDER}`")]
     if len(groups) < 2 or not all(groups):
@@ -35,12 +35,12 @@ def _random_order(node: Node, reader: Reader) -> RandomOrder:
     return RandomOrder(tuple(groups))
 
 
-def _rules(node: Node, reader: Reader) -> tuple[Rule, ...]:
+def _rules(node: Node, reader: ExpressionReader) -> tuple[Rule, ...]:
     items = (node,) if isinstance(node.value, dict) else node.items("the rules")
     return tuple(_rule(item, reader) for item in items)
 
 
-def _rule(node: Node, reader: Reader) -> Rule:
+def _rule(node: Node, reader: ExpressionReader) -> Rule:
     if _is_group(node):
         node.fail(
             f"`{_RANDOM_ORDER}` stands only directly in `before` or `after`",
@@ -63,7 +63,7 @@ def _rule(node: Node, reader: Reader) -> Rule:
     return Rule(match[1], value, when, probability, action.where, text_or(parts, "note"))
 
 
-def _check_target(target: str, node: Node, reader: Reader) -> None:
+def _check_target(target: str, node: Node, reader: ExpressionReader) -> None:
     known = reader.vocabulary
     if target in known.states:
         node.fail(
@@ -90,7 +90,7 @@ def _check_target(target: str, node: Node, reader: Reader) -> None:
         node.fail(f"unknown variable `{target}`", hint, code="unknown-name")
 
 
-def read_transitions(node: Node, reader: Reader) -> tuple[Transition, ...]:
+def read_transitions(node: Node, reader: ExpressionReader) -> tuple[Transition, ...]:
     found = []
     for source, exits in node.entries("`transitions`").items():
         with reader.faults.of_one_part():
@@ -102,7 +102,7 @@ def read_transitions(node: Node, reader: Reader) -> tuple[Transition, ...]:
     return tuple(sorted(found, key=lambda transition: position[transition.source]))
 
 
-def _transition(source: str, target: str, node: Node, reader: Reader) -> Transition:
+def _transition(source: str, target: str, node: Node, reader: ExpressionReader) -> Transition:
     parts = long_form(node, "a transition", ("probability", "rate", "do", "note"))
     is_rate = parts["rate"].value is not None
     if is_rate and parts["probability"].value is not None:

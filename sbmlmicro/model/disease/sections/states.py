@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import InputError, LimitError, Location, did_you_mean, listed
 from sbmlmicro.expr.tree import ONE
-from sbmlmicro.model.common.fields import Reader
+from sbmlmicro.model.common.fields import ExpressionReader
 from sbmlmicro.model.common.language import Place
 from sbmlmicro.model.common.nodes import Node
 from sbmlmicro.model.common.parts import Definition
@@ -42,7 +42,7 @@ def _listed(node: Node, what: str) -> Declared:
     return [(item.text("a state"), item.where) for item in node.items(what)]
 
 
-def marked_states(node: Node, what: str, reader: Reader) -> tuple[str, ...]:
+def marked_states(node: Node, what: str, reader: ExpressionReader) -> tuple[str, ...]:
     named = set()
     for item in node.items(what):
         with reader.faults.of_one_part():
@@ -50,7 +50,7 @@ def marked_states(node: Node, what: str, reader: Reader) -> tuple[str, ...]:
     return tuple(state for state in reader.states if state in named)
 
 
-def read_start(node: Node, model: Model, reader: Reader) -> tuple[Definition, ...]:
+def read_start(node: Node, model: Model, reader: ExpressionReader) -> tuple[Definition, ...]:
     """The main process always has an entry, and so has every process around one that has."""
     shares = []
     if isinstance(node.value, dict):

@@ -9,10 +9,10 @@ from sbmlmicro.model.common.parts import Outcome
 from sbmlmicro.model.flows.bindings import Bindings, bindings_of
 from sbmlmicro.model.flows.definition import Change, Setting
 from sbmlmicro.model.flows.dependencies import array_of, parameters_of
-from sbmlmicro.model.flows.resolve import Meaning, bound
+from sbmlmicro.model.flows.resolve import ExpressionResolver, bound
 from sbmlmicro.sbml.elements import Assignment, Axis
 from sbmlmicro.translate.to_sbml.flows.grid import Grid
-from sbmlmicro.translate.to_sbml.flows.writer import SCALAR, Writer
+from sbmlmicro.translate.to_sbml.flows.writer import SCALAR, FlowWriter
 
 # A unit of time in so many parts has decimals, hours, weeks, months and days of a year whole.
 _PARTS = 10**5 * 9 * 7 * 13 * 73
@@ -20,14 +20,14 @@ _LATEST = 1e5  # beyond it a float cannot tell those parts apart
 _ROUNDING = 1e-15
 
 
-def discounted(writer: Writer, outcome: Outcome, amount: Expr) -> Expr:
+def discounted(writer: FlowWriter, outcome: Outcome, amount: Expr) -> Expr:
     if outcome.discount == ZERO:
         return amount
     rate = writer.math(outcome.discount, outcome.where)
     return call("*", amount, call("^", call("+", 1, rate), call("neg", TIME)))
 
 
-def add_changes(writer: Writer) -> None:
+def add_changes(writer: FlowWriter) -> None:
     priorities = itertools.count(0, -1)
     for change in writer.model.changes:
         steps = list(_steps(writer, change))
@@ -45,7 +45,9 @@ def add_changes(writer: Writer) -> None:
                 )
 
 
-def _schedule(writer: Writer, change: Change, first: Expr) -> tuple[Expr, list[list[Assignment]]]:
+def _schedule(
+    writer: FlowWriter, change: Change, first: Expr
+) -> tuple[Expr, list[list[Assignment]]]:
     """When it is next due, and the step that moves that on."""
     if not change.every:
         return first if isinstance(first, Number) else _without_rounding(first), []
@@ -65,7 +67,7 @@ def _without_rounding(time: Expr) -> Expr:
     return call("if", call("and", call("<", time, _LATEST), is_close), nearest, time)
 
 
-def _steps(writer: Writer, change: Change) -> Iterator[Sequence[Assignment]]:
+def _steps(writer: FlowWriter, change: Change) -> Iterator[Sequence[Assignment]]:
     """`once` and `when` are worked out before any rule has run."""
     grid, bindings = writer.grid_of(change), bindings_of(writer.model, change)
     first, applies = list(_one_off(writer, change, bindings)), None
@@ -88,13 +90,17 @@ def _steps(writer: Writer, change: Change) -> Iterator[Sequence[Assignment]]:
 
 
 def _cell_by_cell(
-    writer: Writer, change: Change, bindings: Bindings, rule: Setting, flags: Sequence[Expr | None]
+    writer: FlowWriter,
+    change: Change,
+    bindings: Bindings,
+    rule: Setting,
+    flags: Sequence[Expr | None],
 ) -> Iterator[Assignment]:
     """The cells of an array of parameters are each a parameter of their own."""
     model = writer.model
     for colours, flag in zip(bindings, flags, strict=True):
         scope = bound(model, change.indices, colours)
-        cell = Meaning(model, rule.where, written_out=True).of(rule.target, scope)
+        cell = ExpressionResolver(model, rule.where, written_out=True).of(rule.target, scope)
         target = writer.in_sbml(cell)
         value = writer.in_sbml(writer.plain(rule.value, rule.where, scope))
         if flag is not None:
@@ -102,7 +108,7 @@ def _cell_by_cell(
         yield _assignment(target, value, SCALAR)
 
 
-def _one_off(writer: Writer, change: Change, bindings: Bindings) -> Iterator[Assignment]:
+def _one_off(writer: FlowWriter, change: Change, bindings: Bindings) -> Iterator[Assignment]:
     model = writer.model
     outcomes = {outcome.name: outcome for outcome in model.outcomes}
     for each in change.once:

@@ -14,7 +14,7 @@ from sbmlmicro.sbml.document import Document
 from sbmlmicro.translate.to_sbml.flows.changes import add_changes, discounted
 from sbmlmicro.translate.to_sbml.flows.grid import Grid, whole_grid
 from sbmlmicro.translate.to_sbml.flows.notes import write_notes
-from sbmlmicro.translate.to_sbml.flows.writer import SCALAR, Writer
+from sbmlmicro.translate.to_sbml.flows.writer import SCALAR, FlowWriter
 from sbmlmicro.translate.to_sbml.miriam import annotate
 
 
@@ -27,7 +27,7 @@ class FlowExport:
 def to_sbml(model: FlowModel) -> FlowExport:
     """What follows from a parameter is an initial assignment, so a new value reaches it."""
     check_filled(model)
-    writer = Writer(model)
+    writer = FlowWriter(model)
     compartment = writer.ids.new("population")
     writer.document.add_compartment(compartment)
     for name in model.parameters:
@@ -49,7 +49,7 @@ def to_sbml(model: FlowModel) -> FlowExport:
     )
 
 
-def _add_parameter(writer: Writer, name: str) -> None:
+def _add_parameter(writer: FlowWriter, name: str) -> None:
     model, id, varies = writer.model, writer.ids.of[name], name in writer.varying
     writer.document.add_parameter(id, model.parameters[name], constant=not varies, name=name)
     if varies and (bounds := model.bounds.get(name)):
@@ -57,7 +57,7 @@ def _add_parameter(writer: Writer, name: str) -> None:
         writer.document.add_constraint(within(Name(id), bounds), message=message)
 
 
-def _add_species(writer: Writer, species: Quantity, compartment: str) -> None:
+def _add_species(writer: FlowWriter, species: Quantity, compartment: str) -> None:
     grid, amount = whole_grid(writer.model, species.indices, writer.ids), _one_number(species)
     id = writer.ids.of[species.name]
     writer.document.add_species(id, compartment, amount=amount, over=grid.over, name=species.name)
@@ -65,7 +65,7 @@ def _add_species(writer: Writer, species: Quantity, compartment: str) -> None:
         _define(writer, species, grid, varies=False)
 
 
-def _add_formula(writer: Writer, formula: Quantity) -> None:
+def _add_formula(writer: FlowWriter, formula: Quantity) -> None:
     grid, value = whole_grid(writer.model, formula.indices, writer.ids), _one_number(formula)
     id, varies = writer.ids.of[formula.name], formula.name in writer.varying
     writer.document.add_parameter(id, value, constant=not varies, over=grid.over, name=formula.name)
@@ -78,7 +78,7 @@ def _one_number(array: Quantity) -> float | None:
     return first.value if isinstance(first, Number) and len(array.values) == 1 else None
 
 
-def _define(writer: Writer, array: Quantity, grid: Grid, varies: bool) -> None:
+def _define(writer: FlowWriter, array: Quantity, grid: Grid, varies: bool) -> None:
     model, id = writer.model, writer.ids.of[array.name]
     if len(array.values) == 1:
         writer.define(grid.cell(id), writer.math(array.values[0], array.where, grid), grid, varies)
@@ -94,7 +94,7 @@ def _define(writer: Writer, array: Quantity, grid: Grid, varies: bool) -> None:
         writer.define(Select(Name(id), subscripts), value, SCALAR, varies)
 
 
-def _add_reaction(writer: Writer, each: Interaction) -> None:
+def _add_reaction(writer: FlowWriter, each: Interaction) -> None:
     model, grid = writer.model, writer.grids[each.name]
     flow = writer.math(whole_flow(each, bindings_of(model, each).condition), each.where, grid)
     sources, targets = (
@@ -114,7 +114,7 @@ def _add_reaction(writer: Writer, each: Interaction) -> None:
 
 
 def _participant(
-    writer: Writer, each: Interaction, edge: Edge, side: str
+    writer: FlowWriter, each: Interaction, edge: Edge, side: str
 ) -> tuple[Expr, float | Stoichiometry]:
     """A weight that is no number is the value of a species reference."""
     grid = writer.grids[each.name]
@@ -126,13 +126,13 @@ def _participant(
     return species, Stoichiometry(id, constant=not varies)
 
 
-def _species_in(writer: Writer, math: Expr) -> list[Expr]:
+def _species_in(writer: FlowWriter, math: Expr) -> list[Expr]:
     arrays = {writer.ids.of[name]: bool(s.indices) for name, s in writer.model.species.items()}
     cells = (part for part in walk(math) if arrays.get(array_of(part)) == isinstance(part, Select))
     return list(dict.fromkeys(cells))
 
 
-def _add_outcome(writer: Writer, outcome: Outcome) -> None:
+def _add_outcome(writer: FlowWriter, outcome: Outcome) -> None:
     id, value = writer.ids.of[outcome.name], writer.math(outcome.value, outcome.where)
     writer.document.add_parameter(id, 0, constant=False, name=outcome.name)
     if value != ZERO:

@@ -19,7 +19,7 @@ from sbmlmicro.model.flows.bindings import bindings_of
 from sbmlmicro.model.flows.colours import INDEX, Colour
 from sbmlmicro.model.flows.definition import Change, FlowModel, Index, Interaction
 from sbmlmicro.model.flows.dependencies import names_in, varying
-from sbmlmicro.model.flows.resolve import FLOW, Meaning, Scope, unbound
+from sbmlmicro.model.flows.resolve import FLOW, ExpressionResolver, Scope, unbound
 from sbmlmicro.sbml.document import Document
 from sbmlmicro.translate.booleans import as_condition, as_number
 from sbmlmicro.translate.ids import FreeIds
@@ -42,7 +42,7 @@ def ids_of(model: FlowModel) -> FreeIds:
     return FreeIds(coloured, [name for name in plain if name not in coloured])
 
 
-class Writer:
+class FlowWriter:
     def __init__(self, model: FlowModel) -> None:
         self.model, self.ids, self.varying = model, ids_of(model), varying(model)
         self.document = Document.new(
@@ -66,7 +66,7 @@ class Writer:
         return guarded_grid(self.model, bindings_of(self.model, owner).groups, self.ids, new_size)
 
     def plain(self, node: Expr, where: Location, scope: Scope) -> Expr:
-        return Meaning(self.model, where, share=self._shared).of(node, scope)
+        return ExpressionResolver(self.model, where, share=self._shared).of(node, scope)
 
     def math(self, node: Expr, where: Location, grid: Grid = SCALAR) -> Expr:
         return self.in_sbml(self.plain(node, where, grid.scope), grid)
@@ -108,7 +108,7 @@ class Writer:
             indices = [Index(f"c{at}", colour.of.name) for at, colour in enumerate(colours)]
             own = iter(unbound(self.model, indices).values())
             arguments = [next(own) if isinstance(each, Colour) else each for each in given]
-            meaning = Meaning(self.model, table.lookup.where, share=self._shared)
+            meaning = ExpressionResolver(self.model, table.lookup.where, share=self._shared)
             self._look_ups[key] = self._add_look_up(
                 name, meaning.table_value(table, arguments), indices
             )
