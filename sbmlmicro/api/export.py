@@ -11,8 +11,8 @@ from sbmlmicro.api.arguments import public_function
 from sbmlmicro.api.flatten import check_sbml_name, flatten
 from sbmlmicro.base.errors import Location, OptionError, listed, warn
 from sbmlmicro.base.files import PathLike, refuse_overwriting
+from sbmlmicro.model.common.scenarios import scenario_named
 from sbmlmicro.model.disease.definition import Model, Scenario
-from sbmlmicro.model.disease.scenarios import scenario_named
 from sbmlmicro.model.flows.definition import FlowModel, FlowScenario
 from sbmlmicro.running import options
 from sbmlmicro.running.inputs import Input, open_model, path_of

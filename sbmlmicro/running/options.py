@@ -13,11 +13,12 @@ from sbmlmicro.base.files import PathLike
 from sbmlmicro.base.parallel import Threads, Workers, all_cores
 from sbmlmicro.base.tables.frames import is_table
 from sbmlmicro.base.tables.read import TextTable, table_of
+from sbmlmicro.model.common.scenarios import scenario_named
 from sbmlmicro.model.disease.advice.everything import advice
 from sbmlmicro.model.disease.checks import check_model
 from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.disease.population import read_population, resized, with_population
-from sbmlmicro.model.disease.scenarios import scenario_named, with_scenario
+from sbmlmicro.model.disease.scenarios import with_scenario
 from sbmlmicro.running.microsimulation.generation import (
     generated,
     warn_of_idle_changes,

@@ -9,8 +9,8 @@ from sbmlmicro.analysis.compare.native import simulation_of
 from sbmlmicro.analysis.compare.scenarios import arm_of
 from sbmlmicro.base.errors import OptionError, did_you_mean
 from sbmlmicro.expr.evaluate import Floats
+from sbmlmicro.model.common.scenarios import scenario_named
 from sbmlmicro.model.disease.definition import LEAST_REPORT
-from sbmlmicro.model.disease.scenarios import scenario_named
 from sbmlmicro.results.paired import Axes
 from sbmlmicro.running.microsimulation.generation import warn_of_settled_people
 from sbmlmicro.running.microsimulation.run import ENGINES

@@ -11,7 +11,7 @@ from sbmlmicro.analysis.compare.scenarios import blamed, warn_if_beaten
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import InputError, LimitError, SimulationError
 from sbmlmicro.expr.evaluate import Floats
-from sbmlmicro.model.disease.scenarios import scenario_named
+from sbmlmicro.model.common.scenarios import scenario_named
 from sbmlmicro.results.paired import Axes, Estimate, certain, sample_of
 from sbmlmicro.running.options import Sampling
 from sbmlmicro.running.sweeps.courses import CompiledCourse, CourseTask, run_jobs

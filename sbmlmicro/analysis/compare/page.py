@@ -11,8 +11,8 @@ from sbmlmicro.analysis.compare.text import differences_table, setting_of, total
 from sbmlmicro.base.numbers import counted, shortest
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import Expr
+from sbmlmicro.model.common.scenarios import scenario_named
 from sbmlmicro.model.disease.definition import Model, Rule, Scenario, rules_of
-from sbmlmicro.model.disease.scenarios import scenario_named
 from sbmlmicro.model.flows.definition import FlowScenario
 from sbmlmicro.report.html.blocks import code, listing, notice, paragraph, part, result_table
 from sbmlmicro.report.html.charts import ChartLine, Facet, chart

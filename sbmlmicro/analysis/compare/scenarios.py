@@ -19,10 +19,11 @@ from sbmlmicro.expr.evaluate import Floats, evaluate
 from sbmlmicro.expr.tree import Expr, Name
 from sbmlmicro.model.common.formulas import written_out
 from sbmlmicro.model.common.nan import exposing_nan
+from sbmlmicro.model.common.scenarios import scenario_named
 from sbmlmicro.model.disease.advice.unused import without_effect
 from sbmlmicro.model.disease.checks import check_model, is_constant, outcome_faults
 from sbmlmicro.model.disease.definition import Model, Scenario
-from sbmlmicro.model.disease.scenarios import scenario_named, values_under, with_scenario
+from sbmlmicro.model.disease.scenarios import values_under, with_scenario
 from sbmlmicro.model.flows.definition import FlowScenario
 from sbmlmicro.running.sweeps.solver import AnyModel
 

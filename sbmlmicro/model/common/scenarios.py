@@ -1,10 +1,34 @@
-"""Checks of a scenario's values, in a model of either kind."""
+"""Find a scenario and check its values, in a model of either kind."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import Protocol, TypeVar
 
-from sbmlmicro.base.errors import InputError
+from sbmlmicro.base.errors import InputError, Location, OptionError, did_you_mean
 from sbmlmicro.model.common.bounds import bounds_problem
 from sbmlmicro.model.common.parts import Bounds, Definition
+
+
+class _Named(Protocol):
+    @property
+    def name(self) -> str: ...
+
+
+_Scenario = TypeVar("_Scenario", bound=_Named, covariant=True)
+
+
+class _HasScenarios(Protocol[_Scenario]):
+    @property
+    def scenarios(self) -> Sequence[_Scenario]: ...
+    @property
+    def file(self) -> str: ...
+
+
+def scenario_named(model: _HasScenarios[_Scenario], name: str) -> _Scenario:
+    known = {each.name: each for each in model.scenarios}
+    if name not in known:
+        hint = did_you_mean(name, known) if known else "the model has no `scenarios`"
+        raise OptionError(f"unknown scenario `{name}`", Location(model.file), hint)
+    return known[name]
 
 
 def in_scenario(name: str, error: InputError) -> InputError:
@@ -14,7 +38,7 @@ def in_scenario(name: str, error: InputError) -> InputError:
 def check_setting(
     scenario: str, setting: Definition, value: float, bounds: Mapping[str, Bounds]
 ) -> None:
-    """`value` is what the scenario's setting comes to."""
+    """Refuse a setting whose computed `value` is NaN or out of bounds."""
     problem = f"`{setting.name}` is NaN" if value != value else None
     if setting.name in bounds:
         problem = problem or bounds_problem(setting.name, value, bounds[setting.name])

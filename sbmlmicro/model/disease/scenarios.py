@@ -3,9 +3,8 @@
 from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import replace
-from typing import overload
 
-from sbmlmicro.base.errors import InputError, Location, OptionError, did_you_mean
+from sbmlmicro.base.errors import InputError
 from sbmlmicro.expr.tree import TIME, Draw, Expr, Name, call, joined, rewrite, substitute
 from sbmlmicro.model.common.constants import constant_value
 from sbmlmicro.model.common.formulas import (
@@ -20,19 +19,6 @@ from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.model.common.scenarios import check_setting
 from sbmlmicro.model.disease.definition import Model, Rule, Scenario
 from sbmlmicro.model.disease.traversal import change_expressions, change_rules
-from sbmlmicro.model.flows.definition import FlowModel, FlowScenario
-
-
-@overload
-def scenario_named(model: Model, name: str) -> Scenario: ...
-@overload
-def scenario_named(model: FlowModel, name: str) -> FlowScenario: ...
-def scenario_named(model: Model | FlowModel, name: str) -> Scenario | FlowScenario:
-    known: dict[str, Scenario | FlowScenario] = {each.name: each for each in model.scenarios}
-    if name not in known:
-        hint = did_you_mean(name, known) if known else "the model has no `scenarios`"
-        raise OptionError(f"unknown scenario `{name}`", Location(model.file), hint)
-    return known[name]
 
 
 def values_under(

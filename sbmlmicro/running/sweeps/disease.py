@@ -27,9 +27,10 @@ from sbmlmicro.expr.tree import ONE
 from sbmlmicro.model.common.bounds import check_values
 from sbmlmicro.model.common.formulas import names_used
 from sbmlmicro.model.common.parts import Definition
+from sbmlmicro.model.common.scenarios import scenario_named
 from sbmlmicro.model.disease.checks import check_model, outcome_faults
 from sbmlmicro.model.disease.definition import Model, Scenario
-from sbmlmicro.model.disease.scenarios import scenario_named, values_under, with_scenario
+from sbmlmicro.model.disease.scenarios import values_under, with_scenario
 from sbmlmicro.model.disease.totals import corrected_measures, runs_for_totals, times_without_total
 from sbmlmicro.model.disease.write import correction_text, model_hash
 from sbmlmicro.running.microsimulation.generation import generated, warn_of_idle_changes

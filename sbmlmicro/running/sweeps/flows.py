@@ -10,7 +10,7 @@ from sbmlmicro.base.errors import SimulationError, warn, warn_all
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.interpreter.request import LEAPING
 from sbmlmicro.model.common.bounds import check_values
-from sbmlmicro.model.disease.scenarios import scenario_named
+from sbmlmicro.model.common.scenarios import scenario_named
 from sbmlmicro.model.flows.advice import advice
 from sbmlmicro.model.flows.checks import check_filled
 from sbmlmicro.model.flows.definition import FlowModel, FlowScenario, cell_name

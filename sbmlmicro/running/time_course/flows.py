@@ -8,7 +8,7 @@ import numpy as np
 from sbmlmicro.base.errors import Location, OptionError, did_you_mean, warn, warn_all
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.expr.tree import number
-from sbmlmicro.model.disease.scenarios import scenario_named
+from sbmlmicro.model.common.scenarios import scenario_named
 from sbmlmicro.model.flows.advice import advice, without_effect
 from sbmlmicro.model.flows.bindings import bindings_of
 from sbmlmicro.model.flows.checks import check_model

@@ -6,7 +6,7 @@ import pytest
 from sbmlmicro import InputError, SimulationError, load, run
 from sbmlmicro.engine.native import engine as native
 from sbmlmicro.engine.native import tasks
-from sbmlmicro.model.disease.scenarios import scenario_named
+from sbmlmicro.model.common.scenarios import scenario_named
 from sbmlmicro.running import options
 from sbmlmicro.running.sweeps import checkpoints as journal
 from sbmlmicro.running.sweeps.disease import DiseaseSolver
