@@ -1,9 +1,10 @@
-"""The checks of a run, and the words for one that fails."""
+"""The checks made during a run, and the error that a failed check raises."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Self
 
 from sbmlmicro.base.errors import LimitError, Location, SimulationError, listed
 from sbmlmicro.base.numbers import counted
@@ -25,33 +26,97 @@ _NAN_HINT = (
 )
 
 
+def who_and_when(person: int, step: int, repetition: int = 0) -> str:
+    return f"person {person}, step {step}" + (f", repetition {repetition}" if repetition else "")
+
+
+def value_for(variable: str) -> str:
+    """The `subject` of a fault in which NaN is assigned to a variable."""
+    return f"the value for `{variable}`"
+
+
+@dataclass(frozen=True)
+class Fault:
+    """What went wrong for one person. A caller whose rows are not people words its own message."""
+
+    person: int
+    step: int
+    repetition: int
+    problem: str  # a whole clause, or what is said of `subject`
+    subject: str = ""  # what is NaN, if that is the problem
+    cause: str = ""  # what led to the problem, if known
+    values: Mapping[str, str] = field(default_factory=dict)  # of the names used, as text
+    variable: str = ""  # the SBML array concerned, in the interpreter
+
+    @property
+    def who(self) -> str:
+        return who_and_when(self.person, self.step, self.repetition)
+
+    @property
+    def description(self) -> str:
+        """The message, without the person and the step."""
+        text = f"{self.subject} {self.problem}" if self.subject else self.problem
+        if self.cause:
+            text = f"{self.cause}, so {text}"
+        shown = ", ".join(f"{name} = {value}" for name, value in self.values.items())
+        return f"{text}, with {shown}" if shown else text
+
+
+class PersonError(SimulationError):
+    """An engine could not take a person through a step."""
+
+    fault: Fault
+
+    @classmethod
+    def of(cls, fault: Fault, where: Location, hint: str, code: str) -> Self:
+        error = cls(f"{fault.who}: {fault.description}", where, hint, code=code)
+        error.fault = fault  # not an argument, since exceptions are copied and pickled by `args`
+        return error
+
+    @property
+    def person(self) -> int:
+        return self.fault.person
+
+    @property
+    def step(self) -> int:
+        return self.fault.step
+
+    @property
+    def repetition(self) -> int:
+        return self.fault.repetition
+
+    @property
+    def variable(self) -> str:
+        return self.fault.variable
+
+
 @dataclass(frozen=True)
 class RuntimeCheck:
-    uses: tuple[Expr, ...]  # the expressions whose names the message should give the values of
-    explain: Callable[[Sequence[float]], tuple[str, Location, str]]  # from the checked values
+    uses: tuple[Expr, ...]  # the message gives the values of the names in these expressions
+    # From the checked values to the problem, its location and a hint.
+    explain: Callable[[Sequence[float]], tuple[str, Location, str]]
     code: str
+    subject: str = ""
 
     def names(self, model: Model) -> list[Name]:
         return list(map(Name, names_used(Call("+", self.uses), model.formulas)))[:MOST_NAMES]
 
     def failure(
-        self, who: str, model: Model, values: Sequence[float], time: float = math.nan
-    ) -> SimulationError:
-        """`values` are those of the names, then those that were checked."""
-        names = self.names(model)
+        self, model: Model, values: Sequence[float], person: int, step: int, repetition: int = 0
+    ) -> PersonError:
+        """`values` holds the values of `names(model)`, then the values that were checked."""
+        names, cause = self.names(model), ""
         problem, where, hint = self.explain(values[len(names) :])
-        shown = ", ".join(
-            f"{n.id} = {value_text(model, v, n.id in model.categories)}"
-            for n, v in zip(names, values, strict=False)
-        )
+        named = list(zip(names, values, strict=False))
+        shown = {n.id: value_text(model, v, n.id in model.categories) for n, v in named}
         if hint == _NAN_HINT:
-            known: dict[Expr, float] = {TIME: time, **dict(zip(names, values, strict=False))}
+            known: dict[Expr, float] = {TIME: step, **dict(named)}
             hint = self._table_hint(model) or hint
-            with suppress(KeyError, LimitError):  # the value of a draw, for one, is not known here
+            with suppress(KeyError, LimitError):  # some values, such as a draw's, are not known
                 if missed := _missed_table(Call("+", self.uses), model, known):
-                    problem, hint = f"{missed[0]}, so {problem}", missed[1]
-        message = f"{who}: {problem}{f', with {shown}' if shown else ''}"
-        return SimulationError(message, where, hint, code=self.code)
+                    cause, hint = missed
+        fault = Fault(person, step, repetition, problem, self.subject, cause, shown)
+        return PersonError.of(fault, where, hint, self.code)
 
     def _table_hint(self, model: Model) -> str:
         parts = parts_used(Call("+", self.uses), model.formulas)
@@ -61,7 +126,7 @@ class RuntimeCheck:
 
 
 def _missed_table(node: Expr, model: Model, known: Mapping[Expr, float]) -> tuple[str, str] | None:
-    """Follow a NaN down the branches taken. If a table made it: the problem, and a hint."""
+    """Trace a NaN to its source. If that is a table lookup, return the cause and a hint."""
 
     def value(part: Expr) -> float:
         return float(evaluate(written_out(part, model.formulas, Location()), known.__getitem__))
@@ -91,12 +156,8 @@ def _missed_table(node: Expr, model: Model, known: Mapping[Expr, float]) -> tupl
     return None
 
 
-def who_and_when(person: int, step: int, repetition: int = 0) -> str:
-    return f"person {person}, step {step}" + (f", repetition {repetition}" if repetition else "")
-
-
 def nan_check(subject: str, value: Expr, where: Location) -> RuntimeCheck:
-    return RuntimeCheck((value,), lambda _: (f"{subject} is NaN", where, _NAN_HINT), "not-a-number")
+    return RuntimeCheck((value,), lambda _: ("is NaN", where, _NAN_HINT), "not-a-number", subject)
 
 
 def exits_check(exits: Sequence[Transition], must_leave: bool) -> RuntimeCheck:

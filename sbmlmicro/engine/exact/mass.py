@@ -13,7 +13,7 @@ from sbmlmicro.base import limits
 from sbmlmicro.base.errors import LimitError, Location, UnsupportedError
 from sbmlmicro.engine.columns import state_column
 from sbmlmicro.engine.exact.averaging import averaged_among, pooled
-from sbmlmicro.engine.faults import RuntimeCheck, who_and_when
+from sbmlmicro.engine.faults import RuntimeCheck
 from sbmlmicro.expr.evaluate import Floats, Resolver, evaluate
 from sbmlmicro.expr.tree import TIME, Call, Draw, Expr, Invoke, Name, draws
 from sbmlmicro.model.common.built_ins import STEPS
@@ -112,9 +112,9 @@ class Mass:
         if not failed.any():
             return
         row = np.flatnonzero(failed)[np.argmin(self.columns[COHORT][failed])]
-        who = who_and_when(int(self.columns[COHORT][row]), self.time)
         columns = [*map(self.value, check.names(self.model)), *checked]
-        raise check.failure(who, self.model, [float(column[row]) for column in columns], self.time)
+        values = [float(column[row]) for column in columns]
+        raise check.failure(self.model, values, int(self.columns[COHORT][row]), self.time)
 
     def merged(self) -> Mass:
         """Rows that have become alike, as one."""

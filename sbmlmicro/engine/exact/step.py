@@ -8,7 +8,7 @@ import numpy as np
 from sbmlmicro.base.errors import Location, UnsupportedError
 from sbmlmicro.engine.columns import ACTIVE, state_column, turn_column
 from sbmlmicro.engine.exact.mass import Mass, together
-from sbmlmicro.engine.faults import bounds_check, exits_check, nan_check
+from sbmlmicro.engine.faults import bounds_check, exits_check, nan_check, value_for
 from sbmlmicro.expr.evaluate import Floats, evaluate
 from sbmlmicro.expr.tree import Draw, Expr, Name, Number, draws
 from sbmlmicro.model.common.bounds import within
@@ -69,7 +69,7 @@ def _apply_in_random_order(mass: Mass, order: RandomOrder) -> Mass:
 def assign(mass: Mass, target: str, node: Expr, where: Location) -> Mass:
     mass = mass.with_outcomes_of(node, where)
     value = mass.value(node)
-    mass.check(np.isnan(value), nan_check(f"the value for `{target}`", node, where))
+    mass.check(np.isnan(value), nan_check(value_for(target), node, where))
     sound = check_bounds(mass, target, value, node, where)
     mass = mass.assign(target, value)
     mass = mass if sound.all() else mass.rows(sound != 0)

@@ -1,14 +1,22 @@
 """Draw people at time 0, and keep the first ones who are not rejected."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import InputError, LimitError, Location, SimulationError
-from sbmlmicro.engine.generation.screening import ELIGIBLE, VERDICT, Screening, at_the_start
+from sbmlmicro.engine.faults import PersonError, value_for
+from sbmlmicro.engine.generation.screening import (
+    ELIGIBLE,
+    VERDICT,
+    Screening,
+    at_the_start,
+    covered_column,
+    is_internal,
+    value_column,
+)
 from sbmlmicro.engine.native.engine import NativeEngine
 from sbmlmicro.engine.native.kernel import Histories
 from sbmlmicro.engine.native.tasks import Task
@@ -54,8 +62,8 @@ def draw_candidates(
             is_hopeless = counts.sum() >= max(_FAIR_TRIAL, counts[0] * limits.CANDIDATES_FOR_ONE)
             if counts[0] == wanted or is_hopeless:
                 break
-    except SimulationError as error:
-        raise _of_a_candidate(error) from None
+    except PersonError as error:
+        raise _candidate_error(error, recipe) from None
     rejected = dict(zip(screening.hurdles, counts[1:].tolist(), strict=True))
     if counts[0] < wanted:
         raise _hardly_anyone(int(counts[0]), rejected, screening.model, recipe)
@@ -74,13 +82,19 @@ def _check_room(people: int, columns: int, where: Location) -> None:
         raise LimitError(message, where)
 
 
-def _of_a_candidate(error: SimulationError) -> SimulationError:
-    """The engine's words, without the step, the repetition and the names that screening added."""
-    message = re.sub(r"^person (\d+)[^:]*", r"candidate \1", error.message)
-    message = re.sub(r"the value for `\(where.*?\)`", "`where`", message)
-    message = re.sub(r"the value for `\(target.*?\)`", "the target's expression", message)
-    message = re.sub(r"\((verdict|where of target) \d+\) = \d+(, )?", "", message)
-    return error.reworded(re.sub(r"(, with |, )$", "", message))
+def _candidate_error(error: PersonError, recipe: Recipe) -> SimulationError:
+    """Describe the fault in the recipe's terms, without the variables that screening added."""
+    subjects = {value_for(ELIGIBLE): "`where`"}
+    for target in range(len(recipe.targets)):
+        subjects[value_for(covered_column(target))] = "`where`"
+        subjects[value_for(value_column(target))] = "the target's expression"
+    fault = replace(
+        error.fault,
+        subject=subjects.get(error.fault.subject, error.fault.subject),
+        values={name: v for name, v in error.fault.values.items() if not is_internal(name)},
+    )
+    message = f"candidate {fault.person}: {fault.description}"
+    return SimulationError(message, error.where, error.hint, code=error.code)
 
 
 def _hardly_anyone(

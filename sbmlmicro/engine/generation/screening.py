@@ -39,6 +39,11 @@ def covered_column(target: int) -> str:
     return f"(where of target {target + 1})"
 
 
+def is_internal(name: str) -> bool:
+    """Whether screening added this variable to the model."""
+    return name.startswith("(")
+
+
 def at_the_start(model: Model) -> Model:
     """Without all that comes after time 0, which need not be compiled."""
     model = replace(model, outcomes=(), scenarios=(), clocks=())

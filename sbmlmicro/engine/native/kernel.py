@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from enum import Enum
 from itertools import islice
 
-from sbmlmicro.base.errors import Location, SimulationError
+from sbmlmicro.base.errors import Location
 from sbmlmicro.engine.columns import ACTIVE, INDEX, NOBODY, STRATUM, own_columns
-from sbmlmicro.engine.faults import RuntimeCheck, who_and_when
+from sbmlmicro.engine.faults import PersonError, RuntimeCheck
 from sbmlmicro.engine.native.people import FAULT_HEADER, Block, PeopleVector
 from sbmlmicro.engine.native.rules import is_slow
 from sbmlmicro.engine.native.step import population_columns, start, step
@@ -66,11 +66,11 @@ class Kernel:
     run: Compiled  # (job, shared values, room for the blocks) to FINISHED or FAILED
     checks: list[RuntimeCheck]
 
-    def failure(self, model: Model, fault: list[float]) -> SimulationError:
+    def failure(self, model: Model, fault: list[float]) -> PersonError:
         """From what a kernel that explains has written of its first failed check."""
         check, repetition, person, time = map(int, fault[: len(FAULT_HEADER)])
-        who = who_and_when(person, time, repetition)
-        return self.checks[check - 1].failure(who, model, fault[len(FAULT_HEADER) :], time)
+        values = fault[len(FAULT_HEADER) :]
+        return self.checks[check - 1].failure(model, values, person, time, repetition)
 
 
 def block_columns(model: Model, tally: Tally, histories: Histories) -> list[str]:

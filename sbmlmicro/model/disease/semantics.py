@@ -7,9 +7,9 @@ the branch that was taken. The formulas that remain are plain functions.
 
 from collections import Counter
 from dataclasses import replace
-from graphlib import CycleError, TopologicalSorter
 
 from sbmlmicro.base.errors import InputError, Location
+from sbmlmicro.base.graphs import in_order
 from sbmlmicro.expr.expansions import from_distrib
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import (
@@ -193,8 +193,11 @@ def _expand(node: Expr, purpose: str, model: Model) -> Expr:
     return rewrite(node, expand)
 
 
-def starting_order(model: Model) -> list[Definition | Process]:
-    """The initial values and starting states that no table gives, each after those that it uses."""
+def starting_order(model: Model, what: str = "initial values") -> list[Definition | Process]:
+    """The initial values and starting states that no table gives, each after those that it uses.
+
+    `what` names the initial values in the error for a cycle.
+    """
     items: dict[str, Definition | Process] = {d.name: d for d in model.initial}
     uses = {d.name: names_used(d.value, model.formulas) for d in model.initial}
     labels = {p.name: f"the start of {p.name}" if p.name else "start" for p in model.processes}
@@ -210,10 +213,10 @@ def starting_order(model: Model) -> list[Definition | Process]:
         name: [label for each in used if (label := deciding.get(each, each)) in items]
         for name, used in uses.items()
     }
-    try:
-        return [items[name] for name in TopologicalSorter(graph).static_order()]
-    except CycleError as error:
-        cycle = error.args[1][::-1]
+
+    def cycle_error(cycle: list[str]) -> InputError:
         places = [item.where for name in cycle if isinstance(item := items[name], Definition)]
-        message = f"initial values use each other in a circle: {' -> '.join(cycle)}"
-        raise InputError(message, (places or [model.start[-1].where])[0], code="cycle") from None
+        message = f"{what} use each other in a circle: {' -> '.join(cycle)}"
+        return InputError(message, (places or [model.start[-1].where])[0], code="cycle")
+
+    return [items[name] for name in in_order(graph, cycle_error)]

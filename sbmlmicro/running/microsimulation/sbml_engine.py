@@ -15,7 +15,7 @@ from sbmlmicro.base.errors import (
     UnsupportedError,
 )
 from sbmlmicro.base.parallel import StopFlag
-from sbmlmicro.engine.faults import who_and_when
+from sbmlmicro.engine.faults import Fault, PersonError
 from sbmlmicro.engine.native.engine import NativeEngine, TaskResult
 from sbmlmicro.engine.native.kernel import Histories
 from sbmlmicro.engine.native.tasks import Task
@@ -31,14 +31,7 @@ from sbmlmicro.sbml.elements import SbmlModel
 from sbmlmicro.translate.from_sbml.outline import Outline, outline_of
 from sbmlmicro.translate.ids import INSTRUCTION, STEP, STEPS
 
-
-class PersonHalt(SimulationError):
-    """The SBML could not take someone through a step."""
-
-    repetition: int
-    person: int
-    step: int
-    variable: str
+PersonHalt = PersonError  # the name that `verify.crosscheck.sbml` imports
 
 
 def draw_keys(outline: Outline) -> dict[tuple[int, ...], DrawKey]:
@@ -114,9 +107,9 @@ class SbmlEngine:
         self._simulator = Simulator(_relocated(outline.sbml, origins or {}), _request(outline))
         self._tallier = NativeEngine(outline.model, seed, Histories.READ)
         self.model, self.tally = self._tallier.model, self._tallier.tally
-        for name in [name for name in self.model.recorded if name not in outline.ids][:1]:
+        if missing := [name for name in self.model.recorded if name not in outline.ids]:
             raise NotADiseaseModelError(
-                f"the report needs `{name}`, which has no array", outline.sbml.where
+                f"the report needs `{missing[0]}`, which has no array", outline.sbml.where
             )
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -134,7 +127,7 @@ class SbmlEngine:
             raise stall
         return self._tallier.run(task, stop, histories)
 
-    def histories(self, task: Task, stop: StopFlag) -> tuple[Floats, PersonHalt | None]:
+    def histories(self, task: Task, stop: StopFlag) -> tuple[Floats, PersonError | None]:
         """As the native engine writes them, and the first person who stalls, if anyone does."""
         if task.values:
             raise UnsupportedError("the interpreter cannot change parameters from task to task")
@@ -143,7 +136,7 @@ class SbmlEngine:
         try:
             output = simulator.run(self._seed, task.repetitions, copies, stop)
         except Halt as halt:
-            raise self._personal(halt) from None
+            raise self._with_person(halt) from None
 
         def people(array: str) -> Floats:
             cells = [simulator.cells(output, symbol.id) for symbol in outline.roster.arrays[array]]
@@ -162,36 +155,25 @@ class SbmlEngine:
         terminal = [self.model.columns.index(state) for state in self.model.terminal]
         stalled[..., 0] |= ~active[..., 0]
         stalled[..., 1:] |= ~active[..., 1:] & ~histories[..., :-1, terminal].any(axis=-1)
-        return histories, self._stall(task, stalled)
+        return histories, self._first_stall(task, stalled)
 
-    def _stall(self, task: Task, stalled: NDArray[np.bool_]) -> PersonHalt | None:
-        for repetition, person, step in np.argwhere(stalled)[:1].tolist():
-            return _halt(
-                SimulationError(
-                    "no event takes this person to the end of the step",
-                    self.outline.sbml.where,
-                    code="not-a-disease-model",
-                ),
-                task.repetitions[repetition],
-                task.people[person],
-                step,
-                INSTRUCTION,
-            )
-        return None
+    def _first_stall(self, task: Task, stalled: NDArray[np.bool_]) -> PersonError | None:
+        if not stalled.any():
+            return None
+        repetition, person, step = np.argwhere(stalled)[0].tolist()
+        problem = "no event takes this person to the end of the step"
+        fault = Fault(
+            task.people[person], step, task.repetitions[repetition], problem, variable=INSTRUCTION
+        )
+        return PersonError.of(fault, self.outline.sbml.where, "", "not-a-disease-model")
 
-    def _personal(self, halt: Halt) -> SimulationError:
+    def _with_person(self, halt: Halt) -> SimulationError:
+        """Name the person and the step at which the interpreter halted, if they can be told."""
         roster = self.outline.roster
         cells = [roster.flat_cells.get(symbol, (symbol, cell)) for symbol, cell in halt.cells]
         cells = [(array, person) for array, person in cells if array in roster.arrays]
         if not (cells and self.outline.one_step_per_unit):
             return halt
-        return _halt(halt, halt.repetition, cells[-1][1], math.ceil(halt.time), cells[-1][0])
-
-
-def _halt(
-    cause: SimulationError, repetition: int, person: int, step: int, variable: str
-) -> PersonHalt:
-    message = f"{who_and_when(person, step, repetition)}: {cause.message}"
-    error = PersonHalt(message, cause.where, cause.hint, code=cause.code)
-    error.repetition, error.person, error.step, error.variable = repetition, person, step, variable
-    return error
+        array, person = cells[-1]
+        fault = Fault(person, math.ceil(halt.time), halt.repetition, halt.message, variable=array)
+        return PersonError.of(fault, halt.where, halt.hint, halt.code)

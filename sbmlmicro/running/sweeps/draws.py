@@ -1,13 +1,13 @@
 """Sets of values drawn from the parameters' distributions."""
 
-import re
 from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, LimitError, SimulationError
+from sbmlmicro.base.errors import InputError, LimitError
+from sbmlmicro.engine.faults import PersonError
 from sbmlmicro.engine.native.engine import NativeEngine
 from sbmlmicro.engine.native.kernel import Histories
 from sbmlmicro.engine.native.tasks import Task
@@ -16,7 +16,7 @@ from sbmlmicro.expr.tree import Number, draws, substitute
 from sbmlmicro.model.common.formulas import Formulas
 from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.model.disease.definition import Model, Population
-from sbmlmicro.model.disease.semantics import spell_out
+from sbmlmicro.model.disease.semantics import spell_out, starting_order
 from sbmlmicro.running.sweeps.solver import AnyModel
 
 _REPETITION = 2**41  # no run and no generated population has it, so none shares these draws
@@ -47,17 +47,15 @@ def drawn(model: AnyModel, count: int, seed: int, kept: Collection[str] = ()) ->
         raise LimitError(f"{count:,} draws would take more than {limits.RESULT_VALUES:,} values")
     if not names:
         return {}
+    starting_order(spell_out(sets), "distributions")  # refuses a cycle
+    engine = NativeEngine(sets, seed, Histories.WRITE)
+    task = Task(range(_REPETITION, _REPETITION + 1), range(count))
     try:
-        engine = NativeEngine(sets, seed, Histories.WRITE)
-        task = Task(range(_REPETITION, _REPETITION + 1), range(count))
         rows = engine.run(task, np.zeros(1, np.int64)).histories[0, :, 0]
-    except SimulationError as error:
-        message = re.sub(r"^person (\d+)[^:]*", r"draw \1", error.message)
+    except PersonError as error:
+        message = f"draw {error.person}: {error.fault.description}"
         hint = "no draw is clipped: give a distribution whose values are all allowed"
         raise InputError(message, error.where, hint, code=error.code) from None
-    except InputError as error:
-        message = error.message.replace("initial values", "distributions")
-        raise error.reworded(message) from None
     return {name: rows[:, engine.model.recorded.index(name)].copy() for name in names}
 
 
