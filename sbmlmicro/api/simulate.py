@@ -19,20 +19,19 @@ from sbmlmicro.base.files import PathLike, refuse_overwriting
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.interpreter.simulator import Simulator
-from sbmlmicro.model.flows.definition import FlowModel
 from sbmlmicro.results.moments import Moments
 from sbmlmicro.results.table import Columns, column_titles
 from sbmlmicro.results.writing import table_writer
 from sbmlmicro.running import options
 from sbmlmicro.running.cluster.option import Cluster, address_of, on_cluster
 from sbmlmicro.running.documents import document_hash
-from sbmlmicro.running.inputs import Input, is_archive, is_mist_project, open_input, path_of
+from sbmlmicro.running.inputs import Input, is_archive, is_mist_project, open_source, path_of
 from sbmlmicro.running.options import Names, Values
 from sbmlmicro.running.pages.request import report_request
 from sbmlmicro.running.provenance import provenance, recorded_values
 from sbmlmicro.running.results import TimeCourse
 from sbmlmicro.running.time_course.methods import method_of
-from sbmlmicro.running.time_course.plans import CourseOptions, planned
+from sbmlmicro.running.time_course.plans import CourseOptions
 from sbmlmicro.running.time_course.repetitions import repeated
 
 if TYPE_CHECKING:
@@ -98,17 +97,13 @@ def simulate(
     sampling, values = options.sampling(repetitions, seed, threads), options.numbers(set)
     address = address_of(cluster, threads)
     refuse_overwriting(output, path_of(file))
-    source = open_input(file, project)
+    source = open_source(file, project)
     chosen = method_of(method, rtol, atol, epsilon, substance)
     asked = CourseOptions(
         start, end, points, select, amount, concentration, by_colour, scenario, values
     )
-    plan = planned(source, asked, 1 if stats else sampling.repetitions)
+    plan = source.course_plan(asked, chosen, 1 if stats else sampling.repetitions)
     model, selection, times = plan.model, plan.selection, plan.times
-    if isinstance(plan.source, FlowModel):
-        from sbmlmicro.running.time_course.flows import warn_of_counts
-
-        warn_of_counts(plan.source, chosen)
     recorded = plan.amounts.recorded if plan.amounts else selection
     simulator = Simulator(model, chosen.applied_to(plan.request))
     used = chosen.used_by(simulator)

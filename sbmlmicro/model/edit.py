@@ -1,10 +1,10 @@
-"""New values for the parameters in a model file's own text, which keeps its comments and layout."""
+"""Change parameter values in a model file's text, keeping its comments and layout."""
 
 import json
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from functools import reduce
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial, reduce
 from operator import getitem
 from pathlib import Path
 from typing import Any
@@ -20,20 +20,33 @@ from sbmlmicro.model.flows.definition import FlowModel, cell_name
 from sbmlmicro.model.flows.notation import read_heading
 
 _Keys = tuple[str, ...]
-_Cell = Sequence[tuple[str, Sequence[str]]]  # each colour, with all those of its class
+_Cell = Sequence[tuple[str, Sequence[str]]]  # each colour, with all the colours of its class
+_Place = tuple[str, str, _Cell]  # section, key and cell
 _SCHEMA = re.compile(r"^(# yaml-language-server: \$schema=)([^:\n]+)$", re.MULTILINE)
 
 
 def edited(
     text: str, model: Model | FlowModel, values: Mapping[str, float], old: Path, new: Path
 ) -> str | None:
-    """The text of `model`'s file in the folder `old`, for one in `new`.
+    place_of = parameter_place if isinstance(model, Model) else partial(cell_place, model)
+    return with_new_values(text, place_of, values, old, new)
 
-    None if the text cannot be changed in those places alone, as where an alias shares a value.
+
+def with_new_values(
+    text: str,
+    place_of: Callable[[str, Any], _Place],
+    values: Mapping[str, float],
+    old: Path,
+    new: Path,
+) -> str | None:
+    """Edit the text of a model file in the folder `old`, which is to be saved in `new`.
+
+    `place_of` finds a name in the parsed file. Returns None if those places cannot be changed
+    alone, as where a YAML alias shares a value.
     """
     before, content = (from_yaml(text, "").plain() for _ in range(2))
     for name, value in values.items():
-        section, key, path = _place_of(name, model, content)
+        section, key, path = place_of(name, content)
         content[section][key] = _with_value(content[section][key], path, shortest(value))
     if old.resolve() != new.resolve():
         for keys, file in _paths(content, old).items():
@@ -48,10 +61,13 @@ def edited(
         return None
 
 
-def _place_of(name: str, model: Model | FlowModel, content: Any) -> tuple[str, str, _Cell]:
-    """The section and the key that give a parameter, or an initial amount of a flow model."""
-    if isinstance(model, Model):
-        return "parameters", name, []
+def parameter_place(name: str, content: Any) -> _Place:
+    """Where a disease model's file gives a parameter."""
+    return "parameters", name, []
+
+
+def cell_place(model: FlowModel, name: str, content: Any) -> _Place:
+    """Where a flow model's file gives a parameter or an initial amount."""
     return next(
         (section, key, [(colour, model.class_of[colour].colours) for colour in cell])
         for section in ("parameters", "species")
@@ -64,7 +80,7 @@ def _place_of(name: str, model: Model | FlowModel, content: Any) -> tuple[str, s
 
 
 def _with_value(written: Any, cell: _Cell, value: str) -> Any:
-    """Where cells share one value, each gets its own."""
+    """Set one cell. A value that several cells share is first written out for each of them."""
     if isinstance(written, dict) and "value" in written and not (cell and "value" in cell[0][1]):
         return written | {"value": _with_value(written["value"], cell, value)}
     if not cell:
@@ -78,7 +94,7 @@ def _with_value(written: Any, cell: _Cell, value: str) -> Any:
 
 
 def _differences(node: Any, old: Any, new: Any) -> Iterator[tuple[int, int, str]]:
-    """The smallest spans of the text to replace, each with what takes its place."""
+    """The smallest spans of the text to replace, each with its replacement."""
     if old == new:
         return
     if isinstance(old, dict) and isinstance(new, dict) and list(old) == list(new):
@@ -92,7 +108,7 @@ def _differences(node: Any, old: Any, new: Any) -> Iterator[tuple[int, int, str]
 
 
 def _end_of(node: Any) -> int:
-    """A block's own end is where the next key begins."""
+    """Where the node's last value ends. YAML's end mark of a block is at the next key instead."""
     if isinstance(node.value, list) and not node.flow_style:
         last = node.value[-1]
         return _end_of(last[1] if isinstance(last, tuple) else last)

@@ -25,10 +25,12 @@ from sbmlmicro.model.common.model_file import is_flow_model, read_tree
 from sbmlmicro.model.common.nodes import Node, from_python
 from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.disease.read import disease_model
-from sbmlmicro.model.flows.definition import FlowModel
+from sbmlmicro.running.kinds.choose import disease_source_of, source_of
+from sbmlmicro.running.kinds.interface import Source
 from sbmlmicro.running.offl_tables import DATABASE_MARK, is_database_name, read_tables
 
 if TYPE_CHECKING:
+    from sbmlmicro.model.flows.definition import FlowModel
     from sbmlmicro.sbml.document import Document
 
 
@@ -39,16 +41,37 @@ _SBML = (".xml", ".sbml")
 _YAML = (".yaml", ".yml")
 
 
+def open_source(given: Input, project: str | None = None) -> Source:
+    """Open any input. A model's `allow` silences its warnings for the rest of the public call."""
+    if (path := path_of(given)) is not None:
+        return source_of(_read(path, project))
+    _refuse_project(project)
+    if isinstance(given, Mapping):
+        return source_of(of_either_kind(from_python(given), "", Faults()))
+    source = source_of(given)
+    if source.own_sbml is None:
+        allow(source.as_model().allow)  # a file's reader does this itself
+    return source
+
+
+def open_input(given: Input, project: str | None = None) -> Model | FlowModel | Document:
+    return open_source(given, project).content
+
+
 def open_model(
     model: Input, project: str | None = None, parameters: PathLike | None = None
 ) -> Model | FlowModel:
-    """`load`, within another call, whose warnings the model's `allow` then covers."""
+    """Open any input as a model, importing it if it is SBML."""
     if parameters is not None:
         if not ((path := path_of(model)) and is_net(path)):
             raise OptionError("`parameters` is Epimod's list for a PNPRO net, and this is not one")
         return read_net(path, project, parameters)
-    source = open_input(model, project)
-    return source if isinstance(source, FlowModel) else as_model(source)
+    return open_source(model, project).as_model()
+
+
+def open_disease(given: Input, project: str | None = None) -> Model | Document:
+    """Open a disease model, or SBML as it is. A flow model is refused."""
+    return open_source(given, project).for_microsimulation().content
 
 
 def load_disease(model: Input, project: str | None = None) -> Model:
@@ -56,48 +79,32 @@ def load_disease(model: Input, project: str | None = None) -> Model:
 
 
 def as_model(source: Model | Document) -> Model:
-    if isinstance(source, Model):
-        return source
-    from sbmlmicro.translate.from_sbml.disease import from_sbml
-
-    return from_sbml(source)
+    return disease_source_of(source).as_model()
 
 
-def open_disease(given: Input, project: str | None = None) -> Model | Document:
-    if isinstance(source := open_input(given, project), FlowModel):
-        message = "this is a flow model, which has no people to follow one by one"
-        raise OptionError(message, Location(source.file), "`simulate` gives its time course")
-    return source
+def _read(path: PathLike, project: str | None) -> Model | FlowModel | Document:
+    form = _format_of(path)
+    if form == "net":
+        return read_net(path, project)
+    if form == "archive":
+        if not is_mist_project(path):
+            return _from_archive(path, project)
+        from sbmlmicro.importers.mist.model import from_mist
+
+        return from_mist(path, project)
+    _refuse_project(project)
+    if form == "model":
+        return read_model_file(path)
+    if form == "tables":
+        return read_tables(path)
+    from sbmlmicro.sbml.read.load import read
+
+    return read(path)
 
 
-def open_input(given: Input, project: str | None = None) -> Model | FlowModel | Document:
-    kind = _kind(given) if isinstance(given, str | os.PathLike) else None
-    if project is not None and kind not in ("archive", "net"):
+def _refuse_project(project: str | None) -> None:
+    if project is not None:
         raise OptionError("`project` picks a model in an archive, and this is not one")
-    if isinstance(given, str | os.PathLike):
-        if kind == "model":
-            return read_model_file(given)
-        if kind == "tables":
-            return read_tables(given)
-        if kind == "net":
-            return read_net(given, project)
-        if kind == "archive" and is_mist_project(given):
-            from sbmlmicro.importers.mist.model import from_mist
-
-            return from_mist(given, project)
-        from sbmlmicro.sbml.read.load import read
-
-        return read(given) if kind == "sbml" else _from_archive(given, project)
-    if isinstance(given, Mapping):
-        return of_either_kind(from_python(given), "", Faults())
-    if not isinstance(given, Model | FlowModel):
-        from sbmlmicro.sbml.document import Document
-
-        if not isinstance(given, Document):
-            raise OptionError(f"expected a path, a model or a dict, not {type(given).__name__}")
-        return given
-    allow(given.allow)
-    return given
 
 
 def read_model_file(path: PathLike, faults: list[InputError] | None = None) -> Model | FlowModel:
@@ -123,8 +130,8 @@ def of_either_kind(root: Node, file: str, faults: Faults) -> Model | FlowModel:
     return flow_model(root, file, faults)
 
 
-def _kind(path: PathLike) -> str:
-    """By the name where that is telling, or else by the first bytes."""
+def _format_of(path: PathLike) -> str:
+    """Tell the format by the suffix if that is a known one, or else by the first bytes."""
     suffix = Path(path).suffix.lower()
     if is_database_name(path) or (path != "" and Path(path).is_dir()):
         return "tables"
@@ -156,19 +163,19 @@ def mist_projects(path: PathLike) -> dict[str, str]:
 
 
 def is_model_file(path: PathLike) -> bool:
-    return _kind(path) == "model"
+    return _format_of(path) == "model"
 
 
 def is_net(path: PathLike) -> bool:
-    return _kind(path) == "net"
+    return _format_of(path) == "net"
 
 
 def holds_tables(path: PathLike) -> bool:
-    return _kind(path) == "tables"
+    return _format_of(path) == "tables"
 
 
 def is_archive(path: PathLike) -> bool:
-    return _kind(path) == "archive"
+    return _format_of(path) == "archive"
 
 
 def _from_archive(path: PathLike, project: str | None) -> Document:

@@ -1,11 +1,16 @@
-"""Which paths hold a flow model's tables, and the reading and writing of those."""
+"""Read and write a flow model as OFFL's tables: a folder of CSV files, or an SQLite database."""
+
+from __future__ import annotations
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from sbmlmicro.base.errors import InputError, Location, OptionError
 from sbmlmicro.base.files import STANDARD_OUTPUT, PathLike
 from sbmlmicro.model.common.fields import Faults
-from sbmlmicro.model.flows.definition import FlowModel
+
+if TYPE_CHECKING:
+    from sbmlmicro.model.flows.definition import FlowModel
 
 DATABASES = (".sqlite", ".sqlite3", ".db")
 DATABASE_MARK = b"SQLite format 3\0"

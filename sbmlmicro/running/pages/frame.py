@@ -10,19 +10,17 @@ from sbmlmicro.base.errors import kept_warnings
 from sbmlmicro.base.files import write_whole
 from sbmlmicro.base.tables.frames import is_table
 from sbmlmicro.model.disease.definition import Model
-from sbmlmicro.model.disease.write import model_yaml
-from sbmlmicro.model.flows import write as flows
 from sbmlmicro.model.flows.definition import FlowModel
 from sbmlmicro.report.html.blocks import code, facts, notice, paragraph, part
 from sbmlmicro.report.html.page import Section, page, section
 from sbmlmicro.report.markup import Content, Markup, markup, tag
-from sbmlmicro.running.inputs import as_model, open_input, path_of
+from sbmlmicro.running.inputs import open_source, path_of
+from sbmlmicro.running.kinds.choose import kind_of
 from sbmlmicro.running.pages.request import ReportRequest
 
-_LIBRARIES = ("numpy", "llvmlite", "scikit-sundae")  # those that compute
+_LIBRARIES = ("numpy", "llvmlite", "scikit-sundae")  # those whose versions can affect results
 _MOST_WARNINGS = 20
-_LONGEST_MODEL = 200_000
-_SAID_ELSEWHERE = ("program", "version", "model")
+_SHOWN_ELSEWHERE = ("program", "version", "model")
 
 
 def write_report(
@@ -41,24 +39,17 @@ def write_report(
         [notice(f"Warning: {text}") for text in warnings[:_MOST_WARNINGS]],
         notice(f"There were {more:,} more warnings.") if more > 0 else None,
     )
-    repeating = section("How to repeat this", _repeating(request, record))
+    repeating = section("How to repeat this", _how_to_repeat(request, record))
     content = page(record["model"] or "Model", lead, [*sections, repeating])
     with write_whole(request.path) as stream:
         stream.write(content)
 
 
 def sections_of(model: Model | FlowModel) -> list[Section]:
-    """Those that describe a model of either kind."""
-    if isinstance(model, FlowModel):
-        from sbmlmicro.report.html.flows import flow_sections
-
-        return flow_sections(model)
-    from sbmlmicro.report.html.disease import model_sections
-
-    return model_sections(model)
+    return kind_of(model).sections()
 
 
-def _repeating(request: ReportRequest, record: Mapping[str, Any]) -> Markup:
+def _how_to_repeat(request: ReportRequest, record: Mapping[str, Any]) -> Markup:
     stand_ins, remarks = {}, []
     for name in ("model", "file", "sbml"):
         if (given := request.arguments.get(name)) is not None and path_of(given) is None:
@@ -70,7 +61,7 @@ def _repeating(request: ReportRequest, record: Mapping[str, Any]) -> Markup:
     entries: dict[str, Content] = {
         name.replace("_", " "): _shown(value)
         for name, value in record.items()
-        if name not in _SAID_ELSEWHERE and value is not None
+        if name not in _SHOWN_ELSEWHERE and value is not None
     }
     versions = [f"sbmlmicro {record['version']}", f"Python {platform.python_version()}"]
     for name in _LIBRARIES:
@@ -86,21 +77,13 @@ def _repeating(request: ReportRequest, record: Mapping[str, Any]) -> Markup:
 
 
 def _stand_in(argument: str, given: Any) -> tuple[str, Markup]:
-    """A file name for what was built in Python, and how to come by that file."""
-    if isinstance(source := open_input(given), FlowModel):
-        shown = tag("pre", flows.model_yaml(source), class_="model")
-        title = "The model came from Python: save this as model.yaml"
-        return "model.yaml", part(title, shown, is_open=False)
-    if not isinstance(source, Model):
-        name = f"{argument}.xml"
-        return name, notice(f"The SBML came from Python. Save it with `document.write('{name}')`.")
-    model, name = as_model(source), "model.yaml"
-    if not model.population.is_table and len(text := model_yaml(model)) <= _LONGEST_MODEL:
-        title = f"The model came from Python: save this as {name}"
-        return name, part(title, tag("pre", text, class_="model"), is_open=False)
-    return name, notice(
-        f"The model came from Python. Save it with `sbmlmicro.import_(model, '{name}')`."
-    )
+    """A file name for an argument that was built in Python, and how to get that file."""
+    source = open_source(given)
+    name, advice = source.how_to_save(argument)
+    if (text := source.text_for_report()) is None:
+        return name, notice(advice)
+    title = f"The model came from Python: save this as {name}"
+    return name, part(title, tag("pre", text, class_="model"), is_open=False)
 
 
 def _shown(value: object) -> Content:

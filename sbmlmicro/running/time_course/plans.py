@@ -15,9 +15,9 @@ from sbmlmicro.interpreter.request import Request
 from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.flows.definition import POINTS, FlowModel
 from sbmlmicro.running import options
-from sbmlmicro.running.documents import exported
 from sbmlmicro.running.microsimulation.sbml_engine import draw_keys
 from sbmlmicro.running.options import Names
+from sbmlmicro.running.time_course.methods import Method
 from sbmlmicro.running.time_course.prepared import disease_outline, evenly_spaced
 from sbmlmicro.running.time_course.selection import Selected, checked, selected, species_quantities
 from sbmlmicro.sbml.document import Document
@@ -53,24 +53,16 @@ class CoursePlan:
     amounts: Amounts | None = None  # of a flow model
 
 
-def planned(
-    source: Model | FlowModel | Document, asked: CourseOptions, runs_kept: int
-) -> CoursePlan:
-    if isinstance(source, FlowModel):
-        return _of_flows(source, asked, runs_kept)
+def refuse_colours(asked: CourseOptions, file: str) -> None:
     if asked.by_colour:
-        raise OptionError("`by_colour` is only for a flow model", Location(source.file))
-    if isinstance(source, Model):
-        # Its own parameters are set as `run` sets them: checked, and before people are generated.
-        own = {name: value for name, value in asked.values.items() if name in source.parameters}
-        values = {name: value for name, value in asked.values.items() if name not in own}
-        source = options.ModelChanges(values=own, scenario=asked.scenario).applied_to(source)
-        document = exported(source)[0]
-    elif asked.scenario is not None:
-        message = "an SBML file that is run as it is has no scenarios"
-        raise OptionError(message, Location(source.file), "export with --scenario")
-    else:
-        document, values = source, dict(asked.values)
+        raise OptionError("`by_colour` is only for a flow model", Location(file))
+
+
+def sbml_plan(
+    source: Model | Document, document: Document, asked: CourseOptions, runs_kept: int
+) -> CoursePlan:
+    """Plan the time course of `document`, which is `source` itself or its export."""
+    values = dict(asked.values)
     model = document.model(values)
     outline = disease_outline(document, model, values)
     steps = outline.model.steps if outline and outline.one_step_per_unit else None
@@ -82,9 +74,11 @@ def planned(
     return CoursePlan(source, document, model, selection, times, request)
 
 
-def _of_flows(source: FlowModel, asked: CourseOptions, runs_kept: int) -> CoursePlan:
+def flow_plan(
+    source: FlowModel, asked: CourseOptions, method: Method, runs_kept: int
+) -> CoursePlan:
     from sbmlmicro.running.time_course.amounts import Amounts
-    from sbmlmicro.running.time_course.flows import Translated, changed_flows
+    from sbmlmicro.running.time_course.flows import Translated, changed_flows, warn_of_counts
 
     if options.names_in(asked.amount, "amount") + options.names_in(
         asked.concentration, "concentration"
@@ -97,6 +91,7 @@ def _of_flows(source: FlowModel, asked: CourseOptions, runs_kept: int) -> Course
     checked(flows.sbml, selection, len(times) * runs_kept)
     amounts = Amounts(flows, selection, times)
     request = _request(amounts.recorded, times)
+    warn_of_counts(flows.model, method)
     return CoursePlan(flows.model, flows.document, flows.sbml, selection, times, request, amounts)
 
 
@@ -105,7 +100,7 @@ def _request(selection: list[Selected], times: Floats) -> Request:
 
 
 def _times(asked: CourseOptions, end: float, points: int | None) -> Floats:
-    """`end` and `points` are the model's own. With no `points`, it has one for each step."""
+    """The times to record. `end` and `points` are defaults; no `points` means one for each step."""
     first = options.real(asked.start, "`start`")
     last = options.real(end if asked.end is None else asked.end, "`end`")
     if not 0 <= first <= last < math.inf:

@@ -1,0 +1,1 @@
+"""One interface for disease models, flow models and SBML that is run as it is."""
