@@ -1,46 +1,35 @@
 """`calibrate`: the values of some parameters with which a model comes closest to targets."""
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
 
-import numpy as np
-
-from sbmlmicro.analysis.calibrate.estimates import estimates, notes_on, warn_of_doubts
-from sbmlmicro.analysis.calibrate.fitted import fitted_writer, with_values
+from sbmlmicro.analysis.calibrate.fitted import fitted_writer
 from sbmlmicro.analysis.calibrate.losses import check_loss
-from sbmlmicro.analysis.calibrate.objective import Arm, Predictor, Score, arm_of, check_start
-from sbmlmicro.analysis.calibrate.result import Calibration, fit_columns, fit_series
-from sbmlmicro.analysis.calibrate.search import METHODS, Space, search
-from sbmlmicro.analysis.calibrate.slips import (
+from sbmlmicro.analysis.calibrate.objective import arm_of
+from sbmlmicro.analysis.calibrate.result import Calibration
+from sbmlmicro.analysis.calibrate.run import (
+    _fit,
+    _start_and_ends,
     warn_of_shares_for_counts,
     warn_of_stale_distributions,
 )
-from sbmlmicro.analysis.calibrate.targets import CalibrationTarget, Targets, read_targets
-from sbmlmicro.analysis.calibrate.uncertainty import uncertainty
-from sbmlmicro.analysis.slips import warn_of_time_in_units
+from sbmlmicro.analysis.calibrate.search import METHODS, Space
+from sbmlmicro.analysis.calibrate.targets import Targets, read_targets
 from sbmlmicro.api.arguments import public_function
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import InputError, SbmlmicroError
+from sbmlmicro.base.errors import InputError
 from sbmlmicro.base.files import PathLike, refuse_overwriting
-from sbmlmicro.expr.evaluate import Floats
-from sbmlmicro.model.common.bounds import bounds_problem
-from sbmlmicro.model.common.parts import Bounds
-from sbmlmicro.results.table import Table
 from sbmlmicro.results.writing import check_table_output, table_writer
 from sbmlmicro.running import options
 from sbmlmicro.running.cluster.option import Cluster, address_of
 from sbmlmicro.running.inputs import Input, open_model, path_of
 from sbmlmicro.running.options import People, Values
 from sbmlmicro.running.pages.request import report_request
-from sbmlmicro.running.sweeps.open_subject import Computing, split_methods, subject_of
+from sbmlmicro.running.sweeps.configure import Computing, split_methods, subject_of
+from sbmlmicro.running.sweeps.disease import warn_of_time_in_units
 from sbmlmicro.running.sweeps.ranges import Vary, limits_of, ranges_of, spelled
-from sbmlmicro.running.sweeps.runner import running
-from sbmlmicro.running.sweeps.solver import AnyModel, Solver
-from sbmlmicro.running.sweeps.subject import Subject
 
 _EVALUATIONS_FOR_A_PARAMETER = 1000
-_OTHER_SEEDS = 11  # that show how much of a fit is the simulation's own chance
 
 
 @public_function(lists=["method"])
@@ -122,87 +111,3 @@ def calibrate(
 
         write_calibration_report(request, result, path_of(targets) is None)
     return result
-
-
-def _start_and_ends(
-    allowed: Mapping[str, Bounds], model: AnyModel, method: str
-) -> tuple[Floats, Floats, Floats]:
-    for name, bounds in allowed.items():
-        if bounds.whole:
-            hint = "calibrate the others once for each of its values, with --set"
-            raise InputError(
-                f"`{name}` is a whole number, so it cannot be fitted",
-                bounds.where,
-                hint,
-                code="cannot-analyse",
-            )
-        value = model.parameters[name]
-        problem = (
-            bounds_problem(name, value, bounds) if math.isfinite(value) else f"`{name}` is {value}"
-        )
-        if problem:
-            hint = f"give a start with --set {name}=VALUE"
-            raise InputError(
-                f"the search cannot start where {problem}",
-                bounds.where,
-                hint,
-                code="cannot-analyse",
-            )
-        if method == "annealing" and not math.isfinite(bounds.high - bounds.low):
-            hint = f"give it `bounds`, or write --vary {name}=LOW:HIGH"
-            raise InputError(
-                f"annealing needs a finite range for `{name}`",
-                bounds.where,
-                hint,
-                code="cannot-analyse",
-            )
-    start, low, high = np.array(
-        [(model.parameters[name], each.low, each.high) for name, each in allowed.items()], float
-    ).T
-    return start, low, high
-
-
-def _fit(
-    subject: Subject[AnyModel],
-    address: str | None,
-    solvers: Mapping[Arm, Solver],
-    targets: Sequence[CalibrationTarget],
-    space: Space,
-    method: str,
-    most: int,
-    record: Mapping[str, object],
-) -> Calibration:
-    model, names, seed = subject.written, subject.varied, subject.sampling.seed
-    score, layout = Score(targets), solvers[arm_of(targets[0])].layout
-    with running(subject.sampling, address) as runner:
-        predict = Predictor(runner, solvers, targets, names)
-
-        def total(point: Floats) -> float:
-            found = predict(point)
-            return (
-                math.inf if isinstance(found, SbmlmicroError) else math.fsum(score.distances(found))
-            )
-
-        check_start(predict(space.start), score)
-        found = search(total, space, method, most, seed)
-        reseeded = (
-            {arm: subject.solver(layout, *arm, seed ^ other) for arm in solvers}
-            for other in range(1, 1 + _OTHER_SEEDS * space.is_rough)
-        )
-        others = [Predictor(runner, each, targets, names) for each in reseeded]
-        spread = uncertainty([predict, *others], score, space, found.point)
-        values = predict.values(found.point)
-        outputs = {arm: runner.run(solver, [values])[0] for arm, solver in solvers.items()}
-    columns = estimates(names, model.bounds, space, score, found, spread)
-    warn_of_doubts(columns, score, found, spread.deviance)
-    return Calibration(
-        columns,
-        record,
-        fit=Table(fit_columns(score, layout, outputs), record),
-        model=with_values(model, values),
-        loss=found.loss,
-        converged=found.converged,
-        notes=notes_on(space, score, found),
-        series=fit_series(targets, layout, outputs),
-        time_label=subject.time_label,
-    )

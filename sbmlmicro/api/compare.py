@@ -1,45 +1,39 @@
 """`compare`: the options, the run and the files."""
 
-import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
-from typing import Any
 
-import numpy as np
-
-from sbmlmicro.analysis.compare.cost_and_effect import axes_of
-from sbmlmicro.analysis.compare.disease import check_engine_for, contest_of_people
-from sbmlmicro.analysis.compare.draws import Basis, ScenarioRuns, run_draws
-from sbmlmicro.analysis.compare.findings import ComparisonFindings, Draws
+from sbmlmicro.analysis.compare.disease import check_engine_for
+from sbmlmicro.analysis.compare.reliability import warn_of_chance
 from sbmlmicro.analysis.compare.result import Comparison
-from sbmlmicro.analysis.compare.scenarios import blamed, chosen_names
-from sbmlmicro.analysis.compare.text import notes, warn_of_chance
+from sbmlmicro.analysis.compare.run import (
+    _check_outputs,
+    _contest,
+    _drawn,
+    _findings,
+    _result,
+    axes_of,
+    chosen_names,
+    run_draws,
+)
+from sbmlmicro.analysis.compare.scenarios import Basis
 from sbmlmicro.api.arguments import public_function
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import (
-    InputError,
     LimitError,
-    Location,
     OptionError,
-    SimulationError,
 )
-from sbmlmicro.base.files import STANDARD_OUTPUT, PathLike, refuse_overwriting
+from sbmlmicro.base.files import PathLike
 from sbmlmicro.base.numbers import shortest
-from sbmlmicro.expr.evaluate import Floats
-from sbmlmicro.results.paired import Axes, from_flat, sample_of
-from sbmlmicro.results.table import Table
-from sbmlmicro.results.writing import check_table_output, table_writer
+from sbmlmicro.results.writing import table_writer
 from sbmlmicro.running import options
 from sbmlmicro.running.cluster.option import Cluster, address_of
 from sbmlmicro.running.inputs import Input, open_model, path_of
 from sbmlmicro.running.options import People, Sampling, Values
 from sbmlmicro.running.pages.request import report_request
 from sbmlmicro.running.provenance import recorded_values
+from sbmlmicro.running.sweeps.configure import Computing, subject_of
 from sbmlmicro.running.sweeps.disease import DiseaseSubject
-from sbmlmicro.running.sweeps.draws import drawn
-from sbmlmicro.running.sweeps.open_subject import Computing, subject_of
-from sbmlmicro.running.sweeps.solver import AnyModel
-from sbmlmicro.running.sweeps.subject import Subject
 
 
 @public_function(lists=["scenario"])
@@ -139,83 +133,8 @@ def _listed(scenario: str | Sequence[str] | None) -> list[str]:
     return [scenario] if isinstance(scenario, str) else list(map(str, scenario))
 
 
-def _contest(
-    subject: Subject[AnyModel],
-    names: Sequence[str],
-    parameters: Mapping[str, Floats],
-    count: int,
-    axes: Axes | None,
-) -> ScenarioRuns:
-    if isinstance(subject, DiseaseSubject):
-        return contest_of_people(subject, names, parameters, count, axes)
-    from sbmlmicro.analysis.compare.flows import contest_of_flows
-    from sbmlmicro.running.sweeps.flows import FlowSubject
-
-    assert isinstance(subject, FlowSubject)
-    return contest_of_flows(subject, names, parameters, count, axes)
-
-
 def _count_of(draws: int, sampling: Sampling) -> int:
     count = options.whole(draws, "draws", 2, limits.SETS)
     if count * sampling.repetitions > limits.REPETITIONS:
         raise LimitError(f"all draws together would have over {limits.REPETITIONS:,} repetitions")
     return count
-
-
-def _check_outputs(tables: Sequence[PathLike | None], *others: PathLike | None) -> None:
-    """The first of the `others` is the report, and the rest are inputs."""
-    if [str(path) for path in tables].count(STANDARD_OUTPUT) > 1:
-        raise OptionError("only one table can go to standard output")
-    for at, path in enumerate(tables):
-        check_table_output(path, *tables[:at], *others)
-    refuse_overwriting(*others)
-
-
-def _drawn(model: AnyModel, count: int, seed: int, kept: Collection[str]) -> dict[str, Floats]:
-    if not (parameters := drawn(model, count, seed, kept)):
-        which = " that is not set" if model.distributions else ""
-        hint = 'give one, as in `risk: {value: 0.05, distribution: "beta(5, 95)"}`'
-        message = f"no parameter{which} has a `distribution` to draw from"
-        raise InputError(message, Location(model.file), hint, code="cannot-analyse")
-    return parameters
-
-
-def _findings(
-    flat: Floats,
-    subject: Subject[AnyModel],
-    scenarios: Sequence[str],
-    parameters: Mapping[str, Floats],
-    axes: Axes | None,
-    wtp: float | None,
-) -> ComparisonFindings:
-    outcomes = subject.written.outcomes
-    shape = len(scenarios), len(outcomes)
-    means = flat[:, : math.prod(shape)].reshape(-1, *shape)
-    for draw, scenario, outcome in np.argwhere(~np.isfinite(means))[:1].tolist():
-        error = SimulationError(
-            f"`{outcomes[outcome].name}` is infinite", outcomes[outcome].where, code="not-a-number"
-        )
-        raise blamed(error, scenarios[scenario], parameters, draw)
-    estimate, each_draw = from_flat(flat.mean(axis=0), *shape), None
-    if parameters:
-        each_draw = Draws(parameters, means, estimate.variances)
-        by_draw = np.ascontiguousarray(means.transpose(1, 2, 0))
-        estimate = sample_of(by_draw[:, :, np.newaxis], axes).estimate()
-    names = [outcome.name for outcome in outcomes]
-    of_people, precision = isinstance(subject, DiseaseSubject), subject.precision.relative
-    return ComparisonFindings(
-        scenarios, names, estimate, axes, wtp, each_draw, of_people, precision
-    )
-
-
-def _result(findings: ComparisonFindings, record: Mapping[str, Any]) -> Comparison:
-    per_draw, curves = findings.per_draw(), findings.curves()
-    return Comparison(
-        findings.comparison(),
-        record,
-        differences=Table(findings.differences(), record),
-        per_draw=Table(per_draw, record) if per_draw else None,
-        curves=Table(curves, record) if curves else None,
-        notes=tuple(notes(findings, record)),
-        _findings=findings,
-    )

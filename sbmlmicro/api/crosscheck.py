@@ -8,7 +8,6 @@ from dataclasses import replace
 from sbmlmicro.api.arguments import public_function
 from sbmlmicro.base import progress
 from sbmlmicro.base.errors import (
-    Location,
     OptionError,
 )
 from sbmlmicro.base.files import PathLike
@@ -17,23 +16,19 @@ from sbmlmicro.model.disease.write import model_hash
 from sbmlmicro.running import options
 from sbmlmicro.running.cluster.option import Cluster, address_of, on_cluster
 from sbmlmicro.running.documents import exported
-from sbmlmicro.running.inputs import Input, as_model, is_archive, open_disease, path_of
+from sbmlmicro.running.inputs import Input, as_model
 from sbmlmicro.running.options import ModelChanges, Names, People, Values
 from sbmlmicro.running.pages.request import report_request
 from sbmlmicro.running.provenance import provenance
 from sbmlmicro.sbml.document import Document
-from sbmlmicro.verify.crosscheck.checks import Crosscheck
-from sbmlmicro.verify.crosscheck.compare import (
-    _compare_with_exact,
-    _compare_wording,
-    compare_with_sbml,
-)
+from sbmlmicro.verify.crosscheck.exact import _compare_with_exact
 from sbmlmicro.verify.crosscheck.plain import both_readings, compare_with_plain
+from sbmlmicro.verify.crosscheck.result import Crosscheck
+from sbmlmicro.verify.crosscheck.run import _LIVES_BY_DEFAULT, _MOST_RUNS_OF_A_TOOL, _open_both
+from sbmlmicro.verify.crosscheck.same_math import check_same_math
+from sbmlmicro.verify.crosscheck.sbml import compare_with_sbml
 from sbmlmicro.verify.peers.compare import compare_with_tool
 from sbmlmicro.verify.peers.tools import tools_named
-
-_LIVES_BY_DEFAULT = 10_000
-_MOST_RUNS_OF_A_TOOL = 1_000
 
 
 @public_function()
@@ -84,7 +79,7 @@ def crosscheck(
     with progress.stage("cross-checking"), on_cluster(sampling, address) as spread:
         checks = [*compare_with_sbml(subject, document, changes, spread)]
         if given and not any(check.difference for check in checks):
-            checks += _compare_wording(subject, given, changes)
+            checks += check_same_math(subject, given, changes)
         with_exact, summaries = _compare_with_exact(subject, spread)
         checks.append(with_exact)
     for tool in tools:
@@ -101,17 +96,3 @@ def crosscheck(
 
         write_crosscheck_report(page, result, source, subject, summaries)
     return result
-
-
-def _open_both(
-    model: Input, sbml: PathLike | Document | None, project: str | None
-) -> tuple[Model | Document, Document | None]:
-    """`project` goes to whichever of the two is an archive."""
-    if sbml is None:
-        return open_disease(model, project), None
-    in_archive = [is_archive(path) if (path := path_of(item)) else False for item in (model, sbml)]
-    source = open_disease(model, project if in_archive[0] or not in_archive[1] else None)
-    given = open_disease(sbml, project if in_archive[1] else None)
-    if isinstance(given, Model):
-        raise OptionError("`sbml` must name an SBML file", Location(given.file))
-    return source, given

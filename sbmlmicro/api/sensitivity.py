@@ -1,59 +1,44 @@
 """`sensitivity`: how much each parameter moves each result."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
 
-import numpy as np
-from numpy.typing import NDArray
-
 from sbmlmicro.analysis.sensitivity.factors import (
-    Factor,
     default_ranges,
     factors_of,
     notes_on_scenarios,
 )
 from sbmlmicro.analysis.sensitivity.methods import METHODS
 from sbmlmicro.analysis.sensitivity.result import Sensitivity
-from sbmlmicro.analysis.slips import warn_of_time_in_units
+from sbmlmicro.analysis.sensitivity.run import (
+    _SHARED_DRAWS,
+    _SHARED_PATHS,
+    _TOTALS,
+    _cells,
+    _columns,
+    _levelled,
+    _range_columns,
+    _shown,
+    _warn_of_undefined,
+)
 from sbmlmicro.api.arguments import public_function
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import (
     LimitError,
     OptionError,
-    did_you_mean,
-    listed,
-    warn,
 )
 from sbmlmicro.base.files import PathLike
-from sbmlmicro.base.numbers import counted
-from sbmlmicro.expr.evaluate import Floats
-from sbmlmicro.model.common.parts import OTHER
-from sbmlmicro.results.table import Columns, Table, column_titles
+from sbmlmicro.results.table import Table
 from sbmlmicro.results.writing import check_table_output, table_writer
 from sbmlmicro.running import options
 from sbmlmicro.running.cluster.option import Cluster, address_of
 from sbmlmicro.running.inputs import Input, open_model, path_of
 from sbmlmicro.running.options import Names, People, Values, names_in
 from sbmlmicro.running.pages.request import report_request
-from sbmlmicro.running.sweeps.open_subject import Computing, split_methods, subject_of
+from sbmlmicro.running.sweeps.configure import Computing, split_methods, subject_of
+from sbmlmicro.running.sweeps.disease import warn_of_time_in_units
 from sbmlmicro.running.sweeps.ranges import Vary, ranges_of, spelled
 from sbmlmicro.running.sweeps.runner import as_sets, running
-from sbmlmicro.running.sweeps.solver import OutputAxes, Precision
-
-_SHARED_DRAWS = (
-    "All runs share their draws, so the simulation's own chance is not among the causes. Another "
-    "`--seed` shows how much it matters."
-)
-_SHARED_PATHS = (
-    "Each result is the mean of the repetitions. All runs share their draws, but their paths part "
-    "once their values differ, so some of what is put down to a parameter is chance. Another "
-    "`--seed` shows how much, and more `--repetitions` make it less."
-)
-
-_TOTALS = (
-    "An outcome at an earlier time is the corrected total of a run that ends there, and is empty "
-    "where none can, as at an odd time under `simpson`."
-)
 
 
 @public_function(lists=["method"])
@@ -146,72 +131,3 @@ def sensitivity(
 
         write_sensitivity_report(request, result, written)
     return result
-
-
-def _cells(
-    offer: OutputAxes, measures: Sequence[str], time: float | None, over_time: bool
-) -> tuple[OutputAxes, NDArray[np.intp]]:
-    """Those that are wanted, in a layout that has them."""
-    for name in [name for name in measures if name not in offer.offered][:1]:
-        raise OptionError(f"unknown measure `{name}`", hint=did_you_mean(name, offer.offered))
-    if time is not None:
-        offer.check_time(time := options.real(time, "`time`"))
-        for name in measures or offer.measures:
-            offer.check_total(time, name)
-    times = [time] if time is not None else offer.times if over_time else []
-    layout = offer.covering(times, measures or offer.measures)
-    cells = np.arange(np.prod(layout.shape)).reshape(layout.shape)
-    if time is not None:
-        cells = cells[[layout.times.index(time)]]
-    elif not over_time:
-        cells = cells[-1:]
-    picked = [layout.measures.index(name) for name in dict.fromkeys(measures or layout.measures)]
-    return layout, cells[..., picked].ravel()
-
-
-@np.errstate(invalid="ignore")
-def _levelled(outputs: Floats, precision: Precision) -> Floats:
-    """A solver's error follows the parameters too, and would be ranked as if it were an effect."""
-    is_steady = np.ptp(outputs, axis=0) <= precision.around(outputs[0])
-    return np.where(is_steady & np.isfinite(outputs[0]), outputs[0], outputs)
-
-
-def _shown(layout: OutputAxes, cells: NDArray[np.intp], outputs: Floats) -> NDArray[np.bool_]:
-    """As in a summary, an `other` in which nothing ever shows is left out."""
-    strata = np.unravel_index(cells, layout.shape)[1]
-    seen = strata[np.any(np.abs(outputs) > 0, axis=0)]
-    named = [at for at, labels in enumerate(layout.strata) if OTHER not in labels]
-    return np.isin(strata, [*seen, *(named or [0])])
-
-
-def _warn_of_undefined(layout: OutputAxes, cells: NDArray[np.intp], outputs: Floats) -> None:
-    lacking = ~np.isfinite(outputs)
-    partly = lacking.any(axis=0) & ~np.isnan(outputs).all(axis=0)
-    if names := dict.fromkeys(layout.measures[at % len(layout.measures)] for at in cells[partly]):
-        runs = counted(int(lacking[:, partly].any(axis=1).sum()), "run")
-        message = f"{listed(names)}: undefined or infinite in {runs}, so some results are empty"
-        warn(
-            message,
-            hint="narrow the ranges, or raise --population or --repetitions",
-            code="undefined-result",
-        )
-
-
-def _columns(
-    layout: OutputAxes, cells: NDArray[np.intp], names: list[str], statistics: Mapping[str, Floats]
-) -> Columns:
-    times, strata, measures = np.unravel_index(np.repeat(cells, len(names)), layout.shape)
-    titles = column_titles(layout.by, ["parameter", *statistics])
-    by = zip(titles, zip(*layout.strata, strict=True), strict=True)
-    return {
-        "time": np.array(layout.times)[times],
-        **{title: np.array(labels)[strata] for title, labels in by},
-        "measure": np.array(layout.measures)[measures],
-        "parameter": np.tile(names, len(cells)),
-        **{title: values.ravel() for title, values in statistics.items()},
-    }
-
-
-def _range_columns(factors: Sequence[Factor]) -> Columns:
-    fields = {"parameter": "name", "value": "value", "low": "low", "high": "high", "from": "source"}
-    return {t: np.array([getattr(each, name) for each in factors]) for t, name in fields.items()}

@@ -6,8 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sbmlmicro.analysis.compare.findings import ComparisonFindings
-from sbmlmicro.analysis.compare.plane import Plane, plane_of
+from sbmlmicro.analysis.compare.findings import ComparisonFindings, Plane, plane_of
 from sbmlmicro.report.figures.panels import grid, legend, literal, style
 
 _WTP = "willingness to pay"

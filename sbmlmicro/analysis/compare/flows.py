@@ -6,8 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sbmlmicro.analysis.compare.draws import Basis, ScenarioRuns
-from sbmlmicro.analysis.compare.scenarios import blamed, warn_if_beaten
+from sbmlmicro.analysis.compare.scenarios import Basis, ScenarioRuns, blamed, warn_if_beaten
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import InputError, LimitError, SimulationError
 from sbmlmicro.expr.evaluate import Floats

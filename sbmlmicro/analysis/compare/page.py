@@ -4,10 +4,13 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from sbmlmicro.analysis.compare.findings import ComparisonFindings, titles_of
-from sbmlmicro.analysis.compare.plane import plane_of
-from sbmlmicro.analysis.compare.result import Comparison
-from sbmlmicro.analysis.compare.text import differences_table, setting_of, totals_table
+from sbmlmicro.analysis.compare.findings import ComparisonFindings, plane_of, titles_of
+from sbmlmicro.analysis.compare.result import (
+    Comparison,
+    differences_table,
+    setting_of,
+    totals_table,
+)
 from sbmlmicro.base.numbers import counted, shortest
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import Expr

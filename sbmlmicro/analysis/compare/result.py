@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from sbmlmicro.analysis.compare.findings import ComparisonFindings
-from sbmlmicro.analysis.compare.text import differences_table, setting_of, totals_table
-from sbmlmicro.results.table import Table
-from sbmlmicro.results.text import as_text
+import numpy as np
+
+from sbmlmicro.analysis.compare.findings import NET_BENEFIT, ComparisonFindings, titles_of
+from sbmlmicro.analysis.compare.frontier import levelled
+from sbmlmicro.analysis.compare.scenarios import Basis
+from sbmlmicro.base.errors import listed
+from sbmlmicro.base.numbers import counted
+from sbmlmicro.results.table import Columns, Table
+from sbmlmicro.results.text import as_text, readable
+from sbmlmicro.running.provenance import setting
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -39,3 +46,99 @@ class Comparison(Table):
         from sbmlmicro.analysis.compare.figure import figure_of
 
         return figure_of(self._findings, self.provenance["model"])
+
+
+_ERRORS = {
+    Basis.PEOPLE: "Standard errors (`se`) cover the people's luck. Differences are paired.",
+    Basis.FIXED_PEOPLE: (
+        "Standard errors (`se`) treat the people as a random sample, though they are fixed, and so "
+        "overstate what another seed would change. With `--repetitions` they cover that alone."
+    ),
+    Basis.EACH_PERSON: (
+        "Standard errors (`se`) cover the luck of these very people, from how each one's "
+        "repetitions vary. They say nothing of other people."
+    ),
+    Basis.REPETITIONS: (
+        "People affect each other, so standard errors (`se`) come from how whole repetitions vary."
+    ),
+    Basis.PATHS: (
+        "Outcomes are means of the repetitions, and standard errors (`se`) come from how those "
+        "vary. Differences are paired."
+    ),
+    Basis.DRAWS: (
+        "Standard errors (`se`) say how well the draws settle each mean. They are not the "
+        "uncertainty of the outcome, which more draws would leave as it is."
+    ),
+}
+
+
+def setting_of(record: Mapping[str, Any]) -> str:
+    if not record["draws"]:
+        return setting(record)
+    seed = f", seed {record['seed']}" if record["repetitions"] is None else ""
+    return (
+        f"{counted(record['draws'], 'draw')} of the parameters, each with {setting(record)}{seed}"
+    )
+
+
+def notes(findings: ComparisonFindings, record: Mapping[str, Any]) -> Iterator[str]:
+    over = " and means over the draws" if findings.draws else ""
+    if findings.of_people:
+        correction = record["correction"]
+        yield f"Outcomes are totals for one person{over}, with the correction `{correction}`."
+    else:
+        span = f"up to time {readable(record['end'])}{over and ','}{over}"
+        yield f"Outcomes are totals for the whole population, not for one person, {span}."
+    if axes := findings.axes:
+        cost, effect = findings.outcomes[axes.cost], findings.outcomes[axes.effect]
+        change = "gained" if axes.sign > 0 else "averted"
+        yield f"An ICER is the extra `{cost}` for each unit of `{effect}` {change}."
+    if errors := _ERRORS.get(Basis(record["standard_errors"])):
+        yield errors
+    if fixed := record.get("not_drawn"):
+        yield f"These are set, and so not drawn: {listed(fixed)}."
+    if findings.wtp is not None:
+        level = levelled(findings.quantities[NET_BENEFIT][0].tolist(), findings.precision)
+        best = [name for name, x in zip(findings.scenarios, level, strict=True) if x == max(level)]
+        price = readable(findings.wtp)
+        yield f"At a willingness to pay of {price}, net benefit is highest with {listed(best)}."
+    if verdicts := findings.verdicts:
+        one = findings.at_wtp or max(verdicts, key=lambda each: each.evpi)
+        peak = "" if findings.at_wtp else ", where it is highest"
+        if findings.at_wtp or one.evpi:
+            yield (
+                f"The expected value of perfect information (EVPI) is {readable(one.evpi)} "
+                f"{findings.whose} (se {_rough(one.evpi_se)}), at a willingness to pay of "
+                f"{readable(one.price)}{peak}."
+            )
+
+
+def _rough(value: float) -> str:
+    return readable(float(f"{value:.3g}"))
+
+
+def for_reading(columns: Columns, titles: list[str], suffix: str = "") -> Columns:
+    """These columns, each with its error to three digits. What says nothing is left out."""
+    shown = {}
+    for position, title in enumerate(titles):
+        name = title + suffix if title + suffix in columns else title
+        if (cells := columns.get(name)) is None:
+            continue
+        if (cells == "").all() if cells.dtype.kind == "U" else np.isnan(cells).all():
+            continue
+        shown[title] = cells
+        errors = columns.get(f"{name}_se")
+        if errors is not None and (errors > 0).any():
+            rounded = [float(f"{error:.3g}") for error in errors.tolist()]
+            shown["se" + " " * (position + 1)] = np.array(rounded)  # titles must differ
+    return shown
+
+
+def totals_table(findings: ComparisonFindings) -> Columns:
+    titles = ["scenario", *titles_of(findings.outcomes), "icer", "status"]
+    return for_reading(findings.comparison(), [*titles, NET_BENEFIT, "probability"])
+
+
+def differences_table(findings: ComparisonFindings, columns: Columns) -> Columns:
+    rows = {title: cells[columns["versus"] != ""] for title, cells in columns.items()}
+    return for_reading(rows, ["scenario", "versus", *findings.quantities], "_diff")

@@ -12,8 +12,9 @@ from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.expr.tree import Call
 from sbmlmicro.model.common.formulas import names_used
 from sbmlmicro.model.common.parts import Definition
-from sbmlmicro.model.disease.definition import Model, Scenario, rules_of
+from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.disease.traversal import expressions
+from sbmlmicro.running.sweeps.disease import _used_by
 from sbmlmicro.running.sweeps.draws import distributions_of, draw_names, drawn
 from sbmlmicro.running.sweeps.ranges import Range, limits_of
 from sbmlmicro.running.sweeps.solver import AnyModel
@@ -146,10 +147,3 @@ def notes_on_scenarios(model: AnyModel, varied: Collection[str], chosen: str | N
     waiting = [n for n in varied if n not in used and any(n in s for s in by_scenario.values())]
     note = f"{listed(waiting)}: no effect here, since only a scenario that was not run uses them."
     return [f"{note} `--scenario` picks one."] if waiting else []
-
-
-def _used_by(scenario: Scenario, model: Model) -> list[str]:
-    rules = rules_of((*scenario.before, *scenario.after))
-    parts = [part for rule in rules for part in (rule.value, rule.when, rule.probability) if part]
-    parts += [each.value for each in (*scenario.values, *scenario.forced)]
-    return names_used(Call("+", tuple(parts)), model.formulas)

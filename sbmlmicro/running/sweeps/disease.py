@@ -11,6 +11,7 @@ import numpy as np
 
 from sbmlmicro.base import progress
 from sbmlmicro.base.errors import (
+    NOWHERE,
     Location,
     OptionError,
     SimulationError,
@@ -18,18 +19,19 @@ from sbmlmicro.base.errors import (
     listed,
     warn,
 )
+from sbmlmicro.base.numbers import counted, shortest
 from sbmlmicro.base.parallel import StopFlag
 from sbmlmicro.engine.exact.expectation import solve
 from sbmlmicro.engine.native.engine import NativeEngine
 from sbmlmicro.engine.summary.table import by_titles, summary_shape
 from sbmlmicro.expr.evaluate import Floats
-from sbmlmicro.expr.tree import ONE
+from sbmlmicro.expr.tree import ONE, Call
 from sbmlmicro.model.common.bounds import check_values
 from sbmlmicro.model.common.formulas import names_used
 from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.model.common.scenarios import scenario_named
 from sbmlmicro.model.disease.checks import check_model, outcome_faults
-from sbmlmicro.model.disease.definition import Model, Scenario
+from sbmlmicro.model.disease.definition import Model, Scenario, rules_of
 from sbmlmicro.model.disease.scenarios import values_under, with_scenario
 from sbmlmicro.model.disease.totals import corrected_measures, runs_for_totals, times_without_total
 from sbmlmicro.model.disease.write import correction_text, model_hash
@@ -37,8 +39,26 @@ from sbmlmicro.running.microsimulation.generation import generated, warn_of_idle
 from sbmlmicro.running.microsimulation.run import exact_summary, run_provenance, time_label
 from sbmlmicro.running.microsimulation.summaries import sweep
 from sbmlmicro.running.options import ModelChanges, Sampling
-from sbmlmicro.running.sweeps.solver import OutputAxes, Set, Solver
-from sbmlmicro.running.sweeps.subject import Subject
+from sbmlmicro.running.sweeps.model import Subject
+from sbmlmicro.running.sweeps.solver import AnyModel, OutputAxes, Set, Solver
+
+_SHORT_STEP = 0.25  # with longer ones, times early in the run are too common to be suspect
+
+
+def warn_of_time_in_units(
+    model: AnyModel, times: Collection[float], where: Location = NOWHERE
+) -> None:
+    """In monthly steps, times that would all fit the run as years probably are years."""
+    if not (isinstance(model, Model) and model.step_length <= _SHORT_STEP):
+        return
+    if 0 < (last := max(times)) <= round(model.steps * model.step_length, 9):
+        message = (
+            f"times count steps, so the last one asked for, {shortest(last)}, is "
+            f"{last * model.step_length:.3g} {model.time_unit} into {counted(model.steps, 'step')}"
+        )
+        hint = f"for {model.time_unit} {shortest(last)}, write {last / model.step_length:.9g}"
+        warn(message, where, hint, code="time-in-steps")
+
 
 ENGINES = ("native", "exact")
 _SETS_IN_A_BATCH = 256
@@ -266,3 +286,10 @@ def _exactly(model: Model, values: Set, stop: StopFlag) -> Floats | SimulationEr
             return solve(_with_values(model, values)).summary.statistics["mean"]
     except SimulationError as error:
         return error
+
+
+def _used_by(scenario: Scenario, model: Model) -> list[str]:
+    rules = rules_of((*scenario.before, *scenario.after))
+    parts = [part for rule in rules for part in (rule.value, rule.when, rule.probability) if part]
+    parts += [each.value for each in (*scenario.values, *scenario.forced)]
+    return names_used(Call("+", tuple(parts)), model.formulas)

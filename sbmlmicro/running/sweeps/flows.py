@@ -21,8 +21,8 @@ from sbmlmicro.model.flows.write import model_hash
 from sbmlmicro.running.options import ModelChanges, Sampling
 from sbmlmicro.running.provenance import provenance, recorded_values
 from sbmlmicro.running.sweeps.courses import CompiledCourse, CourseTask, run_jobs
+from sbmlmicro.running.sweeps.model import Subject
 from sbmlmicro.running.sweeps.solver import OutputAxes, Precision, Set, Solver
-from sbmlmicro.running.sweeps.subject import Subject
 from sbmlmicro.running.time_course.flows import under_scenario
 from sbmlmicro.running.time_course.methods import Method
 from sbmlmicro.running.time_course.prepared import evenly_spaced

@@ -1,13 +1,26 @@
 """Whether simulated means agree with exact expectations, at a guaranteed false-alarm rate."""
 
+from __future__ import annotations
+
 import itertools
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from sbmlmicro.engine.exact.expectation import Expectation
+from sbmlmicro.base.errors import (
+    LimitError,
+    UnsupportedError,
+)
+from sbmlmicro.base.numbers import counted
+from sbmlmicro.engine.exact.expectation import Expectation, solve
+from sbmlmicro.engine.native.engine import NativeEngine
 from sbmlmicro.engine.summary.table import Summary
+from sbmlmicro.model.disease.definition import Model
+from sbmlmicro.results.table import Table
+from sbmlmicro.running.microsimulation.summaries import summarise
+from sbmlmicro.running.options import Sampling
+from sbmlmicro.verify.crosscheck.result import Check, Difference
 
 FALSE_ALARM = 1e-6  # of one whole comparison, over all its means
 _ROUNDING = 1e-9
@@ -48,3 +61,23 @@ def compare_with_exact(simulated: Summary, exact: Expectation, repetitions: int)
         cell, step = (time, stratum, measure), simulated.tally.times[time]
         outlier = f"{name} at step {step} is {mean[cell]:.8g}, and exactly {expected[cell]:.8g}"
     return Agreement(int(tested.sum()), float(z.max(initial=0)), outlier)
+
+
+def _compare_with_exact(model: Model, sampling: Sampling) -> tuple[Check, dict[str, Table]]:
+    """The verdict, and the summaries that were compared."""
+    try:
+        exact = solve(model)
+    except (UnsupportedError, LimitError) as refusal:
+        return Check("exact solver", "not checked", refusal.message), {}
+    summary = summarise(NativeEngine(model, sampling.seed), sampling)
+    both = {"exact": Table(exact.summary.columns()), "native engine": Table(summary.columns())}
+    return _judged(compare_with_exact(summary, exact, sampling.repetitions)), both
+
+
+def _judged(agreement: Agreement) -> Check:
+    if not agreement.cells:
+        return Check("exact solver", "not checked", "no measure is a plain count, sum or mean")
+    if not agreement.ok:
+        return Check("exact solver", "differs", agreement.outlier, Difference(agreement.outlier))
+    detail = f"{counted(agreement.cells, 'mean')}, at a false-alarm rate below {FALSE_ALARM:g}"
+    return Check("exact solver", "agrees", detail)

@@ -14,9 +14,8 @@ from sbmlmicro.report.html.charts import ChartLine, Facet, chart
 from sbmlmicro.report.html.disease import model_sections
 from sbmlmicro.report.html.page import section
 from sbmlmicro.report.html.results import line_count, summary_facets, summary_lines
-from sbmlmicro.report.markup import Content, Markup, markup, tag
+from sbmlmicro.report.markup import Markup, markup, tag
 from sbmlmicro.results.table import Table
-from sbmlmicro.results.text import readable
 from sbmlmicro.running.microsimulation.page import as_written, measure_definitions
 from sbmlmicro.running.microsimulation.run import time_label
 from sbmlmicro.running.pages.frame import write_report
@@ -25,7 +24,7 @@ from sbmlmicro.verify.crosscheck.exact import FALSE_ALARM
 
 if TYPE_CHECKING:
     from sbmlmicro.sbml.document import Document
-    from sbmlmicro.verify.crosscheck.checks import Crosscheck
+    from sbmlmicro.verify.crosscheck.result import Crosscheck
 
 
 _MARKS = {"exact": "line", "native engine": "circle", "SBML Arrays": "plus"}
@@ -90,15 +89,3 @@ def _side_by_side(summaries: Mapping[str, Table], *more_keys: str) -> Iterator[C
         summary_lines(table, name, *more_keys, spread=False) for name, table in summaries.items()
     ]
     return (line for lines in zip_longest(*each) for line in lines if line)
-
-
-def _checks(checks: Table) -> Markup:
-    def cell(title: str, value: object) -> Content:
-        if title.startswith("vs_"):  # a difference is given in words
-            return verdict(str(value), blocks.VERDICTS.get(str(value), False))
-        return readable(value) if isinstance(value, float) else str(value)
-
-    rows = [
-        [cell(title, checks[title][at]) for title in checks.columns] for at in range(len(checks))
-    ]
-    return blocks.table(list(checks.columns), rows)

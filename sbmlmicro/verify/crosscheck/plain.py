@@ -21,9 +21,8 @@ from sbmlmicro.model.disease.population import resized
 from sbmlmicro.running.microsimulation.generation import generated
 from sbmlmicro.running.microsimulation.summaries import Watcher, summarise
 from sbmlmicro.running.options import ModelChanges, Sampling
-from sbmlmicro.verify.crosscheck.checks import Check
+from sbmlmicro.verify.crosscheck.result import Check, Difference
 from sbmlmicro.verify.crosscheck.rounding import Compared, Mismatch, is_within
-from sbmlmicro.verify.crosscheck.sbml import Difference
 from sbmlmicro.verify.plain.arithmetic import Arithmetic
 from sbmlmicro.verify.plain.people import Person, Stop
 from sbmlmicro.verify.plain.report import PlainReport, Row, statistics

@@ -4,11 +4,18 @@ A small edit to a probability, or one in a branch that is seldom taken, may chan
 lives that a cross-check simulates. It still shows here.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 
-from sbmlmicro.base.errors import NOWHERE, InputError, Location
+from sbmlmicro.base.errors import (
+    NOWHERE,
+    InputError,
+    Location,
+    warn,
+)
 from sbmlmicro.expr.operators import COMPARISONS
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import (
@@ -29,9 +36,11 @@ from sbmlmicro.model.common.bounds import within
 from sbmlmicro.model.common.formulas import written_out
 from sbmlmicro.model.common.language import Vocabulary
 from sbmlmicro.model.disease.definition import Model, rules_of
+from sbmlmicro.running.options import ModelChanges
 from sbmlmicro.sbml.document import Document
 from sbmlmicro.translate.from_sbml.disease import from_sbml
 from sbmlmicro.translate.to_sbml.disease import to_sbml
+from sbmlmicro.verify.crosscheck.result import Check, Difference
 
 
 @dataclass(frozen=True)
@@ -121,3 +130,20 @@ def _shape(math: Expr) -> Expr:
         return ZERO if isinstance(node, Number) else node
 
     return rewrite(math, blur)
+
+
+def check_same_math(model: Model, document: Document, changes: ModelChanges) -> Iterator[Check]:
+    """Silent where the math is the same."""
+    if not (found := find_rewording(model, document, changes.values)):
+        return
+    if found.is_certain:
+        detail = f"{found.message} ({found.where}), though none of these lives shows it"
+        yield Check("the SBML's math", "differs", detail, Difference(found.message))
+    else:
+        hint = "the two are known to agree only for the lives that were simulated"
+        warn(
+            f"the SBML is not written as the model is: {found.message}",
+            found.where,
+            hint,
+            code="reworded-sbml",
+        )

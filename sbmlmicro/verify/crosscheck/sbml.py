@@ -1,32 +1,34 @@
 """Whether the native engine and an SBML document give every person the same life."""
 
+from __future__ import annotations
+
+from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from sbmlmicro.base.errors import SimulationError, listed
-from sbmlmicro.base.numbers import shortest
+from sbmlmicro.base.errors import (
+    SimulationError,
+    listed,
+)
+from sbmlmicro.base.numbers import counted, shortest
 from sbmlmicro.base.parallel import StopFlag
 from sbmlmicro.engine.faults import who_and_when
 from sbmlmicro.engine.native.engine import NativeEngine
+from sbmlmicro.engine.native.kernel import Histories
 from sbmlmicro.engine.native.tasks import Task, split
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.model.disease.definition import Model
-from sbmlmicro.running.microsimulation.sbml_engine import PersonHalt, SbmlEngine
-from sbmlmicro.running.options import Sampling
-
-
-@dataclass(frozen=True)
-class Difference:
-    """The first place where two engines part. Only `message` is set if they never got to run."""
-
-    message: str
-    repetition: int | None = None
-    person: int | None = None
-    step: int | None = None
-    variable: str | None = None
+from sbmlmicro.model.disease.population import with_first_people
+from sbmlmicro.running.documents import flattened
+from sbmlmicro.running.microsimulation.sbml_engine import PersonHalt, SbmlEngine, changed_outline
+from sbmlmicro.running.options import ModelChanges, Sampling
+from sbmlmicro.sbml.document import Document
+from sbmlmicro.translate.from_sbml.outline import Outline
+from sbmlmicro.translate.ids import STEP
+from sbmlmicro.verify.crosscheck.result import Check, Difference
 
 
 def first_difference(
@@ -40,7 +42,7 @@ def first_difference(
         "flattened" if sbml.outline.roster.is_flat else "arrayed",
     )
     outcomes = sampling.workers.spread(
-        partial(_compare, native, sbml),
+        partial(_compare_task, native, sbml),
         split(size, sampling.repetitions, sbml.blocks_in_a_task),
         f"comparing with {form} SBML",
         lambda task: task.lives / (size * sampling.repetitions),
@@ -49,7 +51,7 @@ def first_difference(
         return next(filter(None, outcomes), None)
 
 
-def _compare(
+def _compare_task(
     native: NativeEngine, sbml: SbmlEngine, task: Task, stop: StopFlag
 ) -> Difference | None:
     shared = [name for name in native.model.recorded if name in sbml.model.recorded]
@@ -97,3 +99,42 @@ def _stopped(error: SimulationError) -> Difference:
     cause = error.message.removeprefix(f"{who}: ")
     message = f"{who}, variable `{error.variable}`: the SBML stops ({error.where}: {cause})"
     return Difference(message, error.repetition, error.person, error.step, error.variable)
+
+
+_FLATTENED_EVENTS = 5_000  # about as many are flattened, since flat files grow large
+
+
+def compare_with_sbml(
+    model: Model, document: Document, changes: ModelChanges, sampling: Sampling
+) -> Iterator[Check]:
+    native, outline = (
+        NativeEngine(model, sampling.seed, Histories.WRITE),
+        changed_outline(document, changes),
+    )
+    against = "flattened SBML" if outline.roster.is_flat else "arrayed SBML"
+    if (size := outline.model.population.size) != model.population.size:
+        message = f"the model has {model.population.size:,} people, and the SBML has {size:,}"
+        yield Check(against, "differs", f"{message}; --population sets both", Difference(message))
+        return
+    yield _compare(against, native, outline, sampling)
+    if not outline.roster.is_flat:
+        people = min(size, max(100, _FLATTENED_EVENTS // max(1, len(outline.sbml.events))))
+        smaller = document.copy()
+        smaller.set_value(outline.roster.arrays[STEP][0].axes[0].size_id, people)
+        flat = changed_outline(flattened(smaller), replace(changes, population=None))
+        if people < size and native.model.sums:  # the first people live otherwise on their own
+            fewer = with_first_people(model, people)
+            native = NativeEngine(fewer, sampling.seed, Histories.WRITE)
+        yield _compare("flattened SBML", native, flat, sampling)
+
+
+def _compare(against: str, native: NativeEngine, outline: Outline, sampling: Sampling) -> Check:
+    if difference := first_difference(native, SbmlEngine(outline, sampling.seed), sampling):
+        return Check(against, "differs", difference.message, difference)
+    size, model = outline.model.population.size, native.model
+    extent = (
+        ("the first " if size < model.population.size else "") + counted(size, "person", "people"),
+        counted(model.steps, "step"),
+        counted(sampling.repetitions, "repetition"),
+    )
+    return Check(against, "identical", f"every state and variable of {' x '.join(extent)}")

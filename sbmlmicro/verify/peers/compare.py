@@ -29,8 +29,8 @@ from sbmlmicro.sbml.flatten.stream import flatten
 from sbmlmicro.translate.ids import Ids
 from sbmlmicro.translate.to_sbml.disease import to_sbml
 from sbmlmicro.translate.to_sbml.instructions import program_of
-from sbmlmicro.verify.crosscheck.checks import Check
-from sbmlmicro.verify.crosscheck.sbml import Difference, first_unequal
+from sbmlmicro.verify.crosscheck.result import Check, Difference
+from sbmlmicro.verify.crosscheck.sbml import first_unequal
 from sbmlmicro.verify.peers.tools import NoAnswer, PeerJob, Tool
 
 TOLERANCE = 1e-12

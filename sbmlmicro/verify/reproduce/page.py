@@ -9,23 +9,27 @@ import numpy as np
 
 from sbmlmicro.base.numbers import counted
 from sbmlmicro.model.disease.definition import Model
+from sbmlmicro.report.html import blocks
 from sbmlmicro.report.html.blocks import paragraph, part, result_table, switch, verdict
 from sbmlmicro.report.html.charts import ChartLine, Facet, chart
 from sbmlmicro.report.html.disease import diagram, rules, transitions
 from sbmlmicro.report.html.page import section
 from sbmlmicro.report.html.results import summary_facets
-from sbmlmicro.report.markup import Markup, markup, tag
+from sbmlmicro.report.markup import Content, Markup, markup, tag
 from sbmlmicro.report.spelling import Spelling
 from sbmlmicro.results.table import Table
+from sbmlmicro.results.text import readable
 from sbmlmicro.running.microsimulation.page import measure_definitions
 from sbmlmicro.running.microsimulation.run import time_label
 from sbmlmicro.running.pages.frame import write_report
 from sbmlmicro.running.pages.request import ReportRequest
-from sbmlmicro.verify.crosscheck.page import _MARKS, _checks, _side_by_side
-from sbmlmicro.verify.reproduce.text import KEY, against_the_authors, last_step
+from sbmlmicro.verify.crosscheck.page import _MARKS, _side_by_side
+from sbmlmicro.verify.reproduce.result import KEY, against_the_authors, last_step
 
 if TYPE_CHECKING:
     from sbmlmicro.verify.reproduce.result import Reproduction
+if TYPE_CHECKING:
+    pass
 
 
 def write_reproduction_report(
@@ -71,3 +75,15 @@ def _example(model: Model, summaries: Table) -> Markup:
         transitions(spelling),
         rules(spelling),
     )
+
+
+def _checks(checks: Table) -> Markup:
+    def cell(title: str, value: object) -> Content:
+        if title.startswith("vs_"):  # a difference is given in words
+            return verdict(str(value), blocks.VERDICTS.get(str(value), False))
+        return readable(value) if isinstance(value, float) else str(value)
+
+    rows = [
+        [cell(title, checks[title][at]) for title in checks.columns] for at in range(len(checks))
+    ]
+    return blocks.table(list(checks.columns), rows)

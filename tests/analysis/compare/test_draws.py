@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from sbmlmicro import InputError, SbmlmicroWarning, SimulationError, compare
-from sbmlmicro.analysis.compare.native import SimulatedScenarios
+from sbmlmicro.analysis.compare.disease import SimulatedScenarios
 from tests.models import assert_same_table, model
 
 # At a price of 100, the net benefit of treating one person is normal(0, 10) + normal(0, 100).

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from sbmlmicro import SbmlmicroWarning, compare, run
-from sbmlmicro.analysis.compare import native as simulation
+from sbmlmicro.analysis.compare import disease as simulation
 from sbmlmicro.jit import machine
 from tests.models import assert_same_table, model
 

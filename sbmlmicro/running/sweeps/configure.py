@@ -7,8 +7,8 @@ from sbmlmicro.base.errors import Location, OptionError, did_you_mean, listed
 from sbmlmicro.model.flows.definition import FlowModel
 from sbmlmicro.running.options import ModelChanges, Sampling, names_in
 from sbmlmicro.running.sweeps.disease import DiseaseSubject
+from sbmlmicro.running.sweeps.model import Subject
 from sbmlmicro.running.sweeps.solver import AnyModel
-from sbmlmicro.running.sweeps.subject import Subject
 
 _OF_FLOWS = ("auto", "ode", "ssa", "tau", "hybrid")  # named here, so as not to load the interpreter
 _INSTEAD = {

@@ -6,8 +6,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from sbmlmicro.verify.crosscheck.sbml import Difference
-
 
 @dataclass(frozen=True)
 class Check:
@@ -47,3 +45,14 @@ class Crosscheck:
             f"native against {check.against + ':':<{width}} {check.verdict}: {check.detail}"
             for check in self.checks
         )
+
+
+@dataclass(frozen=True)
+class Difference:
+    """The first place where two engines part. Only `message` is set if they never got to run."""
+
+    message: str
+    repetition: int | None = None
+    person: int | None = None
+    step: int | None = None
+    variable: str | None = None

@@ -1,0 +1,221 @@
+"""TODO"""
+
+import math
+import re
+from collections.abc import Collection, Generator, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sbmlmicro.analysis.compare.disease import contest_of_people
+from sbmlmicro.analysis.compare.findings import ComparisonFindings, Draws
+from sbmlmicro.analysis.compare.result import Comparison, notes
+from sbmlmicro.analysis.compare.scenarios import Estimator, ScenarioRuns, blamed
+from sbmlmicro.base.errors import (
+    InputError,
+    Location,
+    OptionError,
+    SimulationError,
+    did_you_mean,
+    warn,
+)
+from sbmlmicro.base.files import STANDARD_OUTPUT, PathLike, refuse_overwriting
+from sbmlmicro.expr.evaluate import Floats
+from sbmlmicro.model.common.scenarios import scenario_named
+from sbmlmicro.results.paired import Axes, flat_size, from_flat, sample_of
+from sbmlmicro.results.table import Table
+from sbmlmicro.results.writing import check_table_output
+from sbmlmicro.running.options import Sampling
+from sbmlmicro.running.sweeps.disease import DiseaseSubject
+from sbmlmicro.running.sweeps.draws import drawn
+from sbmlmicro.running.sweeps.model import Subject
+from sbmlmicro.running.sweeps.runner import running
+from sbmlmicro.running.sweeps.solver import AnyModel, OutputAxes, Set
+
+_BASELINE = "`usual care: {}` is a scenario that changes nothing"
+
+
+def chosen_names(model: AnyModel, names: Sequence[str]) -> list[str]:
+    """Of the scenarios to compare."""
+    where = Location(model.file)
+    if not model.outcomes:
+        hint = "add some, as in `outcomes: {Cost: {value: 100, discount: 0.03}}`"
+        raise InputError(
+            "the model has no `outcomes` to compare", where, hint, code="cannot-analyse"
+        )
+    if not model.scenarios:
+        raise InputError(
+            "the model has no `scenarios` to compare", where, _BASELINE, code="cannot-analyse"
+        )
+    for twice in [name for at, name in enumerate(names) if name in names[:at]]:
+        raise OptionError(f"the scenario `{twice}` is named twice")
+    known, first = [each.name for each in model.scenarios], model.scenarios[0]
+    for name in names:
+        scenario_named(model, name)  # refuses an unknown one
+    if len(known) == 1:
+        warn(
+            f"`{first.name}` has nothing to be compared with",
+            first.where,
+            _BASELINE,
+            code="one-scenario",
+        )
+    return list(names) or known
+
+
+_USUAL = {"cost": "costs?", "effect": "qalys?"}
+_HARMS = "(daly|death|yll|yld|infection|case|admission)s?|lost|loss|mortality"
+_GAINS = {"averted", "avoided", "prevented", "saved", "free", "detected", "treated", "cured"}
+_HINT = "name them with --cost and --effect, or --harm for an effect of which less is better"
+
+
+def axes_of(
+    model: AnyModel, cost: str | None, effect: str | None, harm: str | None, is_needed: bool
+) -> Axes | None:
+    """Those that are not named must go by their usual names. Nothing else is guessed."""
+    if effect is not None and harm is not None:
+        raise OptionError("give `effect` or `harm`, and not both")
+    names, where = [outcome.name for outcome in model.outcomes], Location(model.file)
+    given = {"cost": cost, "effect": effect if harm is None else harm}
+    for name in given.values():
+        if name is not None and name not in names:
+            raise OptionError(f"unknown outcome `{name}`", where, did_you_mean(name, names))
+    found = {role: name or _usual(names, _USUAL[role]) for role, name in given.items()}
+    if found["cost"] is None or found["effect"] is None:
+        unknown = " and which is the ".join(role for role, name in found.items() if name is None)
+        message = f"it is not clear which outcome is the {unknown}"
+        if is_needed or any(given.values()):
+            raise OptionError(message, where, _HINT)
+        if len(names) > 1:
+            warn(f"{message}, so there are no ICERs", where, _HINT, code="no-icer")
+        return None
+    if found["cost"] == found["effect"]:
+        raise OptionError(f"`{found['cost']}` cannot be both the cost and the effect", where, _HINT)
+    if effect and _is_harm(effect):
+        message, hint = f"more `{effect}` are taken to be better", f"if not, use --harm {effect}"
+        warn(message, where, hint, code="harm-or-effect")
+    if harm and re.fullmatch("(qaly|ly|life_?year)s?", harm, re.IGNORECASE):
+        message, hint = f"fewer `{harm}` are taken to be better", f"if not, use --effect {harm}"
+        warn(message, where, hint, code="harm-or-effect")
+    return Axes(names.index(found["cost"]), names.index(found["effect"]), -1 if harm else 1)
+
+
+def _is_harm(name: str) -> bool:
+    """As `total_deaths` and `QALYsLost` are, and `DALYs_averted` is not."""
+    words = re.sub("(?<=[a-z])(?=[A-Z])", "_", name).casefold().split("_")
+    return any(re.fullmatch(_HARMS, word) for word in words) and _GAINS.isdisjoint(words)
+
+
+def _usual(names: Sequence[str], pattern: str) -> str | None:
+    matches = [name for name in names if re.fullmatch(pattern, name, re.IGNORECASE)]
+    return matches[0] if len(matches) == 1 else None
+
+
+@dataclass(frozen=True)
+class _Draws:
+    """A set only names its draw, whose values the estimator holds and has checked."""
+
+    estimator: Estimator
+    layout: OutputAxes
+    key: str
+    is_random: bool = True
+
+    def checked(self, values: Set) -> Set:
+        return values
+
+    def solve(self, sets: Sequence[Set], sampling: Sampling) -> Generator[Floats, None, None]:
+        draws = [int(values["draw"]) for values in sets]
+        with closing(self.estimator.estimates(draws, sampling)) as estimates:
+            yield from (estimate.flat() for estimate in estimates)
+
+
+def run_draws(
+    estimator: Estimator,
+    count: int,
+    shape: tuple[int, int],
+    key: str,
+    sampling: Sampling,
+    address: str | None,
+) -> Floats:
+    """A flat estimate for each draw. `shape` is the numbers of scenarios and of outcomes, and `key`
+    covers all that decides the estimates."""
+    layout = OutputAxes((0,), (), ((),), tuple(map(str, range(flat_size(*shape)))))
+    sets = [{"draw": float(draw)} for draw in range(count)]
+    with running(sampling, address) as runner:
+        return runner.run(_Draws(estimator, layout, key), sets).reshape(count, -1)
+
+
+def _contest(
+    subject: Subject[AnyModel],
+    names: Sequence[str],
+    parameters: Mapping[str, Floats],
+    count: int,
+    axes: Axes | None,
+) -> ScenarioRuns:
+    if isinstance(subject, DiseaseSubject):
+        return contest_of_people(subject, names, parameters, count, axes)
+    from sbmlmicro.analysis.compare.flows import contest_of_flows
+    from sbmlmicro.running.sweeps.flows import FlowSubject
+
+    assert isinstance(subject, FlowSubject)
+    return contest_of_flows(subject, names, parameters, count, axes)
+
+
+def _check_outputs(tables: Sequence[PathLike | None], *others: PathLike | None) -> None:
+    """The first of the `others` is the report, and the rest are inputs."""
+    if [str(path) for path in tables].count(STANDARD_OUTPUT) > 1:
+        raise OptionError("only one table can go to standard output")
+    for at, path in enumerate(tables):
+        check_table_output(path, *tables[:at], *others)
+    refuse_overwriting(*others)
+
+
+def _drawn(model: AnyModel, count: int, seed: int, kept: Collection[str]) -> dict[str, Floats]:
+    if not (parameters := drawn(model, count, seed, kept)):
+        which = " that is not set" if model.distributions else ""
+        hint = 'give one, as in `risk: {value: 0.05, distribution: "beta(5, 95)"}`'
+        message = f"no parameter{which} has a `distribution` to draw from"
+        raise InputError(message, Location(model.file), hint, code="cannot-analyse")
+    return parameters
+
+
+def _findings(
+    flat: Floats,
+    subject: Subject[AnyModel],
+    scenarios: Sequence[str],
+    parameters: Mapping[str, Floats],
+    axes: Axes | None,
+    wtp: float | None,
+) -> ComparisonFindings:
+    outcomes = subject.written.outcomes
+    shape = len(scenarios), len(outcomes)
+    means = flat[:, : math.prod(shape)].reshape(-1, *shape)
+    for draw, scenario, outcome in np.argwhere(~np.isfinite(means))[:1].tolist():
+        error = SimulationError(
+            f"`{outcomes[outcome].name}` is infinite", outcomes[outcome].where, code="not-a-number"
+        )
+        raise blamed(error, scenarios[scenario], parameters, draw)
+    estimate, each_draw = from_flat(flat.mean(axis=0), *shape), None
+    if parameters:
+        each_draw = Draws(parameters, means, estimate.variances)
+        by_draw = np.ascontiguousarray(means.transpose(1, 2, 0))
+        estimate = sample_of(by_draw[:, :, np.newaxis], axes).estimate()
+    names = [outcome.name for outcome in outcomes]
+    of_people, precision = isinstance(subject, DiseaseSubject), subject.precision.relative
+    return ComparisonFindings(
+        scenarios, names, estimate, axes, wtp, each_draw, of_people, precision
+    )
+
+
+def _result(findings: ComparisonFindings, record: Mapping[str, Any]) -> Comparison:
+    per_draw, curves = findings.per_draw(), findings.curves()
+    return Comparison(
+        findings.comparison(),
+        record,
+        differences=Table(findings.differences(), record),
+        per_draw=Table(per_draw, record) if per_draw else None,
+        curves=Table(curves, record) if curves else None,
+        notes=tuple(notes(findings, record)),
+        _findings=findings,
+    )
