@@ -25,6 +25,7 @@ from sbmlmicro.sbml.build import (
 from sbmlmicro.sbml.elements import Assignment, SbmlModel
 from sbmlmicro.sbml.namespaces import ARRAYS, L3V2, OURS, Element, in_arrays, qualified
 from sbmlmicro.sbml.read.model import view
+from sbmlmicro.sbml.read.parse import read_source
 from sbmlmicro.sbml.read.source import Source
 
 _NONE: Mapping[str, Any] = MappingProxyType({})
@@ -56,9 +57,7 @@ class Document:
 
     @classmethod
     def read(cls, path: PathLike) -> Document:
-        from sbmlmicro.sbml.read.load import read
-
-        return read(path)
+        return Document(read_source(path))
 
     @property
     def file(self) -> str:

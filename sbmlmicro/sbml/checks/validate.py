@@ -10,7 +10,7 @@ from sbmlmicro.sbml.checks.core import core_problems
 from sbmlmicro.sbml.comp.external import with_arrayed_externals
 from sbmlmicro.sbml.namespaces import ARRAYS
 from sbmlmicro.sbml.problems import Problem, ProblemList, as_problem
-from sbmlmicro.sbml.read.load import Neighbour, beside, parse_sbml
+from sbmlmicro.sbml.read.parse import Neighbour, beside, parse_sbml
 from sbmlmicro.sbml.read.quirks import mend
 from sbmlmicro.sbml.read.source import Source
 from sbmlmicro.sbml.read.structure import arrays_elements, read_structure

@@ -1,56 +1,16 @@
-"""Read an SBML document."""
+"""Read an SBML file as a `Document`."""
 
-from collections.abc import Callable
-from pathlib import Path
-
-from sbmlmicro.base.errors import SbmlError, warn
-from sbmlmicro.base.files import PathLike, read_bytes
+from sbmlmicro.base.files import PathLike
 from sbmlmicro.sbml.document import Document
-from sbmlmicro.sbml.namespaces import kind, package_of
-from sbmlmicro.sbml.read.quirks import mend
-from sbmlmicro.sbml.read.source import Source, parse_xml
+from sbmlmicro.sbml.read.parse import Neighbour, mended_source
 
-Neighbour = Callable[[str], Source]
+__all__ = ["Neighbour", "from_bytes", "read"]
 
 
 def read(path: PathLike) -> Document:
-    return from_bytes(read_bytes(path), str(path), beside(path))
+    return Document.read(path)
 
 
 def from_bytes(data: bytes, file: str, neighbour: Neighbour | None = None) -> Document:
     """`file` labels messages. `neighbour` opens the files that comp's external models name."""
-    source = parse_sbml(data, file, neighbour)
-    if quirks := mend(source):
-        descriptions = "; ".join(dict.fromkeys(quirk.description for quirk in quirks))
-        warn(
-            f"the file is not quite valid, and was mended on reading: {descriptions}",
-            min((quirk.where for quirk in quirks), key=lambda where: where.line or 0),
-            "`sbmlmicro validate` lists every place",
-            code="mended-sbml",
-        )
-    return Document(source)
-
-
-def parse_sbml(data: bytes, file: str, neighbour: Neighbour | None) -> Source:
-    """The tree as written, with its quirks."""
-    source = parse_xml(data, file)
-    source.neighbour = neighbour
-    root = source.root
-    if kind(root) != "sbml":
-        message = f"this is not SBML: its root element is `{kind(root)}`"
-        raise SbmlError(message, source.where(root))
-    if package_of(root) != "core":
-        raise SbmlError("`sbml` is not in a namespace of SBML", source.where(root))
-    return source
-
-
-def beside(path: PathLike) -> Neighbour:
-    folder = Path(path).absolute().parent
-
-    def open_neighbour(name: str) -> Source:
-        file = (folder / name).resolve()
-        if file.exists() and not file.is_file():  # a pipe or a device might never end
-            raise SbmlError("it is not a plain file")
-        return read(file).source
-
-    return open_neighbour
+    return Document(mended_source(data, file, neighbour))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import InputError, LimitError, SbmlError, did_you_mean
 from sbmlmicro.base.numbers import shortest
-from sbmlmicro.expr.tree import NAN, Expr, Invoke, Name, Select, number, substitute
+from sbmlmicro.expr.tree import NAN, Expr, Invoke, Name, Select, draws, number, substitute
 from sbmlmicro.sbml import schema
 from sbmlmicro.sbml.elements import (
     Assignment,
@@ -17,16 +17,17 @@ from sbmlmicro.sbml.elements import (
     Reference,
     Symbol,
     cell_count,
+    referenced_id,
     shape,
 )
 from sbmlmicro.sbml.mathml import real
 from sbmlmicro.sbml.namespaces import MATH, OURS, Element, kind, package_of, qualified, split
 from sbmlmicro.sbml.problems import RuleError
-from sbmlmicro.sbml.read.mathml import MathmlReader
+from sbmlmicro.sbml.read import distributions
+from sbmlmicro.sbml.read.mathml import MathmlReader, draw_of
 from sbmlmicro.sbml.read.source import Source
 from sbmlmicro.sbml.read.static import Constants
 from sbmlmicro.sbml.read.structure import ID, SIZE, Structure, lacking
-from sbmlmicro.sbml.read.symbols import read_function, read_symbol
 
 _DRAW_NAMES = f"{{*}}annotation/{qualified(OURS, 'draws')}/{qualified(OURS, 'draw')}"
 SETTABLE = ("parameter", "compartment", "species", "speciesReference")
@@ -211,7 +212,7 @@ class ModelScope:
             element = self.ids.get(id)
             if element is None or not self.is_core(element, *SETTABLE):
                 return None
-            self._symbols[id] = read_symbol(self, id, element)
+            self._symbols[id] = _read_symbol(self, id, element)
         return self._symbols[id]
 
     def value(self, id: str, element: Element, attribute: str) -> float | None:
@@ -230,7 +231,7 @@ class ModelScope:
             element = self.ids.get(id)
             if element is None or not self.is_core(element, "functionDefinition"):
                 return None
-            self._functions[id] = read_function(self, id, element)
+            self._functions[id] = _read_function(self, id, element)
         return self._functions[id]
 
     def assignment(self, element: Element) -> Assignment | None:
@@ -272,3 +273,47 @@ class ModelScope:
             cause = f"`{attribute}` of {schema.described(element)} is `{text}`"
             raise SbmlError(cause, self.source.where(element), "write `true` or `false`")
         return _BOOLEANS[text]
+
+
+def _read_symbol(scope: ModelScope, id: str, element: Element) -> Symbol:
+    constant, axes = scope.flag(element, "constant"), scope.axes(element)
+    common = constant, axes, element.get("name", ""), scope.source.where(element)
+    if kind(element) == "parameter":
+        return Symbol(id, "parameter", scope.value(id, element, "value"), *common)
+    if kind(element) == "compartment":
+        return Symbol(id, "compartment", scope.value(id, element, "size"), *common)
+    if kind(element) == "speciesReference":
+        return Symbol(id, "speciesReference", scope.value(id, element, "stoichiometry"), *common)
+    compartment = scope.reference(element, "compartment")
+    home = scope.ids.get(referenced_id(compartment))
+    substance = scope.flag(element, "hasOnlySubstanceUnits")
+    substance = substance or (home is not None and scope.number(home, "spatialDimensions") == 0)
+    amount = element.get("initialAmount") is not None
+    amount = amount or (substance and element.get("initialConcentration") is None)
+    value = scope.value(id, element, "initialAmount" if amount else "initialConcentration")
+    rest = scope.flag(element, "boundaryCondition"), _conversion_factor(scope, element)
+    return Symbol(id, "species", value, *common, compartment, amount, substance, *rest)
+
+
+def _conversion_factor(scope: ModelScope, species: Element) -> Reference | None:
+    for owner, rule in ((species, "sbml-20617"), (scope.model, "sbml-20216")):
+        if (name := owner.get("conversionFactor")) is None:
+            continue
+        if not scope.is_core(scope.ids.get(name.strip()), "parameter"):
+            cause = f"the conversion factor `{name}` is not a parameter"
+            raise RuleError(rule, cause, scope.source.where(owner))
+        return scope.reference(owner, "conversionFactor")
+    return None
+
+
+def _read_function(scope: ModelScope, id: str, element: Element) -> FunctionDefinition:
+    math, where = scope.math(element), scope.source.where(element)
+    body = math.expr
+    url = distributions.annotated_url(element)
+    marked = distributions.annotated_distribution(url) if url else None
+    if marked and not (body and draws(body)):
+        body = draw_of(marked, tuple(map(Name, math.parameters)))
+        if body is None:
+            cause = f"`{id}` has the wrong number of arguments for a {marked} distribution"
+            raise SbmlError(cause, where)
+    return FunctionDefinition(id, math.parameters, body, where)
