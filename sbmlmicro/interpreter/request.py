@@ -63,3 +63,6 @@ class Request:
     @property
     def row_count(self) -> int:
         return self.rows if self.clocks else len(self.times)
+
+
+LEAST_STEPS = 128  # in a run, so that a solver that sees nothing happen leaps over nothing

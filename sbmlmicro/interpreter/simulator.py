@@ -17,7 +17,6 @@ from sbmlmicro.interpreter.methods import sundials
 from sbmlmicro.interpreter.methods.gillespie import compile_gillespie
 from sbmlmicro.interpreter.methods.integrator import compile_integrator
 from sbmlmicro.interpreter.methods.leaping.advance import compile_leaping
-from sbmlmicro.interpreter.methods.leaping.tables import leap_tables
 from sbmlmicro.interpreter.prepare import molecules
 from sbmlmicro.interpreter.prepare.chemistry import Chemistry
 from sbmlmicro.interpreter.prepare.dependencies import analyse
@@ -26,15 +25,16 @@ from sbmlmicro.interpreter.prepare.layout import TIME_SLOT, Ints, SlotLayout
 from sbmlmicro.interpreter.prepare.reduction import recorded_id, reduced
 from sbmlmicro.interpreter.prepare.rows import NO_ROWS
 from sbmlmicro.interpreter.prepare.timing import Variation
-from sbmlmicro.interpreter.request import Request, Substance
+from sbmlmicro.interpreter.request import LEAST_STEPS, Request, Substance
 from sbmlmicro.interpreter.runtime.halts import halt, too_much_work
 from sbmlmicro.interpreter.runtime.newton import room_needed
-from sbmlmicro.interpreter.runtime.overrides import Overrides
 from sbmlmicro.interpreter.runtime.scheduler import compile_scheduler
 from sbmlmicro.interpreter.runtime.shapes import compile_shapes
 from sbmlmicro.interpreter.runtime.state import SAMPLES, Status, new_state
 from sbmlmicro.interpreter.tables import scheduler as tables
+from sbmlmicro.interpreter.tables.leaping import leap_tables
 from sbmlmicro.interpreter.tables.methods import plan_methods
+from sbmlmicro.interpreter.tables.overrides import Overrides
 from sbmlmicro.interpreter.tables.records import Tables, lists
 from sbmlmicro.jit.machine import processor
 from sbmlmicro.jit.memory import Packed
@@ -191,7 +191,7 @@ class Simulator:
         if sizes:
             _, rates, roots = compile_integrator(self._target)
             addresses = rates.address, roots.address, state.table.ctypes.data
-            solvers = sundials.solvers(sizes, *addresses, self._end / sundials.LEAST_STEPS)
+            solvers = sundials.solvers(sizes, *addresses, self._end / LEAST_STEPS)
             state.arrays["solvers"][:] = cleanup.enter_context(solvers)
         return state
 

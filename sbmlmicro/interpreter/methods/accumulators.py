@@ -6,10 +6,9 @@ would have to start afresh after each firing.
 
 import math
 
-from sbmlmicro.interpreter.methods.sundials import INACCURATE, LEAST_STEPS
 from sbmlmicro.interpreter.prepare.layout import TIME_SLOT
-from sbmlmicro.interpreter.request import ABSOLUTE_SHARE
-from sbmlmicro.interpreter.runtime.state import State, Status
+from sbmlmicro.interpreter.request import ABSOLUTE_SHARE, LEAST_STEPS
+from sbmlmicro.interpreter.runtime.state import INACCURATE, State, Status
 from sbmlmicro.interpreter.runtime.steps import (
     each,
     end_time,

@@ -20,10 +20,10 @@ from sbmlmicro.interpreter.methods.derivatives import (
     write_roots,
 )
 from sbmlmicro.interpreter.methods.gillespie import Network
-from sbmlmicro.interpreter.methods.sundials import ONE_STEP, ROOT_FOUND, STALLED, SUCCESS
+from sbmlmicro.interpreter.methods.sundials import ONE_STEP, ROOT_FOUND, SUCCESS
 from sbmlmicro.interpreter.prepare.layout import NONE, TIME_SLOT
 from sbmlmicro.interpreter.runtime import history
-from sbmlmicro.interpreter.runtime.state import SAMPLES, State, Status
+from sbmlmicro.interpreter.runtime.state import SAMPLES, STALLED, State, Status
 from sbmlmicro.interpreter.runtime.steps import (
     end_time,
     evaluate_rules,

@@ -25,9 +25,6 @@ FUNCTIONS = (
 )
 HANDLES = ("memory", "solution", "interpolated", "tolerances")  # of each solver
 ONE_STEP, SUCCESS, ROOT_FOUND = 2, 0, 2
-INACCURATE = -3
-STALLED = -1000  # our own code, beside CVODE's
-LEAST_STEPS = 128  # in a run, so that a solver that sees nothing happen leaps over nothing
 
 _REQUIREMENT = "scikit-sundae>=1.1,<1.3"
 _INDEX_TYPES = {"int": ctypes.c_int32, "long int": ctypes.c_int64}

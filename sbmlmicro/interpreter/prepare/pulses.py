@@ -30,10 +30,9 @@ from sbmlmicro.expr.tree import (
     names,
     walk,
 )
-from sbmlmicro.interpreter.methods.sundials import LEAST_STEPS
 from sbmlmicro.interpreter.prepare.helpers import rounded, scalar_rules, with_rules_written_out
 from sbmlmicro.interpreter.prepare.timing import SAWTEETH, Timing, Variation
-from sbmlmicro.interpreter.request import Request
+from sbmlmicro.interpreter.request import LEAST_STEPS, Request
 from sbmlmicro.sbml.elements import SbmlModel, referenced_id
 
 _QUARTER = math.pi / 2

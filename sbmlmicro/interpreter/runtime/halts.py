@@ -8,9 +8,8 @@ from sbmlmicro.base import limits
 from sbmlmicro.base.errors import Location, SbmlmicroWarning, SimulationError
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.evaluate import Floats
-from sbmlmicro.interpreter.methods.sundials import INACCURATE, STALLED
 from sbmlmicro.interpreter.prepare.layout import ONE_SLOT, TIME_SLOT
-from sbmlmicro.interpreter.runtime.state import Status
+from sbmlmicro.interpreter.runtime.state import INACCURATE, STALLED, Status
 from sbmlmicro.interpreter.runtime.workload import INSTANT
 from sbmlmicro.interpreter.tables.scheduler import SchedulerPlan
 from sbmlmicro.jit.memory import Packed

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from sbmlmicro.interpreter.methods.leaping.workspace import Leap, new_leap
 from sbmlmicro.interpreter.prepare.layout import TIME_SLOT
 from sbmlmicro.interpreter.runtime.heap import Heap, new_heap
+from sbmlmicro.interpreter.runtime.leap_state import Leap, new_leap
 from sbmlmicro.interpreter.tables.records import Tables
 from sbmlmicro.jit.memory import ArrayField, Packed, Record, RecordField, ScalarField
 from sbmlmicro.jit.values import INT, REAL, Value
@@ -169,3 +169,7 @@ def new_state(tables: Packed, capacity: int, steps: int, newton: int, **contents
         **contents,
         **{name: np.zeros(size) for name, size in sizes.items()},
     )
+
+
+INACCURATE = -3
+STALLED = -1000  # our own code, beside CVODE's

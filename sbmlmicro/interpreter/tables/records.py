@@ -4,6 +4,8 @@ A formula is a position on the tape. Lists by slot have one more entry for each 
 `symbol_slots` on, which stands for that part's time.
 """
 
+from enum import IntEnum
+
 import numpy as np
 
 from sbmlmicro.interpreter.prepare.layout import Ints
@@ -159,3 +161,11 @@ class Tables(_Table):
     columns = RecordField(Lists)  # by part
     clock_start = ScalarField(REAL)
     columns_clocked = RecordField(Lists)  # by slot
+
+
+class Side(IntEnum):
+    """How a reaction goes during a leap. Of two reasons, the higher wins."""
+
+    FLOWS = 0  # by any amount
+    LEAPS = 1  # a whole number of times
+    EXACT = 2  # once at most, which ends the leap

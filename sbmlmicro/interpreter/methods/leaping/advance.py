@@ -18,9 +18,8 @@ from sbmlmicro.interpreter.methods.leaping.propensities import (
     read_stoichiometry,
     survey,
 )
-from sbmlmicro.interpreter.methods.leaping.workspace import Side
-from sbmlmicro.interpreter.methods.sundials import LEAST_STEPS
 from sbmlmicro.interpreter.prepare.layout import NONE, TIME_SLOT
+from sbmlmicro.interpreter.request import LEAST_STEPS
 from sbmlmicro.interpreter.runtime.state import State, Status
 from sbmlmicro.interpreter.runtime.steps import (
     each,
@@ -31,6 +30,7 @@ from sbmlmicro.interpreter.runtime.steps import (
     must_stop,
     next_output_time,
 )
+from sbmlmicro.interpreter.tables.records import Side
 from sbmlmicro.jit import maths
 from sbmlmicro.jit.code import Module, subroutine
 from sbmlmicro.jit.machine import Compiled, Processor, compile_module

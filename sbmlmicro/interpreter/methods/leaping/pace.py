@@ -8,10 +8,11 @@ leaves an error of the second order, in the variance as well as the mean.
 from sbmlmicro.interpreter.methods.gillespie import Network
 from sbmlmicro.interpreter.methods.leaping import counts
 from sbmlmicro.interpreter.methods.leaping.propensities import reactions, sum_of
-from sbmlmicro.interpreter.methods.leaping.workspace import LANES, Side
 from sbmlmicro.interpreter.prepare.layout import NONE
+from sbmlmicro.interpreter.runtime.leap_state import LANES
 from sbmlmicro.interpreter.runtime.state import State
 from sbmlmicro.interpreter.runtime.steps import each
+from sbmlmicro.interpreter.tables.records import Side
 from sbmlmicro.jit import maths
 from sbmlmicro.jit.code import subroutine
 from sbmlmicro.jit.values import Value, choose, most

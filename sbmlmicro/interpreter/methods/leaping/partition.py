@@ -3,9 +3,10 @@
 from sbmlmicro.interpreter.methods.gillespie import Network
 from sbmlmicro.interpreter.methods.leaping.counts import GRAIN
 from sbmlmicro.interpreter.methods.leaping.propensities import reactions, reserve, sum_of
-from sbmlmicro.interpreter.methods.leaping.workspace import LANES, Side
+from sbmlmicro.interpreter.runtime.leap_state import LANES
 from sbmlmicro.interpreter.runtime.state import State
 from sbmlmicro.interpreter.runtime.steps import each, end_time, positions
+from sbmlmicro.interpreter.tables.records import Side
 from sbmlmicro.jit.code import subroutine
 from sbmlmicro.jit.values import Value, choose, least, most
 

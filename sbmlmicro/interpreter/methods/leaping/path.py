@@ -10,7 +10,6 @@ from sbmlmicro.interpreter.methods.accumulators import add_to_tallies
 from sbmlmicro.interpreter.methods.gillespie import Network
 from sbmlmicro.interpreter.methods.leaping import counts
 from sbmlmicro.interpreter.methods.leaping.propensities import error, has_switched, survey
-from sbmlmicro.interpreter.methods.leaping.workspace import Side
 from sbmlmicro.interpreter.prepare.layout import TIME_SLOT
 from sbmlmicro.interpreter.runtime.state import State
 from sbmlmicro.interpreter.runtime.steps import (
@@ -22,6 +21,7 @@ from sbmlmicro.interpreter.runtime.steps import (
     positions,
     record_at_output_time,
 )
+from sbmlmicro.interpreter.tables.records import Side
 from sbmlmicro.jit.code import subroutine
 from sbmlmicro.jit.random import output
 from sbmlmicro.jit.values import Value, choose, least

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 from sbmlmicro.interpreter.methods.derivatives import bounded
 from sbmlmicro.interpreter.methods.gillespie import Network
-from sbmlmicro.interpreter.methods.leaping.workspace import LANES
+from sbmlmicro.interpreter.runtime.leap_state import LANES
 from sbmlmicro.interpreter.runtime.state import State
 from sbmlmicro.interpreter.runtime.steps import each, evaluate, positions
 from sbmlmicro.jit.code import subroutine

@@ -1,21 +1,11 @@
 """What changes while a part leaps."""
 
-from enum import IntEnum
-
 import numpy as np
 
 from sbmlmicro.jit.memory import ArrayField, Packed, Record, ScalarField
 from sbmlmicro.jit.values import INT, INT32, REAL
 
 LANES = 4  # reactions that are handled at once; the same everywhere, so that sums are too
-
-
-class Side(IntEnum):
-    """How a reaction goes during a leap. Of two reasons, the higher wins."""
-
-    FLOWS = 0  # by any amount
-    LEAPS = 1  # a whole number of times
-    EXACT = 2  # once at most, which ends the leap
 
 
 class Leap(Record):

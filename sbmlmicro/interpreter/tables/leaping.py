@@ -9,14 +9,13 @@ import numpy as np
 from sbmlmicro.base.errors import UnsupportedError
 from sbmlmicro.expr.operators import COMPARISONS
 from sbmlmicro.expr.tree import Call, Expr, Name, call, walk
-from sbmlmicro.interpreter.methods.leaping.workspace import Side
 from sbmlmicro.interpreter.prepare.formulas import HEADER, Shape
 from sbmlmicro.interpreter.prepare.layout import Ints, Mask
 from sbmlmicro.interpreter.prepare.rows import marked
 from sbmlmicro.interpreter.prepare.timing import Variation
 from sbmlmicro.interpreter.request import Request
 from sbmlmicro.interpreter.tables.methods import Methods
-from sbmlmicro.interpreter.tables.records import Leaps, lists
+from sbmlmicro.interpreter.tables.records import Leaps, Side, lists
 from sbmlmicro.interpreter.tables.scheduler import SchedulerPlan
 from sbmlmicro.jit.memory import Packed, blank
 
