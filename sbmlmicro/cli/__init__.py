@@ -1,1 +1,1 @@
-"""The command line: one thin file per command."""
+"""The command line, which is derived from the public functions and the table of options."""

@@ -1,4 +1,4 @@
-"""The `sbmlmicro` program: its commands, its messages and its exit codes."""
+"""The `sbmlmicro` program: how it reports errors and warnings, and handles signals."""
 
 import io
 import math
@@ -15,25 +15,8 @@ from typing import Any
 from sbmlmicro.base.errors import SbmlmicroError, SbmlmicroWarning
 from sbmlmicro.base.files import is_closed_pipe
 from sbmlmicro.base.version import VERSION
-from sbmlmicro.cli import (
-    biosimulators,
-    calibrate,
-    compare,
-    crosscheck,
-    download,
-    draw,
-    export,
-    flatten,
-    import_,
-    new,
-    population,
-    reproduce,
-    run,
-    sensitivity,
-    simulate,
-    survey,
-    validate,
-)
+from sbmlmicro.cli.biosimulators import routed
+from sbmlmicro.cli.commands import COMMANDS
 from sbmlmicro.cli.parsing import run_program
 
 BAD_INPUT = 2
@@ -41,15 +24,6 @@ INTERRUPTED = 130
 _SECONDS_TO_CLEAN_UP = 5
 
 _DESCRIPTION = "Disease microsimulation that others can reproduce, through SBML Arrays."
-COMMANDS = {
-    module.__name__.rpartition(".")[2].rstrip("_"): module.command
-    for module in (
-        *(new, run, simulate, population, draw),
-        *(export, import_, flatten, validate, download),
-        *(compare, calibrate, sensitivity, survey),
-        *(crosscheck, reproduce, biosimulators),
-    )
-}
 
 
 def _show_warning(message: Warning | str, *details: Any, **more: Any) -> None:
@@ -88,7 +62,7 @@ def _cleaning_up_on_signals() -> Iterator[None]:
 def _run(arguments: Sequence[str] | None) -> None:
     try:
         words = sys.argv[1:] if arguments is None else arguments
-        run_program(COMMANDS, biosimulators.routed(words), _DESCRIPTION, f"sbmlmicro {VERSION}")
+        run_program(COMMANDS, routed(words), _DESCRIPTION, f"sbmlmicro {VERSION}")
     except _Terminated:
         _discard_output()  # its reader may never take the rest
         raise

@@ -1,6 +1,5 @@
-"""A call that asked for a report: checked before the run, and spelled as a command after it."""
+"""A request for an HTML report: its path is checked, and the call is shown as a command."""
 
-import inspect
 import os
 import shlex
 from collections.abc import Callable, Iterator, Mapping
@@ -13,19 +12,7 @@ from sbmlmicro.base.errors import FileError, Location, OptionError
 from sbmlmicro.base.files import PathLike, refuse_overwriting
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.running.inputs import path_of
-
-# These have no effect on the numbers.
-_WITHOUT_EFFECT = (
-    "report",
-    "output",
-    "individuals",
-    "per_draw",
-    "curves",
-    "threads",
-    "cluster",
-    "strict",
-)
-_REPEATED = ("with_command", "scenario")  # any other list is one value, with commas
+from sbmlmicro.running.option_table import Form, Option, options_of
 
 
 @dataclass(frozen=True)
@@ -35,18 +22,20 @@ class ReportRequest:
     arguments: Mapping[str, Any]
 
     def command(self, stand_ins: Mapping[str, str], with_seed: bool) -> str:
-        """`stand_ins` are file names for the arguments that were objects in Python."""
+        """The command line that repeats the call, without the options that are at their defaults.
+
+        `stand_ins` are file names for the arguments that were objects in Python.
+        """
         words = ["sbmlmicro", self.function.__name__]
-        for name, parameter in inspect.signature(self.function).parameters.items():
+        for name, option in options_of(self.function).items():
             value = stand_ins.get(name, self.arguments[name])
-            if parameter.kind is not parameter.KEYWORD_ONLY:
+            if option.form is Form.POSITIONAL:
                 text = os.fspath(value)
                 words.append(f"./{text}" if text.startswith("-") else text)
-            elif name not in _WITHOUT_EFFECT and value is not None:
-                given = [*_option(name, value)]
-                is_default = parameter.default is not None and given == [
-                    *_option(name, parameter.default)
-                ]
+            elif option.affects_results and value is not None:
+                given = [*_words(option, value)]
+                default = option.default
+                is_default = default is not None and given == [*_words(option, default)]
                 words += given if (name == "seed" and with_seed) or not is_default else []
         return shlex.join(words)
 
@@ -74,14 +63,14 @@ def report_request(
     return ReportRequest(path, function, dict(arguments))
 
 
-def _option(name: str, value: object) -> Iterator[str]:
-    flag = "--" + name.rstrip("_").replace("_", "-")
+def _words(option: Option, value: object) -> Iterator[str]:
+    flag = option.flags[-1]
     if isinstance(value, bool):
         yield from [flag] * value
     elif isinstance(value, Mapping):
         for key, entry in value.items():
             yield from (flag, f"{key}={_text(entry)}")
-    elif isinstance(value, list | tuple) and name in _REPEATED:
+    elif isinstance(value, list | tuple) and option.form is Form.REPEATED:
         for item in value:
             yield from (flag, item)
     elif isinstance(value, list | tuple):
