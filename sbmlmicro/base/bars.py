@@ -1,7 +1,6 @@
 """Progress bars on the terminal."""
 
 import threading
-import time
 from collections.abc import Callable, Sequence
 
 from rich.console import Console
@@ -10,14 +9,15 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from sbmlmicro.base.progress import Stage
+# A stage's label, the fraction of it that is done, and the seconds since it began.
+Bar = tuple[str, float, float]
 
 _SECONDS_BETWEEN_FRAMES = 0.2
 _BAR_WIDTH = 24
 _UNITS = (("years", 365 * 86400), ("days", 86400), ("h", 3600), ("min", 60))
 
 
-def show_bars(stages: Callable[[], Sequence[Stage]], ended: threading.Event) -> None:
+def show_bars(bars: Callable[[], Sequence[Bar]], ended: threading.Event) -> None:
     """Until `ended`, and then they are wiped. Warnings meanwhile appear above them."""
     console = Console(stderr=True)
     if not console.is_interactive:
@@ -25,17 +25,16 @@ def show_bars(stages: Callable[[], Sequence[Stage]], ended: threading.Event) -> 
     with Live(console=console, auto_refresh=False, transient=True, redirect_stdout=False) as live:
         console.show_cursor()  # a process that is killed or suspended could not give it back
         while not ended.is_set():
-            live.update(_frame(stages()), refresh=True)
+            live.update(_frame(bars()), refresh=True)
             ended.wait(_SECONDS_BETWEEN_FRAMES)
 
 
-def _frame(stages: Sequence[Stage]) -> Table:
+def _frame(bars: Sequence[Bar]) -> Table:
     table = Table.grid(padding=(0, 1))
-    for stage in stages:
-        done = stage.done()
-        words = status(done, time.monotonic() - stage.begun)
+    for label, done, seconds in bars:
+        text = status(done, seconds)
         bar = ProgressBar(1, done, _BAR_WIDTH, pulse=not done)
-        table.add_row(Text(stage.label, no_wrap=True), bar, Text(words, no_wrap=True))
+        table.add_row(Text(label, no_wrap=True), bar, Text(text, no_wrap=True))
     return table
 
 

@@ -113,10 +113,11 @@ class _Terminal:
         if not self._ended.wait(MOMENT):
             from sbmlmicro.base.bars import show_bars
 
-            show_bars(self._lasting, self._ended)
+            show_bars(self._bars, self._ended)
 
-    def _lasting(self) -> list[Stage]:
-        return [each for each in self._stages[:] if time.monotonic() - each.begun >= MOMENT]
+    def _bars(self) -> list[tuple[str, float, float]]:
+        ages = [(each, time.monotonic() - each.begun) for each in self._stages[:]]
+        return [(each.label, each.done(), age) for each, age in ages if age >= MOMENT]
 
 
 _TERMINAL = _Terminal()

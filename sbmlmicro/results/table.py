@@ -4,17 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sbmlmicro.base.errors import did_you_mean
-
-if TYPE_CHECKING:
-    from sbmlmicro.base.files import PathLike
-
-Columns: TypeAlias = Mapping[str, NDArray[Any]]
+from sbmlmicro.base.files import PathLike
+from sbmlmicro.results.columns import Columns as Columns
+from sbmlmicro.results.text import as_text
+from sbmlmicro.results.writing import table_writer
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,8 +33,6 @@ class Table:
         return len(next(iter(self.columns.values()), ()))
 
     def __repr__(self) -> str:
-        from sbmlmicro.results.text import as_text
-
         return as_text(self.columns, most_rows=24, most_columns=12)
 
     def where(self, **wanted: object) -> Table:
@@ -55,8 +52,6 @@ class Table:
 
     def write(self, path: PathLike) -> None:
         """Write CSV or Parquet, as the name says. `-` is CSV on standard output."""
-        from sbmlmicro.results.writing import table_writer
-
         with table_writer(path, self.provenance, self.nan_text) as write:
             write(self.columns)
 

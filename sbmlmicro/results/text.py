@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sbmlmicro.results.table import Columns
+from sbmlmicro.results.columns import Columns
 
 _GAP = "..."
 

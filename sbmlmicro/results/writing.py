@@ -19,7 +19,7 @@ from sbmlmicro.base.files import (
 )
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.base.tables.cells import text_cell
-from sbmlmicro.results.table import Columns
+from sbmlmicro.results.columns import Columns
 
 Writer: TypeAlias = Callable[[Columns], None]
 
