@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import Self
+from typing import Any, Self
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,22 +39,32 @@ def located(message: str, where: Location = NOWHERE, hint: str = "", code: str =
     return "\n".join(lines)
 
 
-class SbmlmicroError(Exception):
-    """Anything that sbmlmicro refuses or cannot finish. `code` names the kind of fault."""
+@dataclass(eq=False, repr=False)
+class _Diagnostic:
+    """The fields and the text that errors and warnings share.
 
-    code = ""
+    It is their second base, since the first is part of the public interface. Each is therefore a
+    dataclass itself, and takes `__str__` from here: otherwise those of `Exception` would be used.
+    """
 
-    def __init__(
-        self, message: str, where: Location = NOWHERE, hint: str = "", *, code: str = ""
-    ) -> None:
-        super().__init__(message, where, hint)
-        self.message = message
-        self.where = where
-        self.hint = hint
-        self.code = code or self.code
+    message: str
+    where: Location = NOWHERE
+    hint: str = ""
+    code: str = field(default="", kw_only=True)
+
+    def __post_init__(self) -> None:
+        self.args: tuple[Any, ...] = (self.message, self.where, self.hint)
+        self.code = self.code or type(self).code
 
     def __str__(self) -> str:
         return located(self.message, self.where, self.hint, self.code)
+
+
+@dataclass(eq=False, repr=False)
+class SbmlmicroError(Exception, _Diagnostic):
+    """Anything that sbmlmicro refuses or cannot finish. `code` names the kind of fault."""
+
+    __str__ = _Diagnostic.__str__
 
     def reworded(
         self, message: str | None = None, where: Location | None = None, hint: str | None = None
@@ -151,20 +161,11 @@ class ClusterError(SbmlmicroError):
     code = "cluster"
 
 
-class SbmlmicroWarning(UserWarning):
+@dataclass(eq=False, repr=False)
+class SbmlmicroWarning(UserWarning, _Diagnostic):
     """Input that was accepted, but that its author should know about."""
 
-    def __init__(
-        self, message: str, where: Location = NOWHERE, hint: str = "", *, code: str = ""
-    ) -> None:
-        super().__init__(message, where, hint)
-        self.message = message
-        self.where = where
-        self.hint = hint
-        self.code = code
-
-    def __str__(self) -> str:
-        return located(self.message, self.where, self.hint, self.code)
+    __str__ = _Diagnostic.__str__
 
 
 @dataclass
