@@ -18,12 +18,12 @@ _UNITS = (("years", 365 * 86400), ("days", 86400), ("h", 3600), ("min", 60))
 
 
 def show_bars(bars: Callable[[], Sequence[Bar]], ended: threading.Event) -> None:
-    """Until `ended`, and then they are wiped. Warnings meanwhile appear above them."""
+    """Draw the bars until `ended` is set, then erase them. Warnings appear above them."""
     console = Console(stderr=True)
     if not console.is_interactive:
         return
     with Live(console=console, auto_refresh=False, transient=True, redirect_stdout=False) as live:
-        console.show_cursor()  # a process that is killed or suspended could not give it back
+        console.show_cursor()  # a process that is killed or suspended could not restore it
         while not ended.is_set():
             live.update(_frame(bars()), refresh=True)
             ended.wait(_SECONDS_BETWEEN_FRAMES)
@@ -39,7 +39,7 @@ def _frame(bars: Sequence[Bar]) -> Table:
 
 
 def status(done: float, seconds: float) -> str:
-    """The rest is taken to go at the mean speed so far."""
+    """The percentage done and the time left, assuming the mean speed so far."""
     if done <= 0:
         return f"{_duration(seconds)} so far"
     return f"{int(100 * done)}%, {_duration(seconds * (1 - done) / done)} left"

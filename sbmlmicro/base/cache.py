@@ -15,8 +15,8 @@ def cache_folder() -> Path:
         return Path(given)
     if sys.platform == "darwin":
         return Path.home() / "Library/Caches/sbmlmicro"
-    usual = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
-    return Path(usual or Path.home() / ".cache") / "sbmlmicro"
+    folder = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
+    return Path(folder or Path.home() / ".cache") / "sbmlmicro"
 
 
 def _path(kind: str, key: str) -> Path:
@@ -24,10 +24,10 @@ def _path(kind: str, key: str) -> Path:
 
 
 def recall(kind: str, key: str) -> bytes | None:
-    """None also for a file that has been damaged."""
+    """The stored bytes, or None if they are missing or damaged."""
     try:
         stored = _path(kind, key).read_bytes()
-    except (OSError, RuntimeError):  # the second if there is no home folder
+    except (OSError, RuntimeError):  # RuntimeError if there is no home folder
         return None
     digest, data = stored[:32], stored[32:]
     return data if hashlib.sha256(data).digest() == digest else None

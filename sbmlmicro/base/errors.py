@@ -1,4 +1,4 @@
-"""The one family of exceptions, and the one kind of warning."""
+"""Errors and warnings, the log of a call's warnings, and hints for messages."""
 
 import copy
 import warnings
@@ -69,12 +69,12 @@ class SbmlmicroError(Exception, _Diagnostic):
     def reworded(
         self, message: str | None = None, where: Location | None = None, hint: str | None = None
     ) -> Self:
-        """The same fault, with its code and its other fields, as a caller would put it."""
-        twin = copy.copy(self)
-        twin.message = self.message if message is None else message
-        twin.where = where or self.where
-        twin.hint = self.hint if hint is None else hint
-        return twin
+        """A copy with another message, place or hint. It keeps the code and all other fields."""
+        error = copy.copy(self)
+        error.message = self.message if message is None else message
+        error.where = where or self.where
+        error.hint = self.hint if hint is None else hint
+        return error
 
 
 class InputError(SbmlmicroError):
@@ -144,7 +144,7 @@ class UnsupportedError(InputError):
 
 
 class LimitError(InputError):
-    """The input passes one of the stated limits."""
+    """The input exceeds one of the stated limits."""
 
     code = "limit"
 
@@ -186,7 +186,7 @@ def warn(message: str, where: Location = NOWHERE, hint: str = "", *, code: str =
 
 
 def warn_all(found: Iterable[SbmlmicroWarning]) -> None:
-    """Give each warning once in a call, unless the model allows it."""
+    """Issue each warning once per call, unless the model's `allow` silences it."""
     log = _LOG.get() or _Log(strict=False)
     for each in found:
         if each.code in log.allowed or str(each) in log.given:
@@ -217,13 +217,13 @@ def keeping_warnings(strict: bool = False) -> Iterator[None]:
         yield
     finally:
         _LOG.reset(token)
-    if log.strict and log.given:  # the error was caught on its way, as some errors are
+    if log.strict and log.given:  # some handler caught the error that `strict` raised
         raise _as_error(next(iter(log.given.values())))
 
 
 @contextmanager
 def collecting_warnings() -> Iterator[Mapping[str, SbmlmicroWarning]]:
-    """Warnings are gathered here, by their text, and are not given."""
+    """Collect warnings, by their text, instead of issuing them."""
     token = _LOG.set(log := _Log(strict=False, is_silent=True))
     try:
         yield log.given

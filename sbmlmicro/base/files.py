@@ -19,7 +19,7 @@ PathLike: TypeAlias = str | os.PathLike[str]
 STANDARD_OUTPUT = "-"
 _IN_USE_ON_WINDOWS = (5, 32, 33)  # access denied, sharing violation, lock violation
 
-# UTF-32 comes first: its little-endian mark begins with that of UTF-16.
+# UTF-32 comes first: its little-endian byte order mark begins with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -37,7 +37,7 @@ def read_bytes(path: PathLike, limit: int = limits.FILE_BYTES) -> bytes:
             # A pipe or a device reports no size, so it is read up to the limit.
             data = stream.read(size or limit + 1) if size <= limit else b""
     except FileNotFoundError:
-        raise FileError("no such file", where, _near_miss(file)) from None
+        raise FileError("no such file", where, _similar_file_hint(file)) from None
     except OSError as error:
         raise FileError(f"cannot read the file: {error.strerror}", where) from None
     if max(size, len(data)) > limit:
@@ -51,13 +51,13 @@ def _named(path: PathLike) -> Path:
     return Path(path)
 
 
-def _near_miss(file: Path) -> str:
+def _similar_file_hint(file: Path) -> str:
     siblings = [path.name for path in file.parent.glob(f"*{file.suffix}")] if file.suffix else []
     return did_you_mean(file.name, siblings)
 
 
 def decode(data: bytes, file: str) -> str:
-    """Text with plain newlines, in the encoding that the bytes mark, or else UTF-8."""
+    """Decode by the byte order mark, or else as UTF-8, and normalise the line endings."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     encoding = encoding or _unmarked_encoding(data)
     try:
@@ -77,7 +77,7 @@ def decode(data: bytes, file: str) -> str:
 
 
 def _unmarked_encoding(data: bytes) -> str:
-    """UTF-16 without a mark shows in the zero byte beside each ASCII letter."""
+    """Detect UTF-16 without a byte order mark, by the zero byte beside each ASCII letter."""
     head = data[:4]
     if len(head) == 4 and head[1::2] == b"\0\0" and 0 not in head[0::2]:
         return "utf-16-le"
@@ -97,7 +97,7 @@ def write_whole(path: PathLike, outdates: PathLike | None = None) -> Iterator[Bi
         yield sys.stdout.buffer
         sys.stdout.buffer.flush()
         return
-    with _naming(path):
+    with _as_file_error(path):
         file = _named(path)
         if file.exists() and not file.is_file():  # a device or a pipe must not be replaced
             with file.open("wb") as stream:
@@ -110,8 +110,8 @@ def write_whole(path: PathLike, outdates: PathLike | None = None) -> Iterator[Bi
 
 
 def check_writable(path: PathLike) -> None:
-    """Raise now what `write_whole` would, for a file that is written only after long work."""
-    with _naming(path):
+    """Raise any error that `write_whole` would, before the long work that fills the file."""
+    with _as_file_error(path):
         if str(path) != STANDARD_OUTPUT and not _named(path).exists():
             with _draft_of(path):
                 return
@@ -120,7 +120,7 @@ def check_writable(path: PathLike) -> None:
 
 def check_replaceable(path: PathLike) -> None:
     """Refuse an existing file that is read-only, or that Windows holds for another program."""
-    with _naming(path):
+    with _as_file_error(path):
         if str(path) == STANDARD_OUTPUT or not Path(path).is_file():
             return
         file = Path(path).resolve()
@@ -139,7 +139,7 @@ def is_closed_pipe(error: OSError) -> bool:
 
 
 @contextmanager
-def _naming(path: PathLike) -> Iterator[None]:
+def _as_file_error(path: PathLike) -> Iterator[None]:
     try:
         yield
     except OSError as error:
@@ -157,7 +157,7 @@ def _unwritable(error: OSError, path: PathLike) -> InputError:
 
 
 class _Draft(io.FileIO):
-    """Names its own file in an error, since a command may have several open."""
+    """A temporary file whose errors name its destination, since several may be open at once."""
 
     path: PathLike
 
@@ -190,14 +190,17 @@ def _hidden_beside(file: Path) -> Path:
 
 
 def _replace(path: PathLike, draft: Path, outdated: PathLike | None) -> None:
-    """At no moment does the `outdated` file lie beside the new one. A failure keeps both old."""
+    """Rename the draft to `path`, and delete `outdated`.
+
+    `outdated` is never beside the new file. After a failure, both old files remain.
+    """
     if outdated is None or not Path(outdated).is_file():
         draft.replace(Path(path).resolve())
         return
     record = Path(outdated).resolve()
     aside = _hidden_beside(record)
     try:
-        with _naming(outdated):
+        with _as_file_error(outdated):
             record.replace(aside)
         draft.replace(Path(path).resolve())
     finally:

@@ -1,4 +1,4 @@
-"""The endings of file names that promise a format, so that no file gets a misleading name."""
+"""File extensions that imply a format, so that no file gets a misleading name."""
 
 from collections.abc import Collection
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 from sbmlmicro.base.errors import InputError, Location
 from sbmlmicro.base.files import PathLike
 
-_ENDINGS = frozenset(
+_EXTENSIONS = frozenset(
     {
         *(".xml", ".sbml", ".sedml", ".cellml", ".cps", ".ant", ".pnpro", ".pnml", ".trex"),
         *(".yaml", ".yml", ".json", ".toml"),
@@ -22,7 +22,7 @@ _ENDINGS = frozenset(
 
 
 def refuse_other_format(path: PathLike, what: str, own: Collection[str], hint: str) -> None:
-    """`what` is to be written, and `own` are its endings. An ending that says nothing is fine."""
-    if (ending := Path(path).suffix.lower()) in _ENDINGS and ending not in own:
+    """Refuse to write `what` under a known extension that is not one of its `own`."""
+    if (suffix := Path(path).suffix.lower()) in _EXTENSIONS and suffix not in own:
         message = f"this would put {what} under another format's name"
         raise InputError(message, Location(str(path)), hint, code="output-format")

@@ -1,7 +1,7 @@
 """Every limit on input. `docs/limits.md` states them for users."""
 
 EXPRESSION_DEPTH = 120
-EXPRESSION_NODES = 1_000_000  # once function calls are written out
+EXPRESSION_NODES = 1_000_000  # with function calls inlined
 
 FILE_BYTES = 2 * 2**30
 MODEL_FILE_BYTES = 16 * 2**20
@@ -26,7 +26,7 @@ PROCESS_DEPTH = 30
 NORMAL_VARIABLES = 100  # of one multivariate normal
 TARGETS = 200  # of a generated population
 POPULATION_SEED = 10**15  # a float holds every seed up to here
-CANDIDATES_FOR_ONE = 1_000  # drawn for each that is not rejected
+CANDIDATES_FOR_ONE = 1_000  # candidates drawn for each one accepted
 RESULT_VALUES = 500_000_000  # held in memory at once
 COMPARED_CASES = 200  # of the `if`s inside one comparison, in a flow model's equations
 DIAGRAM_PARTS = 400  # states, and as many transitions
@@ -35,7 +35,7 @@ DIAGRAM_SPAN = 3_000  # rows that the arrows of one process pass, in all
 FLATTENED_BYTES = 64 * 2**30
 INTERPRETED_CELLS = 50_000_000  # of a model whose cells depend on each other
 FIRINGS_AT_ONE_INSTANT = 100_000  # of one event
-# A run gets a warning if, at the pace of its last so many firings, so many more are ahead.
+# A run gets a warning if, at its pace since the last check, over FIRINGS_AHEAD firings remain.
 FIRINGS_BETWEEN_CHECKS, FIRINGS_AHEAD = 50_000_000, 10**10
 REPEATS_OF_A_CHANGE = 10_000_000  # of a flow model, without a warning
 PENDING_EVENTS = 50_000_000
@@ -55,7 +55,7 @@ MODEL_DEFINITIONS = 1_000  # brought in from the other files of a comp model
 POINTS = 10_000_000
 RESULT_COLUMNS = 5_000_000
 COMPOSED_ELEMENTS = 2_000_000  # of a comp model, which libSBML holds several times over
-UNKNOWNS_TOGETHER = 500  # of algebraic rules and fast reactions that need each other
+UNKNOWNS_TOGETHER = 500  # of algebraic rules and fast reactions that are solved together
 HISTORY_VALUES = 200_000_000  # kept for `delay`
 
 SEDML_RUNS = 1_000_000  # of one task, with all that it repeats
@@ -64,7 +64,7 @@ SEDML_DEPTH = 20  # of tasks, models and ranges that are built from others
 NET_TERMS = 100_000  # of one marking or arc of a PNPRO net, with its constants written out
 NET_ARC_CELLS = 500  # that one arc names
 
-MIST_MEMBER_BYTES = 128 * 2**20  # of each pickle in a MIST zip, but for its stored results
+MIST_MEMBER_BYTES = 128 * 2**20  # of each pickle in a MIST zip, except its stored results
 MIST_PICKLE_STEPS = 5_000_000  # of one pickle, counting a row of numbers as one
 MIST_STATES = 2_000  # of one model, with its processes
 MIST_RECORDS = 20_000  # rules, transitions, columns or objectives of one project

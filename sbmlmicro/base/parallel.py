@@ -14,7 +14,7 @@ from sbmlmicro.base import progress
 T = TypeVar("T")
 R = TypeVar("R")
 
-# One number that compiled code watches: once it is not 0, the code gives up early.
+# One number that compiled code polls: once it is not 0, the code stops early.
 StopFlag: TypeAlias = NDArray[np.int64]
 
 Work: TypeAlias = Callable[[T, StopFlag], R]
@@ -59,9 +59,10 @@ def all_cores() -> int:
 
 
 def in_order(work: Work[T, R], tasks: Iterable[T], threads: int) -> Generator[R, None, None]:
-    """Only a few results are held at once. An error or Ctrl-C stops the tasks under way.
+    """Run the tasks on threads, and yield their results in order, holding only a few at once.
 
-    Even one thread is a worker, so that the main thread stays free to notice Ctrl-C.
+    An error or Ctrl-C stops the tasks under way. Even with one thread the work runs in a worker,
+    so that the main thread stays free to notice Ctrl-C.
     """
     stop = np.zeros(1, np.int64)
     pool = ThreadPoolExecutor(threads)

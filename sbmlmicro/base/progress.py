@@ -1,6 +1,6 @@
 """How far a long run has come, shown on standard error where that is a terminal.
 
-Work only keeps a few numbers up to date. A thread of its own reads them, and draws.
+The work only updates a few numbers. A separate thread reads them and draws the bars.
 """
 
 import os
@@ -34,7 +34,7 @@ _HIDDEN: ContextVar[bool] = ContextVar("progress is hidden", default=False)
 
 
 class Stage:
-    """Some work with a name. The shares of its parts add up to 1."""
+    """A labelled piece of work. The shares of its parts add up to 1."""
 
     def __init__(self, label: str) -> None:
         self.label = label
@@ -49,7 +49,7 @@ class Stage:
 
     @contextmanager
     def part(self, share: float) -> Iterator[None]:
-        """Work in this thread, which may `tell` how far it is."""
+        """A share of the stage that this thread works on. It may report progress by `tell`."""
         token = _PART.set(part := _Part(share))
         with self._lock:
             self._under_way.add(part)
@@ -67,7 +67,7 @@ class Stage:
 
 
 def tell(gauge: Callable[[], float]) -> None:
-    """Give the way to read, from another thread, how much of this thread's part is done."""
+    """Register a function that another thread calls for the fraction done of this thread's part."""
     if part := _PART.get():
         part.gauge, part.reached = gauge, 0
 
@@ -82,13 +82,13 @@ def hidden(hide: bool = True) -> Iterator[None]:
 
 
 class _Terminal:
-    """A process has one, so the stages of all its threads share it."""
+    """The process's one display of progress, which the stages of all its threads share."""
 
     def __init__(self) -> None:
         self.clear()
 
     def clear(self) -> None:
-        """A forked child has none of the threads that had stages, painted, or held the lock."""
+        """Reset, as after a fork: the child lacks the threads that had stages or the lock."""
         self._stages: list[Stage] = []
         self._lock = threading.Lock()
 
@@ -127,7 +127,7 @@ if hasattr(os, "register_at_fork"):
 
 @contextmanager
 def stage(label: str) -> Iterator[Stage]:
-    """Stages may be nested, and each then has a line."""
+    """Show progress for the length of the block. Nested stages each get a line."""
     current = Stage(label)
     if _HIDDEN.get() or not (sys.stderr and sys.stderr.isatty()):
         yield current
@@ -140,7 +140,7 @@ def stage(label: str) -> Iterator[Stage]:
 
 
 def mapped(label: str, work: Callable[[T], R], items: Sequence[T]) -> list[R]:
-    """A stage of equal parts, one after another."""
+    """Apply `work` to each item in turn, as a stage of equal parts."""
     results = []
     with stage(label) as current:
         for item in items:

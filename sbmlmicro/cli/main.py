@@ -31,7 +31,7 @@ def _show_warning(message: Warning | str, *details: Any, **more: Any) -> None:
 
 
 class _Terminated(SystemExit):
-    """With the exit code that a shell gives for the signal."""
+    """Raised on a signal, with the exit code that a shell gives for it."""
 
 
 @contextmanager
@@ -41,14 +41,14 @@ def _cleaning_up_on_signals() -> Iterator[None]:
 
     def terminate(number: int, frame: object) -> None:
         nonlocal last
-        # `timeout` sends its signal twice, and the second must not break off the cleaning up.
+        # `timeout` sends its signal twice, and the second must not interrupt the cleanup.
         if time.monotonic() - last > _SECONDS_TO_CLEAN_UP:
             last = time.monotonic()
             raise _Terminated(128 + number)
 
     is_main = threading.current_thread() is threading.main_thread()
     ending = [each for each in signal.Signals if each.name in ("SIGTERM", "SIGHUP") and is_main]
-    # What the caller has chosen stays, as when `nohup` ignores SIGHUP.
+    # Keep a handler that the caller has set, as when `nohup` ignores SIGHUP.
     taken = [each for each in ending if signal.getsignal(each) == signal.SIG_DFL]
     try:
         for each in taken:
@@ -64,10 +64,10 @@ def _run(arguments: Sequence[str] | None) -> None:
         words = sys.argv[1:] if arguments is None else arguments
         run_program(COMMANDS, routed(words), _DESCRIPTION, f"sbmlmicro {VERSION}")
     except _Terminated:
-        _discard_output()  # its reader may never take the rest
+        _discard_output()  # a flush could block if nothing reads the output
         raise
     finally:
-        sys.stdout.flush()  # so that a full disk is met while it can still be reported
+        sys.stdout.flush()  # so that a full disk is noticed while it can still be reported
 
 
 def _discard_output() -> None:
@@ -91,9 +91,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
             print("error: there is not enough memory for this run", file=sys.stderr)
             sys.exit(BAD_INPUT)
         except OSError as error:
-            has_enough = is_closed_pipe(error)  # a reader such as `head`
+            reader_left = is_closed_pipe(error)  # as `head` does
             _discard_output()
-            if not has_enough:
+            if not reader_left:
                 subject = error.filename or "cannot finish"
                 print(f"error: {subject}: {error.strerror}", file=sys.stderr)
                 sys.exit(BAD_INPUT)

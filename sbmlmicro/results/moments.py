@@ -10,7 +10,7 @@ _VALUES_IN_A_BATCH = 2**16
 
 
 class Moments:
-    """Count, mean, spread and range of each cell, leaving out the repetitions where it is NaN.
+    """Count, mean, sd and range of each cell, leaving out the repetitions where it is NaN.
 
     Repetitions are folded in batches whose size depends on the shape alone, so that the bytes of
     the result do not depend on how the work was split.
@@ -36,7 +36,7 @@ class Moments:
                 self.flush()
 
     def flush(self) -> None:
-        """Take in the last batch. Call it once, before reading the statistics."""
+        """Add the last batch. Call it once, before reading the statistics."""
         values, self._waiting = self._batch[: self._waiting], 0
         if not len(values):
             return
@@ -45,7 +45,7 @@ class Moments:
                 self.total += values.sum(axis=0)
                 return
             count, total, squares = self._sums(values)
-            # Chan, Golub and LeVeque's rule for joining two samples.
+            # Chan, Golub and LeVeque's formula for combining two samples.
             gap = total / count - self.total / self.count
             weight = self.count * count / (self.count + count)
             self._squares += squares + np.where(weight > 0, gap * gap * weight, 0)

@@ -1,6 +1,6 @@
-"""Means of scenarios that share their draws, and the errors of those means and their differences.
+"""Means of scenarios with common random numbers, their differences, and the variances of both.
 
-An array over [scenario, scenario] holds the first less the second, and on its diagonal each
+An array over [scenario, scenario] holds the first minus the second, and on its diagonal each
 scenario's own value. Nothing here uses BLAS, whose order of adding depends on the processor.
 """
 
@@ -58,7 +58,7 @@ def certain(means: Floats) -> Estimate:
 
 @dataclass(frozen=True)
 class PairedSample:
-    """What is kept of some observations. It is the same size however many they are."""
+    """Sufficient statistics of paired observations, whose size does not grow with their count."""
 
     count: int
     groups: int  # each has a mean of its own, from which the deviations are taken
@@ -66,7 +66,7 @@ class PairedSample:
     squares: Floats  # of the deviations, laid out as an estimate's variances
 
     def estimate(self) -> Estimate:
-        """Its variances are NaN unless some group has two observations."""
+        """The means and their variances, which are NaN unless some group has two observations."""
         freedom = self.count - self.groups
         own = self.means.diagonal().T.copy()
         return Estimate(own, self.squares / (freedom * self.count or math.nan))
@@ -81,7 +81,7 @@ def sample_of(values: Floats, axes: Axes | None) -> PairedSample:
     for one in range(scenarios):
         for other in range(one + 1):
             series = values[one] - values[other] if other < one else values[one]
-            deviations = series - series[..., :1]  # so that a constant has no spread at all
+            deviations = series - series[..., :1]  # so that a constant has a variance of exactly 0
             centres = deviations.sum(axis=-1, keepdims=True) / members
             mean = (series[..., 0] + centres[..., 0]).sum(axis=-1) / groups
             means[other, one], means[one, other] = -mean, mean
@@ -102,7 +102,7 @@ def joined(
     means, squares = first.means + gap * (second.count / count), first.squares + second.squares
     if not as_one_group:
         return PairedSample(count, first.groups + second.groups, means, squares)
-    weight = first.count * second.count / count  # Chan, Golub and LeVeque's rule
+    weight = first.count * second.count / count  # Chan, Golub and LeVeque's formula
     squares[..., :-1] += weight * gap * gap
     if axes:
         squares[..., -1] += weight * gap[..., axes.cost] * gap[..., axes.effect]

@@ -1,4 +1,4 @@
-"""A result table: named NumPy columns, and how they came about."""
+"""A result table: named NumPy columns, and their provenance."""
 
 from __future__ import annotations
 
@@ -57,7 +57,10 @@ class Table:
 
 
 def column_titles(names: Iterable[str], reserved: Iterable[str]) -> list[str]:
-    """Users' names as titles. One like ours gains an underscore, which makes this reversible."""
+    """Users' names as titles. One that clashes with a reserved title gains an underscore.
+
+    So does a reserved title followed by underscores, which keeps this reversible.
+    """
     ours = set(reserved)
     return [f"{name}_" if name.rstrip("_") in ours else name for name in names]
 

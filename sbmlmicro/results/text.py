@@ -11,7 +11,7 @@ _GAP = "..."
 
 
 def as_text(columns: Columns, most_rows: int | None = None, most_columns: int | None = None) -> str:
-    """Aligned columns with six significant digits. What is cut shows as `...`."""
+    """Aligned columns with six significant digits. Omitted rows and columns show as `...`."""
     rows = _kept(len(next(iter(columns.values()), ())), most_rows)
     titles = list(columns)
     laid_out = [

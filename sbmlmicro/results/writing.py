@@ -78,13 +78,13 @@ def _csv(stream: BinaryIO, nan: str) -> Writer:
         for first in range(0, rows, batch):
             cells = [_cells(column[first : first + batch], nan) for column in columns.values()]
             stream.write(("\n".join(map(",".join, zip(*cells, strict=True))) + "\n").encode())
-        stream.flush()  # so that a full disk is met before any other file is replaced
+        stream.flush()  # so that a full disk is noticed before any other file is replaced
 
     return write
 
 
 def _cells(column: NDArray[Any], nan: str) -> list[str]:
-    """Each distinct value is formatted once, since most columns repeat a few."""
+    """Format a column. Each distinct value is formatted once, since most columns have few."""
     values, positions = np.unique(column, return_inverse=True)
     if column.dtype.kind == "f":
         texts = [nan if value != value else shortest(value) for value in values.tolist()]

@@ -1,4 +1,4 @@
-"""Options that several commands share: checking them, and applying them to a model."""
+"""The values of options that several commands share: checked, and applied to a model."""
 
 import math
 import operator
@@ -57,7 +57,7 @@ def real(value: Any, what: str) -> float:
 
 
 def names_in(given: Names, option: str) -> list[str]:
-    """From a list, or from text with commas, as the command line has it."""
+    """The names in a list, or in text with commas as on the command line."""
     is_several = isinstance(given, Iterable) and not isinstance(given, str)
     texts = [] if given is None else list(given) if is_several else [given]
     if not all(isinstance(text, str) for text in texts):
@@ -66,7 +66,7 @@ def names_in(given: Names, option: str) -> list[str]:
 
 
 def listed_names(given: Names, option: str) -> list[str]:
-    """For an option whose list may be empty."""
+    """As `names_in`, without empty names: for an option whose list may be empty."""
     return [name for name in names_in(given, option) if name]
 
 
@@ -113,7 +113,10 @@ class ModelChanges:
         return self.under_scenario(generated(written := self.written_into(model))[0], written)
 
     def under_scenario(self, model: Model, written: Model) -> Model:
-        """`model` is `written` with its people generated. `--set` beats the scenario."""
+        """Apply the scenario, which `--set` overrides.
+
+        `model` is `written` with its people generated.
+        """
         if self.scenario is None:
             return model
         scenario = scenario_named(model, self.scenario)
@@ -122,7 +125,7 @@ class ModelChanges:
         return changed
 
     def written_into(self, model: Model) -> Model:
-        """As if the model file had been edited."""
+        """Apply the population, the steps and the values, as if the model file had been edited."""
         self.check_names(model.parameters, model.columns)
         if isinstance(self.population, int):
             model = replace(model, population=resized(model.population, self.population))
@@ -134,7 +137,7 @@ class ModelChanges:
         changed = replace(model, steps=steps, parameters=parameters)
         if self.values or self.population is not None or self.steps is not None:
             check_model(changed)
-        # A parameter that is set is not drawn, and a shorter run is no slip in the model.
+        # A parameter that is set is not drawn, and a shorter run is no mistake in the model.
         drawn = tuple(each for each in model.distributions if each.name not in self.values)
         warn_all(advice(replace(changed, steps=model.steps, distributions=drawn)))
         return changed

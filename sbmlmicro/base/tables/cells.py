@@ -17,10 +17,10 @@ _TYPESET = str.maketrans(
         "\N{RIGHT SINGLE QUOTATION MARK}": "'",
     }
 )
-_RAISED = "\u207b\u2070\xb9\xb2\xb3\u2074\u2075\u2076\u2077\u2078\u2079"
-_LOWERED = str.maketrans(_RAISED, "-0123456789")
-# Not `2 x 103`, which is what pasting makes of a raised 3.
-_POWER_OF_TEN = re.compile(rf" ?[x*] ?10(?:\^([-+]?[0-9]+)|(-[0-9]+|[{_RAISED}]+))$")
+_SUPERSCRIPTS = "\u207b\u2070\xb9\xb2\xb3\u2074\u2075\u2076\u2077\u2078\u2079"
+_FROM_SUPERSCRIPTS = str.maketrans(_SUPERSCRIPTS, "-0123456789")
+# Not `2 x 103`, which is what pasting makes of a superscript 3.
+_POWER_OF_TEN = re.compile(rf" ?[x*] ?10(?:\^([-+]?[0-9]+)|(-[0-9]+|[{_SUPERSCRIPTS}]+))$")
 _THOUSANDS = re.compile(
     r"[-+]?[1-9][0-9]{0,2}(?P<gap>[., '])[0-9]{3}(?:(?P=gap)[0-9]{3})*(?![0-9])"
 )
@@ -28,7 +28,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def folded(text: str) -> str:
-    """Without what people vary in a title or a label: letter case, and spaces for underscores."""
+    """Normalise a title or a label: fold its case, and treat underscores as spaces."""
     return " ".join(text.casefold().replace("_", " ").split())
 
 
@@ -42,12 +42,12 @@ def matching(text: str, known: Collection[str]) -> str | None:
 
 
 def unescaped(text: str) -> str:
-    """Without the apostrophe that `text_cell` adds."""
+    """Remove the apostrophe that `text_cell` adds."""
     return text[1:] if text.startswith("'") and text[1:].startswith(_FORMULA_STARTS) else text
 
 
 def text_cell(text: str) -> str:
-    """What a spreadsheet would run as a formula gains the apostrophe that keeps it text."""
+    """Quote text for CSV, with an apostrophe before what a spreadsheet would run as a formula."""
     if text.startswith(_FORMULA_STARTS):
         text = f"'{text}"
     if any(special in text for special in ',;"\n\r\t'):
@@ -56,7 +56,7 @@ def text_cell(text: str) -> str:
 
 
 def thousands_separator(cell: str) -> str:
-    """The separator that the cell proves, as `1,234.5` and `1 234` do and `1,234` does not."""
+    """The separator, if it is unambiguous: as in `1,234.5` and `1 234`, but not `1,234`."""
     text = cell.translate(_TYPESET)
     if not (found := _THOUSANDS.match(text)):
         return ""
@@ -65,7 +65,7 @@ def thousands_separator(cell: str) -> str:
 
 
 def number(cell: str, mark: str = ".", separator: str = "") -> float | None:
-    """With this decimal mark, and perhaps this thousands separator. None if it is no number."""
+    """Parse a cell with this decimal mark and thousands separator. None if it is not a number."""
     text = cell.lower() if cell.isascii() else cell.lower().translate(_TYPESET)
     if text in _WORDS:
         return _WORDS[text]
@@ -76,5 +76,5 @@ def number(cell: str, mark: str = ".", separator: str = "") -> float | None:
     if text.endswith("%"):
         text = text[:-1].rstrip() + "e-2"
     elif ("x" in text or "*" in text) and (power := _POWER_OF_TEN.search(text)):
-        text = f"{text[: power.start()]}e{(power[1] or power[2]).translate(_LOWERED)}"
+        text = f"{text[: power.start()]}e{(power[1] or power[2]).translate(_FROM_SUPERSCRIPTS)}"
     return float(text) if _NUMBER.fullmatch(text) and math.isfinite(float(text)) else None

@@ -1,4 +1,4 @@
-"""The rows of CSV and its kin."""
+"""The rows of CSV and other delimited text."""
 
 import csv
 import io
@@ -30,7 +30,7 @@ def rows_of(text: str, delimiter: str, file: str) -> Iterator[TextRow]:
 
 
 def check_quotes(row: TextRow, columns: int, delimiter: str, file: str) -> None:
-    """A stray quote swallows the rows below it."""
+    """Refuse or warn of a stray quote, which joins the rows below it into one cell."""
     if len(row.source) < 2:
         return
     where = Location(file, row.line, row.source[0].strip())

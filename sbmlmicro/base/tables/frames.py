@@ -28,7 +28,7 @@ def is_table(given: object) -> bool:
 
 
 def columns_of(given: Any) -> list[Column]:
-    """Of a frame or a dict of columns. A named index counts, unless a column has its name."""
+    """The columns of a frame or a dict, and any named index whose name no column has."""
     if hasattr(given, "items") or isinstance(given.columns, Mapping):
         named = given if hasattr(given, "items") else given.columns
         columns = [Column(_text(title), _cells(cells)) for title, cells in named.items()]
@@ -63,7 +63,7 @@ def _evenly_spaced_index(table: Any) -> list[Column]:
             for level in (table.schema.pandas_metadata or {}).get("index_columns", ())
             if isinstance(level, dict) and level["name"] is not None
         ]
-        # The metadata outlives a change to the rows, and then says nothing of them.
+        # The metadata is kept when the rows change, and then no longer describes them.
         unknown = [""] * len(table)
         return [
             Column(_text(name), _cells(values) if len(values) == len(table) else unknown, True)
@@ -84,7 +84,7 @@ def _cells(values: Any) -> list[str]:
 
 
 def values_of(column: Any) -> list[Any]:
-    """A number of 32 bits is taken as it prints: 0.1, and not 0.10000000149."""
+    """A column's values. A 32-bit float is taken as it prints: 0.1, and not 0.10000000149."""
     try:
         cells = column.to_pylist() if hasattr(column, "to_pylist") else list(column)
     except (OverflowError, ValueError, KeyError):  # such as a date that Python cannot hold
@@ -109,7 +109,7 @@ _SHORT_FLOATS: dict[str, type] = {
 
 
 def _text(cell: object) -> str:
-    """Whatever marks a missing value gives an empty cell."""
+    """A cell as text. Any marker of a missing value becomes empty."""
     if isinstance(cell, str):
         return unicodedata.normalize("NFC", cell).replace("\N{ZERO WIDTH SPACE}", "").strip()
     text = "" if cell is None else str(cell)

@@ -26,7 +26,7 @@ from sbmlmicro.base.tables.cells import folded, matching, number, thousands_sepa
 from sbmlmicro.base.tables.delimited import DELIMITERS, TextRow, check_quotes, rows_of
 from sbmlmicro.base.tables.frames import columns_of
 
-_GROUPED = re.compile(r"\D?[1-9][0-9]{0,2}[.,][0-9]{3}")  # 1,234: a thousand, or one and a bit
+_GROUPED = re.compile(r"\D?[1-9][0-9]{0,2}[.,][0-9]{3}")  # 1,234: either 1234 or 1.234
 _DECIMAL_COMMA = re.compile(r"\D?[0-9]+,[0-9]+")
 _DECIMAL_POINT = re.compile(r"\D?[0-9]*\.[0-9]+")
 _WHOLE = re.compile(r"[-+]?[0-9]{1,15}")
@@ -62,16 +62,16 @@ class TextTable:
         return f"{place}: {problem}", Location(self.file, self.lines[row])
 
     def labels(self, column: int, known: Collection[str]) -> list[str]:
-        """Each cell as the known label that it spells."""
+        """Each cell as the known label that it matches."""
         cells = self.columns[column]
         found = {cell: matching(cell, known) or "" for cell in dict.fromkeys(cells)}
-        for cell in [cell for cell, label in found.items() if not label][:1]:
+        if (cell := next((cell for cell, label in found.items() if not label), None)) is not None:
             problem = f"unknown category `{cell}`" if cell else "the cell is empty"
             raise self.error(cells.index(cell), column, problem, did_you_mean(cell, known))
         return [found[cell] for cell in cells]
 
     def numbers(self, column: int, if_text: str = "") -> NDArray[np.float64]:
-        """`if_text` is the hint for a column of nothing but words."""
+        """Parse a column. `if_text` is the error's hint if the column holds only words."""
         cells = self.columns[column]
         distinct = dict.fromkeys(cells)
         mark, separator = self._marks(column, distinct)
@@ -85,7 +85,7 @@ class TextTable:
         return np.array([values[cell] for cell in cells], dtype=np.float64)
 
     def _marks(self, column: int, cells: Collection[str]) -> tuple[str, str]:
-        """The decimal mark, and any thousands separator that a cell proves. Neither is guessed."""
+        """The decimal mark, and any unambiguous thousands separator. Neither is guessed."""
         separator = next(filter(None, map(thousands_separator, cells)), "")
         # Among a workbook's own numbers, a point is the decimal mark whatever other cells show.
         if separator == "," or (separator == "." and self.delimiter):
@@ -104,7 +104,7 @@ class TextTable:
         return mark, separator.replace(".", "")
 
     def _may_group_with_points(self, marked: Sequence[str], cells: Collection[str]) -> bool:
-        """For a column whose every point is followed by three digits."""
+        """Whether the points may be thousands separators, given that three digits follow each."""
         if self.header_line is None or None in map(number, marked):
             return False  # numbers that were typed in code, or are refused anyway
         # A fixed count of decimals would be in every cell, and a free one would not end in 0.
@@ -126,7 +126,7 @@ class TextTable:
         return bool(self.delimiter) and any(map(_DECIMAL_COMMA.fullmatch, cells))
 
     def refuse_totals(self, labels: Collection[str]) -> None:
-        """A spreadsheet's last row may sum up the others. `labels` are words that can be data."""
+        """Refuse a last row that seems to be a total. `labels` are words that can be data."""
         first = next((at for at, cells in enumerate(self.columns) if cells[-1]), 0)
         word = self.columns[first][-1].casefold().rstrip(":")
         if word in _TOTALS and word not in {label.casefold() for label in labels}:
@@ -135,7 +135,7 @@ class TextTable:
 
 
 def _how_to_write(cell: str, column: Collection[str]) -> str:
-    """A hint for a cell that is no number, but no category either."""
+    """A hint for a cell that is neither a number nor a category."""
     if cell.casefold() in ("na", "nan", "n/a", "#n/a", "null", "."):
         return "fill in the missing value, or remove the row"
     if set(column) == {"T", "F"}:
@@ -167,7 +167,7 @@ def _read_text(text: str, file: str, expected: Collection[str]) -> TextTable:
 
 
 def _read_workbook(data: bytes, file: str, expected: Collection[str]) -> TextTable:
-    """The sheet whose header has the most of the expected columns."""
+    """Read the sheet whose header has the most of the expected columns."""
     from sbmlmicro.base.tables.workbook import Workbook
 
     def numbered(rows: Iterable[list[str]]) -> list[TextRow]:
@@ -198,7 +198,7 @@ def _read_workbook(data: bytes, file: str, expected: Collection[str]) -> TextTab
 def _headers(
     readings: Mapping[str, list[TextRow]], expected: Collection[str], file: str
 ) -> dict[str, tuple[int, int]]:
-    """For each reading of the file that has a header: its line, and its count of known titles."""
+    """For each delimiter or sheet that gives a header: its line, and its count of known titles."""
     titles = set(map(folded, expected)) - {""}
     found: dict[str, tuple[int, int]] = {}
     for reading, rows in readings.items():
@@ -208,20 +208,20 @@ def _headers(
                 break
     if found:
         return found
-    for row in [row for rows in readings.values() for row in rows if any(row.cells)][:1]:
-        where = Location(file, row.line, row.source[0].strip() or ", ".join(row.cells))
+    if first := next((row for rows in readings.values() for row in rows if any(row.cells)), None):
+        where = Location(file, first.line, first.source[0].strip() or ", ".join(first.cells))
         hint = f"the columns can be: {', '.join(sorted(expected))}"
         raise TableError("no column of the table has a name that the model knows", where, hint)
     raise TableError("the table is empty", Location(file))
 
 
 def _table(rows: list[TextRow], header_line: int, file: str, delimiter: str) -> TextTable:
-    """A sheet has no `delimiter`, and its cells cannot shift."""
+    """Build the table. A sheet has no `delimiter`, and its cells cannot shift between columns."""
     above = [row for row in rows[:header_line] if row.line < header_line and any(row.cells)]
-    for row in [row for row in above if not row.cells[0].lower().startswith("sep=")][:1]:
+    if ignored := [row for row in above if not row.cells[0].lower().startswith("sep=")]:
         warn(
             f"the text above the header on line {header_line} was ignored",
-            Location(file, row.line),
+            Location(file, ignored[0].line),
             code="not-read",
         )
     first, *body = [row for row in rows if row.line >= header_line]
@@ -274,7 +274,7 @@ def _read_parquet(data: bytes, file: str, expected: Collection[str]) -> TextTabl
 
 
 def table_of(given: object, name: str, expected: Collection[str] | None = None) -> TextTable:
-    """A frame or a dict of columns. With `expected`, an index of any other name is left out."""
+    """Read a frame or a dict of columns. With `expected`, an index of another name is left out."""
     columns, where = [], Location(name)
     for column in columns_of(given):
         if not column.is_index or expected is None or matching(column.title, expected):

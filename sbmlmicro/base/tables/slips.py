@@ -1,4 +1,4 @@
-"""Warnings about tables that can be read, but were probably meant otherwise."""
+"""Warnings about tables that can be read, but were probably contain a mistake."""
 
 import re
 from collections import Counter
@@ -39,9 +39,9 @@ def _labelled_rows(table: TextTable, columns: Iterable[int]) -> Iterator[tuple[i
         row = len(cells)
         while row and _is_statistic(cells[row - 1], _TOTAL, _STATISTIC, _STATISTIC_OR_DATA):
             row -= 1
-        is_plain = any(_is_statistic(cell, _TOTAL, _STATISTIC) for cell in cells[row:])
+        is_certain = any(_is_statistic(cell, _TOTAL, _STATISTIC) for cell in cells[row:])
         is_summary = 0 < row < len(cells) and set(cells[row:]).isdisjoint(cells[:row])
-        if is_summary and (is_plain or all(number(c or "0") is not None for c in cells[:row])):
+        if is_summary and (is_certain or all(number(c or "0") is not None for c in cells[:row])):
             yield row, column, f"the row `{cells[row]}` seems to summarise the others"
         counts = Counter(cells)
         for cell in counts:
@@ -66,19 +66,24 @@ def _unlabelled_rows(
         if row < _FEWEST_SUMMED:
             continue
         lacks_id = any(not table.columns[at][row] and all(table.columns[at][:row]) for at in others)
-        signs = {
-            at: _summary_sign(table.columns[at][: row + 1], values[: row + 1], lacks_id)
+        matches = {
+            at: _matching_statistic(table.columns[at][: row + 1], values[: row + 1], lacks_id)
             for at, values in numbers.items()
         }
-        telling = [(at, sign) for at, sign in signs.items() if sign]
-        if telling and None not in signs.values():
-            column, statistic = telling[0]
+        clear = [(at, match) for at, match in matches.items() if match]
+        if clear and None not in matches.values():
+            column, statistic = clear[0]
             cell = table.columns[column][row]
             yield row, column, f"`{cell}` is the {statistic} of the rows above it"
 
 
-def _summary_sign(cells: Sequence[str], values: NDArray[np.float64], lacks_id: bool) -> str | None:
-    """`sum` or `mean` if the last value is that, "" if it is so but may well be by chance."""
+def _matching_statistic(
+    cells: Sequence[str], values: NDArray[np.float64], lacks_id: bool
+) -> str | None:
+    """`sum` or `mean` if the last value is that of the others, and None if it is neither.
+
+    The text is empty for a match that may well be by chance.
+    """
     above, last, decimals = values[:-1], values[-1], _decimals(cells[-1])
     if not np.isfinite(values).all():
         return None
@@ -90,13 +95,13 @@ def _summary_sign(cells: Sequence[str], values: NDArray[np.float64], lacks_id: b
         return "sum" if lacks_id or np.count_nonzero(above) >= _FEWEST_SUMMED else ""
     if abs(total / len(above) - last) <= rounding:
         is_finer = decimals > max(map(_decimals, cells[:-1]))
-        if lacks_id or np.ptp(above):  # the same number all the way down speaks for one more row
+        if lacks_id or np.ptp(above):  # a constant column suggests one more row of data
             return "mean" if np.ptp(above) and (lacks_id or is_finer) else ""
     return None
 
 
 def _decimals(cell: str) -> int:
-    """The decimal places to which a number is written, or 0 if that is not plain."""
+    """The decimal places to which a number is written, or 0 if that is unclear."""
     found = re.fullmatch(r"[-+]?[0-9]*[.,]([0-9]+)", cell)
     return len(found[1]) if found and found[1] != "0" else 0
 

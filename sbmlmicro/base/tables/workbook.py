@@ -54,7 +54,7 @@ class Workbook:
             return [_texts(row) for row in islice(self._cells(self._book, sheet), rows)]
 
     def rows(self, sheet: str) -> list[list[str]]:
-        """From the first row, with a formula's value as the spreadsheet program saved it."""
+        """All rows, with each formula's value as the spreadsheet program saved it."""
         rows, blanks = [], []
         with self._reading():
             for at, row in enumerate(self._cells(self._book, sheet)):
@@ -68,7 +68,7 @@ class Workbook:
         return rows
 
     def hidden_rows(self, sheet: str) -> set[int]:
-        """Their numbers, which openpyxl does not tell of a sheet that it streams."""
+        """The numbers of the hidden rows, which openpyxl does not give in read-only mode."""
         with self._reading(), self._book[sheet]._get_source() as source:
             numbers = map(_ROW_NUMBER.search, _HIDDEN_ROW.findall(source.read()))
             return {int(number[1]) for number in numbers if number}
@@ -95,12 +95,12 @@ class Workbook:
 
 
 def _may_be_unsaved(cell: Any) -> bool:
-    """A program that writes a formula need not work it out, and it then reads as a blank."""
+    """A program that writes a formula need not evaluate it, and it then reads as a blank."""
     return cell.value is None and cell.data_type == "n" and hasattr(cell, "row")
 
 
 def _texts(row: tuple[Any, ...]) -> list[str]:
-    """Up to the last that is filled. A float's text reads back as exactly that float."""
+    """A row's cells up to the last filled one. A float's text reads back as exactly that float."""
     values = [cell.value for cell in row]
     while values and values[-1] is None:
         values.pop()

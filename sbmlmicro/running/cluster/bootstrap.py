@@ -1,7 +1,7 @@
-"""The little code that is sent to the workers, which may have no sbmlmicro or another Python.
+"""The minimal code that is sent to the workers, which may have no sbmlmicro or another Python.
 
 This file travels as source text, since a pickled function is byte code, on which another version
-of Python can crash. It imports nothing of ours at the top, and all that it carries is plain data.
+of Python can crash. It imports nothing of ours at the top, and passes only plain data.
 """
 
 import threading
@@ -25,7 +25,10 @@ def identify() -> tuple[str, str]:
 
 
 class Parcel(WorkerPlugin):
-    """The scheduler hands a plugin to every worker once, also to those that join later."""
+    """Holds a run's pickled work function and its stop flag.
+
+    It is a plugin, since the scheduler sends those once to every worker, even one that joins later.
+    """
 
     def __init__(self, work: bytes) -> None:
         self.pickled = work
@@ -42,9 +45,9 @@ class Parcel(WorkerPlugin):
 def perform(
     name: str, python: str, expected: tuple[str, str] | None, tasks: bytes
 ) -> tuple[str, str, tuple[str, str] | None, bytes]:
-    """Run tasks for the parcel of this name, if the worker has what is expected.
+    """Run tasks for the parcel of this name, if the worker has the expected Python and release.
 
-    Gives the worker's address, its Python, its release and its answer.
+    Returns the worker's address, its Python, its release and its answer.
     """
     worker, own_python = get_worker(), get_system_info()["python"]
     if not own_python.startswith(f"{python}."):

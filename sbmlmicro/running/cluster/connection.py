@@ -1,4 +1,4 @@
-"""Reaching a scheduler, and making sure of its workers."""
+"""Connecting to a scheduler, and checking its workers' versions."""
 
 import logging
 import math
@@ -14,7 +14,7 @@ from distributed.utils import LoopRunner
 from sbmlmicro.base import progress
 from sbmlmicro.base.errors import ClusterError, OptionError
 from sbmlmicro.running.cluster.bootstrap import identify
-from sbmlmicro.running.cluster.dispatch import DaskWorkers, in_our_words
+from sbmlmicro.running.cluster.dispatch import DaskWorkers, as_cluster_errors
 from sbmlmicro.running.cluster.sending import as_source
 from sbmlmicro.running.cluster.versions import check_python, check_release, own_release
 
@@ -28,7 +28,7 @@ _SECONDS_TO_CLOSE = 0.3
 def connected(address: str) -> Iterator[DaskWorkers]:
     wait = _seconds_to_wait()
     with silenced(), client_of(address, wait) as client:
-        with progress.stage("waiting for workers"), in_our_words(client, address):
+        with progress.stage("waiting for workers"), as_cluster_errors(client, address):
             deadline = time.monotonic() + wait
             while not client.nthreads():
                 if time.monotonic() > deadline:
@@ -41,7 +41,7 @@ def connected(address: str) -> Iterator[DaskWorkers]:
 
 
 def _check_workers(client: Client) -> None:
-    """Dask itself tells their versions of Python, so no code is sent before these are compared."""
+    """Compare versions of Python first, which Dask reports without our sending any code."""
     versions: Any = client.get_versions()
     for worker, found in versions["workers"].items():
         check_python(worker, found["host"]["python"])
@@ -50,7 +50,7 @@ def _check_workers(client: Client) -> None:
 
 
 def _patience(wait: float) -> float:
-    """Longer once there is work to lose."""
+    """Seconds to wait if all workers are lost: longer than at the start, as work is at stake."""
     return max(wait, 60.0)
 
 
@@ -66,7 +66,7 @@ def _seconds_to_wait() -> float:
 def client_of(address: str, seconds: float) -> Iterator[Client]:
     try:
         with progress.stage("reaching the scheduler"):
-            LoopRunner().run_sync(_knock, address, seconds, callback_timeout=seconds + 0.5)
+            LoopRunner().run_sync(_probe, address, seconds, callback_timeout=seconds + 0.5)
             client = Client(
                 address, timeout=max(seconds, _SECONDS_FOR_A_REPLY), set_as_default=False
             )
@@ -81,8 +81,8 @@ def client_of(address: str, seconds: float) -> Iterator[Client]:
             client.close(timeout=_SECONDS_TO_CLOSE)
 
 
-async def _knock(address: str, seconds: float) -> None:
-    """A client would wait for ever at a port that is open but silent, as a dead tunnel's is."""
+async def _probe(address: str, seconds: float) -> None:
+    """Check that a scheduler answers. A client would hang at a silent port, as of a dead tunnel."""
     arguments = Security().get_connection_args("client")
     async with rpc(address, timeout=seconds, connection_args=arguments) as server:
         if (await server.identity())["type"] != "Scheduler":
@@ -94,13 +94,13 @@ def _first_cause(error: BaseException) -> str:
         error = error.__cause__
     if isinstance(error, TimeoutError):
         return "there was no answer"
-    words = error.strerror if isinstance(error, OSError) else None
-    return (words or str(error) or type(error).__name__).splitlines()[0]
+    reason = error.strerror if isinstance(error, OSError) else None
+    return (reason or str(error) or type(error).__name__).splitlines()[0]
 
 
 @contextmanager
 def silenced() -> Iterator[None]:
-    """Dask logs a traceback for each fault that it mends, or that we report ourselves."""
+    """Mute Dask's log, which has a traceback for each fault that it recovers from or we report."""
     loggers = [logging.getLogger(name) for name in ("distributed", "tornado", "asyncio")]
     levels = [logger.level for logger in loggers]
     for logger in loggers:

@@ -52,13 +52,13 @@ class DaskWorkers:
             while len(sent) <= 2 * self.slots and (bundle := [*itertools.islice(waiting, size)]):
                 number = next(numbers)
                 order = as_source(perform, name, PYTHON, self._release, pickle.dumps(bundle))
-                with in_our_words(self._client, self._address):
+                with as_cluster_errors(self._client, self._address):
                     call = self._client.submit(*order, key=(name, number), priority=-number)
                 sent.append((bundle, call))
 
         with progress.stage(label) as stage:
             try:
-                with in_our_words(self._client, self._address):
+                with as_cluster_errors(self._client, self._address):
                     self._client.register_plugin(SentParcel(pickle.dumps(work)), name=name)
                 send_more()
                 while sent:
@@ -76,8 +76,11 @@ class DaskWorkers:
                 self._withdraw(name, [call for _, call in sent])
 
     def _reply(self, call: "Future[Any]", meanwhile: Callable[[], None]) -> bytes:
-        """Dask's own wait would last for ever without workers, and its timeout ends a transfer."""
-        with in_our_words(self._client, self._address):
+        """Wait for a bundle's pickled answer.
+
+        Dask's own wait would last for ever without workers, and its timeout aborts a transfer.
+        """
+        with as_cluster_errors(self._client, self._address):
             fetch = self._client.gather(call, asynchronous=True)
             loop: Any = self._client.loop
             reply = asyncio.run_coroutine_threadsafe(fetch, loop.asyncio_loop)
@@ -106,7 +109,7 @@ class DaskWorkers:
             raise ClusterError(message, hint="their logs may say why")
 
     def _withdraw(self, name: str, calls: "list[Future[Any]]") -> None:
-        """Drop the tasks that wait, and stop those under way. The scheduler finishes this alone."""
+        """Drop the waiting tasks, and stop those under way. The scheduler finishes this itself."""
         for call in calls:
             call.release()
         with suppress(Exception):
@@ -117,13 +120,13 @@ class DaskWorkers:
 
 
 def bundle_size(tasks: int, seconds: float, size_of_results: int) -> int:
-    """For the next bundle, from what the last one took."""
+    """The number of tasks for the next bundle, from the time and the bytes of the last."""
     room = min(_SECONDS_IN_A_BUNDLE / max(seconds, 1e-9), _BYTES_IN_A_BUNDLE / size_of_results)
     return max(1, int(tasks * min(room, _GROWTH)))
 
 
 @contextmanager
-def in_our_words(client: Client, address: str) -> Iterator[None]:
+def as_cluster_errors(client: Client, address: str) -> Iterator[None]:
     try:
         yield
     except KilledWorker:

@@ -34,10 +34,10 @@ def started(processes: int) -> Iterator[DaskWorkers]:
             deadline = time.monotonic() + _SECONDS_TO_START
             while len(client.nthreads()) < processes:
                 if time.monotonic() > deadline or any(w.poll() is not None for w in workers):
-                    last_words = (folder / "log").read_text(errors="replace").splitlines()[-1:]
-                    raise ClusterError("a local worker did not start", hint="".join(last_words))
+                    last_line = (folder / "log").read_text(errors="replace").splitlines()[-1:]
+                    raise ClusterError("a local worker did not start", hint="".join(last_line))
                 time.sleep(0.05)
-        # These workers are this very installation, and no others will come.
+        # These workers run this same installation, and no others will join.
         yield DaskWorkers(client, address, release=None, patience=0)
 
 
@@ -54,7 +54,7 @@ def _scheduler() -> LocalCluster:
 
 @contextmanager
 def _worker(address: str, folder: Path) -> Iterator[subprocess.Popen[bytes]]:
-    """Dask's own way would run the user's script again, and would pass Ctrl-C on to each."""
+    """Start a worker. `LocalCluster` would rerun the user's script, and pass Ctrl-C on to it."""
     command = [
         *(sys.executable, "-m", "distributed.cli.dask_worker", address),
         *("--host", _HOST, "--no-dashboard", "--dashboard-address", f"{_HOST}:0"),

@@ -11,9 +11,9 @@ from sbmlmicro.running.cluster import bootstrap
 _SOURCE = inspect.getsource(bootstrap)
 
 
-def as_source(envoy: Callable[..., Any], *arguments: object) -> tuple[Any, ...]:
+def as_source(function: Callable[..., Any], *arguments: object) -> tuple[Any, ...]:
     """A built-in function and its arguments, which together make the call on a worker."""
-    call = f"exec(source, globals()) or {envoy.__name__}(*arguments)"
+    call = f"exec(source, globals()) or {function.__name__}(*arguments)"
     return (
         eval,
         call,
@@ -22,7 +22,7 @@ def as_source(envoy: Callable[..., Any], *arguments: object) -> tuple[Any, ...]:
 
 
 class SentParcel(WorkerPlugin):
-    """Arrives as an `bootstrap.Parcel`."""
+    """Unpickles on a worker as a `bootstrap.Parcel`."""
 
     def __init__(self, work: bytes) -> None:
         self._work = work

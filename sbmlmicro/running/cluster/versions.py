@@ -1,4 +1,4 @@
-"""Whether a worker has the same program. If not, its numbers could differ in silence."""
+"""Whether a worker has the same program. If not, its numbers could differ unnoticed."""
 
 import hashlib
 import sys
@@ -20,7 +20,7 @@ def own_release() -> Release:
 
 
 def source_digest(package: Path) -> str:
-    """Two checkouts can bear one version number."""
+    """A hash of the source, since two checkouts can have the same version number."""
     digest = hashlib.sha256()
     for name in sorted(path.relative_to(package).as_posix() for path in package.rglob("*.py")):
         digest.update(name.encode() + (package / name).read_bytes().replace(b"\r\n", b"\n"))

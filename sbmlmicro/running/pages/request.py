@@ -43,7 +43,10 @@ class ReportRequest:
 def report_request(
     function: Callable[..., Any], arguments: Mapping[str, Any]
 ) -> ReportRequest | None:
-    """`arguments` are the function's `locals()` on entry, so that no option can be forgotten."""
+    """Check the report's path before the run. None if no report was asked for.
+
+    `arguments` are the function's `locals()` on entry, so that no option can be forgotten.
+    """
     if (path := arguments["report"]) is None:
         return None
     if not path_of(path) or Path(path).suffix.lower() not in (".html", ".htm"):
