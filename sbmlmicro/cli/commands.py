@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from sbmlmicro.api.validate import Validation
     from sbmlmicro.archives.run.result import ArchiveResult
     from sbmlmicro.running.results import RunResult, TimeCourse
-    from sbmlmicro.verify.crosscheck.checks import Crosscheck
+    from sbmlmicro.verify.crosscheck.result import Crosscheck
     from sbmlmicro.verify.reproduce.result import Reproduction
 
 CHECK_FAILED = 1  # an exit code
