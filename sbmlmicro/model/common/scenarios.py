@@ -8,12 +8,16 @@ from sbmlmicro.model.common.bounds import bounds_problem
 from sbmlmicro.model.common.parts import Bounds, Definition
 
 
-class _Named(Protocol):
+class _AnyScenario(Protocol):
     @property
     def name(self) -> str: ...
+    @property
+    def since(self) -> float: ...
+    @property
+    def note(self) -> str: ...
 
 
-_Scenario = TypeVar("_Scenario", bound=_Named, covariant=True)
+_Scenario = TypeVar("_Scenario", bound=_AnyScenario, covariant=True)
 
 
 class _HasScenarios(Protocol[_Scenario]):
