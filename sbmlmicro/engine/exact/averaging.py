@@ -14,7 +14,7 @@ from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.expr.expansions import CHECKED
 from sbmlmicro.expr.tree import ZERO, Call, Expr, Name
 from sbmlmicro.model.common.formulas import names_used
-from sbmlmicro.model.disease.definition import Model
+from sbmlmicro.model.disease.definition import SpelledModel
 from sbmlmicro.model.disease.totals import total_name
 from sbmlmicro.model.disease.traversal import expressions
 
@@ -35,8 +35,10 @@ def summed(term: Expr) -> str | None:
     return term.id if isinstance(term, Name) else None
 
 
-def averageable(outcomes: Iterable[str], model: Model, tally: Tally | None = None) -> list[str]:
-    """Those that no rule reads, and that the report only adds up. `model` has been spelled out.
+def averageable(
+    outcomes: Iterable[str], model: SpelledModel, tally: Tally | None = None
+) -> list[str]:
+    """Those that no rule reads, and that the report only adds up.
 
     A corrected total goes with its outcome. Its mean is exact, but its spread is not followed.
     """

@@ -55,9 +55,8 @@ def solve(model: Model) -> Expectation:
         return _solve(model, stage)
 
 
-def _solve(model: Model, stage: progress.Stage) -> Expectation:
-    outcomes = [outcome.name for outcome in model.outcomes]
-    model = spell_out(model)
+def _solve(written: Model, stage: progress.Stage) -> Expectation:
+    outcomes, model = [outcome.name for outcome in written.outcomes], spell_out(written)
     tally = plan_tally(model)
     shape = summary_shape(tally)
     mean, variance, reach, weight, magnitude = (np.full(shape, np.nan) for _ in range(5))

@@ -10,14 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import LimitError, Location, UnsupportedError
+from sbmlmicro.base.errors import LimitError, Location
 from sbmlmicro.engine.columns import state_column
 from sbmlmicro.engine.exact.averaging import averaged_among, pooled
 from sbmlmicro.engine.faults import RuntimeCheck
 from sbmlmicro.expr.evaluate import Floats, Resolver, evaluate
 from sbmlmicro.expr.tree import TIME, Call, Draw, Expr, Invoke, Name, draws
 from sbmlmicro.model.common.built_ins import STEPS
-from sbmlmicro.model.disease.definition import Model
+from sbmlmicro.model.disease import support
+from sbmlmicro.model.disease.definition import SpelledModel
 
 # People who start alike form a cohort, which is named by the number of its first person.
 COHORT = "(cohort)"
@@ -28,7 +29,7 @@ _DRAW = "(draw) "
 class Mass:
     """Each row is one possible present of one cohort, with its probability."""
 
-    model: Model
+    model: SpelledModel
     time: int
     columns: Mapping[str, Floats]
     probability: Floats
@@ -90,12 +91,7 @@ class Mass:
         mass = self
         for draw in reversed(draws(node)):  # a draw's arguments come before it
             if draw.distribution != "bernoulli":
-                raise UnsupportedError(
-                    f"the exact solver cannot follow a `{draw.distribution}` draw",
-                    where,
-                    "it follows transitions, a rule's `probability` and `bernoulli(p)`; "
-                    "use --engine native",
-                )
+                raise support.EXACT.refusal(support.GENERAL_DRAWS, draw.distribution, where)
             p = mass.value(draw.args[0])
             valid = (p >= 0) & (p <= 1)
             name, chance = _DRAW + draw.name, np.where(valid, p, 1)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import LimitError, Location, UnsupportedError
+from sbmlmicro.base.errors import LimitError, Location
 from sbmlmicro.engine.columns import ACTIVE, INDEX, state_column
 from sbmlmicro.engine.exact.averaging import reach_column, variance_column
 from sbmlmicro.engine.exact.mass import COHORT, Mass, equal_rows, together
@@ -16,7 +16,8 @@ from sbmlmicro.engine.summary.observers import Observer
 from sbmlmicro.expr.tree import ZERO, draws
 from sbmlmicro.model.common.formulas import names_used
 from sbmlmicro.model.common.parts import Definition
-from sbmlmicro.model.disease.definition import NO_STATE, Model, Process
+from sbmlmicro.model.disease import support
+from sbmlmicro.model.disease.definition import NO_STATE, Process, SpelledModel
 from sbmlmicro.model.disease.probabilities import sound_start
 from sbmlmicro.model.disease.processes import starting_shares
 from sbmlmicro.model.disease.semantics import starting_order
@@ -26,15 +27,13 @@ _PEOPLE_AT_ONCE = 2**18
 
 
 def follow(
-    model: Model, observers: Sequence[Observer], averaged: Sequence[str] = ()
+    model: SpelledModel, observers: Sequence[Observer], averaged: Sequence[str] = ()
 ) -> tuple[dict[int, float], Iterator[Mass]]:
-    """Each cohort's size, and the mass at each time. `model` has been spelled out.
+    """Each cohort's size, and the mass at each time.
 
     Rows that differ only in the `averaged` outcomes are merged.
     """
-    for total in model.sums:
-        message = f"the exact solver follows each person alone, so it cannot use `{total.name}`"
-        raise UnsupportedError(message, total.where, "use --engine native")
+    support.EXACT.check(model)
     certain, uncertain = _split_initial(model)
     cohorts = _cohorts(model, certain)
     sizes = dict(zip(map(int, cohorts.columns[COHORT]), cohorts.probability.tolist(), strict=True))
@@ -59,7 +58,7 @@ def _masses(mass: Mass, observers: Sequence[Observer]) -> Iterator[Mass]:
         yield (mass := mass.merged())
 
 
-def _split_initial(model: Model) -> tuple[list[Definition], list[Definition | Process]]:
+def _split_initial(model: SpelledModel) -> tuple[list[Definition], list[Definition | Process]]:
     """The initial values that are known for each person, and what may involve chance."""
     unknown: set[str] = set()
     certain: list[Definition] = []
@@ -76,7 +75,7 @@ def _split_initial(model: Model) -> tuple[list[Definition], list[Definition | Pr
     return certain, uncertain
 
 
-def _cohorts(model: Model, certain: Sequence[Definition]) -> Mass:
+def _cohorts(model: SpelledModel, certain: Sequence[Definition]) -> Mass:
     """A row for each group of people who start alike, with their number as its probability."""
     size = model.population.size
     if not people_differ(model):
@@ -99,7 +98,7 @@ def _cohorts(model: Model, certain: Sequence[Definition]) -> Mass:
     return found[0]
 
 
-def _people(model: Model, certain: Sequence[Definition], people: range) -> Mass:
+def _people(model: SpelledModel, certain: Sequence[Definition], people: range) -> Mass:
     population, part = model.population, slice(people.start, people.stop)
     index = np.arange(people.start, people.stop, dtype=np.float64)
     columns = {name: column[part] for name, column in population.columns.items()}

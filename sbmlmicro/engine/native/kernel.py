@@ -24,7 +24,7 @@ from sbmlmicro.jit.memory import Array, ArrayField, Record, ScalarField
 from sbmlmicro.jit.values import INT, REAL, Value, choose, least
 from sbmlmicro.model.common import built_ins
 from sbmlmicro.model.common.formulas import parts_used
-from sbmlmicro.model.disease.definition import BLOCK, LANES, Model
+from sbmlmicro.model.disease.definition import BLOCK, LANES, SpelledModel
 from sbmlmicro.model.disease.traversal import change_expressions, expressions
 
 FINISHED, FAILED = 0, 1
@@ -66,20 +66,20 @@ class Kernel:
     run: Compiled  # (job, shared values, room for the blocks) to FINISHED or FAILED
     checks: list[RuntimeCheck]
 
-    def failure(self, model: Model, fault: list[float]) -> PersonError:
+    def failure(self, model: SpelledModel, fault: list[float]) -> PersonError:
         """From what a kernel that explains has written of its first failed check."""
         check, repetition, person, time = map(int, fault[: len(FAULT_HEADER)])
         values = fault[len(FAULT_HEADER) :]
         return self.checks[check - 1].failure(model, values, person, time, repetition)
 
 
-def block_columns(model: Model, tally: Tally, histories: Histories) -> list[str]:
+def block_columns(model: SpelledModel, tally: Tally, histories: Histories) -> list[str]:
     held = model.recorded if histories is Histories.READ else model.variables + model.tracked
     return [*own_columns(model), *held, *(observer.name for observer in tally.observers)]
 
 
 def compile_kernel(
-    model: Model,
+    model: SpelledModel,
     tally: Tally,
     histories: Histories,
     explain: bool = False,
@@ -138,21 +138,21 @@ def compile_kernel(
     )
 
 
-def is_large_model(model: Model, tally: Tally) -> bool:
+def is_large_model(model: SpelledModel, tally: Tally) -> bool:
     """Whether optimising the model as a whole would take longer than most runs."""
     parts = [node for node, _, _ in expressions(model)] + [term.value for term in tally.terms]
     sizes = (1 for node in parts for _ in parts_used(node, model.formulas))
     return sum(islice(sizes, _LARGE)) == _LARGE
 
 
-def vector_width(model: Model, is_large: bool) -> int:
+def vector_width(model: SpelledModel, is_large: bool) -> int:
     steps = [rule.value for rule in model.rules] + [t.probability for t in model.transitions]
     # Slow functions are long chains of steps, and two vectors at a time keep the processor busy.
     vectors = 2 if is_slow(Call("+", tuple(steps)), model.formulas) and not is_large else 1
     return min(LANES, processor().width * vectors)
 
 
-def _with_common_parts(model: Model) -> tuple[Model, dict[str, Expr]]:
+def _with_common_parts(model: SpelledModel) -> tuple[SpelledModel, dict[str, Expr]]:
     """Slow parts that are the same for everyone, such as a discount factor, and the model with a
     call in place of each. A name would not do, since a name is trusted not to be NaN.
 

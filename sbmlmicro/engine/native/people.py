@@ -20,7 +20,7 @@ from sbmlmicro.jit.memory import Array
 from sbmlmicro.jit.values import Value, choose
 from sbmlmicro.model.common.built_ins import STEPS
 from sbmlmicro.model.common.lookup import Lookup
-from sbmlmicro.model.disease.definition import BLOCK, LANES, Model
+from sbmlmicro.model.disease.definition import BLOCK, LANES, SpelledModel
 
 # A failed check writes these, then the values of the names that it uses, then those it checked.
 FAULT_HEADER = ("check", "repetition", "person", "step")
@@ -37,7 +37,7 @@ class Block:
     """Up to `BLOCK` people of one repetition, at one time."""
 
     fn: Function
-    model: Model
+    model: SpelledModel
     width: int
     columns: list[str]
     memory: Array

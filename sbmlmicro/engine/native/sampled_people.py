@@ -43,7 +43,8 @@ from sbmlmicro.jit.lower import real
 from sbmlmicro.jit.machine import compile_module, processor
 from sbmlmicro.jit.memory import Array, ArrayField, Packed, Record, ScalarField
 from sbmlmicro.jit.values import INT, REAL, Value, choose, least
-from sbmlmicro.model.disease.definition import BLOCK, LANES, Model
+from sbmlmicro.model.disease import support
+from sbmlmicro.model.disease.definition import BLOCK, LANES, Model, SpelledModel
 from sbmlmicro.model.disease.semantics import spell_out
 
 
@@ -84,6 +85,7 @@ class SampledPeople:
     def __init__(self, model: Model, seed: int, forms: tuple[int, ...]) -> None:
         self._arguments = model, seed, forms
         self._model = spelled = spell_out(model)
+        support.NATIVE.check(spelled)
         self._seed = seed
         observers = Observers(spelled)
         asked = (observers.answered(each.value, each.where) for each in spelled.report.measures)
@@ -140,7 +142,9 @@ class SampledPeople:
         return int(kernel.run(job.table, shared, room))
 
 
-def _compile(model: Model, tally: Tally, forms: Sequence[Sequence[Expr]], explain: bool) -> Kernel:
+def _compile(
+    model: SpelledModel, tally: Tally, forms: Sequence[Sequence[Expr]], explain: bool
+) -> Kernel:
     module = Module()
     fn = module.function("run")
     job = _Job.parameter(fn)

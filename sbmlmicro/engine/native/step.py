@@ -16,7 +16,7 @@ from sbmlmicro.jit.lower import applied, real
 from sbmlmicro.jit.values import Value, choose
 from sbmlmicro.model.common.constants import is_literal
 from sbmlmicro.model.common.parts import Definition
-from sbmlmicro.model.disease.definition import NO_STATE, Model, Process
+from sbmlmicro.model.disease.definition import NO_STATE, Process, SpelledModel
 from sbmlmicro.model.disease.probabilities import sound_start
 from sbmlmicro.model.disease.processes import starting_shares, unit_draw
 from sbmlmicro.model.disease.semantics import starting_order
@@ -24,7 +24,7 @@ from sbmlmicro.model.disease.semantics import starting_order
 _LIGHT = 16  # a step of so few rules and transitions costs less than a wrongly guessed branch
 
 
-def population_columns(model: Model) -> list[str]:
+def population_columns(model: SpelledModel) -> list[str]:
     """The block's columns that the population table fills."""
     return [*model.population.columns, *map(state_column, model.population.states)]
 

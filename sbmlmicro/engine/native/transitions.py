@@ -11,7 +11,7 @@ from sbmlmicro.expr.tree import Expr, Name, Number
 from sbmlmicro.jit.lower import applied, real
 from sbmlmicro.jit.values import Value, choose
 from sbmlmicro.model.common.constants import is_literal
-from sbmlmicro.model.disease.definition import NO_STATE, Model, Process, Transition
+from sbmlmicro.model.disease.definition import NO_STATE, Process, SpelledModel, Transition
 from sbmlmicro.model.disease.probabilities import from_rates, sound_exits
 from sbmlmicro.model.disease.processes import exit_draw, leaving_order, move, moving, turn_key
 
@@ -100,7 +100,7 @@ def _complete(people: PeopleVector, transition: Transition, taken: Value) -> Non
             apply_rules(some, rules)
 
 
-def pick(u: Value, chances: Mapping[str, Value], otherwise: str, model: Model) -> Value:
+def pick(u: Value, chances: Mapping[str, Value], otherwise: str, model: SpelledModel) -> Value:
     """The position of the first state whose running total exceeds u."""
     picked = u.fn.of(model.position[otherwise])
     totals = zip(chances, itertools.accumulate(chances.values()), strict=True)

@@ -13,7 +13,7 @@ from sbmlmicro.model.common.built_ins import OVER_INTERVALS
 from sbmlmicro.model.common.formulas import written_out
 from sbmlmicro.model.common.nan import exposing_nan
 from sbmlmicro.model.common.parts import OTHER, Definition
-from sbmlmicro.model.disease.definition import Grouping, Model
+from sbmlmicro.model.disease.definition import Grouping, SpelledModel
 from sbmlmicro.model.disease.semantics import person_term
 
 HEAD_COUNT = 0  # the term that counts a stratum's people
@@ -64,8 +64,7 @@ def labels_of(grouping: Grouping) -> list[str]:
     return list(dict.fromkeys([*(label.name for label in grouping.labels), OTHER]))
 
 
-def plan_tally(model: Model) -> Tally:
-    """`model` has been spelled out."""
+def plan_tally(model: SpelledModel) -> Tally:
     terms: dict[tuple[Expr, bool], Definition] = {(ONE, False): Definition("", ONE)}
     observers = Observers(model)
 

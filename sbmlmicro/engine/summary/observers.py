@@ -7,7 +7,7 @@ from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import FALSE, TIME, ZERO, Call, Expr, Name, Number, call, joined, rewrite
 from sbmlmicro.model.common.built_ins import ACTIVE, OF_THE_PAST
 from sbmlmicro.model.common.nan import exposing_nan
-from sbmlmicro.model.disease.definition import Model
+from sbmlmicro.model.disease.definition import SpelledModel
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Observer:
     where: Location
 
 
-def row_times(model: Model) -> tuple[int, ...]:
+def row_times(model: SpelledModel) -> tuple[int, ...]:
     ends = model.report.intervals
     times = range(0, model.steps, ends) if isinstance(ends, int) else (0, *ends)
     return (*dict.fromkeys(time for time in times if time < model.steps), model.steps)
@@ -29,7 +29,7 @@ def row_times(model: Model) -> tuple[int, ...]:
 class Observers:
     """Gathers them, each after those that it uses."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: SpelledModel) -> None:
         self.model = model
         self.found: dict[str, Observer] = {}
 

@@ -10,7 +10,7 @@ from fractions import Fraction
 
 from sbmlmicro.expr.tree import TIME, ZERO, Expr, Name, call
 from sbmlmicro.model.common.parts import Definition
-from sbmlmicro.model.disease.definition import Model, Rule
+from sbmlmicro.model.disease.definition import Model, ModelT, Rule
 
 _HIDDEN = re.compile(r"(origin|steps_since_origin)\((\w+)\)")
 _LARGEST_DENOMINATOR = 100_000
@@ -36,7 +36,7 @@ def duration(steps: Expr, step_length: float) -> Expr:
     return top if fraction.denominator == 1 else call("/", top, fraction.denominator)
 
 
-def with_clock_rules(model: Model) -> Model:
+def with_clock_rules(model: ModelT) -> ModelT:
     """The model with plain variables for its clocks, which the first `after` rules advance."""
     if not model.clocks:
         return model

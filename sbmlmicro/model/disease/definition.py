@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -245,6 +245,22 @@ class Model:
     def rules(self) -> list[Rule]:
         on_transitions = [rule for transition in self.transitions for rule in transition.rules]
         return [*rules_of(self.before), *on_transitions, *rules_of(self.after)]
+
+
+@dataclass(frozen=True, repr=False)
+class SpelledModel(Model):
+    """A model as `spell_out` returns it. Engines and the export work on this form alone."""
+
+    tracked: tuple[str, ...] = ()  # hidden variables, behind clocks, `entered` and the like
+    sums: tuple[Definition, ...] = ()  # sums over people that rules use, each as one person's term
+
+    @classmethod
+    def of(cls, model: Model) -> SpelledModel:
+        """Copy the fields unchanged, as the first step in building one."""
+        return cls(**{each.name: getattr(model, each.name) for each in fields(model)})
+
+
+ModelT = TypeVar("ModelT", bound=Model)  # for functions that return the form that they are given
 
 
 def rules_of(phase: Iterable[Rule | RandomOrder]) -> Iterator[Rule]:

@@ -37,28 +37,37 @@ from sbmlmicro.model.common.nan import exposing_nan
 from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.model.disease.categories import shares
 from sbmlmicro.model.disease.clocks import with_clock_rules
-from sbmlmicro.model.disease.definition import Model, Phase, Process, RandomOrder, Report, Rule
+from sbmlmicro.model.disease.definition import (
+    Model,
+    ModelT,
+    Phase,
+    Process,
+    RandomOrder,
+    Report,
+    Rule,
+    SpelledModel,
+)
 from sbmlmicro.model.disease.outcomes import with_outcomes_as_variables
 from sbmlmicro.model.disease.processes import starting_shares
 from sbmlmicro.model.disease.tracking import track
 from sbmlmicro.model.disease.traversal import change_expressions, change_rules, is_over_everyone
 
 
-def spell_out(model: Model) -> Model:
-    if model.population.recipe:  # or else it would be passed over in silence
+def spell_out(model: Model) -> SpelledModel:
+    if model.population.recipe:  # the recipe would otherwise be ignored in silence
         raise AssertionError("the population has not been generated")
     model = with_outcomes_as_variables(model)
     model = _with_plain_functions(replace(model, report=with_default_measures(model)))
     model = with_order_draws(_plain_rules(name_draws(model)))
     given = model.population.columns
     model = replace(model, initial=tuple(d for d in model.initial if d.name not in given))
-    model = _with_sums(model)
-    model = track(change_expressions(model, lambda e, purpose, _: _expand(e, purpose, model)))
-    model = with_clock_rules(model)
+    spelled = _with_sums(SpelledModel.of(model))
+    spelled = change_expressions(spelled, lambda e, purpose, _: _expand(e, purpose, model))
+    spelled = with_clock_rules(track(spelled))
     formulas = change_formulas(
         model.formulas, lambda body, arguments: exposing_nan(_expand(body, "", model), arguments)
     )
-    return change_expressions(replace(model, formulas=formulas), lambda e, *_: exposing_nan(e))
+    return change_expressions(replace(spelled, formulas=formulas), lambda e, *_: exposing_nan(e))
 
 
 def with_default_measures(model: Model) -> Report:
@@ -128,7 +137,7 @@ def _plain_rules(model: Model) -> Model:
     return change_rules(model, plain)
 
 
-def with_order_draws(model: Model) -> Model:
+def with_order_draws(model: ModelT) -> ModelT:
     """Name the draw that places each group of rules in its random order."""
     ordinals: Counter[str] = Counter()
 
@@ -153,7 +162,7 @@ def person_term(aggregate: Call) -> Expr:
     return call("if", conditions[0], value, 0) if conditions else value
 
 
-def _with_sums(model: Model) -> Model:
+def _with_sums(model: SpelledModel) -> SpelledModel:
     """Aggregates outside the report become names, whose values engines keep up to date."""
     sums: dict[Expr, Definition] = {}
 
@@ -193,7 +202,7 @@ def _expand(node: Expr, purpose: str, model: Model) -> Expr:
     return rewrite(node, expand)
 
 
-def starting_order(model: Model, what: str = "initial values") -> list[Definition | Process]:
+def starting_order(model: SpelledModel, what: str = "initial values") -> list[Definition | Process]:
     """The initial values and starting states that no table gives, each after those that it uses.
 
     `what` names the initial values in the error for a cycle.

@@ -11,7 +11,7 @@ from sbmlmicro.base.errors import Location
 from sbmlmicro.expr.tree import ONE, ZERO, Call, Expr, Name, call, rewrite, walk
 from sbmlmicro.model.common.built_ins import ACTIVE, OF_A_STATE
 from sbmlmicro.model.common.parts import Definition
-from sbmlmicro.model.disease.definition import Model, Rule, Transition
+from sbmlmicro.model.disease.definition import Model, ModelT, Rule, Transition
 from sbmlmicro.model.disease.processes import entered_with
 from sbmlmicro.model.disease.traversal import change_expressions, expressions, is_over_everyone
 
@@ -49,7 +49,7 @@ def _answer(kind: str, state: str, over_everyone: bool) -> Expr:
     return call("if", ACTIVE, value, 0) if over_everyone and kind != "time_in_state" else value
 
 
-def track(model: Model) -> Model:
+def track(model: ModelT) -> ModelT:
     asked = [_question(part) for node, _, _ in expressions(model) for part in walk(node)]
     needed = {_name(each, q[1]) for q in asked if q for each in _NEEDS[q[0]]}
     if not needed:
@@ -62,7 +62,7 @@ def track(model: Model) -> Model:
     return with_tracking(change_expressions(model, answer), needed | set(model.tracked))
 
 
-def with_tracking(model: Model, names: Iterable[str]) -> Model:
+def with_tracking(model: ModelT, names: Iterable[str]) -> ModelT:
     """`model` with these variables, and the rules that keep them up to date."""
     wanted = set(names)
 

@@ -8,10 +8,10 @@ from sbmlmicro.expr.tree import Call, Expr
 from sbmlmicro.model.common.built_ins import INDEX
 from sbmlmicro.model.common.formulas import parts_used
 from sbmlmicro.model.common.parts import Definition, Outcome
-from sbmlmicro.model.disease.definition import Model, Phase, RandomOrder, Rule
+from sbmlmicro.model.disease.definition import Model, ModelT, Phase, RandomOrder, Rule
 
 
-def change_rules(model: Model, change: Callable[[Rule, str], Rule]) -> Model:
+def change_rules(model: ModelT, change: Callable[[Rule, str], Rule]) -> ModelT:
     """Apply `change` to every rule, in the order written. It is also told the rule's phase."""
 
     def each(rules: tuple[Rule, ...], phase: str) -> tuple[Rule, ...]:
@@ -33,7 +33,7 @@ def change_rules(model: Model, change: Callable[[Rule, str], Rule]) -> Model:
     )
 
 
-def change_expressions(model: Model, change: Callable[[Expr, str, Location], Expr]) -> Model:
+def change_expressions(model: ModelT, change: Callable[[Expr, str, Location], Expr]) -> ModelT:
     """Apply `change` to every expression outside the formulas and scenarios, in order.
 
     It is also told what the expression decides, and where it stands.
