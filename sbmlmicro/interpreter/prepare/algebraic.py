@@ -51,12 +51,14 @@ def _unknowns(instances: Instances, equations: CellRows, determined: Mask) -> In
     pairs = np.unique(instances.formulas.reads(equations["formula"]), axis=1)
     equation, slot = pairs[:, free[pairs[1]]].astype(np.int32)
     graph = csr_array((cost[slot], (equation, slot)), (equations.count, layout.symbol_slots))
-    for row in np.flatnonzero(maximum_bipartite_matching(graph, "column") == NONE)[:1]:
-        source = equations.source(row)
+    unmatched = np.flatnonzero(maximum_bipartite_matching(graph, "column") == NONE)
+    if len(unmatched):
+        source = equations.source(unmatched[0])
         raise SbmlError(f"{source.label} has no symbol left to determine", source.where)
     unknown: Ints = min_weight_full_bipartite_matching(graph)[1].astype(np.int64)
     as_good = ~np.isin(slot, unknown) & (cost[slot] == cost[unknown[equation]])
-    for at in np.flatnonzero(as_good)[:1]:
+    if as_good.any():
+        at = as_good.argmax()
         chosen, other = layout.describe(unknown[equation[at]]), layout.describe(slot[at])
         message = f"the algebraic rule is solved for `{chosen}`, but could be for `{other}`"
         warn(

@@ -101,7 +101,8 @@ class Chemistry:
             ),
             (reacting & (ruled | self.integrated), "is changed by both a rule and a reaction"),
         ):
-            for slot in np.flatnonzero(faulty)[:1]:
+            if faulty.any():
+                slot = int(faulty.argmax())
                 raise SbmlError(
                     f"`{layout.describe(slot)}` {problem}", layout.symbol_at(slot).where
                 )
@@ -160,7 +161,8 @@ class Chemistry:
         wanted = np.flatnonzero(follows & (rate != np.arange(len(rate))))
         if len(wanted):
             read = self._instances.everything_read()
-            for slot in wanted[np.isin(rate[wanted], read)][:1]:
+            if len(undefined := wanted[np.isin(rate[wanted], read)]):
+                slot = undefined[0]
                 message = f"`rateOf` needs the rate of `{layout.describe(slot)}`, which a rule"
                 raise UnsupportedError(
                     f"{message} or a fast reaction determines", layout.symbol_at(slot).where

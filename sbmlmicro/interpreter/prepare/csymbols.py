@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from functools import cached_property
 
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import (
@@ -11,6 +12,7 @@ from sbmlmicro.base.errors import (
     UnsupportedError,
     warn,
 )
+from sbmlmicro.base.graphs import reachable
 from sbmlmicro.expr.inline import inline
 from sbmlmicro.expr.tree import (
     TIME,
@@ -128,7 +130,7 @@ class _Rewriter:
             return
         for rule in self.model.algebraic_rules:
             math = inline(rule.math, self.model.functions, rule.where)
-            if symbol in names(math) and self.uses_time(math, set()):
+            if symbol in names(math) and self.uses_time(math):
                 message = "before time 0 an algebraic rule is not solved, so `delay` takes"
                 warn(
                     f"{message} `{symbol}` to have its first value there",
@@ -140,7 +142,7 @@ class _Rewriter:
     def definition_of(self, reference: Reference, where: Location) -> Expr | None:
         """The cell's math before time 0, unless it has one value throughout."""
         symbol = self.model.symbols[referenced_id(reference)]
-        if not self.depends_on_time(symbol.id, set()):
+        if symbol.id not in self.time_dependent:
             return None
         if not (items := self.definitions[symbol.id]):
             assert symbol.compartment
@@ -156,10 +158,19 @@ class _Rewriter:
             raise UnsupportedError("a random draw has no past for `delay`", where)
         return at_cell(item.math, item.axes, reference)
 
-    def depends_on_time(self, symbol_id: str, seen: set[str]) -> bool:
-        if symbol_id in seen:
-            return False
-        seen.add(symbol_id)
+    @cached_property
+    def time_dependent(self) -> set[str]:
+        """The symbols whose value before time 0 depends on time, directly or through others."""
+        direct, users = [], defaultdict(list)
+        for symbol in self.model.symbols:
+            for math in self.defining_math(symbol):
+                if TIME in walk(math):
+                    direct.append(symbol)
+                for name in names(math):
+                    users[name].append(symbol)
+        return set(reachable(direct, users.__getitem__))
+
+    def defining_math(self, symbol_id: str) -> list[Expr]:
         symbol = self.model.symbols[symbol_id]
         uses = [item.math for item in self.definitions[symbol_id]]
         converted = (
@@ -167,16 +178,10 @@ class _Rewriter:
         )
         if not uses and symbol.compartment and converted:
             uses = [symbol.compartment]
-        return any(self.uses_time(math, seen) for math in uses)
+        return uses
 
-    def uses_time(self, math: Expr, seen: set[str]) -> bool:
-        for part in walk(math):
-            is_symbol = isinstance(part, Name) and part.id in self.model.symbols
-            if part == TIME or (
-                isinstance(part, Name) and is_symbol and self.depends_on_time(part.id, seen)
-            ):
-                return True
-        return False
+    def uses_time(self, math: Expr) -> bool:
+        return TIME in walk(math) or not self.time_dependent.isdisjoint(names(math))
 
     def initial_value(self, reference: Reference) -> Expr:
         symbol = self.model.symbols[referenced_id(reference)]

@@ -82,7 +82,8 @@ def _check_assignments(instances: Instances, chemistry: Chemistry) -> None:
         (chemistry.ruled[target], "which a rule defines"),
         (twice, "twice"),
     ):
-        for row in np.flatnonzero(faulty)[:1]:
+        if faulty.any():
+            row = faulty.argmax()
             source = instances.events.source(event[row])
             message = f"{source.label} assigns `{layout.describe(target[row])}` {problem}"
             raise SbmlError(message, source.where)
@@ -93,9 +94,10 @@ def _check_fast_stoichiometry(instances: Instances, chemistry: Chemistry, change
     fast = chemistry.reactions["extent"][terms["reaction"]] != NONE
     if not fast.any():
         return
-    for row in np.flatnonzero(fast & np.isin(terms["coefficient"], np.flatnonzero(changes)))[:1]:
+    rows = np.flatnonzero(fast & np.isin(terms["coefficient"], np.flatnonzero(changes)))
+    if len(rows):
         message = "a fast reaction whose stoichiometry changes cannot be simulated"
-        raise UnsupportedError(message, terms.source(row).where)
+        raise UnsupportedError(message, terms.source(rows[0]).where)
 
 
 def _check_values_exist(
@@ -106,7 +108,9 @@ def _check_values_exist(
     missing[np.concatenate([start.targets, instances.assignments["target"]])] = False
     missing[run.targets[instances.implicit[run.rows]]] = False
     read = [used, *(order.read[needed[order.targets[order.reader]]] for order in (start, run))]
-    for slot in (slots := np.concatenate(read))[missing[slots]][:1]:
+    slots = np.concatenate(read)
+    if missing[slots].any():
+        slot = slots[missing[slots]][0]
         raise SbmlError(
             f"`{layout.describe(slot)}` is used, but has no value", layout.symbol_at(slot).where
         )

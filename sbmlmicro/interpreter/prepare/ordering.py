@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import LimitError, SbmlError
+from sbmlmicro.base.graphs import in_order
 from sbmlmicro.interpreter.prepare.formulas import SLOT_ALONE, SOLVE
 from sbmlmicro.interpreter.prepare.instances import Instances, Phase
 from sbmlmicro.interpreter.prepare.layout import NONE, Ints, Mask
@@ -59,7 +59,8 @@ def ordered(instances: Instances, phase: Phase) -> Order:
     formulas, targets = definitions["formula"].copy(), definitions["target"]
     definer = np.full(instances.layout.symbol_slots, NONE)
     definer[targets[rows]] = rows
-    for row in rows[definer[targets[rows]] != rows][:1]:
+    if len(repeated := rows[definer[targets[rows]] != rows]):
+        row = repeated[0]
         name = instances.layout.describe(targets[row])
         message = f"`{name}` has more than one rule or initial assignment"
         raise SbmlError(message, definitions.source(definer[targets[row]]).where)
@@ -80,16 +81,17 @@ def _sorted(instances: Instances, rows: Ints, formulas: Ints, definer: Ints) -> 
     waiting, needed = _edges(instances, rows, formulas, definer)
     if (needed < waiting).all():
         return rows
-    sorter: TopologicalSorter[int] = TopologicalSorter()
+    uses: dict[int, list[int]] = {}
     for row, other in zip(waiting.tolist(), needed.tolist(), strict=True):
-        sorter.add(row, other)
-    try:
-        linked = np.fromiter(sorter.static_order(), np.int64)
-    except CycleError as error:
-        cycle, definitions = error.args[1][::-1], instances.definitions
+        uses.setdefault(row, []).append(other)
+
+    def cycle_error(cycle: list[int]) -> SbmlError:
+        definitions = instances.definitions
         names = [instances.layout.describe(definitions["target"][row]) for row in cycle[:8]]
         message = f"values are defined by each other in a circle: {' -> '.join(names)}"
-        raise SbmlError(message, definitions.source(cycle[0]).where) from None
+        return SbmlError(message, definitions.source(cycle[0]).where)
+
+    linked = np.array(in_order(uses, cycle_error), np.int64)
     return np.concatenate(
         [rows[~marked(linked, len(formulas))[rows]], linked[marked(rows, len(formulas))[linked]]]
     )

@@ -65,7 +65,8 @@ def recorded_id(model: SbmlModel, symbol: str, request: Request) -> str:
 
 
 def _refuse_unsupported(model: SbmlModel, request: Request) -> None:
-    for feature in model.other_features:
+    if model.other_features:
+        feature = model.other_features[0]
         raise UnsupportedError(f"{feature.description} cannot be simulated", feature.where)
     for reaction in model.reactions:
         if reaction.fast and request.stochastic:

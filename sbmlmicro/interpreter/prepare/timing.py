@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from enum import IntEnum
 from functools import cached_property
 
+from sbmlmicro.base.graphs import reachable
 from sbmlmicro.expr.inline import inline
 from sbmlmicro.expr.operators import COMPARISONS, LOGIC
 from sbmlmicro.expr.tree import (
@@ -58,12 +59,7 @@ class Timing:
 
     def following(self, symbols: set[str]) -> set[str]:
         """These, and all that is worked out from them."""
-        found, waiting = set(symbols), list(symbols)
-        while waiting:
-            new = {target for target, _ in self._users.get(waiting.pop(), ())} - found
-            found |= new
-            waiting += new
-        return found
+        return set(reachable(symbols, lambda id: (target for target, _ in self._users.get(id, ()))))
 
     def following_time(self) -> set[str]:
         return self.following({target for target, math in self._links if TIME in walk(math)})
@@ -165,10 +161,4 @@ def _upstream(math: Iterable[Expr], links: list[tuple[str, Expr]]) -> set[str]:
     used: dict[str, list[str]] = defaultdict(list)
     for target, link in links:
         used[target] += names(link)
-    found = {name for node in math for name in names(node)}
-    waiting = list(found)
-    while waiting:
-        new = set(used[waiting.pop()]) - found
-        found |= new
-        waiting += new
-    return found
+    return set(reachable((name for node in math for name in names(node)), used.__getitem__))

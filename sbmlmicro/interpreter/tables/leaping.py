@@ -63,9 +63,10 @@ def leap_tables(plan: SchedulerPlan, methods: Methods, request: Request) -> Pack
 
 def _refuse_delay(plan: SchedulerPlan, methods: Methods, request: Request) -> None:
     histories = plan.instances.histories
-    for row in np.flatnonzero(methods.fires[plan.found.part_of_slot[histories["result"]]])[:1]:
+    rows = np.flatnonzero(methods.fires[plan.found.part_of_slot[histories["result"]]])
+    if len(rows):
         message = f"the method `{request.method}` cannot follow `delay` among reactions"
-        raise UnsupportedError(message, histories.source(row).where, "use --method ssa")
+        raise UnsupportedError(message, histories.source(rows[0]).where, "use --method ssa")
 
 
 def _terms(

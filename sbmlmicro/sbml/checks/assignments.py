@@ -4,12 +4,12 @@
 """
 
 from collections.abc import Iterator, Sequence
-from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from sbmlmicro.base import limits
+from sbmlmicro.base.graphs import in_order
 from sbmlmicro.expr.tree import Expr, Name, Select, children
 from sbmlmicro.sbml import schema
 from sbmlmicro.sbml.elements import cell_count, shape
@@ -122,22 +122,22 @@ def check_cycles(scope: ModelScope, findings: ProblemList) -> None:
         message = f"`{links[0][0].id}` has too many cells to check that none is defined by itself"
         findings.warn("sbml-20906", message, where(links[0][0].element))
         return
-    graph: TopologicalSorter[_Cell] = TopologicalSorter()
+    uses: dict[_Cell, list[_Cell]] = {}
     setters = {}
     for target, used in links:
         pairs = zip(
             _positions(scope, target).tolist(), _positions(scope, used).tolist(), strict=True
         )
         for cell, other in pairs:
-            graph.add((target.id, cell), (used.id, other))
+            uses.setdefault((target.id, cell), []).append((used.id, other))
             setters[target.id, cell] = target.element
-    try:
-        graph.prepare()
-    except CycleError as error:
-        cycle = error.args[1][::-1]
+
+    def cycle_error(cycle: list[_Cell]) -> RuleError:
         path = " -> ".join(_shown(scope, *cell) for cell in cycle[:8])
         cause = f"a value is defined by itself: {path}{' ...' * (len(cycle) > 8)}"
-        findings.add(RuleError("sbml-20906", cause, where(setters[cycle[0]])))
+        return RuleError("sbml-20906", cause, where(setters[cycle[0]]))
+
+    findings.attempt(in_order, uses, cycle_error)  # too many cells for NetworkX
 
 
 def _links(scope: ModelScope) -> Iterator[tuple[_Use, _Use]]:
@@ -164,10 +164,10 @@ def _links(scope: ModelScope) -> Iterator[tuple[_Use, _Use]]:
 
 
 def _on_cycles(links: list[tuple[_Use, _Use]]) -> list[tuple[_Use, _Use]]:
-    """Drop the links that, even by ids alone, lead out of or into no cycle."""
-    while True:
-        both = {target.id for target, _ in links} & {used.id for _, used in links}
-        kept = [(target, used) for target, used in links if {target.id, used.id} <= both]
-        if len(kept) == len(links):
-            return kept
-        links = kept
+    """The links that lie on a cycle of ids. No others can lie on a cycle of cells."""
+    import networkx as nx
+
+    graph = nx.DiGraph([(target.id, used.id) for target, used in links])
+    components = enumerate(nx.strongly_connected_components(graph))
+    component = {id: number for number, ids in components for id in ids}
+    return [(target, used) for target, used in links if component[target.id] == component[used.id]]

@@ -1,9 +1,8 @@
 """The rules on math: names and calls that resolve, scalar operands, and sound subscripts."""
 
-from graphlib import CycleError, TopologicalSorter
-
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import InputError, LimitError, Location, did_you_mean
+from sbmlmicro.base.graphs import in_order
 from sbmlmicro.base.numbers import counted, shortest
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import Call, Draw, Expr, Invoke, Name, Select, Vector, children, walk
@@ -26,12 +25,12 @@ def check_functions(scope: ModelScope) -> None:
         if scope.is_core(element, "functionDefinition")
     }
     calls = {name: [each.function for each in math.invoked] for name, math in bodies.items()}
-    try:
-        order = [name for name in TopologicalSorter(calls).static_order() if name in bodies]
-    except CycleError as error:
-        cycle = error.args[1][::-1]
+
+    def recursion_error(cycle: list[str]) -> RuleError:
         cause = f"the function `{cycle[0]}` calls itself: {' -> '.join(cycle)}"
-        raise RuleError("sbml-20303", cause, scope.source.where(scope.ids[cycle[0]])) from None
+        return RuleError("sbml-20303", cause, scope.source.where(scope.ids[cycle[0]]))
+
+    order = [name for name in in_order(calls, recursion_error) if name in bodies]
     nodes: dict[str, int] = {}
     for name in order:
         body = bodies[name].expr

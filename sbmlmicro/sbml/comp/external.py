@@ -11,6 +11,7 @@ from lxml import etree
 
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import InputError, LimitError, Location, SbmlError, UnsupportedError
+from sbmlmicro.base.graphs import reachable
 from sbmlmicro.sbml import edit, schema
 from sbmlmicro.sbml.namespaces import (
     ARRAYS,
@@ -141,8 +142,8 @@ def _needed(
     models: dict[str, Element], first: str, other: Source, where: Location, trail: _Trail
 ) -> list[str]:
     """The model and those that it is built from, which are brought in even if not arrayed."""
-    needed = [first]
-    for name in needed:
+
+    def submodels_of(name: str) -> list[str]:
         if name not in models:
             externals = [e for e in other.root.findall(EXTERNALS) if schema.id_of(e) == name]
             if not externals:
@@ -152,9 +153,9 @@ def _needed(
                 raise LimitError(message, where)
             _bring_in(other, externals[0], _read(other, externals[0]), trail)
             models.update({schema.id_of(model): model for model in schema.models(other.root)})
-        used = [submodel.get(_MODEL_REF, "") for submodel in models[name].iter(_SUBMODEL)]
-        needed += [each for each in dict.fromkeys(used) if each not in needed]
-    return needed
+        return [submodel.get(_MODEL_REF, "") for submodel in models[name].iter(_SUBMODEL)]
+
+    return reachable([first], submodels_of)
 
 
 def _fresh(name: str, taken: set[str]) -> str:
