@@ -1,4 +1,4 @@
-"""All that the interpreter is told besides the document: how to run, and what to record."""
+"""The interpreter's options: how to run a model, and what to record."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -12,20 +12,22 @@ Site: TypeAlias = tuple[int, ...]
 MethodName: TypeAlias = Literal["ode", "ssa", "tau", "hybrid"]
 
 # What a stochastic method counts, where a model declares moles: molecules, or the numbers as
-# they stand. `auto` takes the likelier.
+# written. `auto` guesses from their size.
 Substance: TypeAlias = Literal["auto", "molecules", "individuals"]
 
 LEAPING = ("tau", "hybrid")
 
 RELATIVE_TOLERANCE = 1e-9
-ABSOLUTE_SHARE = 1e-3  # the usual absolute tolerance, of the relative one times a value's scale
+ABSOLUTE_SHARE = 1e-3  # default atol = this * rtol * the value's scale
 EPSILON = 0.03
 
 
 @dataclass(frozen=True)
 class DrawKey:
-    """Keys the draws of one assignment. Without one, the key is the element, its cell and how
-    often it has been used."""
+    """The key of the random draws in one assignment.
+
+    Without one, draws are keyed by the element, its cell and how often it has been used.
+    """
 
     names: tuple[str, ...]  # in the order written; any further draws are keyed by their place
     person: Expr  # these three are evaluated along with the assignment
@@ -53,7 +55,7 @@ class Request:
 
     @property
     def stochastic(self) -> bool:
-        """Whether reactions fire at random, in place of flowing."""
+        """Whether reactions fire at random, rather than being integrated as ODEs."""
         return self.method != "ode"
 
     @property
@@ -65,4 +67,4 @@ class Request:
         return self.rows if self.clocks else len(self.times)
 
 
-LEAST_STEPS = 128  # in a run, so that a solver that sees nothing happen leaps over nothing
+LEAST_STEPS = 128  # per run, so that no method skips a change after a quiet period

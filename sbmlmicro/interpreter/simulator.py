@@ -1,4 +1,4 @@
-"""An SBML model, made ready to run."""
+"""Compile an SBML model, and run it."""
 
 import itertools
 from collections.abc import Mapping
@@ -40,11 +40,11 @@ from sbmlmicro.jit.machine import processor
 from sbmlmicro.jit.memory import Packed
 from sbmlmicro.sbml.elements import SbmlModel
 
-_GROWTH = 8  # of the room for a run that ran out
+_GROWTH = 8  # the factor by which buffers grow when a run overflows them
 
 
 class Simulator:
-    """No run changes anything that decides another's result, so threads can share it."""
+    """A compiled model. Runs do not affect each other's results, so threads can share it."""
 
     def __init__(self, model: SbmlModel, request: Request) -> None:
         self.substance = _substance(model, request)
@@ -66,12 +66,12 @@ class Simulator:
         is_busy = bool(model.events) or (request.stochastic and not request.leaps)
         self._scheduler = compile_scheduler(self._target, effort=2 if is_busy else 1)
         self._inputs = lru_cache(maxsize=1)(layout.input_values)  # repetitions share them
-        self._caller = copy_context()  # knows which warnings are allowed, as a thread does not
+        self._caller = copy_context()  # worker threads need the caller's allowed warnings
         self._checks_workload = True
 
         self.copies, self.parts = layout.copies, found.part_count * layout.copies
         self.shapes_compiled = len(self._shapes)
-        self.integrates = bool((self._methods.integrates | self._methods.has_tallies).any())
+        self.integrates = bool((self._methods.integrates | self._methods.has_accumulators).any())
         self.fires = request.stochastic and bool(model.reactions)
         self.draws = any(shape.draw_keys for shape in instances.formulas.shapes)
         self.rows, self.columns = request.row_count, len(slots)
@@ -79,16 +79,20 @@ class Simulator:
         self._span = dict(zip(request.symbols, spans, strict=True))
 
     def __reduce__(self) -> tuple[object, ...]:
-        """Machine code does not travel: another process compiles for its own processor."""
+        """Pickle the model and not the machine code: another process compiles for its own
+        processor.
+        """
         return Simulator, self._source
 
     def _pack(self, request: Request, slots: Ints) -> Packed:
         plan, methods = self._plan, self._methods
         advance = np.zeros(plan.parts, np.int64)
-        for has_tallies in (False, True):
-            jumps = methods.fires & ~methods.integrates & (methods.has_tallies == has_tallies)
+        for has_accumulators in (False, True):
+            jumps = (
+                methods.fires & ~methods.integrates & (methods.has_accumulators == has_accumulators)
+            )
             if jumps.any():
-                advance[jumps] = compile_gillespie(self._target, has_tallies).address
+                advance[jumps] = compile_gillespie(self._target, has_accumulators).address
         if methods.integrates.any():
             advance[methods.integrates] = compile_integrator(self._target).advance.address
         exact = advance.copy()
@@ -122,9 +126,9 @@ class Simulator:
         stop: StopFlag,
         values: Mapping[str, float] | None = None,
     ) -> Floats:
-        """[repetition, copy, row, column]. A row that a clock never reached is NaN.
+        """The results, as [repetition, copy, row, column]. A row that a clock never reached is NaN.
 
-        `values` take the place of the first values of scalar parameters.
+        `values` override the initial values of scalar parameters.
         """
         packed = self._overrides.tables_with(values or {})
         shape = (len(repetitions), len(copies), self.rows, self.columns)
@@ -154,13 +158,16 @@ class Simulator:
                 raise halt(self._plan, state)
 
     def _warn_of_workload(self, state: Packed) -> None:
-        """Once, unless the warning is an error, which must then stop every run."""
+        """Warn only once. If the warning is raised as an error, it stops every run."""
         if self._checks_workload:
             self._caller.copy().run(warn_all, [too_much_work(self._plan, state, self._end)])
         self._checks_workload = False
 
     def _share_done(self, state: Packed, repetitions: range, copies: range) -> float:
-        """Read from another thread while the scheduler runs, which costs that nothing."""
+        """The fraction of the run that is done.
+
+        Another thread polls this, at no cost to the run.
+        """
         repetition, copy, part = map(state.scalar, ("repetition", "copy", "part"))
         time = state.arrays["values"][TIME_SLOT] / self._end if self._end else 0
         runs = (repetition - repetitions.start) * len(copies) + copy - copies.start
@@ -218,7 +225,7 @@ def _substance(model: SbmlModel, request: Request) -> Substance | None:
     amounts, fastest = _first_amounts(model, request, list(factors))
     substance: Substance = request.substance
     if substance == "auto":
-        substance = molecules.likelier_substance(model, amounts, fastest * request.times[-1])
+        substance = molecules.guess_substance(model, amounts, fastest * request.times[-1])
     if substance == "molecules":
         molecules.warn_of_rounding(model, amounts)
     return substance
@@ -227,7 +234,10 @@ def _substance(model: SbmlModel, request: Request) -> Substance | None:
 def _first_amounts(
     model: SbmlModel, request: Request, species: list[str]
 ) -> tuple[dict[str, Floats], float]:
-    """In the declared units, with the largest rate. Any math may go into them, so this is a run."""
+    """The initial amounts in the declared units, and the largest initial rate.
+
+    They may depend on any math, so they are found by a run of length 0.
+    """
     reactions = [reaction.id for reaction in model.reactions]
     start = Request(
         (*species, *reactions),

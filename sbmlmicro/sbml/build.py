@@ -1,4 +1,4 @@
-"""Make SBML elements and put them in their places. `Document` is the interface to this."""
+"""Create SBML elements and insert them in schema order, for `Document`."""
 
 import copy
 import math
@@ -102,7 +102,7 @@ def paragraphs(text: str) -> list[Element]:
 
 
 class Builder:
-    """Elements are made apart from the tree, so one that is refused leaves no trace there."""
+    """Builds each element outside the tree, so that an error leaves the document unchanged."""
 
     def __init__(self, source: Source) -> None:
         self.source = source
@@ -123,7 +123,7 @@ class Builder:
     def element(
         self, name: str, /, *children: Element | None, **attributes: str | bool | float | None
     ) -> Element:
-        """Attributes that are None or empty are left out."""
+        """A new element, without the attributes that are None or empty."""
         given = {k: attribute_text(v) for k, v in attributes.items() if v is not None and v != ""}
         if "id" in given and checked_id(given["id"]) in self.ids:
             known = self.ids[given["id"]]
@@ -137,7 +137,10 @@ class Builder:
         return self.element(name, *entries) if entries else None
 
     def expression(self, math: Math, bound: Iterable[str] = ()) -> Expr:
-        """In text, `time` is SBML's clock unless the model or `bound` has such a name."""
+        """Convert math to a tree.
+
+        In text, `time` is SBML's time unless the model or `bound` has it.
+        """
         if isinstance(math, str):
             has_time = "time" in self.ids or "time" in bound
             parsed = tree.rewrite(parse(math), from_distrib)
@@ -254,7 +257,7 @@ class Builder:
         return self.place(parent, self.element(name)) if found is None else found
 
     def place(self, parent: Element, child: Element) -> Element:
-        """Put a child in its place in the order, instead of any of its kind."""
+        """Insert a child in schema order, replacing any child with the same tag."""
         for old in parent.findall(child.tag):
             edit.remove(old)
         rank = _ORDER.index(kind(child))
@@ -267,7 +270,7 @@ class Builder:
         return edit.insert(parent, child, before=next(later, None))
 
     def annotate(self, parent: Element, content: Element) -> None:
-        """An annotation holds one element of each namespace."""
+        """Add content to the annotation, replacing any in the same namespace."""
         if not (uri := split(content.tag)[0]):
             raise SbmlError(f"the annotation `{content.tag}` needs a namespace")
         annotation = self.child(parent, "annotation")

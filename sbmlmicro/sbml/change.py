@@ -109,7 +109,7 @@ def set_math(build: Builder, entry: str | Entry, math: Math) -> None:
     if name == "event" and not holder.attrib:
         holder.attrib.update({"initialValue": "true", "persistent": "true"})
     build.place(holder, new)
-    # What described the old math would misdescribe the new.
+    # Annotations of the old math do not apply to the new.
     for mark in (qualified(OURS, "draws"), "{*}distribution"):
         for stale in holder.findall(f"{{*}}annotation/{mark}"):
             _take_out(build, stale)

@@ -32,7 +32,7 @@ _NONE: Mapping[str, Any] = MappingProxyType({})
 
 
 class Document:
-    """The XML tree is the truth, so what sbmlmicro does not understand is kept.
+    """An SBML document, held as XML so that what sbmlmicro does not understand is kept.
 
     Math and references are text such as `X[n - 1 - i]`, expression trees or numbers. `over` makes
     an element an array: it maps each dimension id to the id of its size, highest axis first.
@@ -86,7 +86,10 @@ class Document:
         return Document(self.source.copy())
 
     def model(self, values: Mapping[str, float] = _NONE) -> SbmlModel:
-        """What the document means, once checked. `values` replace the first values of scalars."""
+        """Check the document and return its model.
+
+        `values` override the initial values of scalars.
+        """
         return view(self.source, values)
 
     def annotation(self) -> Element | None:
@@ -98,7 +101,7 @@ class Document:
         self._builder.annotate(self._builder.model, element)
 
     def set_notes(self, text: str) -> None:
-        """Plain text, in which a blank line begins a new paragraph."""
+        """Set the model's notes from plain text, in which a blank line begins a new paragraph."""
         build = self._builder
         build.place(build.model, build.element("notes", *paragraphs(text)))
 
@@ -280,7 +283,9 @@ class Document:
         return change.contents(self._builder)
 
     def set_value(self, id: str, value: float) -> None:
-        """Set the first value of a symbol, or so a size. Its initial assignments are removed."""
+        """Set the initial value of a symbol, which may be a size, and remove its initial
+        assignments.
+        """
         change.set_value(self._builder, id, float(value))
 
     def set_math(self, entry: str | change.Entry, math: Math) -> None:

@@ -1,4 +1,4 @@
-"""Changes to an XML tree that keep it tidy."""
+"""Edit an XML tree, keeping its indentation and namespace declarations tidy."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""What an SBML document means, as immutable data: the view that simulators and importers read.
+"""An SBML model as immutable data, which simulators and importers read.
 
 Arrays are not expanded. Axes and subscripts are listed highest first, which is NumPy's order, and
 an attribute's indices are folded into the reference: a rule for cell i of X has the target
@@ -135,7 +135,7 @@ class Constraint:
 
 @dataclass(frozen=True, slots=True)
 class Feature:
-    """Something that changes the model's behaviour and that this view does not carry."""
+    """Something that changes the model's behaviour and that `SbmlModel` cannot represent."""
 
     description: str  # such as "the fbc package"
     where: Location = field(default=NOWHERE, compare=False)
@@ -149,7 +149,7 @@ class SubstanceUnit:
 
 @dataclass(frozen=True)
 class SbmlModel:
-    """Every list is in document order. An element without math has no effect and is left out."""
+    """A model, with every list in document order. Elements without math are left out."""
 
     id: str
     name: str

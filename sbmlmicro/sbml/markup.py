@@ -1,4 +1,4 @@
-"""Small XML documents: notes, RDF, manifests. Text goes in as text, and never as markup."""
+"""Build small XML documents: notes, RDF, manifests. Text is always escaped."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -46,7 +46,7 @@ def xhtml(name: str, *content: Element | str | None) -> Element:
 
 
 def xhtml_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> Element:
-    """A column that would be empty is left out."""
+    """An XHTML table, without the columns that would be empty."""
     cells = list(rows)
     used = [at for at in range(len(header)) if any(row[at] for row in cells)]
     lines = [xhtml("tr", *(xhtml("td", row[at]) for at in used)) for row in cells]

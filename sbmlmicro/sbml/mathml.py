@@ -1,4 +1,4 @@
-"""The MathML of SBML, and how to write an expression tree in it without losing a bit."""
+"""SBML's MathML vocabulary, and writing an expression tree in it with no loss of precision."""
 
 import math
 import re
@@ -45,7 +45,7 @@ def operands(element: Element) -> list[Element]:
 
 
 def token(element: Element) -> str:
-    """The text of a `ci` or a `cn`. A comment within it vanishes, and an element does not."""
+    """The text of a `ci` or a `cn`. Comments are dropped, and child elements show as tags."""
     text = element.text or ""
     if not len(element):
         return text.strip()

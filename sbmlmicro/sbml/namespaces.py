@@ -50,7 +50,7 @@ def declaring(tag: str) -> Element:
 
 
 def texts_at(element: Element, path: str) -> list[str]:
-    """For an XPath that selects attributes or text."""
+    """The strings selected by an XPath for attributes or text."""
     return [str(text) for text in cast(list[object], element.xpath(path))]
 
 

@@ -1,4 +1,4 @@
-"""Broken rules: raised at the first by those who need a sound model, collected by `validate`."""
+"""Violations of SBML's rules. `validate` collects them all; other callers raise the first."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -42,11 +42,11 @@ def as_problem(error: InputError) -> Problem:
 
 
 class ProblemList:
-    """Where checks report. Unless it is collecting, the first error is raised."""
+    """Receives the problems that checks find. Unless `collecting`, it raises the first error."""
 
     def __init__(self, *, collecting: bool = False) -> None:
         self.collecting = collecting
-        self.problems: dict[Problem, None] = {}  # several checks may stumble on one fault
+        self.problems: dict[Problem, None] = {}  # several checks may find the same fault
 
     def add(self, error: InputError) -> None:
         if not self.collecting:

@@ -1,4 +1,4 @@
-"""What SBML says of its elements: where they lie, what names them and what they refer to."""
+"""SBML's schema: where elements are, which attribute is their id, and which are references."""
 
 from functools import lru_cache
 
@@ -81,7 +81,7 @@ def is_structure(tag: object) -> bool:
 
 
 def id_attribute(element: Element) -> str | None:
-    """Packages put `id` in their own namespace."""
+    """The name of the element's id attribute, which packages put in their own namespace."""
     if "id" in (keys := element.keys()):
         return "id"
     name = qualified(split(element.tag)[0], "id") if keys else None
@@ -114,7 +114,7 @@ def _is_reference(tag: str, attribute: str) -> bool:
 
 
 def may_refer(element: Element, attribute: str) -> bool:
-    """An attribute of a package that is not known here is taken at its index's word."""
+    """Whether the attribute may be a reference. In an unknown package, all but ids may be."""
     uri, name = split(attribute)
     unknown = package(uri or split(element.tag)[0]) not in _KNOWN_PACKAGES
     return _is_reference(element.tag, attribute) or (unknown and name not in ("id", "metaid"))

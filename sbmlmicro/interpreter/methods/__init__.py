@@ -1,1 +1,1 @@
-"""Between events: the ODE solver, Gillespie, tau-leaping and the hybrid."""
+"""Fourth stage, between events: the ODE solver, Gillespie, tau-leaping and the hybrid."""

@@ -1,7 +1,7 @@
-"""Generated code for tallies: values under rate rules that nothing in the run reads, such as costs.
+"""Generated code for accumulators, such as costs: rate-rule variables that nothing reads.
 
-Between firings their rates depend on time alone, so they need quadrature and not a solver, which
-would have to start afresh after each firing.
+Between firings their rates depend on time alone, so quadrature is enough. An ODE solver would have
+to restart after each firing.
 """
 
 import math
@@ -22,17 +22,20 @@ from sbmlmicro.interpreter.runtime.steps import (
 from sbmlmicro.jit.code import subroutine
 from sbmlmicro.jit.values import Value, choose, intrinsic, is_finite, is_nan, least
 
-# Gauss and Legendre's rule of three points, on the unit interval.
+# Three-point Gauss-Legendre quadrature, on the unit interval.
 _NODES = (0.5 - math.sqrt(0.15), 0.5, 0.5 + math.sqrt(0.15))
-_SHORTEST = 1e-15  # of the run
+_SHORTEST = 1e-15  # the shortest interval, as a fraction of the run
 
 
 @subroutine
-def add_to_tallies(state: State, start: Value, end: Value) -> None:
-    """With the amounts as they are. It leaves time, and the rules that follow it, in between."""
+def accumulate(state: State, start: Value, end: Value) -> None:
+    """Integrate the accumulators from `start` to `end`, with the amounts held fixed.
+
+    Time, and the rules that depend on it, are left at some point within the interval.
+    """
     fn, flows = state.fn, state.tables.flows
-    with fn.when(length(flows.tally_rules, state.part) == 0):
-        with each(flows.tallies, state.part) as at:
+    with fn.when(length(flows.accumulator_rules, state.part) == 0):
+        with each(flows.accumulators, state.part) as at:
             state.values[flows.states.items[at]] += _rate(state, at) * (end - start)
         fn.give()
     longest = end_time(state) / LEAST_STEPS
@@ -43,11 +46,11 @@ def add_to_tallies(state: State, start: Value, end: Value) -> None:
         span = stop - reached.get()
         for number, node in enumerate(_NODES):
             state.values[TIME_SLOT] = reached.get() + node * span
-            evaluate_rules(state, flows.tally_rules, state.part)
-            with each(flows.tallies, state.part) as at:
-                state.tally_rates[len(_NODES) * at + number] = _rate(state, at)
+            evaluate_rules(state, flows.accumulator_rules, state.part)
+            with each(flows.accumulators, state.part) as at:
+                state.accumulator_rates[len(_NODES) * at + number] = _rate(state, at)
         is_accurate = _is_accurate(state, span)
-        with fn.when(is_accurate), each(flows.tallies, state.part) as at:
+        with fn.when(is_accurate), each(flows.accumulators, state.part) as at:
             early, middle, late = _sampled(state, at)
             state.values[flows.states.items[at]] += span * (
                 middle + (early + late - 2 * middle) / 3.6
@@ -66,37 +69,43 @@ def _rate(state: State, at: Value) -> Value:
 
 
 def _sampled(state: State, at: Value) -> list[Value]:
-    return [state.tally_rates[len(_NODES) * at + number] for number in range(len(_NODES))]
+    return [state.accumulator_rates[len(_NODES) * at + number] for number in range(len(_NODES))]
 
 
 def _is_accurate(state: State, span: Value) -> Value:
-    """The bend is the error of a rule of the second order, and this rule is of the sixth."""
+    """Test the second difference of the rates against the tolerances.
+
+    That estimates the error of a second-order rule, and this quadrature is of sixth order.
+    """
     flows, is_accurate = state.tables.flows, state.fn.variable(True)
     relative, given = flows.relative_tolerance, flows.absolute_tolerance
     absolute = choose(is_nan(given), ABSOLUTE_SHARE * relative * state.tables.typical_size, given)
-    with each(flows.tallies, state.part) as at:
+    with each(flows.accumulators, state.part) as at:
         early, middle, late = _sampled(state, at)
-        bend, rate, value = (
+        curvature, rate, value = (
             abs(each)
             for each in (early + late - 2 * middle, middle, state.values[flows.states.items[at]])
         )
         allowed = intrinsic("sqrt", relative) * rate * span + relative * value + absolute
-        is_accurate.set(is_accurate.get() & (bend * span <= allowed))
+        is_accurate.set(is_accurate.get() & (curvature * span <= allowed))
     return is_accurate.get()
 
 
 @subroutine
-def tally_until(state: State, end: Value) -> None:
-    """Records the rows on the way. Each is reckoned from the start, so that none moves the sum."""
+def accumulate_until(state: State, end: Value) -> None:
+    """Integrate up to `end`, recording the output rows on the way.
+
+    Each row is integrated from the start, so that output times do not affect the total.
+    """
     fn, flows, start = state.fn, state.tables.flows, state.now
     with fn.loop() as leave_if:
         leave_if((next_output_time(state) >= end) | must_stop(state))
-        with each(flows.tallies, state.part) as at:
-            state.tally_before[at] = state.values[flows.states.items[at]]
-        add_to_tallies(state, start, next_output_time(state))
+        with each(flows.accumulators, state.part) as at:
+            state.accumulator_before[at] = state.values[flows.states.items[at]]
+        accumulate(state, start, next_output_time(state))
         fn.give_if(state.status != Status.RUNNING)
         record_at_output_time(state)
-        with each(flows.tallies, state.part) as at:
-            state.values[flows.states.items[at]] = state.tally_before[at]
+        with each(flows.accumulators, state.part) as at:
+            state.values[flows.states.items[at]] = state.accumulator_before[at]
     with fn.when(state.status == Status.RUNNING):
-        add_to_tallies(state, start, end)
+        accumulate(state, start, end)

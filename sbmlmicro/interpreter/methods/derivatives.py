@@ -52,16 +52,22 @@ def has_reactions(state: State) -> Value:
 
 @subroutine
 def load(state: State, time: Value, vector: Value) -> None:
-    """The last moment before a stop is as far as time goes, since math may switch at the stop."""
+    """Copy the solver's vector into the values.
+
+    Time is capped just before the stop time, since math may switch at the stop.
+    """
     states, numbers = state.tables.flows.states, numbers_of(state, vector)
     state.values[TIME_SLOT] = least(time, state.latest_time)
     with positions(states, state.part) as at:
         state.values[states.items[at]] = numbers[at - states.starts[state.part]]
-    _zero_the_noise(state)
+    _zero_undershoot(state)
 
 
-def _zero_the_noise(state: State) -> None:
-    """What decays to 0 strays below it, where a Hill function or a root would be NaN."""
+def _zero_undershoot(state: State) -> None:
+    """Set slightly negative values to 0, where a Hill function or a root would give NaN.
+
+    A value that decays to 0 can undershoot it within the solver's tolerance.
+    """
     fn, flows = state.fn, state.tables.flows
     with each(flows.under_powers, state.part) as at:
         slot = flows.states.items[at]
@@ -109,7 +115,7 @@ def write_rates(fn: Function) -> None:
 
 
 def bounded(value: Value) -> Value:
-    """Smooth, and within (-1, 1) whatever the value, which is integrated only to pace the steps."""
+    """Map a monitored value smoothly into (-1, 1). It is integrated only to limit step sizes."""
     squeezed = value / intrinsic("sqrt", 1 + value * value)
     return choose(is_nan(squeezed), 0.0, squeezed)
 

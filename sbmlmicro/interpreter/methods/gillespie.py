@@ -1,9 +1,9 @@
-"""Exact stochastic simulation by Gillespie's direct method, where propensities only jump."""
+"""Gillespie's direct method, for propensities that are constant between firings and events."""
 
 import math
 from functools import cache
 
-from sbmlmicro.interpreter.methods.accumulators import tally_until
+from sbmlmicro.interpreter.methods.accumulators import accumulate_until
 from sbmlmicro.interpreter.prepare.layout import NONE, TIME_SLOT
 from sbmlmicro.interpreter.runtime.state import State, Status
 from sbmlmicro.interpreter.runtime.steps import (
@@ -24,11 +24,11 @@ from sbmlmicro.jit.machine import Compiled, Processor, compile_module
 from sbmlmicro.jit.values import REAL, Operand, Value, choose, least
 
 _REACTION_DRAWS = random.name_key("reactions")
-_ROUNDING = 1e-9  # of a whole amount that is a concentration times a size, such as 0.29 * 100
+_ROUNDING = 1e-9  # the error allowed in an amount computed as, say, 0.29 * 100
 
 
 class Network:
-    """The reactions of the part under way, in blocks."""
+    """The reactions of the current part, with their propensities summed in blocks."""
 
     def __init__(self, state: State) -> None:
         self.state, self.firings = state, state.tables.firings
@@ -36,7 +36,7 @@ class Network:
         self.blocks = (self.stop - self.first + (BLOCK - 1)) >> (BLOCK.bit_length() - 1)
 
     def stream(self) -> Value:
-        """Keyed by the part's first reaction."""
+        """The part's stream of random numbers, keyed by its first reaction."""
         state = self.state
         part = random.person_key(
             state.repetition_key, self.firings.position[self.first] + state.copy
@@ -68,12 +68,12 @@ class Network:
             self.sum_block(block)
 
     def total(self) -> Value:
-        """Fails the run if a propensity is negative, infinite or NaN."""
+        """The sum of the propensities. Fails the run if one is negative, infinite or NaN."""
         state, total = self.state, self.state.fn.variable(0.0)
         with state.fn.range(0, self.blocks) as block:
             total.add(state.block_totals[block])
         with state.fn.when(~(total.get() < math.inf)):
-            _blame_propensity(state)
+            _fail_on_propensity(state)
         return total.get()
 
     def pick(self, share: Value) -> Value:
@@ -86,7 +86,7 @@ class Network:
             below.set(reached)
             block.add(1)
         start, stop = self._span(block.get())
-        # Rounding must not carry the rest past the block's last reaction that can fire.
+        # Rounding must not carry the remainder past the block's last reaction that can fire.
         whole = state.block_totals[block.get()]
         rest, chosen = least(share - below.get(), whole * (1 - 2.0**-52)), fn.variable(start)
         with fn.range(start, stop - 1) as reaction:
@@ -100,11 +100,11 @@ class Network:
             state.values[changes.items[at]] = amount = state.values[changes.items[at]] + change
             negative.set(negative.get() | (amount < 0))
         with state.fn.when(negative.get()):
-            _blame_amount(state, reaction)
+            _check_negative_amounts(state, reaction)
 
 
 @subroutine
-def _blame_propensity(state: State) -> None:
+def _fail_on_propensity(state: State) -> None:
     network = Network(state)
     with state.fn.range(network.first, network.stop) as reaction:
         slot = network.firings.rate[reaction]
@@ -115,8 +115,11 @@ def _blame_propensity(state: State) -> None:
 
 
 @subroutine
-def _blame_amount(state: State, reaction: Value) -> None:
-    """A species that is both used up and made may have dipped below zero only on the way."""
+def _check_negative_amounts(state: State, reaction: Value) -> None:
+    """Fail the run if an amount is still negative, beyond rounding, after the firing.
+
+    A species that is both reactant and product may have been negative only in between.
+    """
     firings = state.tables.firings
     with each(firings.changes, reaction) as slot, state.fn.when(state.values[slot] < 0):
         with state.fn.when(state.values[slot] > -_ROUNDING):
@@ -127,7 +130,7 @@ def _blame_amount(state: State, reaction: Value) -> None:
 
 
 @cache
-def compile_gillespie(target: Processor, has_tallies: bool) -> Compiled:
+def compile_gillespie(target: Processor, has_accumulators: bool) -> Compiled:
     module = Module()
     fn = module.function("advance")
     state, latest = State.parameter(fn), fn.scalar_parameter(REAL)
@@ -138,8 +141,8 @@ def compile_gillespie(target: Processor, has_tallies: bool) -> Compiled:
         total = network.total()
         fn.give_if(must_stop(state), 0)
         time = state.now - maths.log(network.uniform(stream)) / total
-        if has_tallies:
-            tally_until(state, least(time, latest))
+        if has_accumulators:
+            accumulate_until(state, least(time, latest))
             fn.give_if(state.status != Status.RUNNING, 0)
         else:
             with fn.when(next_output_time(state) < time):

@@ -1,7 +1,8 @@
-"""The continuous method: CVODE, a step at a time, from one instant to the next.
+"""The ODE method: advance CVODE one step at a time until the next event or switch.
 
-Rows are interpolated within steps, so the steps do not depend on the output times. Reactions whose
-propensities move fire when their integrated hazard reaches an exponential draw, which is exact.
+Output rows are interpolated within steps, so the steps do not depend on the output times. Reactions
+with time-varying propensities fire when their integrated hazard reaches an exponential draw, which
+is exact.
 """
 
 import math
@@ -42,7 +43,7 @@ from sbmlmicro.jit.machine import Compiled, Processor, compile_module
 from sbmlmicro.jit.memory import Array
 from sbmlmicro.jit.values import REAL, Value, choose, least
 
-_INDISTINCT = 2e-13  # relative: times this close are one time to the solver
+_INDISTINCT = 2e-13  # relative: the solver cannot tell times this close apart
 _STEPS_BETWEEN_CHECKS, _LEAST_PROGRESS = 100_000, 1e-5  # as a share of the run
 _HOP, _STEPS_BEFORE_A_HOP = 1e-11, 50  # relative to the time
 
@@ -71,7 +72,7 @@ def _advance(state: State, wanted: Value) -> None:
         fn.give_if(~history.has_room(state), 0)
         history.note_instant(state)
         history.note_jumps_passed(state)
-    latest = history.next_echo(state, wanted)
+    latest = history.next_delayed_jump(state, wanted)
     with fn.when(now == 0):
         tolerances.choose_at_start(state)
         state.solver_steps, state.checkpoint = 0, 0.0
@@ -79,7 +80,7 @@ def _advance(state: State, wanted: Value) -> None:
         record_before(state, latest)
         state.values[TIME_SLOT] = latest
         fn.give(0)
-    tolerances.tighten_for_the_woken(state)
+    tolerances.tighten_for_newly_nonzero(state)
     _restart(state, latest)
 
     reached = Array(fn, REAL, fn.reserve(REAL))
@@ -104,21 +105,21 @@ def _advance(state: State, wanted: Value) -> None:
         found = code.get() == ROOT_FOUND
         _record_rows(state, choose(found, reached[0] * (1 - _INDISTINCT), reached[0]))
         fn.give_if(state.status != Status.RUNNING, 0)
-        leave_if((code.get() != SUCCESS) | tolerances.loosen_for_the_grown(state))
+        leave_if((code.get() != SUCCESS) | tolerances.loosen_after_growth(state))
         creeping.set(choose(reached[0] - before < _HOP * before, creeping.get() + 1, 0))
         with fn.when((creeping.get() >= _STEPS_BEFORE_A_HOP) & (reached[0] * (1 + _HOP) < latest)):
-            fn.give_if(_hop(state, reached[0]), 0)
+            fn.give_if(_step_over_jump(state, reached[0]), 0)
             creeping.set(0)
 
     load(state, reached[0], handle(state, "solution"))
     state.values[TIME_SLOT] = reached[0]
-    tolerances.note_movement(state)
+    tolerances.note_nonzero(state)
     with fn.when(has_reactions(state)):
         _fire_if_due(state)
 
 
 def _restart(state: State, latest: Value) -> None:
-    """Values may have jumped, so the solver forgets its past."""
+    """Reinitialise CVODE, since values may have jumped."""
     fn, states, part = state.fn, state.tables.flows.states, state.part
     memory, solution = handle(state, "memory"), handle(state, "solution")
     numbers = numbers_of(state, solution)
@@ -136,27 +137,34 @@ def _restart(state: State, latest: Value) -> None:
     call_solver(state, "CVodeSetStopTime", memory, latest)
 
 
-def _hop(state: State, time: Value) -> Value:
-    """One step of Euler's, over a switch in a rate. Beside a large jump, no step that time's digits
-    can express passes the solver's error test. Gives whether the step was small enough to take."""
+def _step_over_jump(state: State, time: Value) -> Value:
+    """Take one tiny Euler step across a discontinuity in a rate, and return whether it was taken.
+
+    Next to a large jump, no step that floating point can represent passes CVODE's error test. The
+    Euler step is taken only if it changes the values very little.
+    """
     fn, flows, span = state.fn, state.tables.flows, time * _HOP
     is_small = fn.variable(length(flows.roots, state.part) > 0)
     load(state, time, handle(state, "solution"))
     evaluate_rules(state, state.tables.rules.for_rates, state.part)
     with positions(flows.states, state.part) as at:
         change = span * state.values[flows.rate[at]]
-        is_small.set(is_small.get() & tolerances.is_slight(state, at, change))
+        is_small.set(is_small.get() & tolerances.is_negligible(state, at, change))
     with fn.when(is_small.get()):
         record_before(state, time + span)
         with positions(flows.states, state.part) as at:
             state.values[flows.states.items[at]] += span * state.values[flows.rate[at]]
         state.values[TIME_SLOT] = time + span
-        tolerances.note_movement(state)
+        tolerances.note_nonzero(state)
     return is_small.get()
 
 
 def _has_stalled(state: State, time: Value) -> Value:
-    """Counted across restarts, since a value can be caught between two rates that point at it."""
+    """Whether many steps have made almost no progress.
+
+    Steps are counted across restarts, since a value can chatter at a discontinuity where the rates
+    on both sides point towards it.
+    """
     stalled = state.fn.variable(False)
     state.solver_steps += 1
     with state.fn.when(state.solver_steps % _STEPS_BETWEEN_CHECKS == 0):
@@ -166,7 +174,7 @@ def _has_stalled(state: State, time: Value) -> Value:
 
 
 def _give_up(state: State, code: Value, time: Value) -> None:
-    """The values stay as the solver's last try left them, which shows what went wrong."""
+    """Fail the run, keeping the values of the solver's last trial step for the error message."""
     state.values[TIME_SLOT] = time
     with state.fn.when(state.nan_rate != NONE):
         fail(state, Status.NAN_VALUE, state.nan_rate)
@@ -174,8 +182,8 @@ def _give_up(state: State, code: Value, time: Value) -> None:
 
 
 @subroutine
-def _look_at(state: State, time: Value) -> None:
-    """Within the last step."""
+def _load_interpolated(state: State, time: Value) -> None:
+    """Load the values at a time within the solver's last step."""
     vector = handle(state, "interpolated")
     call_solver(state, "CVodeGetDky", handle(state, "memory"), time, state.fn.of(0), vector)
     load(state, time, vector)
@@ -184,7 +192,7 @@ def _look_at(state: State, time: Value) -> None:
 def _record_rows(state: State, before: Value) -> None:
     with state.fn.loop() as leave_if:
         leave_if((next_output_time(state) >= before) | (state.status != Status.RUNNING))
-        _look_at(state, next_output_time(state))
+        _load_interpolated(state, next_output_time(state))
         record_at_output_time(state)
 
 
@@ -192,16 +200,18 @@ def _remember_step(state: State, start: Value, end: Value) -> None:
     fn = state.fn
     fn.give_if(~history.has_room(state), 0)
     with fn.range(0, SAMPLES) as sample:
-        _look_at(state, least(start + (end - start) * (sample.to_real() / (SAMPLES - 1)), end))
+        _load_interpolated(
+            state, least(start + (end - start) * (sample.to_real() / (SAMPLES - 1)), end)
+        )
         evaluate_rules(state, state.tables.rules.for_rates, state.part)
         history.take_sample(state, sample)
     history.close_step(state, start, end)
 
 
 def _check_propensities(state: State, time: Value) -> None:
-    """A trial step saw a negative one, which is a fault only if the run gets there."""
+    """Recheck the propensities at an accepted step, after a trial step saw a negative one."""
     network, state.saw_negative_propensity = Network(state), 0
-    _look_at(state, time)
+    _load_interpolated(state, time)
     evaluate_rules(state, state.tables.rules.for_rates, state.part)
     network.sum_all_blocks()
     network.total()

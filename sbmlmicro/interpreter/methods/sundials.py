@@ -52,7 +52,7 @@ def _package() -> Path:
     return Path(spec.origin).parent
 
 
-def _unfit(problem: str) -> SbmlmicroError:
+def _unusable_build(problem: str) -> SbmlmicroError:
     message = f"this build of scikit-sundae cannot be used: {problem}"
     hint = f'pip install --force-reinstall "{_REQUIREMENT}"'
     return SbmlmicroError(message, hint=hint, code="ode-solver-missing")
@@ -60,13 +60,13 @@ def _unfit(problem: str) -> SbmlmicroError:
 
 @cache
 def _index_type() -> Any:
-    """SUNDIALS is built for indices of 32 or 64 bits, and the package records which."""
+    """The C type of SUNDIALS's indices, 32 or 64 bits, as the package's build records it."""
     file = _package() / "py_config.pxi"
     built = dict(re.findall(r'(\w+) = "(.*)"', file.read_text() if file.is_file() else ""))
     if built.get("SUNDIALS_FLOAT_TYPE") != "double":
-        raise _unfit("it does not say that it computes in double precision")
+        raise _unusable_build("it does not say that it computes in double precision")
     if (index := built.get("SUNDIALS_INT_TYPE")) not in _INDEX_TYPES:
-        raise _unfit(f"its indices have the unknown type `{index}`")
+        raise _unusable_build(f"its indices have the unknown type `{index}`")
     return _INDEX_TYPES[index]
 
 
@@ -87,7 +87,7 @@ def _function(name: str) -> Any:
         if function := getattr(library, name, None):
             function.restype = c_void_p if name in _RETURN_POINTERS else ctypes.c_int
             return function
-    raise _unfit(f"its libraries have no `{name}`")
+    raise _unusable_build(f"its libraries have no `{name}`")
 
 
 def _call(name: str, *args: Any) -> Any:
@@ -111,7 +111,10 @@ def function_addresses() -> Ints:
 def solvers(
     sizes: Sequence[tuple[int, int]], rates: int, roots: int, state: int, longest_step: float
 ) -> Iterator[Ints]:
-    """The `HANDLES` of a solver for each count of values and of roots. The rest are addresses."""
+    """Create a solver for each (value count, root count), and yield their `HANDLES`.
+
+    `rates`, `roots` and `state` are addresses.
+    """
     with ExitStack() as cleanup:
 
         def made(maker: str, destroyer: str, *args: Any) -> c_void_p:
@@ -124,7 +127,7 @@ def solvers(
         context, handles = c_void_p(), []
         _call("SUNContext_Create", 0, byref(context))
         cleanup.callback(_function("SUNContext_Free"), byref(context))
-        _call("SUNContext_ClearErrHandlers", context)  # failures are reported in our own words
+        _call("SUNContext_ClearErrHandlers", context)  # we report failures ourselves
         for size, root_count in sizes:
             length = _index_type()(size)
             vectors = [made("N_VNew_Serial", "N_VDestroy", length) for _ in HANDLES[1:]]

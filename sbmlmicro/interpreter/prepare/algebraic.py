@@ -10,7 +10,7 @@ from sbmlmicro.interpreter.prepare.rows import CellRows, SourceElement
 
 
 def add_algebraic_rules(instances: Instances, determined: Mask) -> None:
-    """`determined` marks what other rules and reactions already govern."""
+    """Define an unknown by each rule. `determined` marks what other rules and reactions set."""
     layout, equations = instances.layout, CellRows()
     sources = [
         SourceElement("the algebraic rule", rule.axes, rule.where)
@@ -40,7 +40,7 @@ def add_algebraic_rules(instances: Instances, determined: Mask) -> None:
 
 
 def _unknowns(instances: Instances, equations: CellRows, determined: Mask) -> Ints:
-    """Where there is a choice, a symbol with no other source of its value is taken first."""
+    """Match each equation with an unknown, preferring symbols that have no other value."""
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import maximum_bipartite_matching, min_weight_full_bipartite_matching
 

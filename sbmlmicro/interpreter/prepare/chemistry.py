@@ -1,4 +1,4 @@
-"""Cell by cell: what is integrated, how reactions change amounts, and how amounts show."""
+"""Species and reactions, cell by cell: ODE states, stoichiometry, amounts and concentrations."""
 
 import numpy as np
 
@@ -24,7 +24,7 @@ from sbmlmicro.sbml.elements import Reaction, Symbol, cell_count, referenced_id
 
 
 class Chemistry:
-    """Adds its definitions to the instances. Its arrays run over symbols' slots."""
+    """Adds the definitions of species to `instances`. Its arrays are indexed by slot."""
 
     def __init__(self, instances: Instances, stochastic: bool) -> None:
         self._instances = instances
@@ -32,9 +32,8 @@ class Chemistry:
         self.reactions = CellRows()  # rate, extent, position
         self.terms = CellRows()  # reaction, species, coefficient
         self.states = CellRows()  # value, rate: what the solver integrates
-        self.volume = np.full(
-            layout.symbol_slots, ONE_SLOT
-        )  # of a concentration that has an amount
+        # The compartment's slot, for each concentration that has a separate amount.
+        self.volume = np.full(layout.symbol_slots, ONE_SLOT)
         self.amount = layout.helper_slots(AMOUNT)  # the slot itself, if it has no such helper
         self.counted = layout.mask(_is_counted)
         position = 0
@@ -108,7 +107,11 @@ class Chemistry:
                 )
 
     def _add_species(self, species: Symbol, compartment: Expr, started: Mask) -> None:
-        """An amount is kept when its compartment changes size, unless a rule governs it."""
+        """Link a species' amount and concentration.
+
+        The amount is conserved when the compartment changes size, unless a rule governs the
+        species.
+        """
         layout, instances = self._layout, self._instances
         cells, slots = layout.cells(species.axes, species.where), layout.slots_of(species.id)
         source, own = (
@@ -152,7 +155,7 @@ class Chemistry:
             define(rate, speed, ~governed, Phase.ALWAYS)
 
     def _check_rates_exist(self, reacting: Mask) -> None:
-        """`rateOf` has no value for what follows others at once."""
+        """Refuse `rateOf` of a value that a rule or a fast reaction determines instantly."""
         layout, rate = self._layout, self._layout.helper_slots(RATE)
         follows = self.ruled.copy()
         follows[self.terms["species"][self.reactions["extent"][self.terms["reaction"]] != NONE]] = (
@@ -190,7 +193,7 @@ class Chemistry:
         return [symbol.id for symbol in self._layout.model.symbols.values() if symbol.compartment]
 
     def assigned_slots(self, targets: Ints) -> tuple[Ints, Ints, Ints]:
-        """For events' targets: the slot to write, the one that shows it, and one to scale by."""
+        """For each event target: the slot to write, the slot of its total amount, and its scale."""
         as_it_is = self.integrated[targets]
         return (
             np.where(as_it_is, targets, self.store[targets]),

@@ -1,6 +1,6 @@
-"""Find out whether a model is many copies of one small model that never touch each other.
+"""Detect a model that is many independent copies of one small model.
 
-If it is, only one copy is laid out, and memory does not grow with the size of the arrays.
+Then only one copy is laid out, and memory does not grow with the size of the arrays.
 """
 
 from sbmlmicro.expr.inline import inline
@@ -10,14 +10,14 @@ from sbmlmicro.sbml.elements import Axes, SbmlModel, referenced_id
 
 
 def independent_copies(model: SbmlModel) -> int | None:
-    """How many copies, if every array has the same one axis and cell i only meets cell i."""
+    """The number of copies, if all arrays share one axis and cell i only uses cell i; else None."""
     sizes = {
         tuple(axis.size for axis in item.axes) for item in model.symbols.values() if item.axes
     } | {tuple(axis.size for axis in axes) for axes, _ in all_math(model) if axes}
     if len(sizes) != 1 or len(size := sizes.pop()) != 1 or not size[0]:
         return None
     if _shared_values_change(model) or not all(
-        _keeps_to_its_cell(axes, node) for axes, node in all_math(model)
+        _uses_only_own_cell(axes, node) for axes, node in all_math(model)
     ):
         return None
     return size[0]
@@ -42,7 +42,7 @@ def _shared_values_change(model: SbmlModel) -> bool:
     )
 
 
-def _keeps_to_its_cell(axes: Axes, node: Expr) -> bool:
+def _uses_only_own_cell(axes: Axes, node: Expr) -> bool:
     for part in walk(node):
         if isinstance(part, Select) and isinstance(part.array, Name):
             if not axes or part.subscripts != (Name(axes[0].id),):

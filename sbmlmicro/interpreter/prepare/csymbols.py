@@ -1,4 +1,4 @@
-"""`rateOf` and `delay`, as references to helper symbols."""
+"""Rewrite `rateOf` and `delay` as references to helper symbols."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -103,7 +103,7 @@ class _Rewriter:
         return None
 
     def before_start(self, node: Expr, time: Expr, where: Location, depth: int) -> Expr:
-        """The value at a negative time: initial assignments and rules hold there, and no more."""
+        """The value before time 0, where only initial assignments and assignment rules apply."""
         self.visits += 1
         if depth > limits.EXPRESSION_DEPTH or self.visits > limits.EXPRESSION_NODES:
             message = "the value of this `delay` before time 0 is circular, or too long to work out"
@@ -140,7 +140,7 @@ class _Rewriter:
                 return
 
     def definition_of(self, reference: Reference, where: Location) -> Expr | None:
-        """The cell's math before time 0, unless it has one value throughout."""
+        """The cell's math before time 0, or None if it does not depend on time."""
         symbol = self.model.symbols[referenced_id(reference)]
         if symbol.id not in self.time_dependent:
             return None

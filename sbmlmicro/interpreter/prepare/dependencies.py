@@ -1,4 +1,4 @@
-"""Who reads and who writes each cell: what changes, what is needed, and the independent parts."""
+"""Dependencies between cells: what changes, what is needed, and the independent parts."""
 
 from dataclasses import dataclass
 
@@ -14,13 +14,13 @@ from sbmlmicro.interpreter.prepare.rows import marked
 
 @dataclass(frozen=True)
 class Dependencies:
-    """The masks run over symbols' slots."""
+    """The result of the analysis. Masks are indexed by slot."""
 
     start: Order
     run: Order
     changes: Mask  # it can change during a run
     moves: Mask  # it can change between events and firings of reactions
-    drives: Mask  # the course of the run depends on it
+    drives: Mask  # the dynamics depend on it
     needed: Mask  # it drives the run, or goes into what is recorded
     part_count: int
     part_of_condition: Ints
@@ -44,7 +44,7 @@ def analyse(
 
     used = _used_by_the_run(instances, chemistry, stochastic)
     needed = run.upstream(np.append(used, recorded), size)
-    # Each solution starts from the last, so all that goes into one steers the run.
+    # Newton's method starts from the last solution, so every input of a block affects the run.
     solved = [slots for block in run.blocks if needed[block[0]].any() for slots in block]
     drives = run.upstream(np.concatenate([used, *solved]), size)
     needed |= drives
@@ -119,7 +119,7 @@ def _check_values_exist(
 def _parts(
     instances: Instances, chemistry: Chemistry, run: Order, changes: Mask
 ) -> tuple[int, Ints, Ints, Ints]:
-    """Conditions, reactions and changing slots that touch, directly or not, form one part."""
+    """Split conditions, reactions and changing slots into connected components, called parts."""
     conditions, reactions, terms = instances.conditions.count, chemistry.reactions, chemistry.terms
     first_slot, assignments = conditions + reactions.count, instances.assignments
     written, shown, scale = chemistry.assigned_slots(assignments["target"])
@@ -146,7 +146,10 @@ def _parts(
 
 
 def _components(count: int, left: Ints, right: Ints) -> Ints:
-    """For each node the lowest one that it is connected to, by hooking and pointer jumping."""
+    """The lowest node of each node's component, by hooking and pointer jumping.
+
+    The graph has a node for each cell, which is too many for NetworkX.
+    """
     root = np.arange(count)
     while (apart := root[left] != root[right]).any():
         left, right = left[apart], right[apart]

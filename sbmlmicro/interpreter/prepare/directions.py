@@ -7,14 +7,14 @@ from typing import NamedTuple
 from sbmlmicro.base.errors import warn
 from sbmlmicro.expr.inline import inline
 from sbmlmicro.expr.tree import ZERO, Call, Expr, Number, call, joined, walk
-from sbmlmicro.interpreter.prepare.helpers import scalar_rules, with_rules_written_out
+from sbmlmicro.interpreter.prepare.helpers import inline_rules, scalar_rules
 from sbmlmicro.sbml.elements import Reaction, SbmlModel, referenced_id
 
 _KEEP_SIGN = ("+", "*", "neg", "min", "sinh", "tanh", "arctan", "arcsinh", "sin", "tan")
 
 
 class Directions(NamedTuple):
-    """The net rate is the first minus the second."""
+    """The two propensities of a reaction. The net rate is `forwards - backwards`."""
 
     forwards: Expr
     backwards: Expr
@@ -24,7 +24,7 @@ class Directions(NamedTuple):
 
 
 def net_rates(model: SbmlModel) -> dict[str, Directions]:
-    """By the id of each reaction that is to fire both ways. Warns of any other net rate."""
+    """The directions of each reaction that fires both ways, by id. Warns of other net rates."""
     rules, found = scalar_rules(model), {}
     for reaction in model.reactions:
         if reaction.rate and (both := _directions(reaction, reaction.rate, model, rules)):
@@ -42,12 +42,12 @@ def _directions(
 ) -> Directions | None:
     law = inline(rate, model.functions, reaction.where)
     if reaction.reversible:
-        law = with_rules_written_out(law, rules)
+        law = inline_rules(law, rules)
     sides = _Sides(reaction, model)
     if reaction.reversible and not (sides.reactants or sides.products):
-        # It changes only boundary species, so its direction is of no account.
+        # It changes only boundary species, so its direction does not matter.
         return Directions(call("abs", rate), ZERO) if _has_minus(law) else None
-    if not sides.may_turn_round(law):
+    if not sides.may_change_sign(law):
         return None
     both = next(filter(sides.fit, _splits(law, sides.may_fit)), None)
     if reaction.reversible and not both:
@@ -67,7 +67,7 @@ def _has_minus(law: Expr) -> bool:
 
 
 class _Sides:
-    """Tells a direction's propensity from other terms, such as those of `k * X * (N - X)`."""
+    """Tells a forward or reverse rate from other differences, such as `k * X * (N - X)`."""
 
     def __init__(self, reaction: Reaction, model: SbmlModel) -> None:
         changed = [
@@ -79,26 +79,26 @@ class _Sides:
         self.products: set[Expr] = {item.species for item in changed if item.is_product}
         self._species = self.reactants | self.products
 
-    def may_turn_round(self, node: Expr) -> bool:
+    def may_change_sign(self, node: Expr) -> bool:
         """Whether the reaction's own species may change the sign of its law."""
         match node:
             case Call("-" | "+" | "neg") if _has_both_signs(terms := list(_terms(node))):
-                return self._is_in(node) or any(self.may_turn_round(term) for _, term in terms)
+                return self._is_in(node) or any(self.may_change_sign(term) for _, term in terms)
             case Call("log" | "log10" | "logbase"):
                 return self._is_in(node)
             case Call("/" | "^" | "-", (first, _)):
-                return self.may_turn_round(first)
+                return self.may_change_sign(first)
             case Call("if", args):
-                return any(map(self.may_turn_round, (*args[1::2], args[-1])))
+                return any(map(self.may_change_sign, (*args[1::2], args[-1])))
             case Call(op, args) if op in _KEEP_SIGN:
-                return any(map(self.may_turn_round, args))
+                return any(map(self.may_change_sign, args))
         return False
 
     def _is_in(self, node: Expr) -> bool:
         return any(part in self._species for part in walk(node))
 
     def may_fit(self, both: Directions) -> bool:
-        """Of a part of the law: its two sides depend on the species in different ways."""
+        """Whether the two halves of a subexpression differ in their order in some species."""
         return any(
             _order(both.forwards, species) != _order(both.backwards, species)
             for species in self._species
@@ -111,13 +111,13 @@ class _Sides:
 
 
 def _drives(rate: Expr, used: set[Expr], made: set[Expr]) -> bool:
-    """Whether the rate stops without what it uses up, and goes on without what it makes."""
+    """Whether the rate is 0 without its reactants, and need not be 0 without its products."""
     stops = not used or any(_order(rate, each) > 0 for each in used - made or used)
     return stops and all(_order(rate, each) <= 0 for each in made - used)
 
 
 def _order(node: Expr, species: Expr) -> float:
-    """The power of the species with which the value falls to 0 as the species does."""
+    """The reaction order in the species: the exponent of the value as the species tends to 0."""
     if node == species:
         return 1
     match node:
@@ -136,7 +136,7 @@ def _order(node: Expr, species: Expr) -> float:
 
 
 def _terms(node: Expr, is_added: bool = True) -> Iterator[tuple[bool, Expr]]:
-    """Those of a sum, each with whether it is added, and without a sign of its own."""
+    """The terms of a sum, as pairs of whether it is added and the term without its sign."""
     match node:
         case Call("+", args):
             for arg in args:
@@ -167,14 +167,17 @@ def _without_sign(node: Expr) -> tuple[bool, Expr]:
 
 
 def _has_both_signs(terms: Sequence[tuple[bool, Expr]]) -> bool:
-    """A number that is taken away, as in `X * (X - 1)`, is no direction."""
+    """Whether terms are both added and subtracted, ignoring numbers as in `X * (X - 1)`."""
     return any(is_added for is_added, _ in terms) and any(
         not is_added and not isinstance(term, Number) for is_added, term in terms
     )
 
 
 def _splits(node: Expr, may_fit: Callable[[Directions], bool]) -> Iterator[Directions]:
-    """The outermost first, so that `f * A * (T - B) - b * B` keeps its bracket."""
+    """The ways to write the law as a difference, outermost first.
+
+    In that order, `f * A * (T - B) - b * B` keeps its bracket.
+    """
     terms = list(_terms(node))
     if len(terms) > 1:
         whole = [Directions(term, ZERO) for _, term in terms]

@@ -1,7 +1,7 @@
 """Fast reactions, as algebraic rules.
 
-An amount is what the slow reactions have made of it, plus what the fast ones have moved. How far
-each fast reaction has gone, its extent, is where they all come to rest.
+An amount is its slow amount, which slow reactions change, plus the changes by fast reactions. The
+extents of the fast reactions are solved for so that these are at equilibrium.
 """
 
 import numpy as np
@@ -19,7 +19,7 @@ _MOST_ENTRIES = 10**7  # of the matrix whose independent columns are sought
 def add_fast_reactions(
     instances: Instances, reactions: CellRows, terms: CellRows, amount: Ints, store: Ints
 ) -> None:
-    """Points `store` at the slow amounts."""
+    """Define the extents and the amounts, and change `store` to point at the slow amounts."""
     layout, sums = instances.layout, instances.formulas.sums
     fast = reactions["extent"][terms["reaction"]] != NONE
     reaction, species, coefficient = (
@@ -45,8 +45,11 @@ def add_fast_reactions(
 def _basis(
     layout: SlotLayout, reaction: Ints, species: Ints, coefficient: Ints, where: Location
 ) -> tuple[Ints, Ints, Floats]:
-    """Only a reaction that does what no others could do together has an extent. Each other one,
-    such as its reverse, adds a share of its rate to theirs."""
+    """Choose linearly independent reactions, which alone get an extent.
+
+    Each other reaction, such as the reverse of one, adds a share of its rate to theirs. Returns the
+    chosen reaction, the contributing reaction and the share, for each such pair.
+    """
     from scipy.linalg import qr
 
     (reactions, column), (moved, row) = (
@@ -54,7 +57,7 @@ def _basis(
     )
     if len(reactions) * len(moved) > _MOST_ENTRIES:
         raise UnsupportedError("there are too many fast reactions", where)
-    # A stoichiometry that is computed is not known yet, and is taken to be like no other.
+    # A stoichiometry that is computed is not known yet, and is assumed independent of the others.
     computed = (coefficient > ONE_SLOT) & (coefficient < layout.symbol_slots)
     values = np.where(computed, np.sqrt(coefficient), layout.starting_values()[coefficient])
     matrix = np.zeros((len(moved), len(reactions)))

@@ -1,7 +1,7 @@
-"""Math as entries on a tape: the number of a compiled shape, then the slots that it reads.
+"""Store math on a tape: each formula is the number of a compiled shape, then the slots it reads.
 
-A shape is an expression with a blank for each symbol and number. All the cells of an arrayed
-element share one, and so do the look-alike elements of a flattened file, so each is compiled once.
+A shape is an expression with a placeholder (a blank) for each symbol and number. The cells of an
+arrayed element share one, as do similar elements of a flattened file, so each is compiled once.
 """
 
 from collections.abc import Callable, Sequence
@@ -82,7 +82,10 @@ class Formulas:
     def add(
         self, math: Expr, cells: Cells, where: Location, drawing: Drawing | None = None
     ) -> Ints:
-        """Where each cell's formula is on the tape. Without `drawing`, the math may not draw."""
+        """Add a formula for each cell, and return their positions on the tape.
+
+        Without `drawing`, a random draw in the math is an error.
+        """
 
         def finish(node: Expr, cells: Cells, drawing: Drawing | None) -> Ints:
             node = inline(node, self.layout.model.functions, where, keep_arithmetic=True)
@@ -103,7 +106,7 @@ class Formulas:
         drawing: Drawing | None,
         then: Callable[[Expr, Cells, Drawing | None], Ints],
     ) -> Ints:
-        """Cells that pick different entries of a vector of expressions have different math."""
+        """Add the cells in groups, by the entry that each selects from a vector of expressions."""
         picking = next((part for part in walk(math) if _picks_an_expression(part)), None)
         if not isinstance(picking, Select):
             return then(math, cells, drawing)

@@ -1,4 +1,4 @@
-"""Symbols that the interpreter adds to a model. A helper's id has a space, so it is never taken."""
+"""Helper symbols that the interpreter adds. Their ids hold a space, so no SBML id can clash."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
@@ -13,7 +13,7 @@ CHANGE = "change by reactions"
 EXTENT, SLOW_AMOUNT = "extent", "slow amount"
 RECORDED = "as recorded"
 
-_MOST_ROUNDS, _MOST_NODES = 8, 2_000  # of rules that are written out
+_MOST_ROUNDS, _MOST_NODES = 8, 2_000  # limits on inlining assignment rules
 
 
 def helper_id(symbol: str, role: str) -> str:
@@ -47,7 +47,7 @@ def rounded(value: Expr) -> Expr:
 
 
 def scalar_rules(model: SbmlModel) -> dict[str, Expr]:
-    """The math of each assignment rule for a scalar, with its functions written out."""
+    """The math of each assignment rule for a scalar, with function calls inlined."""
     return {
         rule.target.id: inline(rule.math, model.functions, rule.where)
         for rule in model.assignment_rules
@@ -55,8 +55,8 @@ def scalar_rules(model: SbmlModel) -> dict[str, Expr]:
     }
 
 
-def with_rules_written_out(math: Expr, rules: Mapping[str, Expr]) -> Expr:
-    """As far as that stays small."""
+def inline_rules(math: Expr, rules: Mapping[str, Expr]) -> Expr:
+    """Inline assignment rules into the math, for as long as the result stays small."""
     for _ in range(_MOST_ROUNDS):
         if size(fuller := substitute(math, rules)) > _MOST_NODES or fuller == math:
             break
@@ -118,7 +118,7 @@ def all_math(model: SbmlModel) -> Iterator[tuple[Axes, Expr]]:
 
 
 def change_math(model: SbmlModel, change: Callable[[Expr, Axes, Location], Expr]) -> SbmlModel:
-    """Of a model whose reactions and rate rules have handed their math to assignment rules."""
+    """Apply `change` to all math. Kinetic laws and rate rules must already be assignment rules."""
 
     def assignments(items: tuple[Assignment, ...], outer: Axes = ()) -> tuple[Assignment, ...]:
         return tuple(replace(a, math=change(a.math, outer + a.axes, a.where)) for a in items)

@@ -38,7 +38,7 @@ from sbmlmicro.sbml.elements import (
 
 
 def negation(condition: Expr) -> Expr:
-    """Written as a conjunction where it can be, so that `split_guard` finds its guard."""
+    """Negate a condition, as a conjunction if possible so that `split_guard` finds its guard."""
     match condition:
         case Call("not", (inner,)):
             return inner
@@ -79,10 +79,10 @@ class Phase(IntFlag):
 
 
 class Role(IntEnum):
-    """What a definition's formula gives. From `UNKNOWN` on, the target makes the formula zero."""
+    """How a formula defines its target. From `UNKNOWN` on, the target is a root of the formula."""
 
     VALUE = 0
-    FAST_AMOUNT = 1  # a value too, and a measure of how far fast reactions can go
+    FAST_AMOUNT = 1  # a value, which also scales the steps of fast reactions
     UNKNOWN = 2
     EXTENT = 3  # the formula is its rate of change
 
@@ -100,7 +100,7 @@ class Instances:
         self.conditions = CellRows()
         self.events = CellRows()  # delay, priority, persistent, early, position
         self.assignments = CellRows()  # formula, target, event
-        self.watches = CellRows()  # formula, course, and the owner: a condition or else a slot
+        self.watches = CellRows()  # formula, variation, and the owner: a condition or else a slot
         self.curves = CellRows()  # formula, is_wave, and the owner likewise
         self.histories = CellRows()  # value, lag, result: the slots of a `delay`
         position = 0
@@ -251,10 +251,15 @@ class Instances:
     ) -> None:
         switches = watches(math, self.layout.model, self.timing, source.where, decides)
         stops = ((Variation.STRAIGHT, stop) for stop in self._pulses.stops(math, source.where))
-        for course, watched in (*switches, *stops):
+        for variation, watched in (*switches, *stops):
             formula = self.formulas.add(watched, cells, source.where)
             self.watches.add(
-                source, cells.count, formula=formula, course=course, condition=condition, slot=slot
+                source,
+                cells.count,
+                formula=formula,
+                variation=variation,
+                condition=condition,
+                slot=slot,
             )
         for curve in curves(math, self.layout.model, self.timing, source.where):
             formula = self.formulas.add(curve, cells, source.where)

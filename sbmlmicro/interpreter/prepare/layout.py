@@ -1,4 +1,4 @@
-"""Where each value lives. Every cell of every symbol, and every constant, has a numbered slot."""
+"""The memory layout: every cell of every symbol, and every constant, has a numbered slot."""
 
 from __future__ import annotations
 
@@ -77,11 +77,13 @@ class SlotLayout:
         self._cells_laid_out += count
         if self._cells_laid_out > limits.INTERPRETED_CELLS:
             message = f"the model has more than {limits.INTERPRETED_CELLS:,} cells to hold at once"
-            raise LimitError(message, where, "only cells that never meet each other can be more")
+            raise LimitError(message, where, "only independent copies of one model can have more")
         return count
 
     def cells(self, axes: Axes, where: Location, parent: Cells = ONE_CELL) -> Cells:
-        """In the order of the flattened file: the parent's axes first, axis 0 fastest."""
+        """An element's cells, in the order of the flattened file: parent axes first, axis 0
+        fastest.
+        """
         count = self._claim(axes, parent.count, where)
         if not axes or self.is_copied:
             return Cells(1, {}, axes[0].id) if axes else parent
@@ -100,7 +102,7 @@ class SlotLayout:
         return self.spread([bool(wanted(symbol)) for symbol in self.model.symbols.values()], False)
 
     def spread(self, values: Sequence[Any], other: Any) -> NDArray[Any]:
-        """One value for each symbol to one for each of their slots."""
+        """Repeat one value per symbol for each of its slots. Reserved slots get `other`."""
         counts = [ONE_SLOT + 1, *np.diff([*self.first_slot.values(), self.symbol_slots])]
         return np.repeat([other, *values], counts)
 
@@ -114,7 +116,7 @@ class SlotLayout:
         return self.first_slot[symbol.id] + position
 
     def value_slots(self, node: Expr, cells: Cells) -> Slots:
-        """Of a number or a reference."""
+        """The slots that hold a number or a reference."""
         if isinstance(node, Number):
             return self.constant(node.value)
         assert isinstance(node, Name | Select)
@@ -151,7 +153,7 @@ class SlotLayout:
         return slot
 
     def input_values(self, copies: range) -> Floats:
-        """[copy, input]"""
+        """The data that each copy reads from vectors, as [copy, input]."""
         numbers = np.arange(copies.start, copies.stop, dtype=np.float64)
         values = np.empty((len(copies), len(self.inputs)))
         for position, (selection, axis) in enumerate(self.inputs.values()):
@@ -159,7 +161,7 @@ class SlotLayout:
         return values
 
     def starting_values(self) -> Floats:
-        """Before any initial assignment. A symbol that has no value is NaN."""
+        """All slots before initial assignments apply. A symbol that has no value is NaN."""
         symbols = self.model.symbols.values()
         declared = [np.nan if symbol.value is None else symbol.value for symbol in symbols]
         values = np.concatenate([self.spread(declared, 0.0), *self._pool])

@@ -1,8 +1,8 @@
-"""A model in the form that the stochastic methods take: each firing moves whole molecules one way.
+"""Convert a model for the stochastic methods: each firing moves whole molecules in one direction.
 
-A species that is declared in moles, or in any multiple of a count, moves to a compartment of its
-own kind, whose size is the real one times the molecules in a unit. Its amount is then a count,
-while all math, events and results go on seeing the declared units.
+A species declared in moles, or in any multiple of a count, is moved to a helper compartment whose
+size is the real size times the molecules per unit. Its amount is then a count, while all math,
+events and results still see the declared units.
 """
 
 from collections.abc import Iterator, Mapping
@@ -33,14 +33,14 @@ from sbmlmicro.sbml.elements import (
     referenced_id,
 )
 
-_MOST_MOLECULES = 1e12  # beyond, nobody would have asked for a stochastic run
+_MOST_MOLECULES = 1e12  # more than this is implausible for a stochastic run
 _MILLIMOLE = 6e20
 _SLIGHT_ROUNDING = 0.05
 _SAME_FACTOR = 1e-3  # since a conversion factor may hold Avogadro's number to four digits
 
 
 def declared_units(model: SbmlModel) -> dict[str, SubstanceUnit]:
-    """Of the species that reactions change. One without a unit has that of the extent."""
+    """The unit of each species that reactions change. The default is the unit of extent."""
     units = {}
     for species in _reacting(model):
         of_extent = None if species.conversion_factor else model.extent_unit
@@ -50,13 +50,13 @@ def declared_units(model: SbmlModel) -> dict[str, SubstanceUnit]:
 
 
 def molecules_per_unit(model: SbmlModel) -> dict[str, float]:
-    """For each species whose amount is not a count as it stands."""
+    """The molecules in one unit, for each species whose amount is not already a count."""
     units = declared_units(model).items()
     return {id: unit.molecules for id, unit in units if unit.molecules and unit.molecules != 1}
 
 
 def check_units(model: SbmlModel, substance: Substance) -> None:
-    """Of a model that is to be run with this option."""
+    """Refuse or warn of declared units that do not suit `--substance`."""
     units = declared_units(model)
     if substance == "molecules" and model.reactions and not units:
         message = "the model declares no units of substance, so there is nothing to convert"
@@ -69,10 +69,11 @@ def check_units(model: SbmlModel, substance: Substance) -> None:
         warn(f"{message}, so a firing moves a whole unit", where, hint, code="substance-units")
 
 
-def likelier_substance(model: SbmlModel, amounts: Mapping[str, Floats], flow: float) -> Substance:
-    """From the first `amounts`, or if they are all 0, the `flow` that the first rates would give.
+def guess_substance(model: SbmlModel, amounts: Mapping[str, Floats], flow: float) -> Substance:
+    """Guess whether amounts mean molecules or individuals.
 
-    Numbers such as 100, in a unit that would make them trillions of molecules, are individuals.
+    Numbers such as 100, in a unit that would make them trillions of molecules, are individuals. The
+    guess uses the initial `amounts` or, if all are 0, the `flow` that the initial rates would give.
     """
     factors = molecules_per_unit(model)
     sizes = {id: float(abs(amounts[id]).max(initial=0)) for id in factors}
@@ -81,7 +82,7 @@ def likelier_substance(model: SbmlModel, amounts: Mapping[str, Floats], flow: fl
     id = max(factors, key=lambda id: (sizes[id] * factors[id], factors[id]))
     size, factor, unit = sizes[id], factors[id], declared_units(model)[id].name
     if size:
-        # Moles are the default of Level 2, so a slow inflow of them says nothing of the author.
+        # Level 2 defaults to moles, so the author may not have meant a slow inflow of them.
         is_inflow = not any(each.any() for each in amounts.values()) and factor > _MILLIMOLE
         is_count = size * factor > _MOST_MOLECULES and (size >= 1 or is_inflow)
     else:
@@ -109,7 +110,7 @@ def warn_of_rounding(model: SbmlModel, amounts: Mapping[str, Floats]) -> None:
 
 
 def in_firings(model: SbmlModel, request: Request) -> SbmlModel:
-    """The model itself, unless it has a net rate or amounts that are no counts."""
+    """The model with net rates split and amounts made counts, where either is needed."""
     factors = molecules_per_unit(model) if request.substance == "molecules" else {}
     directions = net_rates(model)
     converts = request.substance == "molecules" and bool(factors or counts_extent(model))
@@ -160,7 +161,7 @@ def _reacting(model: SbmlModel) -> list[Symbol]:
 def _extent(reaction: Reaction, model: SbmlModel, factors: Mapping[str, float]) -> float:
     """The firings in one unit of the reaction's extent.
 
-    Without a conversion factor that unit is in effect the species' own, whatever is declared.
+    Without a conversion factor, that unit is in effect the species' own, whatever is declared.
     """
     changed = [model.symbols[referenced_id(item.species)] for item in reaction.participants]
     changed = [species for species in changed if not species.boundary]
@@ -178,7 +179,10 @@ def _extent(reaction: Reaction, model: SbmlModel, factors: Mapping[str, float]) 
 def _firings(
     reaction: Reaction, directions: Directions | None, extent: float, additions: Additions
 ) -> Iterator[Reaction]:
-    """The reaction's id goes on standing for its net rate, in the declared units."""
+    """The one-way reactions, in molecules, that replace a reaction.
+
+    The reaction's id still stands for its net rate, in the declared units.
+    """
     if reaction.rate is None or (directions is None and extent == 1):
         yield reaction
         return
@@ -200,7 +204,7 @@ def _firings(
 def _in_molecules(
     reaction: Reaction, extent: float, model: SbmlModel, factors: Mapping[str, float]
 ) -> Reaction:
-    """With the change that one firing makes for each stoichiometry."""
+    """The reaction with each stoichiometry scaled to the molecules that one firing changes."""
     participants = []
     for item in reaction.participants:
         species = model.symbols[referenced_id(item.species)]
@@ -266,7 +270,10 @@ class _Counter:
         return replace(item, math=call("/", rounded(call("*", item.math, size)), size))
 
     def _scaled(self, compartment: Reference | None, factor: float, species: Symbol) -> Reference:
-        """The molecules in one unit of concentration there, or with None, in one of amount."""
+        """A helper compartment whose size is the molecules per unit of concentration.
+
+        With no `compartment`, its size is the molecules per unit of amount.
+        """
         additions = self._additions
         owner = additions.symbols[referenced_id(compartment)] if compartment else None
         id = helper_id(owner.id if owner else "amount", f"times {factor!r}")

@@ -24,19 +24,19 @@ class Order:
     targets: Ints
     reader: Ints  # pairs of a position here and a slot that it reads, by rising position
     read: Ints
-    # What is solved together: the unknowns, and the values that are computed on the way to them.
+    # Each system of equations: its unknowns, and the intermediate values computed from them.
     blocks: tuple[tuple[Ints, Ints], ...]
 
     @property
     def largest_block(self) -> tuple[int, int]:
-        """The most unknowns, and the most values in all."""
+        """The most unknowns in a block, and the most unknowns plus intermediate values."""
         return (
             max((len(unknowns) for unknowns, _ in self.blocks), default=0),
             max((len(unknowns) + len(inner) for unknowns, inner in self.blocks), default=0),
         )
 
     def downstream(self, changed: Mask) -> Mask:
-        """`changed` with the targets of all that reads it, directly or not."""
+        """The slots in `changed`, and all that depend on them, directly or not."""
         reached = changed.tolist()
         for target, slot in zip(
             self.targets[self.reader].tolist(), self.read.tolist(), strict=True
@@ -45,7 +45,7 @@ class Order:
         return np.array(reached)
 
     def upstream(self, slots: Ints, size: int) -> Mask:
-        """These slots, and all that goes into them."""
+        """These slots, and all that they depend on."""
         reached = marked(slots, size).tolist()
         targets = self.targets[self.reader].tolist()
         for target, slot in zip(targets[::-1], self.read.tolist()[::-1], strict=True):
@@ -71,7 +71,7 @@ def ordered(instances: Instances, phase: Phase) -> Order:
 
 
 def _edges(instances: Instances, rows: Ints, formulas: Ints, definer: Ints) -> tuple[Ints, Ints]:
-    """Pairs of a row and one that it needs."""
+    """The pairs of a definition and one that it reads."""
     reader, slot = instances.formulas.reads(formulas[rows])
     waits = definer[slot] != NONE
     return rows[reader[waits]], definer[slot[waits]]
@@ -100,7 +100,7 @@ def _sorted(instances: Instances, rows: Ints, formulas: Ints, definer: Ints) -> 
 def _solve_together(
     instances: Instances, rows: Ints, formulas: Ints, definer: Ints
 ) -> tuple[tuple[Ints, Ints], ...]:
-    """Give the unknowns that need each other one formula that finds them all."""
+    """Group unknowns that depend on each other, and give each group one formula that solves it."""
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import connected_components
 
@@ -123,7 +123,7 @@ def _solve_together(
 
 
 def _write_block(instances: Instances, unknowns: Ints, inner: Ints, formulas: Ints) -> None:
-    """The first unknown's formula solves, and leaves the others' values where theirs find them."""
+    """Make the first unknown's formula solve the block, and the others' read its results."""
     tape, targets, group = (
         instances.formulas,
         instances.definitions["target"],

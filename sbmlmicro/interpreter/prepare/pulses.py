@@ -2,10 +2,10 @@
 
 A pulse is a function of one value that is linear in time, such as `time - 50.3`, with its peak
 where that value is 0. Or it is a function of a wave, with its peak at a quarter of the period.
-Or it lies between two steep steps.
+Or it is the window between a steep rise and a steep fall.
 
-The run stops at the peak, and on a ladder of times that close in on it from both sides. The stops
-are there only while the pulse is narrow beside the longest step, so other runs are not affected.
+The run stops at the peak, and at a geometric series of times (a ladder) on both sides of it. These
+stops apply only while the pulse is narrow relative to the longest step, so other runs keep theirs.
 """
 
 import math
@@ -30,14 +30,14 @@ from sbmlmicro.expr.tree import (
     names,
     walk,
 )
-from sbmlmicro.interpreter.prepare.helpers import rounded, scalar_rules, with_rules_written_out
+from sbmlmicro.interpreter.prepare.helpers import inline_rules, rounded, scalar_rules
 from sbmlmicro.interpreter.prepare.timing import SAWTEETH, Timing, Variation
 from sbmlmicro.interpreter.request import LEAST_STEPS, Request
 from sbmlmicro.sbml.elements import SbmlModel, referenced_id
 
 _QUARTER = math.pi / 2
-_RUNGS, _RATIO = 8, 4  # of the ladder: each is so many times closer to the peak
-# A pulse is narrow if this share of it is left half a step away. Leaps notice less than CVODE.
+_RUNGS, _RATIO = 8, 4  # stops on each side, and the ratio of their distances from the peak
+# A pulse is narrow if this share of it remains half a step away. Leaps are less sensitive.
 _LEFT, _LEFT_FOR_LEAPS = 1e-4, 0.05
 _STEEP = 1e-4  # the ratio of a curve's values, one step apart
 _SHARPENING = ("^", "exp", "cosh", "sech")
@@ -45,7 +45,7 @@ _SHARPENING = ("^", "exp", "cosh", "sech")
 
 class _Shape(NamedTuple):
     math: Expr
-    position: Expr  # the one part through which it moves
+    position: Expr  # the only subexpression that varies with time
     slope: Expr  # of the position
     reach: Expr  # how far the position goes in half of the longest step
     is_wave: bool  # whether the position is a phase
@@ -62,20 +62,20 @@ class Pulses:
         self._left = _LEFT_FOR_LEAPS if request.leaps else _LEFT
 
     def stops(self, math: Expr, where: Location) -> Iterator[Expr]:
-        """Values that change at each stop, and never come back."""
+        """Monotonic step functions of time, which change value at each stop."""
         if not self._timing.may_move(math):
             return
         plain = inline(math, self._model.functions, where)
         if sum(name in self._rules for name in names(plain)) > 1:  # perhaps a rise and a fall
-            plain = with_rules_written_out(plain, self._rules)
-        parts = (with_rules_written_out(part, self._rules) for part in self._sharp_parts(plain))
+            plain = inline_rules(plain, self._rules)
+        parts = (inline_rules(part, self._rules) for part in self._sharp_parts(plain))
         shapes = list(dict.fromkeys(shape for part in parts for shape in self._shapes(part)))
         yield from (self._of_wave(s) if s.is_wave else self._of_peak(s) for s in shapes)
         for pair in pairwise(shape for shape in shapes if not shape.is_wave):
             yield from self._of_window(*pair)
 
     def _sharp_parts(self, node: Expr) -> Iterator[Expr]:
-        """The outermost that could turn a slope into a peak."""
+        """The outermost subexpressions that could turn a linear function of time into a peak."""
         if not isinstance(node, Call):
             return
         is_sharp = node.op in _SHARPENING or (node.op == "/" and self._moves(node.args[1]))
@@ -86,7 +86,7 @@ class Pulses:
                 yield from self._sharp_parts(child)
 
     def _moves(self, node: Expr) -> bool:
-        return self._timing.course(node) is not Variation.STEADY
+        return self._timing.variation(node) is not Variation.STEADY
 
     def _has_time(self, node: Expr) -> bool:
         return any(
@@ -103,18 +103,21 @@ class Pulses:
         return {id: math for id, math in scalar_rules(self._model).items() if id in self._timed}
 
     @cached_property
-    def _lively(self) -> set[str]:
-        """What a reaction may change. A stop that read it would cut every leap short."""
+    def _reaction_dependent(self) -> set[str]:
+        """The symbols that a reaction may change.
+
+        A stop that read one would cut every leap short.
+        """
         reacting = (item.species for r in self._model.reactions for item in r.participants)
         return self._timing.following(set(map(referenced_id, reacting)))
 
     def _shapes(self, node: Expr) -> Iterator[_Shape]:
-        """The largest parts that are functions of one position."""
-        if not (isinstance(node, Call) and self._timing.course(node) is Variation.CURVED):
+        """The largest subexpressions that are functions of a single position."""
+        if not (isinstance(node, Call) and self._timing.variation(node) is Variation.CURVED):
             return
         positions = set(self._positions(node))
         if len(positions) == 1 and not any(
-            isinstance(part, Name) and part.id in self._lively for part in walk(node)
+            isinstance(part, Name) and part.id in self._reaction_dependent for part in walk(node)
         ):
             position, is_wave = positions.pop()
             slope = self._slope(position)
@@ -127,21 +130,23 @@ class Pulses:
                 yield from self._shapes(child)
 
     def _positions(self, node: Expr) -> Iterator[tuple[Expr, bool]]:
-        """Each part through which the node moves, without the factors that only stretch it."""
-        course = self._timing.course(node)
-        if course is Variation.STEADY:
+        """Each time-varying argument, without constant factors, and whether it is a phase."""
+        variation = self._timing.variation(node)
+        if variation is Variation.STEADY:
             return
         match node:
-            case Call("sin" | "cos", (phase,)) if self._timing.course(phase) is Variation.STRAIGHT:
+            case Call("sin" | "cos", (phase,)) if (
+                self._timing.variation(phase) is Variation.STRAIGHT
+            ):
                 yield phase, True
-            case Call(op) if course > Variation.STRAIGHT or op in ("*", "/", "neg", "abs"):
+            case Call(op) if variation > Variation.STRAIGHT or op in ("*", "/", "neg", "abs"):
                 for child in children(node):
                     yield from self._positions(child)
             case _:
                 yield node, False
 
     def _slope(self, node: Expr) -> Expr | None:
-        """Per unit of time, where that can be written down."""
+        """The derivative in time, or None if it cannot be written down."""
         if not self._moves(node):
             return ZERO
         if node == TIME:
@@ -149,7 +154,7 @@ class Pulses:
         if not isinstance(node, Call):
             return None
         slopes = [slope for arg in node.args if (slope := self._slope(arg)) is not None]
-        if len(slopes) < len(node.args) or self._timing.course(node) is not Variation.STRAIGHT:
+        if len(slopes) < len(node.args) or self._timing.variation(node) is not Variation.STRAIGHT:
             return None
         if node.op in ("+", "-", "neg"):
             return Call(node.op, tuple(slopes))
@@ -169,7 +174,9 @@ class Pulses:
         return call("if", is_narrow, call("+", call("*", nearest, 2 * (_RUNGS + 1)), ladder), 0)
 
     def _of_window(self, *steps: _Shape) -> Iterator[Expr]:
-        """A steep rise and a steep fall, such as logistic curves, within one step of each other."""
+        """The stops for a steep rise and fall, such as logistic curves, within one step of each
+        other.
+        """
         times = [call("/", _replaced(each.position, TIME, ZERO), each.slope) for each in steps]
         tests = [call("<", call("abs", call("-", *times)), 2 * self._half_step)]
         for each in steps:
@@ -179,7 +186,7 @@ class Pulses:
             yield call("if", joined("and", tests), _ladder(each.position, each.reach), 0)
 
     def _is_narrow(self, shape: _Shape, peak: float) -> Expr:
-        """Whether the shape goes the same way on both sides of the peak, and is then flat."""
+        """Whether the shape has an extremum at the peak, and is flat half a step away."""
         falls = [call("-", shape.at(peak, 0), shape.at(peak, side)) for side in (-1, 1)]
         tail = call("abs", call("-", shape.at(peak, 1), shape.at(peak, 2)))
         return call(

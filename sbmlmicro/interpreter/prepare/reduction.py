@@ -35,8 +35,11 @@ from sbmlmicro.sbml.elements import (
 
 
 def reduced(model: SbmlModel, request: Request) -> SbmlModel:
-    """In the result, a participant's stoichiometry is a number or a reference, with its sign and
-    conversion factor, and a rate rule's math is a reference."""
+    """The model with its rates and varying stoichiometries moved into assignment rules.
+
+    A stoichiometry becomes a number or a reference, which includes its sign and conversion factor.
+    A rate rule's math becomes a reference.
+    """
     _refuse_unsupported(model, request)
     if request.stochastic:
         model = in_firings(model, request)
@@ -118,7 +121,7 @@ def _reaction(reaction: Reaction, additions: Additions) -> Reaction:
 
 
 def _change(item: Participant, species: Symbol) -> Expr:
-    """In the species' amount, for one unit of the reaction's extent."""
+    """The change in the species' amount for one unit of the reaction's extent."""
     change = item.stoichiometry
     if not item.is_product:
         change = number(0.0 - change.value) if isinstance(change, Number) else call("neg", change)

@@ -25,7 +25,7 @@ class SourceElement:
 
 
 class CellRows:
-    """Gathered an element at a time, in the order that the flattened file would have."""
+    """A table with named columns, filled an element at a time in the flattened file's order."""
 
     def __init__(self) -> None:
         self.count = 0
@@ -34,7 +34,7 @@ class CellRows:
         self._sources: list[SourceElement] = []
 
     def add(self, source: SourceElement, count: int, **columns: ArrayLike) -> Ints:
-        """The numbers of the new rows."""
+        """Add rows, and return their numbers."""
         for name, values in columns.items():
             part = np.empty(count, np.int64)
             part[:] = values
@@ -50,7 +50,7 @@ class CellRows:
         return self._parts[name][0]
 
     def source(self, row: int, copy: int = 0) -> SourceElement:
-        """With the row's subscripts in its label."""
+        """The element that a row came from, with the row's subscripts in its label."""
         position = bisect.bisect_right(self._starts, row) - 1
         source = self._sources[position]
         cell = subscripts_text(source.axes, row - self._starts[position] + copy)

@@ -1,4 +1,4 @@
-"""How each symbol moves between events and the switches that `watches` finds."""
+"""Classify how each symbol varies in time, between events and the switches that `watches` finds."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -33,15 +33,15 @@ KINKS = ("abs", "min", "max")
 class Variation(IntEnum):
     STEADY = 0
     STRAIGHT = 1  # linear in time
-    INTEGRATED = 2  # linear in what the solver integrates, so it follows them as closely
+    INTEGRATED = 2  # linear in the ODE states, so the solver resolves it as accurately
     CURVED = 3
 
 
 class Timing:
-    """It judges whole symbols, so an array is taken to move as its liveliest cell does."""
+    """Classifies whole symbols: an array gets the highest `Variation` of any of its cells."""
 
     def __init__(self, model: SbmlModel, stochastic: bool) -> None:
-        self._course = dict.fromkeys(_integrated(model, stochastic), Variation.INTEGRATED)
+        self._variation = dict.fromkeys(_integrated(model, stochastic), Variation.INTEGRATED)
         links = list(_links(model))
         users = defaultdict(list)
         for link in links:
@@ -50,34 +50,41 @@ class Timing:
         waiting = links[::-1]
         while waiting:
             target, math = waiting.pop()
-            if (course := self.course(math)) > self.course(Name(target)):
-                self._course[target] = course
+            if (variation := self.variation(math)) > self.variation(Name(target)):
+                self._variation[target] = variation
                 waiting += users[target]
         conditions = [e.trigger for e in model.events] + [c.math for c in model.constraints]
         self.feeding_conditions = _upstream(conditions, links) if links else set()
         self._links, self._users = links, users
 
     def following(self, symbols: set[str]) -> set[str]:
-        """These, and all that is worked out from them."""
+        """These symbols, and all that depend on them."""
         return set(reachable(symbols, lambda id: (target for target, _ in self._users.get(id, ()))))
 
     def following_time(self) -> set[str]:
         return self.following({target for target, math in self._links if TIME in walk(math)})
 
     def switches_at_roots(self, *math: Expr) -> bool:
-        """Whether it has a part whose future only the solver knows, if only inside a comparison.
-        A look ahead in time alone may then be misled."""
+        """Whether the math depends on something that only the solver can predict.
+
+        That includes the operands of comparisons. If so, looking ahead in time alone can miss a
+        switch.
+        """
         return any(self._has_root(node, self._rooted) for node in math)
 
     def _has_root(self, math: Expr, rooted: set[str]) -> bool:
         return any(
-            part.id in rooted if isinstance(part, Name) else self.course(part) > Variation.STRAIGHT
+            part.id in rooted
+            if isinstance(part, Name)
+            else self.variation(part) > Variation.STRAIGHT
             for part in walk(math)
         )
 
     @cached_property
     def _rooted(self) -> set[str]:
-        rooted = {name for name, course in self._course.items() if course > Variation.STRAIGHT}
+        rooted = {
+            name for name, variation in self._variation.items() if variation > Variation.STRAIGHT
+        }
         waiting = self._links[::-1]
         while waiting:
             target, math = waiting.pop()
@@ -86,31 +93,36 @@ class Timing:
                 waiting += self._users[target]
         return rooted
 
-    def course(self, node: Expr) -> Variation:
+    def variation(self, node: Expr) -> Variation:
         if isinstance(node, Name):
-            return self._course.get(node.id, Variation.STEADY)
+            return self._variation.get(node.id, Variation.STEADY)
         if node == TIME:
             return Variation.STRAIGHT
         op, args = node.op if isinstance(node, Call) else "", children(node)
         if op in COMPARISONS or op in LOGIC or op in STAIRS:
             return Variation.STEADY
-        courses = [self.course(arg) for arg in (args[1::2] + args[-1:] if op == "if" else args)]
-        worst = max(courses, default=Variation.STEADY)
+        variations = [
+            self.variation(arg) for arg in (args[1::2] + args[-1:] if op == "if" else args)
+        ]
+        worst = max(variations, default=Variation.STEADY)
         is_linear = (
             op in ("+", "-", "neg", "if")
             or isinstance(node, Select | Vector)
-            or (op == "*" and sum(map(bool, courses)) == 1)
-            or (op in ("/", *SAWTEETH) and not courses[1])
+            or (op == "*" and sum(map(bool, variations)) == 1)
+            or (op in ("/", *SAWTEETH) and not variations[1])
             or (op in KINKS and worst is Variation.STRAIGHT)
         )
         return worst if is_linear or not worst else Variation.CURVED
 
     def may_move(self, math: Expr) -> bool:
-        """A call of a function might, since some files use time inside one."""
+        """Whether the math may vary between events.
+
+        Any call may: some files use time in functions.
+        """
         return any(
             part == TIME
             or isinstance(part, Invoke)
-            or (isinstance(part, Name) and part.id in self._course)
+            or (isinstance(part, Name) and part.id in self._variation)
             for part in walk(math)
         )
 
@@ -127,7 +139,7 @@ def _curved(*math: Expr) -> Expr:
 
 
 def _links(model: SbmlModel) -> Iterator[tuple[str, Expr]]:
-    """Each symbol that follows others at once, with math that shows how."""
+    """Each symbol that is an instantaneous function of others, with math that shows the form."""
     for rule in model.assignment_rules:
         yield referenced_id(rule.target), inline(rule.math, model.functions, rule.where)
     ruled = {referenced_id(rule.target) for rule in model.assignment_rules + model.rate_rules}

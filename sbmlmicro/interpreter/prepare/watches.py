@@ -28,8 +28,8 @@ _SIDES = {
 
 
 class Watch(NamedTuple):
-    course: Variation
-    # If it is straight, a value that never comes back once it has changed. Otherwise a root
+    variation: Variation
+    # For `STRAIGHT`, a value that never returns to an earlier one. Otherwise a root
     # function that is never zero, so that a root is always a switch.
     math: Expr
 
@@ -37,19 +37,19 @@ class Watch(NamedTuple):
 def watches(
     math: Expr, model: SbmlModel, timing: Timing, where: Location, decides: bool
 ) -> Iterator[Watch]:
-    """`decides` says that triggers or constraints depend on the math."""
+    """The watches for each switch in the math. `decides` says that a condition depends on it."""
     if not timing.may_move(math):
         return
     calls = [node for node in walk(inline(math, model.functions, where)) if isinstance(node, Call)]
     for op, left, right in dict.fromkeys(pair for node in calls for pair in _compared(node)):
-        course = max(timing.course(left), timing.course(right))
-        if course is Variation.STRAIGHT:
-            yield Watch(course, call("-", call(">", left, right), call("<", left, right)))
+        variation = max(timing.variation(left), timing.variation(right))
+        if variation is Variation.STRAIGHT:
+            yield Watch(variation, call("-", call(">", left, right), call("<", left, right)))
             if timing.switches_at_roots(left, right):
                 yield from (Watch(Variation.INTEGRATED, _gap(left, right, a)) for a in _SIDES[op])
-        elif course and op in ("<", "<=", ">", ">="):
-            yield Watch(course, _gap(left, right, *_SIDES[op]))
-        elif course and op != _KINK and decides:
+        elif variation and op in ("<", "<=", ">", ">="):
+            yield Watch(variation, _gap(left, right, *_SIDES[op]))
+        elif variation and op != _KINK and decides:
             message = f"`{show(call(op, left, right))}` compares what changes continuously"
             warn(
                 f"{message}, so a passing equality is missed",
@@ -57,33 +57,35 @@ def watches(
                 "use `>=` or `<=`",
                 code="passing-equality",
             )
-            yield from (Watch(course, _gap(left, right, above)) for above in _SIDES[op])
+            yield from (Watch(variation, _gap(left, right, above)) for above in _SIDES[op])
     for node in dict.fromkeys(node for node in calls if node.op in STAIRS + SAWTEETH):
         position = node.args[0] if len(node.args) == 1 else call("/", *node.args)
         stair = {"rem": Call("quotient", node.args), "modulo": call("floor", position)}.get(
             node.op, node
         )
-        if timing.course(position) is Variation.STRAIGHT:
+        if timing.variation(position) is Variation.STRAIGHT:
             yield Watch(Variation.STRAIGHT, stair)
             if timing.switches_at_roots(position):
                 yield Watch(Variation.CURVED, _wave(position, stair))
-        elif timing.course(position):
+        elif timing.variation(position):
             yield Watch(Variation.CURVED, _wave(position, stair))
 
 
 def curves(math: Expr, model: SbmlModel, timing: Timing, where: Location) -> Iterator[Call]:
-    """Where time is first bent, as in `sin(k * time)`. The solver can follow these whatever factor
-    or offset the rest of the math gives them."""
+    """The innermost nonlinear functions of time, such as `sin(k * time)`.
+
+    The solver can resolve these whatever factor or offset the rest of the math applies.
+    """
     if not timing.may_move(math):
         return
     parts = list(walk(inline(math, model.functions, where)))
     leaves = (part for part in parts if isinstance(part, Name) or part == TIME)
-    if Variation.STRAIGHT not in map(timing.course, leaves):
+    if Variation.STRAIGHT not in map(timing.variation, leaves):
         return
     for node in dict.fromkeys(parts):
         if isinstance(node, Call) and node.op != RECALL:
-            inner = max(map(timing.course, node.args), default=Variation.STEADY)
-            if inner is Variation.STRAIGHT and timing.course(node) is Variation.CURVED:
+            inner = max(map(timing.variation, node.args), default=Variation.STEADY)
+            if inner is Variation.STRAIGHT and timing.variation(node) is Variation.CURVED:
                 yield node
 
 
@@ -104,7 +106,7 @@ def _gap(left: Expr, right: Expr, ties_are_above: bool) -> Expr:
 
 
 def _wave(position: Expr, stair: Expr) -> Expr:
-    """Changes sign with each step of the stair, and is smooth enough for the solver to follow."""
+    """A root function that changes sign at each step of `stair`, and is smooth between steps."""
     part = call("-", position, call("floor", position))
     height = call("+", call("*", part, call("-", 1, part)), TINY_GAP)
     is_even = call("==", call("modulo", call("floor", call("+", stair, 0.5)), 2), 0)

@@ -1,4 +1,4 @@
-"""Generated code that follows a change of values through rules, triggers and constraints."""
+"""Generated code that propagates changed values through rules, triggers and constraints."""
 
 from sbmlmicro.interpreter.prepare.layout import TIME_SLOT
 from sbmlmicro.interpreter.runtime.heap import first_at_least, pop, push
@@ -21,7 +21,7 @@ from sbmlmicro.jit.values import Value, choose, is_nan
 
 @subroutine
 def follow_changes(state: State) -> None:
-    """Conditions are tested only once all assignments and rules have taken effect."""
+    """Update the rules that read changed values, and only then retest the conditions."""
     fn, events = state.fn, state.tables.events
     _update_rules(state)
     with fn.range(0, state.changed_count) as change:
@@ -38,7 +38,7 @@ def follow_changes(state: State) -> None:
 
 def follow_firing(state: State, event: Value) -> None:
     events = state.tables.events
-    with each(events.aftermath, event) as condition:
+    with each(events.affected_conditions, event) as condition:
         _retest(state, condition)
     with state.fn.when(state.changed_count > 0):
         follow_changes(state)
@@ -51,7 +51,7 @@ def retest_part(state: State) -> None:
 
 
 def _update_rules(state: State) -> None:
-    """Rules are numbered after those that they read, so the lowest stale one is always ready."""
+    """Evaluate stale rules, lowest number first, which is their topological order."""
     fn, rules, seen = state.fn, state.tables.rules, state.fn.variable(0)
     with fn.loop() as leave_if:
         with (
@@ -71,10 +71,10 @@ def _update_rules(state: State) -> None:
 
 
 def _retest_guarded(state: State, slot: Value, value: Value, guess: Value) -> tuple[Value, Value]:
-    """The conditions that wait for `slot` to hold `value`. Gives where they begin and end.
+    """Retest the conditions guarded by `slot == value`, and return their range of positions.
 
-    Positions count from the slot's first. A counter usually moves on to the next value that is
-    waited for, so a `guess` at where a value's conditions begin mostly saves the search.
+    Positions count from the slot's first condition. A counter usually moves to the next guarded
+    value, so a `guess` at the start of the range usually saves the search.
     """
     guarded, wanted = state.tables.events.conditions_guarded, state.tables.events.guarded_value
     fn, start, stop = state.fn, guarded.starts[slot], guarded.starts[slot + 1]
@@ -128,7 +128,7 @@ def set_time(state: State, time: Value) -> None:
 def first_crossing(state: State, latest: Value) -> Value:
     """The first time after now, up to `latest`, at which time alone changes a comparison.
 
-    The compared values move in straight lines, so bisection finds it, to the last bit.
+    The compared values are linear in time, so bisection finds it, to the last bit.
     """
     fn, crossings, now = state.fn, state.tables.crossings, state.now
     fn.give_if(length(crossings, state.part) == 0, latest)

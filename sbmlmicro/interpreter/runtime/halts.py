@@ -1,4 +1,4 @@
-"""The words for a run that the scheduler had to stop."""
+"""Error messages for a run that the scheduler had to stop."""
 
 from dataclasses import dataclass
 
@@ -96,7 +96,7 @@ def halt(plan: SchedulerPlan, state: Packed) -> Halt:
 
 
 def too_much_work(plan: SchedulerPlan, state: Packed, end: float) -> SbmlmicroWarning:
-    """Names the reaction that fires fastest, or else the event that fired last."""
+    """The warning for a very long run. It names the fastest reaction, or else the last event."""
     values, part, copy = state.arrays["values"], state.scalar("part"), state.scalar("copy")
     now, fired = values[TIME_SLOT], state.arrays["last_fired"]
     message = f"at time {now:.6g} of {shortest(end)}, the run has more than"
@@ -157,7 +157,7 @@ class _Explainer:
         return _Cause(f"{source.label} {problem}", source.where, slots, source.message)
 
     def undefined(self, slot: int) -> _Cause:
-        """Goes back to where the NaN or the infinity arose."""
+        """Trace a NaN or an infinity back to the definition where it arose."""
         definitions, implicit = self.plan.instances.definitions, self.plan.instances.implicit
         seen = {slot}
         while (row := self.definition(slot)) is not None and not implicit[row]:

@@ -68,7 +68,7 @@ def pop(heap: Heap) -> Value:
 
 @subroutine
 def first_at_least(array: Array, start: Value, stop: Value, wanted: Value) -> Value:
-    """In a sorted stretch of `array`; `stop` if there is none."""
+    """The first position in sorted `array[start:stop]` with at least `wanted`, or else `stop`."""
     low, high = array.fn.variable(start), array.fn.variable(stop)
     with array.fn.loop() as leave_if:
         leave_if(low.get() >= high.get())

@@ -1,4 +1,4 @@
-"""Generated code for `delay`: the past of a value, as a cubic for each step of the solver."""
+"""Generated code for `delay`: each value's history, as a cubic for each step of the solver."""
 
 import math
 from collections.abc import Sequence
@@ -63,7 +63,7 @@ def has_room(state: State) -> Value:
 
 
 def take_sample(state: State, sample: Operand) -> None:
-    """Into the step after the last."""
+    """Store the current values as one sample of the step that is being added."""
     histories = state.tables.flows.histories
     with positions(histories, state.part) as at:
         slot = histories.items[at]
@@ -76,7 +76,7 @@ def close_step(state: State, start: Value, end: Value) -> None:
 
 
 def note_instant(state: State) -> None:
-    """A step of no length holds the values after an instant. A jump in one is remembered."""
+    """Add a step of zero length with the values after an event, and note any jump in them."""
     fn, histories, jumped = state.fn, state.tables.flows.histories, state.fn.variable(False)
     with fn.when(state.history_count > 0), positions(histories, state.part) as at:
         slot = histories.items[at]
@@ -100,7 +100,7 @@ def note_jumps_passed(state: State) -> None:
 
 
 def gap_to_jumps(state: State, at: Value) -> Value:
-    """A root function: positive while a moving lag reads between the same two jumps."""
+    """A root function that is positive while a varying lag points between the same two jumps."""
     fn, passed = state.fn, state.jumps_passed[at]
     then = state.now - state.values[state.tables.flows.moving_lags.items[at]]
     ahead, behind = fn.variable(1.0), fn.variable(1.0)
@@ -113,8 +113,8 @@ def gap_to_jumps(state: State, at: Value) -> Value:
     return choose(has_left, least(gap, -TINY_GAP), choose(gap > 0, gap, TINY_GAP))
 
 
-def next_echo(state: State, latest: Value) -> Value:
-    """When a remembered jump next comes through a delay, at the lags that hold now."""
+def next_delayed_jump(state: State, latest: Value) -> Value:
+    """The next time at which a past jump reaches a `delay`, at the current lags."""
     fn, flows, first = state.fn, state.tables.flows, state.fn.variable(latest)
     with positions(flows.histories, state.part) as at:
         lag = state.values[flows.lag[at]]

@@ -1,11 +1,11 @@
-"""What changes while a part leaps."""
+"""The mutable state of tau-leaping and the hybrid method."""
 
 import numpy as np
 
 from sbmlmicro.jit.memory import ArrayField, Packed, Record, ScalarField
 from sbmlmicro.jit.values import INT, INT32, REAL
 
-LANES = 4  # reactions that are handled at once; the same everywhere, so that sums are too
+LANES = 4  # the SIMD width; fixed, so that sums round the same on every processor
 
 
 class Leap(Record):
@@ -13,28 +13,28 @@ class Leap(Record):
     was_exact = ScalarField(INT)  # whether the last firings were taken one at a time
     start = ScalarField(REAL)
     span = ScalarField(REAL)
-    longest = ScalarField(REAL)  # that is expected to move no amount too far
+    longest = ScalarField(REAL)  # the longest leap expected to change no amount too much
     frequent_total = ScalarField(REAL)  # these two are sums of propensities
     exact_total = ScalarField(REAL)
 
-    is_divided = ScalarField(INT)  # whether the sides stand, unless a small amount has changed
+    is_partitioned = ScalarField(INT)  # whether the partition is still valid
 
-    # By reaction, with room for the last lanes.
+    # By reaction, padded for the last SIMD load.
     side = ArrayField(INT)
     propensity = ArrayField(REAL)
     propensity_before = ArrayField(REAL)
-    pace = ArrayField(REAL)  # the rate at which it goes throughout the leap
+    pace = ArrayField(REAL)  # its constant rate during the leap
     owed = ArrayField(REAL)  # the firings by which its pace has fallen behind its propensity
-    fraction = ArrayField(REAL)  # of a firing, by which it has flowed past a whole number
+    fraction = ArrayField(REAL)  # the fractional part of its continuous extent
 
-    # The reactions that go at all in this leap, and how often.
+    # The reactions that fire in this leap, and how often.
     active_count = ScalarField(INT)
     active = ArrayField(INT32)
-    taken = ArrayField(REAL)  # in the part of the leap that stands
-    tried = ArrayField(REAL)  # up to the point that is being looked at
-    left = ArrayField(REAL)  # in the stretch where the leap has to end
+    taken = ArrayField(REAL)  # in the accepted part of the leap
+    tried = ArrayField(REAL)  # up to the trial point
+    left = ArrayField(REAL)  # in the interval where the leap must end
 
-    change = ArrayField(REAL)  # by term: of its amount, for one firing
+    change = ArrayField(REAL)  # by term: the change in its amount for one firing
 
     # By amount.
     largest_change = ArrayField(REAL)

@@ -23,7 +23,7 @@ def room_needed(unknowns: int, values: int) -> int:
 
 
 class _Block:
-    """The unknowns that are solved together: their data on the tape, and their room."""
+    """A system of equations: its data on the tape, and its work arrays."""
 
     def __init__(self, state: State, data: Array) -> None:
         self.n, self.size = data[0], data[0] + data[1]
@@ -58,7 +58,7 @@ def solve(state: State, data: Array) -> Value:
 
 @subroutine
 def _residuals(state: State, data: Array, into: Array) -> Value:
-    """Gives the sum of their sizes."""
+    """Write the residuals to `into`, and return the sum of their absolute values."""
     fn, block, total = state.fn, _Block(state, data), state.fn.variable(0.0)
     with fn.range(block.n, block.size) as at:
         state.values[block.slots[at]] = evaluate(state, block.formulas[at])
@@ -78,7 +78,7 @@ def _iterate(state: State, data: Array) -> Value:
             block.x[column] = state.values[block.slots[column]]
             _differentiate(state, data, column)
             fn.give_if(must_stop(state), False)
-        flowing = _follow_the_flow(state, block, error)
+        flowing = _damp_extents(state, block, error)
         _solve_linear(block)
         length = _relative_length(state, block)
         fn.give_if(~(length < math.inf), False)
@@ -110,11 +110,11 @@ def _short_of_a_pole(state: State, data: Array) -> Value:
     return share.get()
 
 
-def _follow_the_flow(state: State, block: _Block, error: Value) -> Value:
-    """Make the step one of implicit Euler for the extents, if there are any.
+def _damp_extents(state: State, block: _Block, error: Value) -> Value:
+    """Turn the Newton step into an implicit Euler step for any extents. Return if there are any.
 
-    Fast reactions may have several points of rest, or a whole line of them. Newton's method would
-    take the nearest, and this takes the one that they run to.
+    Fast reactions may have several equilibria, or a line of them. Newton's method would find the
+    nearest; this finds the one that the reactions actually reach.
     """
     fn = state.fn
     reach, growth, steepest = fn.variable(0.0), fn.variable(0.0), fn.variable(0.0)
@@ -134,7 +134,7 @@ def _follow_the_flow(state: State, block: _Block, error: Value) -> Value:
 
 
 def _alignment(block: _Block) -> Value:
-    """Positive if the trial step has not turned the flow round."""
+    """A number that is positive unless the trial step has reversed the net rates."""
     product = block.n.fn.variable(0.0)
     with block.n.fn.range(0, block.n) as at:
         product.add(block.trial[at] * block.residual[at])
@@ -142,7 +142,7 @@ def _alignment(block: _Block) -> Value:
 
 
 def _relative_length(state: State, block: _Block) -> Value:
-    """Of the step: infinite or NaN if the Jacobian is singular."""
+    """The relative size of the step: infinite or NaN if the Jacobian is singular."""
     length = state.fn.variable(0.0)
     with state.fn.range(0, block.n) as at:
         length.add(abs(block.step[at]) / most(abs(block.x[at]), 1e-3 * state.tables.typical_size))

@@ -1,4 +1,4 @@
-"""Generated code for the firings that wait for their time, and for those that are due."""
+"""Generated code for the event queues: firings scheduled for later, and those due now."""
 
 import math
 
@@ -20,7 +20,10 @@ _TIE_DRAW = random.name_key("order among equals")
 
 
 def _new_node(state: State) -> Value:
-    """With no freed node to take, those in use are exactly the first so many."""
+    """Take a node from the free list.
+
+    If that is empty, nodes 0 to `nodes_in_use` - 1 are in use.
+    """
     free = state.first_free_node
     node = choose(free == END, state.nodes_in_use, free)
     state.first_free_node = choose(free == END, END, state.node_next[node])
@@ -47,7 +50,7 @@ def is_cancelled(state: State, node: Value) -> Value:
 
 @subroutine
 def schedule(state: State, event: Value) -> None:
-    """The event's trigger has just become true."""
+    """Queue the firing of an event whose trigger has just become true."""
     fn, events = state.fn, state.tables.events
     formulas, early = events.assignments, events.early[event]
     needed = 1 + early * length(formulas, event)
@@ -67,13 +70,16 @@ def schedule(state: State, event: Value) -> None:
         state.node_value[holder] = evaluate_use(state, formulas.items[assignment], use)
         state.node_next[last.get()] = holder
         last.set(holder)
-    # Ranking by event keeps the order of the due the same however the model was laid out.
+    # Ranking by event keeps the order of due events the same however the model was laid out.
     state.triggerings += 1
     push(state.waiting, _after(state, delay), (event << 36) + state.triggerings, node)
 
 
 def _after(state: State, delay: Value) -> Value:
-    """`time > 1` comes true one bit after 1, and rounding must not lose that bit in a delay."""
+    """The time after a delay.
+
+    `time > 1` becomes true at the first double after 1, and rounding must not lose that last bit.
+    """
     is_just_after = state.now == next_after(state.last_instant)
     is_just_after &= delay < math.inf
     later = most(next_after(state.last_instant + delay), state.now)
@@ -82,7 +88,7 @@ def _after(state: State, delay: Value) -> Value:
 
 @subroutine
 def gather_due(state: State) -> None:
-    """Priorities are evaluated afresh before each choice among the due."""
+    """Move the firings whose time has come to the due list, and re-evaluate priorities."""
     fn, waiting = state.fn, state.waiting
     with (
         fn.when(state.tables.events.priorities_change != 0),
@@ -102,7 +108,10 @@ def gather_due(state: State) -> None:
 
 @subroutine
 def _place_by_priority(state: State, end: Value, node: Value) -> None:
-    """Insert into the first `end` of the due. Each higher level gives up only its first place."""
+    """Insert a node into the first `end` due firings, which are sorted by priority.
+
+    Only the first entry of each higher priority has to move.
+    """
     fn, event = state.fn, state.node_event[node]
     value = evaluate_use(state, state.tables.events.priority[event], next_use(state, event))
     with fn.when(is_nan(value) & ~is_cancelled(state, node)):
@@ -120,7 +129,7 @@ def _place_by_priority(state: State, end: Value, node: Value) -> None:
 
 
 def take_due(state: State) -> Value:
-    """One of the due with the highest priority, each as likely as the others."""
+    """Remove and return a due firing of the highest priority, breaking ties uniformly at random."""
     fn, last = state.fn, state.due_count - 1
     first = first_at_least(state.due_priority, fn.of(0), last, state.due_priority[last])
     chosen = fn.variable(last)
@@ -134,7 +143,7 @@ def take_due(state: State) -> Value:
 
 
 def _tie_bits(state: State) -> Value:
-    """Keyed by the part's first event and the number of ties that the part has had."""
+    """Random bits for a tie, keyed by the part's first event and its number of ties so far."""
     conditions = state.tables.events.conditions
     first_event = conditions.items[conditions.starts[state.part]]
     part_key = random.person_key(

@@ -1,6 +1,6 @@
 """The event scheduler: one compiled program that runs any model from its tables.
 
-Between instants it hands each part to its method. A method takes the state and a latest time,
+Between events it passes each part to its method. A method takes the state and a latest time,
 records the rows that it passes, and returns early where a condition may have changed.
 """
 
@@ -43,7 +43,10 @@ from sbmlmicro.jit.values import INT, REAL, Value, choose, intrinsic, is_nan, le
 
 @cache
 def compile_scheduler(target: Processor, effort: int) -> Compiled:
-    """Takes a state, the copies' inputs, the seed, and the ranges of repetitions and copies."""
+    """Compile the entry point.
+
+    It takes a state, the copies' inputs, the seed, and the ranges of repetitions and copies.
+    """
     module = Module()
     fn = module.function("run")
     state, inputs = State.parameter(fn), Array.parameter(fn, REAL)
@@ -78,7 +81,7 @@ def _initialise(state: State, copy: Value, inputs: Array) -> None:
 
 
 def _run_part(state: State, part: Value) -> None:
-    """A part shares no changing value with any other, so it runs from start to end alone."""
+    """Run one part from start to end. It shares no changing value with any other part."""
     fn = state.fn
     _start_part(state, part)
     with fn.loop() as leave_if:
@@ -141,7 +144,7 @@ def _settle(state: State) -> None:
 
 @subroutine
 def _fire(state: State, node: Value) -> None:
-    """Every new value is worked out before any is assigned."""
+    """Execute an event, computing every new value before assigning any."""
     fn, events, event = state.fn, state.tables.events, state.node_event[node]
     formulas, early = events.assignments, events.early[event] != 0
     first, use, holder = formulas.starts[event], next_use(state, event), fn.variable(node)
@@ -153,7 +156,7 @@ def _fire(state: State, node: Value) -> None:
         with fn.when(~early):
             value.set(evaluate_use(state, formulas.items[assignment], use))
         state.new_values[assignment - first] = value.get()
-    is_plain = events.has_aftermath[event] != 0
+    is_plain = events.has_affected_list[event] != 0
     with fn.when(is_plain), positions(formulas, event) as assignment:
         state.values[events.target[assignment]] = new = state.new_values[assignment - first]
         _notice_nan(state, assignment, new)
@@ -183,7 +186,10 @@ def _assign_and_note(state: State, event: Value) -> None:
 
 
 def _as_stored(state: State, assignment: Value, value: Value) -> Value:
-    """A concentration becomes an amount at the size that its compartment has before the event."""
+    """The value to store.
+
+    A concentration is converted at the compartment's size before the event.
+    """
     events, values, stored = state.tables.events, state.values, state.fn.variable(value)
     target, shown, scale = (
         slots[assignment] for slots in (events.target, events.shown, events.scale)
@@ -205,7 +211,7 @@ def _count_firing(state: State, event: Value) -> None:
 
 
 def _check_instant(state: State) -> None:
-    """A constraint comes before a NaN, since its author may have said more."""
+    """Fail on a broken constraint or a NaN. Constraints come first: they may have a message."""
     fn, events = state.fn, state.tables.events
     with (
         fn.when(state.broken_constraints > 0),

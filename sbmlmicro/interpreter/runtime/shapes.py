@@ -1,4 +1,4 @@
-"""Shapes to machine code."""
+"""Compile the shapes of formulas to machine code."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ _MOST_KEPT = 10_000
 
 
 def compile_shapes(shapes: Sequence[Shape], target: Processor) -> list[Compiled]:
-    """Each takes the values, its slots on the tape, the state and a count of uses."""
+    """A function for each shape, which takes the values, its slots, the state and a use count."""
     found = {shape: code for shape in shapes if (code := _compiled.get((shape, target)))}
     if new := [shape for shape in shapes if shape not in found]:
         module = Module()

@@ -1,4 +1,4 @@
-"""All that changes while the scheduler runs."""
+"""The mutable state of a run."""
 
 from enum import IntEnum
 from typing import Any
@@ -13,7 +13,7 @@ from sbmlmicro.jit.memory import ArrayField, Packed, Record, RecordField, Scalar
 from sbmlmicro.jit.values import INT, REAL, Value
 
 END = -1  # of a chain of nodes
-SAMPLES = 4  # of each step of a history, which a cubic then joins
+SAMPLES = 4  # per step of a history, for cubic interpolation
 
 
 class Status(IntEnum):
@@ -68,7 +68,7 @@ class State(Record):
     holds = ArrayField(INT)  # of each condition
     broken_constraints = ScalarField(INT)
     nan_assignment = ScalarField(INT)
-    generation = ArrayField(INT)  # of each event; a rise cancels what it has pending
+    generation = ArrayField(INT)  # of each event; incrementing it cancels its pending firings
     uses = ArrayField(INT)
     last_fired = ArrayField(REAL)
     firings = ArrayField(INT)  # at that instant
@@ -97,15 +97,15 @@ class State(Record):
     block_totals = ArrayField(REAL)
     burst = ScalarField(INT)  # counts exact firings down; at 0, a leap is considered again
     leap = RecordField(Leap)
-    tally_before = ArrayField(REAL)  # of each integrated value
-    tally_rates = ArrayField(REAL)  # of each, at three times
+    accumulator_before = ArrayField(REAL)  # of each integrated value
+    accumulator_rates = ArrayField(REAL)  # of each, at three times
 
     solver_functions = ArrayField(INT)
     solvers = ArrayField(INT)
     latest_time = ScalarField(REAL)  # that the derivatives may see
     hazard_needed = ScalarField(REAL)
     saw_negative_propensity = ScalarField(INT)
-    is_idle = ArrayField(INT)  # of each integrated value: whether it has been 0 throughout
+    always_zero = ArrayField(INT)  # of each integrated value: whether it has been 0 throughout
     loosest = ArrayField(REAL)  # of each: its absolute tolerance at the start
     tightened = ScalarField(INT)  # whether any has been tightened since
     solver_steps = ScalarField(INT)
@@ -132,7 +132,7 @@ def _longest(lists: Packed) -> int:
 
 
 def new_state(tables: Packed, capacity: int, steps: int, newton: int, **contents: Any) -> Packed:
-    """With room for `capacity` pending firings and their values, and `steps` of history."""
+    """A state with room for `capacity` pending firings and values, and `steps` of history."""
     events, flows, firings = (tables.records[name] for name in ("events", "flows", "firings"))
     rules, reactions = len(tables.records["rules"].arrays["target"]), len(firings.arrays["rate"])
     assigned, diluted = (_longest(events.records[name]) for name in ("assignments", "diluted"))
@@ -144,8 +144,10 @@ def new_state(tables: Packed, capacity: int, steps: int, newton: int, **contents
         **dict.fromkeys(["due_priority", "due_node"], capacity),
         **dict.fromkeys(["running_totals", "block_totals"], reactions + 1),
         **dict.fromkeys(["history_start", "history_end", "jump_time"], steps if histories else 0),
-        **dict.fromkeys(["is_idle", "loosest", "tally_before"], len(flows.arrays["rate"])),
-        "tally_rates": 3 * len(flows.arrays["rate"]),
+        **dict.fromkeys(
+            ["always_zero", "loosest", "accumulator_before"], len(flows.arrays["rate"])
+        ),
+        "accumulator_rates": 3 * len(flows.arrays["rate"]),
         "jumps_passed": len(flows.records["moving_lags"].arrays["items"]),
         "history": steps * histories * SAMPLES,
         "guess": len(events.records["conditions_guarded"].arrays["starts"]),
@@ -171,5 +173,5 @@ def new_state(tables: Packed, capacity: int, steps: int, newton: int, **contents
     )
 
 
-INACCURATE = -3
-STALLED = -1000  # our own code, beside CVODE's
+INACCURATE = -3  # CVODE's code for repeated failures of its error test
+STALLED = -1000  # our own code, outside the range of CVODE's

@@ -1,4 +1,4 @@
-"""Generated code for the small steps that every method takes."""
+"""Generated code for the basic operations that the scheduler and all methods share."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -45,7 +45,7 @@ def evaluate(state: State, formula: Value) -> Value:
 
 @subroutine
 def evaluate_use(state: State, formula: Value, uses: Value) -> Value:
-    """`uses` keys the formula's draws."""
+    """Evaluate a formula. `uses` keys its random draws."""
     fn, entry = state.fn, state.tables.tape.at(formula)
     with fn.when(entry[0] == 0):
         fn.give(state.values[entry[HEADER]])
@@ -55,7 +55,7 @@ def evaluate_use(state: State, formula: Value, uses: Value) -> Value:
 
 @subroutine
 def evaluate_rules(state: State, lists: Lists, key: Value) -> None:
-    """In turn, and without telling anything that reads them."""
+    """Evaluate a list of rules in order, without propagating the changes to their readers."""
     rules = state.tables.rules
     with each(lists, key) as rule:
         value = evaluate(state, rules.formula[rule])
@@ -65,7 +65,7 @@ def evaluate_rules(state: State, lists: Lists, key: Value) -> None:
 
 @subroutine
 def check_for_nan(state: State) -> None:
-    """A NaN that a trial step or a cascade only passed through is no fault."""
+    """Fail if a needed value is NaN now. A passing NaN in a trial step or a cascade is allowed."""
     fn, tables = state.fn, state.tables
     with fn.when(state.saw_nan != 0), fn.range(0, tables.never_nan_count) as position:
         slot = tables.never_nan[position]
@@ -93,7 +93,7 @@ def assign(state: State, slot: Value, value: Value) -> None:
 
 
 def condition_holds(state: State, condition: Value) -> Value:
-    """As 0 or 1."""
+    """1 if the condition holds, and otherwise 0."""
     fn, events = state.fn, state.tables.events
     holds = fn.variable(0)
     with fn.when(state.values[events.guard[condition]] == events.guard_value[condition]):
@@ -113,12 +113,12 @@ def next_after(time: Value) -> Value:
 
 
 def just_before(time: Value) -> Value:
-    """Likewise the one before, for a time above 0."""
+    """The previous double, for a time above 0."""
     return (time.reinterpret() - 1).reinterpret()
 
 
 def next_output_time(state: State) -> Value:
-    """Infinity after the last."""
+    """The time of the next output row, or infinity after the last."""
     return state.tables.times[state.row]
 
 
@@ -134,7 +134,7 @@ def record_row(state: State) -> None:
 
 @subroutine
 def record_at_output_time(state: State) -> None:
-    """Between instants, where no condition changes, so only rules have to catch up."""
+    """Record a row between events. No condition changes there, so only rules need updating."""
     state.values[TIME_SLOT] = next_output_time(state)
     evaluate_rules(state, state.tables.rules.all, state.part)
     check_for_nan(state)

@@ -1,4 +1,4 @@
-"""Notice a run that would take all but for ever, such as unbounded growth under `ssa`."""
+"""Detect a run that would practically never finish, such as unbounded growth under `ssa`."""
 
 from sbmlmicro.base import limits
 from sbmlmicro.interpreter.runtime.state import State, Status
@@ -17,7 +17,7 @@ def is_time_to_check(state: State) -> Value:
 
 
 def check_workload(state: State) -> None:
-    """By how far the time has moved since the last check."""
+    """Extrapolate the remaining work from the progress since the last check; fail if too much."""
     fn = state.fn
     with fn.when(is_time_to_check(state)):
         done, left = state.now - state.work_began, end_time(state) - state.now

@@ -1,6 +1,6 @@
 """For each event, the few conditions that its firing can change, where that is known in advance.
 
-Such an event spares the scheduler from following its changes one by one.
+The scheduler then retests just those, rather than propagating each changed value.
 """
 
 from typing import NamedTuple
@@ -18,12 +18,12 @@ _MOST_LISTED = 64  # for one event; with more, it is quicker to look only at wha
 
 
 class Writes(NamedTuple):
-    """Every event assignment."""
+    """All event assignments, as columns."""
 
     event: Ints
     target: Ints
-    constant: Floats  # NaN unless that is what it assigns
-    is_plain: Mask  # it only stores a value, and only conditions take notice
+    constant: Floats  # the number that it assigns, or NaN if it is not a plain number
+    is_plain: Mask  # it only stores a value, and only conditions read it
 
 
 class Guards(NamedTuple):
@@ -34,10 +34,13 @@ class Guards(NamedTuple):
     holds_on_firing: Mask  # for each event
 
 
-def aftermath(
+def affected_conditions(
     writes: Writes, guards: Guards, reading: Packed, guarded: Packed
 ) -> tuple[Mask, Packed]:
-    """Which events have a list, and the lists. `reading` and `guarded` give conditions by slot."""
+    """Which events have a list of affected conditions, and those lists.
+
+    `reading` and `guarded` list the conditions by slot.
+    """
     events = len(guards.holds_on_firing)
     # An event that sets its own guard's slot to a constant leaves one value and reaches another,
     # and conditions that wait there for any third value stay false.
@@ -47,14 +50,14 @@ def aftermath(
     old[writes.event[steps]] = guards.value[writes.event[steps]]
     new[writes.event[steps]] = writes.constant[steps]
 
-    stretches = [
+    ranges = [
         _by_slot(writes.event, writes.target, reading),
         _by_slot(writes.event[~steps], writes.target[~steps], guarded),
         *(_by_value(writes.event[steps], value, guards, guarded) for value in (old, new)),
     ]
-    listed = sum(np.bincount(each.event, each.length, events) for each in stretches)
+    listed = sum(np.bincount(each.event, each.length, events) for each in ranges)
     has_list = (listed <= _MOST_LISTED) & (np.bincount(writes.event, ~writes.is_plain, events) == 0)
-    pairs = np.concatenate([each.pairs(has_list) for each in stretches], axis=1)
+    pairs = np.concatenate([each.pairs(has_list) for each in ranges], axis=1)
     event, condition = np.divmod(
         np.unique(pairs[0] * len(guards.slot) + pairs[1]), max(1, len(guards.slot))
     )
@@ -64,8 +67,8 @@ def aftermath(
     return has_list, lists(events, event[kept], condition[kept])
 
 
-class _Stretches(NamedTuple):
-    """For some events, a run of positions in `items` each."""
+class _Ranges(NamedTuple):
+    """For each of some events, a range of positions in `items`."""
 
     event: Ints
     first: Ints
@@ -77,19 +80,17 @@ class _Stretches(NamedTuple):
         return np.array([self.event[owner], self.items[self.first[owner] + place]], np.int64)
 
 
-def _by_slot(event: Ints, slot: Ints, conditions: Packed) -> _Stretches:
+def _by_slot(event: Ints, slot: Ints, conditions: Packed) -> _Ranges:
     starts = conditions.arrays["starts"].astype(np.int64)
-    return _Stretches(
-        event, starts[slot], starts[slot + 1] - starts[slot], conditions.arrays["items"]
-    )
+    return _Ranges(event, starts[slot], starts[slot + 1] - starts[slot], conditions.arrays["items"])
 
 
-def _by_value(event: Ints, value: Floats, guards: Guards, guarded: Packed) -> _Stretches:
+def _by_value(event: Ints, value: Floats, guards: Guards, guarded: Packed) -> _Ranges:
     items = guarded.arrays["items"]
     keys = _ordered_pairs(guards.slot[items], guards.value[items])
     wanted = _ordered_pairs(guards.slot[event], value[event])
     first = np.searchsorted(keys, wanted)
-    return _Stretches(event, first, np.searchsorted(keys, wanted, "right") - first, items)
+    return _Ranges(event, first, np.searchsorted(keys, wanted, "right") - first, items)
 
 
 def _ordered_pairs(first: Ints, second: Floats) -> NDArray[np.complex128]:

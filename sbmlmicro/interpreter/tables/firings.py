@@ -1,4 +1,4 @@
-"""The tables of reactions that fire one at a time, with all that each firing sets off."""
+"""The tables for exact firings, with the dependency graph of what each firing affects."""
 
 from collections import defaultdict
 from itertools import chain, pairwise
@@ -14,7 +14,7 @@ from sbmlmicro.jit.memory import Packed
 
 BLOCK = 32  # reactions whose propensities are summed together
 
-_MANY = 256  # rules
+_MANY = 256  # reactions that affect more rules than this may share one effect
 
 # Rules in their order, blocks of propensities, and conditions.
 Effect: TypeAlias = tuple[list[int], list[int], list[int]]
@@ -60,10 +60,12 @@ def firing_tables(plan: SchedulerPlan, reactions: Ints, part: Ints) -> Packed:
 def _effects(
     plan: SchedulerPlan, blocks: dict[int, int], changed: list[list[int]], parts: list[int]
 ) -> tuple[list[int], list[Effect]]:
-    """Each reaction's number among the effects, and those. Where a total goes into every rate, a
-    list for each reaction would grow with the square of their number, so those that reach much of
-    their part share one."""
-    after = _Aftermath(plan, blocks)
+    """The index of each reaction's effect, and the distinct effects.
+
+    If a total enters every rate, a list for each reaction would need quadratic memory. So reactions
+    that affect much of their part share one list.
+    """
+    after = _EffectFinder(plan, blocks)
     rules = np.bincount(plan.found.part_of_slot[plan.rule_target], minlength=plan.parts).tolist()
     groups: dict[object, list[int]] = defaultdict(list)
     keys = []
@@ -77,8 +79,8 @@ def _effects(
     return [numbers[key] for key in keys], [after.of(slots) for slots in groups.values()]
 
 
-class _Aftermath:
-    """What has to be done once some amounts have changed."""
+class _EffectFinder:
+    """Finds the rules, propensity blocks and conditions to update when some amounts change."""
 
     def __init__(self, plan: SchedulerPlan, block_of_rate: dict[int, int]) -> None:
         self._targets, self._block_of_rate = plan.rule_target.tolist(), block_of_rate
@@ -98,7 +100,7 @@ class _Aftermath:
             self._conditions[slot].add(NONE)  # the time of a crossing may have moved
 
     def reach(self, slot: int) -> int:
-        """How many rules follow from the slot."""
+        """How many rules depend on the slot, directly or not."""
         if slot not in self._reach:
             self._reach[slot] = len(self._spread([slot]))
         return self._reach[slot]

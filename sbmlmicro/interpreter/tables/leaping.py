@@ -23,7 +23,7 @@ _DIFFERENCE = Shape(call("-", Name("0"), Name("1")))
 
 
 def leap_tables(plan: SchedulerPlan, methods: Methods, request: Request) -> Packed:
-    """Adds formulas, so it comes before the shapes are compiled."""
+    """Build the tables. This adds formulas, so call it before the shapes are compiled."""
     if not request.leaps or not methods.fires.any():
         return blank(Leaps)
     _refuse_delay(plan, methods, request)
@@ -32,12 +32,12 @@ def leap_tables(plan: SchedulerPlan, methods: Methods, request: Request) -> Pack
     count, slots = len(firings.arrays["rate"]), changes["items"].astype(np.int64)
     reactions = np.repeat(np.arange(count), np.diff(changes["starts"]))
     coefficients = firings.arrays["coefficient"].astype(np.int64)
-    steered = methods.flows.records["steering"].arrays["items"]
-    stirred = np.append(slots, methods.flows.records["states"].arrays["items"][steered])
-    lively = found.run.downstream(marked(stirred, plan.slots))
-    changing = lively | plan.moving
+    coupled = methods.flows.records["coupled"].arrays["items"]
+    written = np.append(slots, methods.flows.records["states"].arrays["items"][coupled])
+    reacting = found.run.downstream(marked(written, plan.slots))
+    changing = reacting | plan.moving
 
-    # A stoichiometry that changes within a leap, or an amount that sets the time of a switch.
+    # Fire exactly if the stoichiometry changes in a leap, or the amount sets the time of a switch.
     computed = coefficients < plan.slots
     is_exact = found.run.upstream(plan.reads(plan.watches(Variation.STRAIGHT)[1])[1], plan.slots)[
         slots
@@ -47,14 +47,14 @@ def leap_tables(plan: SchedulerPlan, methods: Methods, request: Request) -> Pack
     side[reactions[_behind_conditions(plan)[slots]]] = Side.LEAPS  # so that `X == 50` can hold
     side[reactions[is_exact]] = Side.EXACT
     terms = _terms(plan, count, reactions, slots, coefficients)
-    rates = np.append(firings.arrays["rate"], methods.flows.arrays["rate"][steered])
+    rates = np.append(firings.arrays["rate"], methods.flows.arrays["rate"][coupled])
     return Packed(
         Leaps,
         epsilon=request.epsilon,
         is_hybrid=request.method == "hybrid",
         side=side,
         rules=plan.rules_among(changing & found.drives),
-        switches=_switches(plan, lively),
+        switches=_switches(plan, reacting),
         has_solver=methods.integrates,
         is_read=found.run.upstream(rates, plan.slots)[terms["amounts"].arrays["items"]],
         **terms,
@@ -72,7 +72,10 @@ def _refuse_delay(plan: SchedulerPlan, methods: Methods, request: Request) -> No
 def _terms(
     plan: SchedulerPlan, count: int, reactions: Ints, slots: Ints, coefficients: Ints
 ) -> dict[str, Any]:
-    """A term is all that one reaction does to one amount. A catalyst has none."""
+    """The tables of terms.
+
+    A term is one reaction's net change to one amount; a catalyst has none.
+    """
     keys = (plan.found.part_of_slot[slots] * plan.slots + slots) * count + reactions
     _, term = np.unique(keys, return_inverse=True)
     numbers = plan.numbers_at(coefficients)  # NaN, which is not 0, where a run may differ
@@ -96,13 +99,16 @@ def _behind_conditions(plan: SchedulerPlan) -> Mask:
     return plan.found.run.upstream(read, plan.slots)
 
 
-def _switches(plan: SchedulerPlan, lively: Mask) -> Packed:
-    """Each comparison behind a condition is watched by itself, so that a leap passes over neither
-    `X == 50` nor `100 < X < 103`."""
+def _switches(plan: SchedulerPlan, reacting: Mask) -> Packed:
+    """The formulas whose change of sign ends a leap.
+
+    Each comparison that feeds a condition is watched separately, so that a leap skips neither `X ==
+    50` nor `100 < X < 103`.
+    """
     found, conditions, formulas = plan.found, plan.instances.conditions, plan.instances.formulas
-    behind = (_behind_conditions(plan) & lively)[plan.rule_target]
+    behind = (_behind_conditions(plan) & reacting)[plan.rule_target]
     reader, slot = plan.reads(conditions["formula"])
-    tested = np.unique(reader[lively[slot]])
+    tested = np.unique(reader[reacting[slot]])
     owners = (
         np.append(found.part_of_condition[tested], found.part_of_slot[plan.rule_target[behind]]),
         np.append(conditions["formula"][tested], plan.rule_formula[behind]),
@@ -113,7 +119,7 @@ def _switches(plan: SchedulerPlan, lively: Mask) -> Packed:
         for part, at in zip(*owners, strict=True)
         for gap in dict.fromkeys(_gaps(shapes[tape[at]].math))
     ]
-    for row in np.flatnonzero(lively[conditions["guard"]]):
+    for row in np.flatnonzero(reacting[conditions["guard"]]):
         sides = np.array([conditions[name][row] for name in ("guard", "guard_value")])
         added.append((found.part_of_condition[row], formulas.special(_DIFFERENCE, sides)))
     pairs = [

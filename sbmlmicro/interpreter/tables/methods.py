@@ -1,4 +1,4 @@
-"""The tables of the continuous and the stochastic method, and which parts need which."""
+"""The tables of the ODE and exact stochastic methods, and which parts need which method."""
 
 from dataclasses import dataclass
 
@@ -21,7 +21,7 @@ class Methods:
     firings: Packed
     integrates: Mask  # with the solver; these three run over parts
     fires: Mask
-    has_tallies: Mask
+    has_accumulators: Mask
     solver_sizes: list[tuple[int, int]]  # how many values and how many roots each solver has
     behind_rates: Ints  # slots
     behind_roots: Ints
@@ -49,7 +49,7 @@ def plan_methods(plan: SchedulerPlan, request: Request) -> Methods:
     monitor_parts, monitors = _monitors(plan, recalled, np.append(state_rates, rates))
     lags = histories["lag"][kept.arrays["items"]]
     drifts = _moving(plan, lags)
-    # An unknown may have several values, and keeps to its own only if it is followed step by step.
+    # An algebraic rule may have several roots, and stays on one only if solved at every step.
     unknowns = found.run.targets[plan.instances.implicit[found.run.rows]]
     unknowns = unknowns[found.needed[unknowns] & _moving(plan, unknowns)]
     powered = np.flatnonzero(_under_powers(plan, values))
@@ -63,8 +63,8 @@ def plan_methods(plan: SchedulerPlan, request: Request) -> Methods:
     part_of_value = found.part_of_slot[values]
     followed = in_each_part(np.concatenate([part_of_value, monitor_parts, part_of_history]))
     root_counts = in_each_part(np.append(root_parts, part_of_history[drifts]))
-    is_tally = _is_unread(plan, values, rates) & fires[part_of_value]
-    solved = np.concatenate([values[~is_tally], unknowns])
+    is_accumulator = _is_unread(plan, values, rates) & fires[part_of_value]
+    solved = np.concatenate([values[~is_accumulator], unknowns])
     integrates = (
         root_counts + in_each_part(np.append(found.part_of_slot[solved], part_of_history)) > 0
     )
@@ -87,9 +87,9 @@ def plan_methods(plan: SchedulerPlan, request: Request) -> Methods:
         lag=lags,
         moving_lags=lists(plan.parts, part_of_history[drifts], lags[drifts]),
         under_powers=plan.by_part(values[powered], powered),
-        tallies=plan.by_part(values[is_tally], np.flatnonzero(is_tally)),
-        steering=plan.by_part(values[~is_tally], np.flatnonzero(~is_tally)),
-        tally_rules=_moving_rules_behind(plan, state_rates[is_tally]),
+        accumulators=plan.by_part(values[is_accumulator], np.flatnonzero(is_accumulator)),
+        coupled=plan.by_part(values[~is_accumulator], np.flatnonzero(~is_accumulator)),
+        accumulator_rules=_moving_rules_behind(plan, state_rates[is_accumulator]),
         history_column=column,
         solver=solver,
         relative_tolerance=request.relative_tolerance,
@@ -102,7 +102,7 @@ def plan_methods(plan: SchedulerPlan, request: Request) -> Methods:
         firing_tables(plan, reactions, part_of_reaction),
         integrates,
         fires,
-        in_each_part(part_of_value[is_tally]) > 0,
+        in_each_part(part_of_value[is_accumulator]) > 0,
         [(size, count) for size, count in distinct.tolist()],
         np.concatenate([state_rates, plan.reads(monitors)[1], recalled, rates, unknowns]),
         np.append(plan.reads(roots)[1], lags[drifts]),
@@ -110,8 +110,12 @@ def plan_methods(plan: SchedulerPlan, request: Request) -> Methods:
 
 
 def _monitors(plan: SchedulerPlan, recalled: Ints, rates: Ints) -> tuple[Ints, Ints]:
-    """Parts and formulas: the curved watches, and the curves of time in them, in a history or in a
-    rate. A wave in a rate needs none: the solver sees it for as long as it matters."""
+    """The parts and formulas that the solver integrates only so that its steps resolve them.
+
+    These are the curved watches, and the nonlinear functions of time in them, in a history or in a
+    rate. A wave in a rate needs none: the solver's own error control sees it for as long as it
+    matters.
+    """
     parts, monitors = plan.watches(Variation.CURVED)
     watches, curves = plan.instances.watches, plan.instances.curves
     if not curves.count:
@@ -132,7 +136,7 @@ def _monitors(plan: SchedulerPlan, recalled: Ints, rates: Ints) -> tuple[Ints, I
 
 
 def _under_powers(plan: SchedulerPlan, slots: Ints) -> Mask:
-    """Whether each goes into a rule with a root, or with a power that may be one."""
+    """For each slot, whether it enters a rule with a root, or a power that may be fractional."""
     formulas, run = plan.instances.formulas, plan.found.run
     if not len(slots):
         return np.zeros(0, bool)
@@ -161,7 +165,7 @@ def _moving(plan: SchedulerPlan, slots: Ints) -> Mask:
 
 
 def _is_unread(plan: SchedulerPlan, values: Ints, propensities: Ints) -> Mask:
-    """Whether the course of the run between instants does without each."""
+    """For each value, whether nothing between events depends on it."""
     if not (len(values) and len(propensities)):
         return np.zeros(len(values), bool)
     instances, chemistry = plan.instances, plan.chemistry

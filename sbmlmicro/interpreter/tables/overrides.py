@@ -1,4 +1,4 @@
-"""Other first values of scalar parameters, for one run of a model that is already set up."""
+"""Override the initial values of scalar parameters for one run of a compiled model."""
 
 import math
 from collections.abc import Mapping
@@ -17,14 +17,16 @@ from sbmlmicro.sbml.read.static import Constants
 
 
 class Overrides:
-    """A run reads its parameters from their slots, and works out what follows from them."""
+    """Changes parameters in their slots. A run recomputes all that depends on them."""
 
     def __init__(self, model: SbmlModel, plan: SchedulerPlan, tables: Packed) -> None:
         self._model, self._plan, self._tables = model, plan, tables
 
     @cached_property
     def _free(self) -> set[str]:
-        """Not those that gave a size or a subscript, or whose own value is not what they get."""
+        """The parameters that can be overridden: not those that are assigned, or set a size or
+        index.
+        """
         model, layout, static = self._model, self._plan.layout, Constants(self._model)
         shapes = [*(s.axes for s in model.symbols.values()), *(a for a, _ in all_math(model))]
         for size in {axis.size_id for axes in shapes for axis in axes}:

@@ -25,7 +25,7 @@ class Lists(_Table):
 
 
 def lists(count: int, keys: Ints, items: Ints) -> Packed:
-    """Each list keeps its items in the order given."""
+    """Group the items into `count` lists by their keys, keeping their order."""
     starts = np.zeros(count + 1, np.int32)
     if len(keys):
         np.cumsum(np.bincount(keys, minlength=count), out=starts[1:])
@@ -47,7 +47,7 @@ class Events(_Table):
     early = ArrayField(INT32)  # it takes its values when it is triggered
     position = ArrayField(INT)
 
-    assignments = RecordField(Lists)  # of formulas; the next four follow its items
+    assignments = RecordField(Lists)  # of formulas; the next four are parallel to its items
     target = ArrayField(INT32)
     shown = ArrayField(INT32)  # the target plus what fast reactions have moved
     scale = ArrayField(INT32)
@@ -60,8 +60,8 @@ class Events(_Table):
     conditions_guarded = RecordField(Lists)  # by slot, sorted by the value that they wait for
     guarded_value = ArrayField(REAL)
     conditions = RecordField(Lists)  # by part
-    aftermath = RecordField(Lists)  # by event, all the conditions that its firing can change
-    has_aftermath = ArrayField(INT32)
+    affected_conditions = RecordField(Lists)  # by event, all that its firing can change
+    has_affected_list = ArrayField(INT32)
 
 
 class Rules(_Table):
@@ -79,31 +79,31 @@ class Rules(_Table):
 class Flows(_Table):
     """What the solver needs. Every list is by part."""
 
-    states = RecordField(Lists)  # of slots; the next two follow its items
+    states = RecordField(Lists)  # of slots; the next two are parallel to its items
     rate = ArrayField(INT32)
     volume = ArrayField(INT32)
     under_powers = RecordField(Lists)  # of positions among the states, as are the next two
-    tallies = RecordField(Lists)  # where reactions fire: those that nothing in the run reads
-    steering = RecordField(Lists)  # and the others
-    tally_rules = RecordField(Lists)  # through which time goes into the tallies' rates
+    accumulators = RecordField(Lists)  # where reactions fire: those that nothing in the run reads
+    coupled = RecordField(Lists)  # and the others
+    accumulator_rules = RecordField(Lists)  # the time-dependent rules behind their rates
     roots = RecordField(Lists)  # of formulas
     monitors = RecordField(Lists)  # of formulas that the solver integrates only to resolve them
-    histories = RecordField(Lists)  # of slots; the next follows its items
+    histories = RecordField(Lists)  # of slots; the next is parallel to its items
     lag = ArrayField(INT32)
     moving_lags = RecordField(Lists)  # of slots
     history_column = ArrayField(INT32)  # by slot
     solver = ArrayField(INT32)  # by part
     relative_tolerance = ScalarField(REAL)
-    absolute_tolerance = ScalarField(REAL)  # NaN follows the size of each value
+    absolute_tolerance = ScalarField(REAL)  # NaN: scale it to each value
 
 
 class Firings(_Table):
-    """Reactions that fire one at a time. Each part's are numbered in a row."""
+    """Reactions that fire one at a time. Each part's are numbered consecutively."""
 
     first = ArrayField(INT32)  # by part
     rate = ArrayField(INT32)
     position = ArrayField(INT)
-    changes = RecordField(Lists)  # of slots; the next follows its items
+    changes = RecordField(Lists)  # of slots; the next is parallel to its items
     coefficient = ArrayField(INT32)
     effect = ArrayField(INT32)  # which of the next three lists it has
     rules = RecordField(Lists)  # to evaluate after it has fired
@@ -116,7 +116,7 @@ class Leaps(_Table):
 
     epsilon = ScalarField(REAL)
     is_hybrid = ScalarField(INT)
-    side = ArrayField(INT32)  # of each reaction, unless the state asks for more care
+    side = ArrayField(INT32)  # of each reaction, unless small amounts or rates raise it
     amounts = RecordField(Lists)  # by part, of slots; their positions number the amounts
     is_read = ArrayField(INT32)  # by amount: whether any rate depends on it
     terms = RecordField(Lists)  # by amount, of reactions; their positions number the terms
@@ -150,7 +150,7 @@ class Tables(_Table):
     leaps = RecordField(Leaps)
     part_count = ScalarField(INT)
     advance = ArrayField(INT)  # by part: the address of its method, or 0 if only time passes
-    exact_advance = ArrayField(INT)  # likewise, for where leaps would not pay
+    exact_advance = ArrayField(INT)  # likewise, for where exact firings are cheaper
     crossings = RecordField(Lists)  # by part, of formulas
 
     time_count = ScalarField(INT)
@@ -164,8 +164,8 @@ class Tables(_Table):
 
 
 class Side(IntEnum):
-    """How a reaction goes during a leap. Of two reasons, the higher wins."""
+    """How a reaction advances during a leap. If several apply, the highest wins."""
 
-    FLOWS = 0  # by any amount
+    FLOWS = 0  # continuously
     LEAPS = 1  # a whole number of times
     EXACT = 2  # once at most, which ends the leap

@@ -16,13 +16,13 @@ from sbmlmicro.interpreter.prepare.layout import NONE, ONE_SLOT, TIME_SLOT, ZERO
 from sbmlmicro.interpreter.prepare.rows import NO_ROWS, CellRows, marked
 from sbmlmicro.interpreter.prepare.timing import Variation
 from sbmlmicro.interpreter.request import Request
-from sbmlmicro.interpreter.tables.affected_triggers import Guards, Writes, aftermath
+from sbmlmicro.interpreter.tables.affected_triggers import Guards, Writes, affected_conditions
 from sbmlmicro.interpreter.tables.records import Events, Rules, lists
 from sbmlmicro.jit.memory import Packed
 
 
 class SchedulerPlan:
-    """The analysis, with what the tables of every method share."""
+    """The analysis of a model, with the queries that the tables of all methods share."""
 
     def __init__(self, instances: Instances, chemistry: Chemistry, found: Dependencies) -> None:
         self.instances, self.chemistry, self.found = instances, chemistry, found
@@ -53,16 +53,16 @@ class SchedulerPlan:
         pairs = np.unique((reader * keys + key)[self.found.changes[slot] | (slot == TIME_SLOT)])
         return lists(keys, pairs % keys, pairs // keys)
 
-    def watches(self, *courses: Variation) -> tuple[Ints, Ints]:
+    def watches(self, *variations: Variation) -> tuple[Ints, Ints]:
         """The parts and formulas of the watches that matter to the run."""
         watches, found = self.instances.watches, self.found
         condition, slot = watches["condition"], watches["slot"]
         matters = (condition != NONE) | (found.drives & found.changes)[slot]
-        picked = matters & marked(np.array(courses), len(Variation))[watches["course"]]
+        picked = matters & marked(np.array(variations), len(Variation))[watches["variation"]]
         return self.parts_of(watches)[picked], watches["formula"][picked]
 
     def parts_of(self, owned: CellRows) -> Ints:
-        """Each row's owner is a condition or else a slot."""
+        """The part of each row, which belongs to a condition or else to a slot."""
         condition, found = owned["condition"], self.found
         of_condition = np.append(found.part_of_condition, 0)[condition]
         return np.where(condition != NONE, of_condition, found.part_of_slot[owned["slot"]])
@@ -76,8 +76,8 @@ class SchedulerPlan:
     @cached_property
     def moving(self) -> Mask:
         """For each slot, whether it moves between firings, and not only at a switch."""
-        course = self.instances.timing.course
-        return self.layout.mask(lambda symbol: course(Name(symbol.id))) & self.found.moves
+        variation = self.instances.timing.variation
+        return self.layout.mask(lambda symbol: variation(Name(symbol.id))) & self.found.moves
 
     @cached_property
     def expects_nan(self) -> bool:
@@ -107,7 +107,7 @@ def rule_tables(plan: SchedulerPlan, behind_rates: Ints, behind_roots: Ints) -> 
 
 
 def event_tables(plan: SchedulerPlan, rules: Packed, clocked: Packed) -> Packed:
-    """`clocked` has the columns that each slot is the clock of."""
+    """The table of events. `clocked` lists, by slot, the columns for which it is the clock."""
     instances, found = plan.instances, plan.found
     events, conditions, assignments = instances.events, instances.conditions, instances.assignments
     guard_value = plan.values[conditions["guard_value"]]
@@ -120,7 +120,7 @@ def event_tables(plan: SchedulerPlan, rules: Packed, clocked: Packed) -> Packed:
     is_plain = (shown == target) & (scale == ONE_SLOT) & ~np.isin(target, plan.chemistry.volume)
     for others in (rules.records["reading"], clocked):
         is_plain &= np.diff(others.arrays["starts"])[target] == 0
-    has_aftermath, listed = aftermath(
+    has_affected_list, listed = affected_conditions(
         Writes(assignments["event"], target, _constants(plan, assignments["formula"]), is_plain),
         Guards(conditions["guard"], guard_value, events["persistent"] == 0),
         reading,
@@ -142,8 +142,8 @@ def event_tables(plan: SchedulerPlan, rules: Packed, clocked: Packed) -> Packed:
         is_count=plan.chemistry.counted[assignments["target"]],
         **_dilutions(plan),
         conditions_reading=reading,
-        aftermath=listed,
-        has_aftermath=has_aftermath,
+        affected_conditions=listed,
+        has_affected_list=has_affected_list,
         conditions_guarded=guarded,
         guarded_value=guard_value[guarded.arrays["items"]],
         conditions=lists(plan.parts, found.part_of_condition, np.arange(conditions.count)),
@@ -174,14 +174,17 @@ def _dilutions(plan: SchedulerPlan) -> dict[str, Any]:
 
 
 def first_values(plan: SchedulerPlan, values: Floats) -> dict[str, Any]:
-    """All in the tables that follows from the symbols' own values, which a run may override."""
+    """The table entries that depend on the symbols' declared values, which a run may override."""
     is_size = plan.layout.mask(lambda s: not s.constant or s.kind == "compartment")
     sizes = np.abs(values[: plan.slots][is_size])
     return {"starting_values": values, "typical_size": sizes[sizes > 0].min(initial=1)}
 
 
 def start_tables(plan: SchedulerPlan) -> dict[str, Any]:
-    """The definitions of the start, then those of the run, which may move what they gave."""
+    """The definitions to evaluate at time 0: those of the start, then those of the run.
+
+    The latter may change the values that the former gave.
+    """
     found, layout = plan.found, plan.layout
     is_new = ~marked(found.start.rows, plan.instances.definitions.count)[found.run.rows]
     again = found.run.downstream(marked(found.run.targets[is_new], plan.slots))

@@ -17,7 +17,7 @@ from sbmlmicro.sbml.read.structure import ID, read_structure
 
 
 class Referent(NamedTuple):
-    """What an attribute names. `element` is None if there is no such thing."""
+    """The target of a reference attribute. `element` is None if it does not exist."""
 
     scope: ModelScope
     space: str  # `id`, `port` or `metaid`
@@ -122,7 +122,7 @@ class CheckedDocument:
         }
 
     def target(self, scope: ModelScope, element: Element, attribute: str) -> Referent | None:
-        """None if the attribute points into a model that this document does not hold."""
+        """Resolve a reference attribute. None if it points into a model outside this document."""
         if schema.points_into_submodel(element, attribute):
             if (inner := self._submodel_scope(scope, element)) is None:
                 return None

@@ -30,7 +30,7 @@ class _Use(NamedTuple):
 
 
 def check_overlaps(scope: ModelScope, findings: ProblemList) -> None:
-    """No cell is set twice. The subscripts must be known to be sound."""
+    """Check that no cell is set twice. The subscripts must already have been validated."""
     initial = _targets(scope, scope.listed("listOfInitialAssignments"))
     rules = _targets(scope, scope.listed("listOfRules"))
     ruled = {
@@ -78,7 +78,7 @@ class _Search(NamedTuple):
     findings: ProblemList
 
     def among(self, uses: list[_Use], rule: str, cause: str, event: Element | None = None) -> None:
-        """Two copies of an event may set the same cell, so each copy is searched apart."""
+        """Report a cell that `uses` set twice. Each copy of an event is checked separately."""
         own = [self.scope.own_axes(use.element) for use in uses]
         if len(uses) == 1 and all(Name(axis.id) in uses[0].subscripts for axis in own[0]):
             return
@@ -115,7 +115,7 @@ class _Search(NamedTuple):
 
 
 def check_cycles(scope: ModelScope, findings: ProblemList) -> None:
-    """No cell is defined, through assignments and reaction rates, by itself."""
+    """Check that no cell depends on itself through assignments and reaction rates."""
     links = _on_cycles(list(_links(scope)))
     where = scope.source.where
     if sum(cell_count(scope.axes(target.element)) for target, _ in links) > limits.ORDERED_CELLS:

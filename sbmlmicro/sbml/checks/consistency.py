@@ -20,9 +20,9 @@ class Finding(NamedTuple):
 
 
 def findings(data: bytes, location: str) -> list[Finding]:
-    """`location` is the URI against which external models are found, if there is one."""
+    """Run libSBML's checks. `location` is the base URI for external models, or empty."""
     has_externals = location and b"externalModelDefinition" in data
-    return (findings_apart if has_externals else _findings_here)(data, location)
+    return (findings_in_subprocess if has_externals else _findings_here)(data, location)
 
 
 def _findings_here(data: bytes, location: str) -> list[Finding]:
@@ -31,7 +31,7 @@ def _findings_here(data: bytes, location: str) -> list[Finding]:
     document = libsbml.readSBMLFromString(data.decode())
     if location:
         document.setLocationURI(location)
-    # These give advice, of which a model without units earns a line for every element.
+    # These only give advice, with a line for every element of a model that has no units.
     for category in (libsbml.LIBSBML_CAT_UNITS_CONSISTENCY, libsbml.LIBSBML_CAT_MODELING_PRACTICE):
         document.setConsistencyChecks(category, False)
     if not document.getNumErrors(libsbml.LIBSBML_SEV_FATAL):
@@ -43,8 +43,8 @@ def _findings_here(data: bytes, location: str) -> list[Finding]:
     ]
 
 
-def findings_apart(data: bytes, location: str) -> list[Finding]:
-    """In a process of its own, since libSBML crashes on some comp models with math missing."""
+def findings_in_subprocess(data: bytes, location: str) -> list[Finding]:
+    """Run the checks in a subprocess, since libSBML crashes on some comp models that lack math."""
     done = subprocess.run(
         [sys.executable, "-P", __file__, location], input=data, capture_output=True
     )
@@ -54,8 +54,11 @@ def findings_apart(data: bytes, location: str) -> list[Finding]:
 
 
 def _open_externals_in_python() -> None:
-    """For the files that libSBML cannot open: it ignores the `%20` of a URI, and on Windows it
-    fails on a path that is not ASCII. This holds for the whole process, so is done only in ours."""
+    """Register a resolver for the external files that libSBML cannot open.
+
+    libSBML ignores `%20` in a URI, and on Windows fails on a path that is not ASCII. The resolver
+    is global, so it is registered only in our own subprocess.
+    """
     import libsbml
 
     def file_of(uri: str, base: str) -> Path | None:
@@ -97,7 +100,7 @@ def rule_of(error: Any) -> str:
 
 
 def message_of(error: Any) -> str:
-    """libSBML quotes the whole rule, cites it, and only then says what it found."""
+    """The short message and the detail, without the text and citation of the rule."""
     found = re.split(r"\nReference:.*\n", error.getMessage())
     detail = found[-1] if found[-1].strip() else found[0]
     detail = re.sub(r" (?:at|on) line \d+", "", " ".join(detail.split()))  # not the user's lines

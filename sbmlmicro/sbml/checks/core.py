@@ -11,7 +11,7 @@ from pathlib import Path
 from lxml import etree
 
 from sbmlmicro.sbml import edit
-from sbmlmicro.sbml.checks.consistency import findings, findings_apart
+from sbmlmicro.sbml.checks.consistency import findings, findings_in_subprocess
 from sbmlmicro.sbml.mathml import APPLY, CI, CN, SELECTOR, VECTOR, operands, token
 from sbmlmicro.sbml.namespaces import ARRAYS, Element, in_arrays
 from sbmlmicro.sbml.problems import Problem
@@ -19,7 +19,7 @@ from sbmlmicro.sbml.read.source import Source, start_lines
 from sbmlmicro.sbml.read.structure import DIMENSION, DIMENSIONS, ID, arrays_elements
 
 # Rules that a skeleton breaks falsely, by taking different cells for one element.
-# `cell_rules` has the first six, cell by cell.
+# `assignments` checks the first six, cell by cell.
 _BY_CELL = frozenset(
     {f"sbml-{number}" for number in (10304, 10305, 10306, 20802, 20803, 20906, 10601)}
     | {"comp-20714", "comp-20804", "comp-90105"}
@@ -36,7 +36,7 @@ def core_problems(source: Source, path: Path | None) -> Iterator[tuple[Problem, 
     elements, lines = list(skeleton.root.iter("*")), start_lines(data)
     has_submodels = source.root.find(".//{*}submodel") is not None
     location = "" if path is None else f"file:{path.absolute()}"
-    for found in (findings_apart if has_submodels else findings)(data, location):
+    for found in (findings_in_subprocess if has_submodels else findings)(data, location):
         if found.rule == _NOTE_ON_LINES or (arrayed and found.rule in _BY_CELL):
             continue
         element = elements[max(bisect_right(lines, found.line) - 1, 0)]

@@ -1,4 +1,4 @@
-"""The rules on math: names and calls that resolve, scalar operands, and sound subscripts."""
+"""Check math: names and calls must resolve, operands be scalars, and subscripts be valid."""
 
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import InputError, LimitError, Location, did_you_mean
@@ -6,7 +6,7 @@ from sbmlmicro.base.graphs import in_order
 from sbmlmicro.base.numbers import counted, shortest
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import Call, Draw, Expr, Invoke, Name, Select, Vector, children, walk
-from sbmlmicro.sbml.checks.subscripts import first_stray
+from sbmlmicro.sbml.checks.subscripts import first_invalid_cell
 from sbmlmicro.sbml.elements import cell_count
 from sbmlmicro.sbml.namespaces import MATH, Element, kind, package_of
 from sbmlmicro.sbml.problems import ProblemList, RuleError
@@ -18,7 +18,7 @@ _VALUED = ("parameter", "compartment", "species", "reaction", "speciesReference"
 
 
 def check_functions(scope: ModelScope) -> None:
-    """No function calls itself, and none grows past the limits when its calls are written out."""
+    """Check that no function is recursive, or exceeds the size limit once its calls are inlined."""
     bodies = {
         name: scope.math(element)
         for name, element in scope.ids.items()
@@ -99,7 +99,7 @@ class _Site:
             raise RuleError("sbml-10219", cause, self.where(node))
 
     def shape(self, node: Expr) -> tuple[int | None, ...]:
-        """Empty for a scalar. A size that is at fault elsewhere is None."""
+        """The value's shape: empty for a scalar, with None for a size that is itself invalid."""
         match node:
             case Name(name):
                 return self.shape_of_name(name)
@@ -200,10 +200,10 @@ class _Site:
         key = node, size, tuple((axis.id, axis.size) for axis in axes)
         if not cell_count(axes) or key in self.rules.sound:
             return
-        if not (stray := first_stray(node, size, dict(key[2]), scope.constants, scope)):
+        if not (invalid := first_invalid_cell(node, size, dict(key[2]), scope.constants, scope)):
             self.rules.sound.add(key)
             return
-        cell = ", ".join(f"{name} = {value}" for name, value in stray.cell.items())
-        found = f"the {label} is {shortest(stray.value)}{' where ' + cell if cell else ''}"
+        cell = ", ".join(f"{name} = {value}" for name, value in invalid.cell.items())
+        found = f"the {label} is {shortest(invalid.value)}{' where ' + cell if cell else ''}"
         allowed = f"a whole number from 0 to {size - 1}" if size else "within an empty array"
         self.fault(rule, f"{found}, which is not {allowed}", node)

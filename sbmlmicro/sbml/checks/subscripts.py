@@ -1,7 +1,7 @@
-"""Show that a subscript is whole and in range in every cell, without visiting them all.
+"""Prove that a subscript is an integer in range in every cell, without visiting them all.
 
-Interval arithmetic settles a whole box of cells at once. A box that it cannot settle is halved,
-and small boxes are evaluated, so a fault is always reported at a real cell.
+Interval arithmetic decides a whole box of cells at once. A box that it cannot decide is halved, and
+small boxes are evaluated, so an error is always reported at a real cell.
 """
 
 import math
@@ -22,7 +22,7 @@ from sbmlmicro.sbml.read.static import Constants, Definitions, coordinates
 _SMALL_BOX = 2**16
 
 
-class Stray(NamedTuple):
+class InvalidCell(NamedTuple):
     """A cell in which the subscript is wrong."""
 
     cell: dict[str, int]
@@ -39,18 +39,18 @@ _Box = dict[str, range]
 _EITHER = _Span(0, 1, True)
 
 
-def first_stray(
+def first_invalid_cell(
     subscript: Expr, size: int, axes: Mapping[str, int], constants: Constants, model: Definitions
-) -> Stray | None:
-    """`axes` has the size of each dimension id in scope."""
+) -> InvalidCell | None:
+    """The first cell with an invalid subscript, if any. `axes` gives each dimension id's size."""
     used = set(names(subscript))
     boxes = [{name: range(count) for name, count in axes.items() if name in used}]
     visited = 0
     while boxes:
         box = boxes.pop()
         if (count := math.prod(map(len, box.values()))) <= _SMALL_BOX:
-            if stray := _search(subscript, size, box, count, constants):
-                return stray
+            if invalid := _search(subscript, size, box, count, constants):
+                return invalid
             if (visited := visited + count) > limits.CHECKED_CELLS:
                 raise LimitError(
                     f"the subscript `{show(subscript)}` would have to be checked cell by cell, "
@@ -68,14 +68,16 @@ def first_stray(
 
 def _search(
     subscript: Expr, size: int, box: _Box, count: int, constants: Constants
-) -> Stray | None:
+) -> InvalidCell | None:
     offsets = coordinates([len(cells) for cells in box.values()], np.arange(count))
     cells = {name: box[name].start + offset for name, offset in zip(box, offsets, strict=True)}
     values = constants.evaluate(subscript, cells).ravel()
     wrong = np.flatnonzero(~((values >= 0) & (values < size) & (values == np.floor(values))))
     if not len(wrong):
         return None
-    return Stray({name: int(at[wrong[0]]) for name, at in cells.items()}, float(values[wrong[0]]))
+    return InvalidCell(
+        {name: int(at[wrong[0]]) for name, at in cells.items()}, float(values[wrong[0]])
+    )
 
 
 def _span(
@@ -168,7 +170,7 @@ def _corners(operate: Callable[[float, float], float], a: _Span, b: _Span) -> _S
     return _Span(min(values), max(values), a.whole and b.whole)
 
 
-# Rounding keeps order, so the extremes of each of these lie at the corners in floats too.
+# Rounding is monotonic, so the extremes of each of these lie at the corners in floats too.
 _MONOTONIC: dict[str, Callable[[float, float], float]] = {
     "+": lambda x, y: x + y,
     "-": lambda x, y: x - y,

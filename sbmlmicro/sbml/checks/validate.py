@@ -22,7 +22,10 @@ def validate(path: PathLike) -> list[Problem]:
 
 
 def validate_bytes(data: bytes, file: str, neighbour: Neighbour | None = None) -> list[Problem]:
-    """`file` labels the problems. `neighbour` opens the files that comp's external models name."""
+    """Validate a file in memory.
+
+    `file` labels problems; `neighbour` opens comp's external files.
+    """
     return _problems(data, file, neighbour, None)
 
 
@@ -38,7 +41,7 @@ def _problems(
     source = findings.attempt(with_arrayed_externals, source) or source
     findings.attempt(_check_arrays, source, findings)
     found = [*mended, *findings.problems]
-    # libSBML has no limits of its own, and what passes ours could exhaust it.
+    # libSBML has no limits of its own, and a file that exceeds ours could exhaust it.
     if not any(problem.rule == "limit" for problem in found):
         ours = {(problem.rule, problem.where.line) for problem in found}
         for problem, lines in core_problems(source, path):

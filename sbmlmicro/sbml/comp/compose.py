@@ -27,18 +27,18 @@ from sbmlmicro.sbml.read.structure import arrays_elements
 
 _OPTIONS: dict[str, bool | str] = {
     "flatten comp": True,
-    "performValidation": False,  # slower than all the rest, and the view has checks of its own
-    "abortIfUnflattenable": "none",  # packages that bear on a run are named as features
+    "performValidation": False,  # slower than all the rest, and we make our own checks
+    "abortIfUnflattenable": "none",  # packages that affect a run are listed in `other_features`
     "stripUnflattenablePackages": True,
 }
-# Said of packages that libSBML does not know, or beside an error that gives the cause.
-_BESIDE_THE_POINT = ("sbml-99107", "comp-90104", "comp-90106", "comp-90107", "comp-90109")
+# Errors about packages that libSBML does not know, or that accompany one that gives the cause.
+_IGNORED_RULES = ("sbml-99107", "comp-90104", "comp-90106", "comp-90107", "comp-90109")
 _FLAT_BYTES = 100 * limits.COMPOSED_ELEMENTS
 _PROBE = "fixed_in_arrays"
 
 
 def composed(source: Source, values: Mapping[str, float]) -> Source:
-    """The flat model of a source that `gathered` gave, which is used up."""
+    """Flatten the submodels of a source from `gathered`. That source is modified."""
     places = mark_places(source)
     checked = CheckedDocument(source, ProblemList(), values)
     checked.check()
@@ -60,7 +60,10 @@ def composed(source: Source, values: Mapping[str, float]) -> Source:
 
 
 def _without_arrays(checked: CheckedDocument) -> tuple[Element, list[tuple[str, float]]]:
-    """Also the constants that went into sizes and subscripts, each with a probe in its model."""
+    """Flatten Arrays. Also return the constants that sizes and subscripts used.
+
+    Each such constant gets a probe: a constraint in its model that asserts its value.
+    """
     stream = io.BytesIO()
     cut = Stencil(checked).cut()
     if (size := template.size(cut)) > _FLAT_BYTES:
@@ -84,7 +87,7 @@ def _without_arrays(checked: CheckedDocument) -> tuple[Element, list[tuple[str, 
 
 
 def _check_fixed(flat: Source, fixed: list[tuple[str, float]], values: Mapping[str, float]) -> None:
-    """comp has renamed the probes' constants, so they show if one was replaced or set too late."""
+    """Check and remove the probes, which fail if comp or `values` changed a size or a subscript."""
     scope = CheckedDocument(flat, ProblemList(), values).scopes[0]
     for probe in scope.listed("listOfConstraints"):
         _, is_probe, position = probe.get("metaid", "").partition(_PROBE)
@@ -126,7 +129,7 @@ def _flattened(source: Traced) -> Element:
 
 def _refuse_errors(document: Any, source: Traced, data: bytes) -> None:
     for error in map(document.getError, range(document.getNumErrors())):
-        if (error.isError() or error.isFatal()) and rule_of(error) not in _BESIDE_THE_POINT:
+        if (error.isError() or error.isFatal()) and rule_of(error) not in _IGNORED_RULES:
             position = max(bisect_right(start_lines(data), error.getLine()) - 1, 0)
             where = source.where(list(source.root.iter("*"))[position])
             raise RuleError(rule_of(error), source.unmarked(message_of(error)), where)

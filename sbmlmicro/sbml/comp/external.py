@@ -1,7 +1,7 @@
-"""Bring in the models that comp takes from other files.
+"""Import the external models of comp.
 
-Each becomes a model definition of the document, under the id that it had. A flat file needs that
-for an arrayed model, whose cells would have no names elsewhere, and a run needs it for all.
+Each becomes a model definition of the document, and keeps its id. Flattening needs that for an
+arrayed model, whose cells would otherwise have no names. A run needs it for every model.
 """
 
 from typing import TypeAlias
@@ -36,7 +36,10 @@ _Trail: TypeAlias = tuple[tuple[str, str], ...]  # each file and model on the wa
 
 
 def with_arrayed_externals(source: Source, opened: tuple[str, ...] = ()) -> Source:
-    """The source itself if there is nothing to bring in, or else a copy."""
+    """A copy with the arrayed external models imported.
+
+    A source with no externals is not copied.
+    """
     if source.root.find(EXTERNALS) is None:
         return source
     if len(opened) > limits.SBML_DEPTH:
@@ -59,7 +62,7 @@ def take_external(source: Source, external: Element) -> None:
 
 
 def _open(source: Source, external: Element) -> Source | None:
-    """A model that cannot be read is an error only if some index might point into it."""
+    """Read an external model. Failure gives None, unless an index might point into a submodel."""
     try:
         return _read(source, external)
     except RuleError:
@@ -100,7 +103,7 @@ def _bring_in(source: Source, external: Element, other: Source, trail: _Trail = 
     new_ids = {needed[0]: schema.id_of(external)}
     for name in needed[1:]:
         new_ids[name] = _fresh(name, taken)
-    _part_metaids(other, set(texts_at(root, "//@metaid")))
+    _rename_clashing_metaids(other, set(texts_at(root, "//@metaid")))
     for key, required in other.root.items():
         uri, name = split(str(key))
         if name == "required" and root.get(key) is None:
@@ -126,7 +129,7 @@ def _bring_in(source: Source, external: Element, other: Source, trail: _Trail = 
 
 
 def _match_version(other: Source, root: Element, where: Location) -> None:
-    """Version 2 of Level 3 can say all that Version 1 can, but for fast reactions."""
+    """Convert Level 3 Version 1 to Version 2, which can express everything but fast reactions."""
     old = split(other.root.tag)[0]
     reactions = list(other.root.iter(qualified(old, "reaction")))
     fast = any(each.get("fast", "").strip() in ("true", "1") for each in reactions)
@@ -141,7 +144,7 @@ def _match_version(other: Source, root: Element, where: Location) -> None:
 def _needed(
     models: dict[str, Element], first: str, other: Source, where: Location, trail: _Trail
 ) -> list[str]:
-    """The model and those that it is built from, which are brought in even if not arrayed."""
+    """The ids of a model and all that it is built from, which are imported even if not arrayed."""
 
     def submodels_of(name: str) -> list[str]:
         if name not in models:
@@ -165,8 +168,8 @@ def _fresh(name: str, taken: set[str]) -> str:
     return name
 
 
-def _part_metaids(other: Source, taken: set[str]) -> None:
-    """Metaids are unique in a whole document, and tools give every file the same ones."""
+def _rename_clashing_metaids(other: Source, taken: set[str]) -> None:
+    """Rename metaids that clash. They must be unique, and tools give every file the same ones."""
     own = {metaid for element in other.root.iter("*") if (metaid := element.get("metaid"))}
     everything = taken | own
     renamed = {metaid: _fresh(metaid, everything) for metaid in sorted(own & taken)}

@@ -1,4 +1,4 @@
-"""Carry through libSBML what it would lose: where each element stood, and every digit."""
+"""Preserve what libSBML's flattener would lose: source locations and the precision of numbers."""
 
 import copy
 import re
@@ -17,7 +17,7 @@ _STEM = "sbmlmicro"
 _MARK = re.compile(rf"{_STEM}(\d+)")
 _MENTION = re.compile(rf"(?:,? (?:and|with) (?:the |a )?metaid)? '?\w*?{_STEM}(\d+)\w*'?")
 _NUMERIC = ("value", "size", "initialAmount", "initialConcentration", "stoichiometry")
-_FIRST_STAND_IN = 1000  # above the numbers that libSBML writes of its own accord
+_FIRST_STAND_IN = 1000  # above the numbers that libSBML itself adds
 _NO_MATH = "999"
 _WITH_MATH = (
     "kineticLaw assignmentRule rateRule algebraicRule initialAssignment eventAssignment "
@@ -27,7 +27,10 @@ _WITH_MATH = (
 
 @dataclass
 class Traced(Source):
-    """A tree made from another. Flatteners add to a metaid at both ends, but keep its middle."""
+    """A derived tree that finds source locations through marks in its metaids.
+
+    Flatteners add prefixes and suffixes to a metaid, but keep the mark between them.
+    """
 
     places: list[Location] = field(default_factory=list)
 
@@ -60,7 +63,10 @@ def mark_places(source: Source) -> list[Location]:
 
 
 class Numbers:
-    """libSBML writes 15 digits. Its flattener does no arithmetic, so it is given serial numbers."""
+    """Swaps numbers for serial numbers and back, because libSBML writes only 15 digits.
+
+    This is safe because its flattener does no arithmetic.
+    """
 
     def __init__(self) -> None:
         self._texts: list[str] = []

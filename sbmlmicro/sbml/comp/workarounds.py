@@ -1,4 +1,4 @@
-"""Keep the meaning of what libSBML's flattener of comp would otherwise change without a word."""
+"""Work around the cases in which libSBML's comp flattener silently changes a model's meaning."""
 
 from collections.abc import Iterator
 
@@ -15,26 +15,26 @@ _LOCAL = "_local_to_its_law"
 
 
 def prepare(source: Source) -> None:
-    _hand_down_factors(source.root)
-    _set_locals_apart(source.root)
+    _copy_factors_to_species(source.root)
+    _rename_locals(source.root)
     _wrap_rates(source)
 
 
 def finish(root: Element) -> None:
-    _name_locals_again(root)
+    _restore_local_names(root)
     _unwrap_rates(root)
 
 
-def _hand_down_factors(root: Element) -> None:
-    """A model's conversion factor is for its own species, but only the main model's would stay."""
+def _copy_factors_to_species(root: Element) -> None:
+    """Copy each model's conversion factor to its species: libSBML keeps only the main model's."""
     for model in schema.models(root):
         if factor := model.attrib.pop("conversionFactor", ""):
             for species in model.iterfind("{*}listOfSpecies/{*}species"):
                 species.set("conversionFactor", species.get("conversionFactor", factor))
 
 
-def _set_locals_apart(root: Element) -> None:
-    """A local parameter would capture a replacement or a conversion factor of the same name."""
+def _rename_locals(root: Element) -> None:
+    """Rename local parameters, which could shadow a replacement or a conversion factor."""
     # One that may be deleted or replaced keeps its name, which can then come to mean a global.
     targets = {each.get(in_comp("metaIdRef")) for each in root.iter(in_comp("*"))}
     for law, local in _locals(root):
@@ -42,7 +42,7 @@ def _set_locals_apart(root: Element) -> None:
             _rename(law, local, schema.id_of(local) + _LOCAL)
 
 
-def _name_locals_again(root: Element) -> None:
+def _restore_local_names(root: Element) -> None:
     for law, local in _locals(root):
         if (old := schema.id_of(local)).endswith(_LOCAL):
             taken = {*map(token, law.iter(CI)), *map(schema.id_of, law.iter(local.tag))}
@@ -70,7 +70,7 @@ def _rename(law: Element, local: Element, name: str) -> None:
 
 
 def _wrap_rates(source: Source) -> None:
-    """libSBML converts the lag of a `delay` but not a `rateOf`, so each is put in a `delay`."""
+    """Wrap each `rateOf` in a `delay`: libSBML converts the time unit of lags, but not rates."""
     root = source.root
     for rate in _applications(root, "rateOf"):
         if operands(rate)[1].tag != CI:
@@ -83,7 +83,7 @@ def _wrap_rates(source: Source) -> None:
 
 
 def _unwrap_rates(root: Element) -> None:
-    """The lag has become the submodel's unit of time, by which the rate is multiplied."""
+    """Remove the wrappers, multiplying each rate by its lag, now the submodel's unit of time."""
     for rate in _applications(root, "rateOf"):
         wrapper = rate.getparent()
         assert wrapper is not None

@@ -85,7 +85,7 @@ class Stencil:
         return etree.ProcessingInstruction("mark", self.mark(part))
 
     def hole(self, key: Hashable, fill: Callable[[Batch], list[str]], width: int) -> str:
-        """Equal keys share a hole, which is filled once for a batch."""
+        """The mark for a hole. Equal keys share a hole, which is filled once for a batch."""
         if key not in self.holes:
             self.holes[key] = self.mark(Hole(fill, width))
         return self.holes[key]
@@ -159,7 +159,7 @@ class Stencil:
     def mark_selector(
         self, scope: ModelScope, owner: Element, selector: Element, parts: list[Element]
     ) -> list[Element]:
-        """Returns the math that stands in its place and has yet to be marked."""
+        """Replace a selector by marks, and return the math in its place that is still unmarked."""
         array = _unwrapped(parts[0])
         subscripts = tuple(
             scope.without_locals(MathmlReader().expression(p), owner) for p in parts[1:]
@@ -180,9 +180,8 @@ class Stencil:
             return scope.constants.position(subscripts, sizes, batch.cells)
 
         if _in_default_mathml(selector) and all(map(_is_plain_number, entries)):
-            texts = [
-                _number_text(entry) for entry in entries
-            ]  # a population's data: spare the tree
+            # A vector of data can be huge, so it is written as text and not marked in the tree.
+            texts = [_number_text(entry) for entry in entries]
 
             def fill(batch: Batch) -> list[str]:
                 return [texts[n] for n in np.broadcast_to(choose(batch), batch.count).tolist()]
@@ -219,7 +218,10 @@ class Stencil:
         element.addnext(end)
 
     def drop_if_empty(self, listing: Element) -> None:
-        """Version 1 allows no empty list. In Version 2 one stays if it has something to say."""
+        """Remove an empty list.
+
+        In Version 2, which allows one, it stays if it has other content.
+        """
         if not kind(listing).startswith("listOf") or listing.getparent() is None:
             return
         if any(schema.is_structure(child.tag) for child in listing):

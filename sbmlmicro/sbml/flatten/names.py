@@ -10,7 +10,7 @@ _SUFFIX = re.compile(r"_+((?:0|[1-9][0-9]*)(?:_(?:0|[1-9][0-9]*))*)")
 
 
 def _stem(name: str) -> str:
-    """What a name shares with all that could clash with it."""
+    """The name without its numeric suffixes. Only names with the same stem can clash."""
     parts = name.split("_")
     while len(parts) > 1 and (not parts[-1] or parts[-1].isdigit()):
         parts.pop()
@@ -26,11 +26,11 @@ class FlatNames:
 
     def __init__(self, shapes: Mapping[str, tuple[int, ...]]) -> None:
         self._shapes = shapes
-        self._kin: dict[str, list[str]] = {_stem(id): [] for id in shapes if shapes[id]}
+        self._by_stem: dict[str, list[str]] = {_stem(id): [] for id in shapes if shapes[id]}
         self._rivals: dict[str, list[str]] = {}
-        if self._kin:
+        if self._by_stem:
             for id in shapes:
-                self._kin.get(_stem(id), []).append(id)
+                self._by_stem.get(_stem(id), []).append(id)
 
     def names(self, id: str, cells: Iterable[Sequence[int]]) -> list[str]:
         """The names of these cells of an array, each given highest axis first."""
@@ -45,11 +45,11 @@ class FlatNames:
     def _rivals_of(self, id: str) -> list[str]:
         """The scalars, and the earlier arrays, that might hold the name of one of its cells."""
         if id not in self._rivals:
-            kin = self._kin[_stem(id)]
-            earlier = set(kin[: kin.index(id)])
+            same_stem = self._by_stem[_stem(id)]
+            earlier = set(same_stem[: same_stem.index(id)])
             self._rivals[id] = [
                 other
-                for other in kin
+                for other in same_stem
                 if other in earlier or not self._shapes[other]
                 if other.startswith(f"{id}_")
                 or (self._shapes[other] and id.startswith(f"{other}_"))

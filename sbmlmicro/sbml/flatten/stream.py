@@ -23,7 +23,7 @@ from sbmlmicro.sbml.read.structure import arrays_elements, read_structure
 
 
 def flatten(document: Document, stream: BinaryIO, map_stream: BinaryIO | None = None) -> None:
-    """Write the document without Arrays. Nothing is written unless it keeps the package's rules.
+    """Write the document without Arrays. Nothing is written if it breaks a rule of Arrays.
 
     The copies of an element stand where it stood, in C order. The map is a CSV table of each
     cell's flat name, array and subscripts, and of the kind of element and the model it is in.
@@ -74,7 +74,7 @@ def _map_row(names: FlatNames, id: str, axes: Axes) -> Hole:
 
 
 def _field(id: str) -> str:
-    """An id that is not legal SBML must not break the table, or act as a formula."""
+    """An id as a CSV field, quoted if it is not legal SBML so that it cannot act as a formula."""
     return id if id.isidentifier() or not id else "\"'" + id.replace('"', '""') + '"'
 
 
@@ -88,7 +88,7 @@ def _require_room(needed: int, stream: BinaryIO, where: Location) -> None:
 
 
 def _free_bytes(stream: BinaryIO) -> int | None:
-    """None unless the stream is a file on a disk."""
+    """The free space on the stream's disk, or None if it is not a regular file."""
     try:
         if not stat.S_ISREG(os.fstat(stream.fileno()).st_mode):
             return None

@@ -1,4 +1,4 @@
-"""Text with holes, filled for many cells at a time and streamed in pieces of bounded size."""
+"""A text template with holes, filled for many cells at a time and streamed in bounded pieces."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Which core elements may stand where."""
+"""Check which core elements each element may contain."""
 
 from sbmlmicro.base.errors import did_you_mean
 from sbmlmicro.sbml.namespaces import kind, package, package_of, split
@@ -34,7 +34,7 @@ _MAY_HOLD = {parent: content.split() for parent, content in _CORE_CONTENT.items(
 
 
 def check_content(scope: ModelScope) -> None:
-    """What is misspelt or misplaced would otherwise be passed over without a word."""
+    """Refuse misspelt or misplaced elements, which would otherwise be silently ignored."""
     passed: set[tuple[str, str]] = set()
     for element in scope.elements[1:]:
         parent = element.getparent()

@@ -1,4 +1,4 @@
-"""What changes a model's behaviour and is not carried by the view."""
+"""Find the features that change a model's behaviour and that `SbmlModel` cannot represent."""
 
 from collections.abc import Iterable, Iterator
 
@@ -32,7 +32,7 @@ def unknown_distributions(scope: ModelScope) -> Iterator[Feature]:
 def packages_in_use(
     source: Source, elements: Iterable[Element], carried: tuple[str, ...] = ()
 ) -> Iterator[Feature]:
-    """The first use of each package that bears on the mathematics."""
+    """The first use of each package that affects the mathematics."""
     root = source.root
     wanted = {
         uri: package(uri) or uri

@@ -1,4 +1,4 @@
-"""Level 1 in the terms of Level 2: ids for names, MathML for formulas, and what is constant."""
+"""Convert Level 1 to Level 2: names become ids, formulas MathML, and `constant` is inferred."""
 
 from sbmlmicro.base.errors import SbmlError, warn
 from sbmlmicro.sbml.mathml import CI, real, to_mathml, token
@@ -67,7 +67,7 @@ def _required(source: Source, element: Element, attribute: str) -> str:
 
 
 def _mark_variables(source: Source, model: Element) -> None:
-    """Level 1 has no `constant`: a parameter or a compartment varies if a rule determines it."""
+    """Infer `constant`, which Level 1 lacks: a symbol varies if a rule determines it."""
     symbols = {
         element.get("id", "").strip(): element
         for listing in ("listOfSpecies", "listOfParameters", "listOfCompartments")
@@ -76,7 +76,7 @@ def _mark_variables(source: Source, model: Element) -> None:
     ruled = {rule.get("variable") for rule in model.iterfind("{*}listOfRules/*")}
     reacting = {each.get("species", "").strip() for each in model.iter("{*}speciesReference")}
     free = {
-        id: _reluctance(element)
+        id: _unknown_rank(element)
         for id, element in symbols.items()
         if id not in ruled and (id not in reacting or _is_boundary(element))
     }
@@ -89,7 +89,7 @@ def _mark_variables(source: Source, model: Element) -> None:
         _match(id, mentions, solved, set())
     for rule, id in solved.items():
         for other in (each for each in mentions[rule] if each not in solved.values()):
-            # So that whoever solves the rule has no choice left to make.
+            # This leaves the simulator only one unknown to choose.
             symbols[other].set("constant", "true")
             if free[other] == free[id]:
                 message = f"the rule could determine `{id}` or `{other}`; `{id}` was taken"
@@ -108,8 +108,8 @@ def _is_boundary(element: Element) -> bool:
     return element.get("boundaryCondition", "").strip() in ("true", "1")
 
 
-def _reluctance(element: Element) -> int:
-    """The order in which symbols are taken for the unknown of an algebraic rule."""
+def _unknown_rank(element: Element) -> int:
+    """A symbol's rank as the unknown of an algebraic rule. The lowest is chosen first."""
     if kind(element) == "species":
         return 2 if _is_boundary(element) else 1
     if kind(element) == "parameter":
@@ -120,7 +120,7 @@ def _reluctance(element: Element) -> int:
 def _match(
     id: str, mentions: dict[Element, list[str]], solved: dict[Element, str], tried: set[Element]
 ) -> bool:
-    """Give the symbol a rule, moving earlier symbols to other rules where that makes room."""
+    """Match the symbol with a rule by an augmenting path, so that earlier symbols stay matched."""
     rules = [rule for rule, ids in mentions.items() if id in ids]
     for rule in sorted(rules, key=solved.__contains__):
         if rule not in tried:

@@ -21,7 +21,7 @@ _TOKEN = re.compile(
     r"(?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)|(?P<name>[A-Za-z_]\w*)|\S", re.ASCII
 )
 _BINDING = {"+": 1, "-": 1, "*": 2, "/": 2, "^": 3}
-# Beside Level 1's own names stand MathML's, which libSBML writes when it lowers a model.
+# Level 1's own names, and MathML's, which libSBML writes when it converts a model to Level 1.
 _FUNCTIONS = OPERATORS | {
     **{"acos": "arccos", "asin": "arcsin", "atan": "arctan", "ceil": "ceil", "pow": "^"},
     **{"log": "log", "log10": "log10", "sqrt": "sqrt", "sqr": "sqr", "piecewise": "if"},
@@ -37,7 +37,7 @@ _RATE_LAWS = (
 
 
 def parse_formula(text: str, defined: Container[str], where: Location) -> Expr:
-    """A name in `defined` is the model's own, even if it is also that of a constant."""
+    """Parse a formula. A name in `defined` is the model's own, even if a constant has that name."""
     parser = _Parser(text, defined, where)
     tree = parser.expression(1, 0)
     if parser.tokens:

@@ -23,7 +23,7 @@ _WITHOUT_EFFECT = ("listOfCompartmentTypes", "listOfSpeciesTypes")
 
 
 def as_level_3(source: Source) -> Source:
-    """The source itself if it is of Level 3. Only `stoichiometryMath` is left of Level 2."""
+    """A Level 3 copy that keeps only `stoichiometryMath`, or the source itself if it is Level 3."""
     level = source.root.get("level", "?").strip()
     if level == "3":
         return source

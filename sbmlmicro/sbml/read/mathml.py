@@ -63,7 +63,7 @@ _INTEGER = re.compile(r"[-+]?\d+", re.ASCII)
 
 
 def draw_of(distribution: str, args: tuple[Expr, ...]) -> Draw | None:
-    """None if the distribution does not take that many arguments."""
+    """A draw from the distribution, or None if it does not take that many arguments."""
     if distribution in ("cauchy", "laplace") and len(args) == 1:
         args = (ZERO, *args)
     extra = len(args) - len(DISTRIBUTIONS[distribution])
@@ -73,7 +73,7 @@ def draw_of(distribution: str, args: tuple[Expr, ...]) -> Draw | None:
 
 @dataclass(slots=True)
 class MathmlReader:
-    """Reads MathML, and notes what it used, which spares the checks a walk of their own."""
+    """Reads MathML, and records the names and calls in it so that checks need not walk it again."""
 
     locate: Callable[[Element], Location] = lambda _: NOWHERE
     names: dict[str, Name] = field(default_factory=dict)
@@ -243,7 +243,7 @@ class MathmlReader:
 
 @lru_cache(maxsize=4096)
 def _plain_number(form: str, text: str) -> Expr | None:
-    """Large files repeat a few numbers, which so are read once and share a node."""
+    """Parse a real or an integer. Cached, since large files repeat a few numbers."""
     pattern = {"real": REAL, "integer": _INTEGER}.get(form.strip())
     return number(float(text)) if pattern and pattern.fullmatch(text.strip()) else None
 
@@ -258,7 +258,7 @@ def _terms(operator: str, terms: list[Element]) -> list[Element]:
 
 
 def _scaled(mantissa: str, exponent: str) -> float | None:
-    """Rounded once, as a decimal. Some tools put an exponent in the mantissa too."""
+    """Parse e-notation with a single rounding. Some tools put an exponent in the mantissa too."""
     digits, _, inner = mantissa.lower().partition("e")
     if not all(_INTEGER.fullmatch(power) and len(power) < 20 for power in (exponent, inner or "0")):
         return None

@@ -24,7 +24,7 @@ from sbmlmicro.sbml.read.features import packages_in_use, unknown_distributions
 from sbmlmicro.sbml.read.levels import as_level_3
 from sbmlmicro.sbml.read.reactions import Reactions, local_parameters, renamed, unshadowed
 from sbmlmicro.sbml.read.scope import SETTABLE, ModelScope
-from sbmlmicro.sbml.read.source import Source, without_collection
+from sbmlmicro.sbml.read.source import Source, paused_gc
 from sbmlmicro.sbml.read.units import SubstanceUnits
 
 # For each kind of assignment: the rule that its target exists, and that it is not constant.
@@ -36,7 +36,7 @@ _TARGET_RULES = {
 }
 
 
-@without_collection()
+@paused_gc()
 def view(source: Source, values: Mapping[str, float]) -> SbmlModel:
     level = source.root.get("level", "").strip()
     source, packages = as_level_3(source), None

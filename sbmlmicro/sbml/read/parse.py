@@ -31,7 +31,7 @@ def mended_source(data: bytes, file: str, neighbour: Neighbour | None) -> Source
 
 
 def parse_sbml(data: bytes, file: str, neighbour: Neighbour | None) -> Source:
-    """The tree as written, with its quirks."""
+    """Parse the file and check that it is SBML, without repairing its quirks."""
     source = parse_xml(data, file)
     source.neighbour = neighbour
     root = source.root
@@ -44,6 +44,7 @@ def parse_sbml(data: bytes, file: str, neighbour: Neighbour | None) -> Source:
 
 
 def beside(path: PathLike) -> Neighbour:
+    """A function that opens SBML files by paths relative to this file."""
     folder = Path(path).absolute().parent
 
     def open_neighbour(name: str) -> Source:

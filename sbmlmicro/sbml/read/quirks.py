@@ -1,4 +1,4 @@
-"""Mend what real files get wrong, where it is plain what they mean."""
+"""Repair common faults of real files, where the intended meaning is clear."""
 
 from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
@@ -49,7 +49,7 @@ _Mended: TypeAlias = Iterator[tuple[str, str, Element]]
 
 
 def mend(source: Source) -> list[Quirk]:
-    """Bring the tree to the clean form, and say what that took."""
+    """Repair the tree in place, and return the quirks that it had."""
     if source.root.get("level", "").strip() != "3":
         return []
     steps = [_distrib(source.root)]
@@ -148,7 +148,7 @@ def _indices(used: list[Element]) -> _Mended:
 
 
 def _early_index(owner: Element, index: Element) -> _Mended:
-    """The first examples gave an index no attributes, and the whole selector as its math."""
+    """Repair an index as the earliest examples wrote it: no attributes, and a whole selector."""
     if index.get(ATTRIBUTE) is None:
         if len(candidates := schema.references(owner)) != 1:
             return
@@ -173,19 +173,19 @@ def _early_index(owner: Element, index: Element) -> _Mended:
 
 def _constants(model: Element) -> _Mended:
     parameters = model.iterfind("{*}listOfParameters/{*}parameter")
-    if not (unsaid := [each for each in parameters if each.get("constant") is None]):
+    if not (undeclared := [each for each in parameters if each.get("constant") is None]):
         return
     setters = model.iter("{*}assignmentRule", "{*}rateRule", "{*}eventAssignment")
     changing = {setter.get("variable") for setter in setters}
     changing |= {token(ci) for rule in model.iter("{*}algebraicRule") for ci in rule.iter(CI)}
     changing -= {dimension.get(SIZE) for dimension in model.iter(DIMENSION)}
-    for parameter in unsaid:
+    for parameter in undeclared:
         yield "sbml-20706", "a parameter has no `constant` (true unless it is assigned)", parameter
         parameter.set("constant", "false" if parameter.get("id") in changing else "true")
 
 
 def _unindexed(source: Source, model: Element) -> _Mended:
-    """An arrayed compartment, or the subject of a glyph, that is named without an index."""
+    """Add the indices missing from a reference to an arrayed compartment or a glyph's subject."""
     elements = schema.descendants(source, model)
     arrays = {schema.id_of(e): e for e in elements if e.find(DIMENSIONS) is not None}
     for element in elements:

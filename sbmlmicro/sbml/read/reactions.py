@@ -29,13 +29,16 @@ def renamed(reference: Reference, names: dict[str, Expr]) -> Reference:
 
 
 def local_parameters(scope: ModelScope) -> Iterator[tuple[str, Element]]:
-    """Each with the id that it has in the view."""
+    """Each local parameter, with its id in `SbmlModel`."""
     for element in scope.listed("listOfReactions") if scope.local_ids else ():
         yield from scope.locals_of(element.find(scope.tag("kineticLaw"))).items()
 
 
 class Reactions:
-    """`symbols` is in document order. `ruled` are the ids that a rule sets."""
+    """Reads the reactions and their `symbols`, in document order.
+
+    `ruled` has the ids that rules set.
+    """
 
     def __init__(self, scope: ModelScope, ruled: set[str]) -> None:
         self._scope, self._ruled = scope, ruled

@@ -1,4 +1,4 @@
-"""One model's ids, and what they stand for. Sizes and math are worked out when asked for."""
+"""One model's ids, and the symbols and functions they declare. Sizes and math are read lazily."""
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
@@ -85,7 +85,7 @@ class ModelScope:
         return element is not None and package_of(element) == "core" and kind(element) in kinds
 
     def dimensions(self, element: Element) -> tuple[Element, ...]:
-        """Those that the element inherits, then its own."""
+        """The dimensions that the element inherits, then its own."""
         if not (owners := self.structure.dimensions):
             return ()
         chain = [*reversed(list(element.iterancestors())), element]
@@ -107,7 +107,10 @@ class ModelScope:
         return tuple(map(self.axis, self.structure.dimensions.get(element, ())))
 
     def shapes(self) -> dict[str, tuple[int, ...]]:
-        """A local parameter counts as well: a cell of its name would be hidden by it."""
+        """The shape of every id.
+
+        Local parameters are included, since one could shadow a flat name.
+        """
         found = {name: shape(self.axes(element)) for name, element in self.ids.items()}
         return dict.fromkeys([*sorted(self.local_ids), schema.id_of(self.model)], ()) | found
 
@@ -152,7 +155,10 @@ class ModelScope:
 
     @cached_property
     def math_elements(self) -> dict[Element | None, list[Element]]:
-        """By owner. One search in lxml is much faster than a look at every element's children."""
+        """The `math` elements by owner.
+
+        One lxml search is much faster than visiting every element.
+        """
         found: dict[Element | None, list[Element]] = {}
         for element in self.model.iter(MATH):
             found.setdefault(element.getparent(), []).append(element)
@@ -188,7 +194,7 @@ class ModelScope:
         return found
 
     def without_locals(self, subscript: Expr, owner: Element) -> Expr:
-        """A kinetic law's local parameters are constants too: put in their values."""
+        """The subscript with the kinetic law's local parameters replaced by their values."""
         values = {
             schema.id_of(local): self.value(id, local, "value")
             for id, local in self.locals_of(owner).items()
@@ -235,7 +241,10 @@ class ModelScope:
         return self._functions[id]
 
     def assignment(self, element: Element) -> Assignment | None:
-        """None if it has no math, or is an initial assignment that `values` overrides."""
+        """Read an assignment.
+
+        None if it has no math, or is an initial one that `values` overrides.
+        """
         initial = kind(element) == "initialAssignment"
         attribute = "symbol" if initial else "variable"
         expr = self.math(element).expr

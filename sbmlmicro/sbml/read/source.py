@@ -37,7 +37,10 @@ class Source:
     imported: dict[Element, str] = field(default_factory=dict)
 
     def where(self, element: Element, text: str = "") -> Location:
-        """An element that was added after reading stands where its nearest ancestor does."""
+        """The element's file and line.
+
+        One added after reading gets those of its nearest ancestor.
+        """
         line = self.lines.get(element)
         if line is None:
             line = element.sourceline  # type: ignore[assignment]
@@ -67,8 +70,8 @@ class Source:
 
 
 @contextmanager
-def without_collection() -> Iterator[None]:
-    """A large model is millions of objects that all stay, which the collector would scan anew."""
+def paused_gc() -> Iterator[None]:
+    """Pause garbage collection, which would keep rescanning a large model's millions of objects."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -78,7 +81,7 @@ def without_collection() -> Iterator[None]:
             gc.enable()
 
 
-@without_collection()
+@paused_gc()
 def parse_xml(data: bytes, file: str) -> Source:
     if len(data) > limits.FILE_BYTES:
         message = f"the file is larger than the limit of {limits.FILE_BYTES:,} bytes"

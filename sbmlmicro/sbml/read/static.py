@@ -1,4 +1,4 @@
-"""Static math, as in a size or a subscript: what constants and dimension ids alone decide."""
+"""Evaluate static math, as in a size or a subscript, from constants and dimension ids alone."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -76,7 +76,7 @@ def subscripts_of(assignment: Assignment) -> tuple[Expr, ...]:
 
 
 class Constants:
-    """Works out only the cells that are asked for, so an array may be of any size."""
+    """Evaluates constants lazily, only in the cells asked for, so an array may be of any size."""
 
     def __init__(self, model: SbmlModel | Definitions) -> None:
         self._model: Definitions = _Known(model) if isinstance(model, SbmlModel) else model

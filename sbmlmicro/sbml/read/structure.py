@@ -33,7 +33,7 @@ _AXIS_NUMBER = re.compile(r"\s*\+?[0-9]{1,9}\s*")
 
 @dataclass
 class Structure:
-    """By owner, and highest axis first. An attribute whose indices are faulty has None."""
+    """Dimensions and indices by owner, highest axis first. Invalid indices are stored as None."""
 
     dimensions: dict[Element, tuple[Element, ...]] = field(default_factory=dict)
     indices: dict[Element, dict[str, tuple[Element, ...] | None]] = field(default_factory=dict)
@@ -132,7 +132,7 @@ class _Reader:
     ) -> list[Element]:
         self.attributes(listing, (), (), attribute_rule, attribute_rule)
         for child in operands(listing):
-            if child.tag not in (tag, DIMENSIONS, INDICES) and not _is_remark(child):
+            if child.tag not in (tag, DIMENSIONS, INDICES) and not _is_notes_or_annotation(child):
                 self.fault(content_rule, f"a {kind(listing)} cannot hold `{kind(child)}`", child)
         return listing.findall(tag)
 
@@ -196,7 +196,7 @@ def lacking(source: Source, element: Element, attribute: str, rule: int) -> Rule
     return RuleError(f"arrays-{rule}", cause, source.where(element))
 
 
-def _is_remark(element: Element) -> bool:
+def _is_notes_or_annotation(element: Element) -> bool:
     return kind(element) in ("notes", "annotation")
 
 

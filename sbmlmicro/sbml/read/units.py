@@ -12,7 +12,10 @@ _MOLECULES_IN = {"mole": AVOGADRO, "avogadro": AVOGADRO, "item": 1.0, "dimension
 
 
 class SubstanceUnits:
-    """`level` is that of the user's file. Before Level 3 the default is `substance`, or mole."""
+    """Reads the units of a file of this `level`.
+
+    Before Level 3 the default is `substance`, or mole.
+    """
 
     def __init__(self, scope: ModelScope, level: str) -> None:
         self._scope = scope
@@ -26,7 +29,7 @@ class SubstanceUnits:
         self.of_extent = self._unit(extent) if extent else None
 
     def of_species(self) -> dict[str, SubstanceUnit]:
-        """Of those that have a unit, their own or the model's."""
+        """The unit of each species that has one, its own or the model's."""
         names = {
             schema.id_of(each): each.get("substanceUnits") or each.get("units") or self._substance
             for each in self._scope.listed("listOfSpecies")
@@ -48,7 +51,7 @@ class SubstanceUnits:
 
 
 def _molecules(unit: Element) -> float:
-    """NaN for a kind that is no count, such as gram."""
+    """The molecules in a unit, or NaN for a kind that is not a count, such as gram."""
     kind = _MOLECULES_IN.get(unit.get("kind", "").strip(), math.nan)
     try:
         size = _number(unit, "multiplier", 1) * math.pow(10, _number(unit, "scale", 0))
@@ -58,7 +61,7 @@ def _molecules(unit: Element) -> float:
 
 
 def _number(unit: Element, attribute: str, default: float) -> float:
-    """Units decide nothing under `ode`, so a malformed one is no error."""
+    """A numeric attribute, or NaN if malformed. That is no error, since `ode` ignores units."""
     try:
         return float(unit.get(attribute, default))
     except ValueError:

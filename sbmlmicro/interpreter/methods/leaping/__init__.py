@@ -1,1 +1,1 @@
-"""Tau-leaping and the hybrid method, which differ only in how they divide the reactions."""
+"""Tau-leaping and the hybrid method, which differ only in how they partition the reactions."""

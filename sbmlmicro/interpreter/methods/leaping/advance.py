@@ -1,7 +1,7 @@
-"""Leap from one instant towards the next, or fire exactly where leaps would not pay.
+"""The main loop of tau-leaping, which fires reactions exactly where a leap would cost more.
 
-Critical reactions and the retreat to exact firings follow Cao, Gillespie and Petzold (2006). Their
-bound on the step needs mass action, so the rates are also checked after each leap.
+Critical reactions and the fallback to exact firings follow Cao, Gillespie and Petzold (2006). Their
+bound on the step assumes mass action, so the rates are also checked after each leap.
 """
 
 from functools import cache
@@ -12,11 +12,11 @@ from sbmlmicro.interpreter.methods.leaping.partition import make_whole, partitio
 from sbmlmicro.interpreter.methods.leaping.propensities import (
     error,
     has_switched,
+    measure_rates,
     note_start,
     note_switches,
     reactions,
     read_stoichiometry,
-    survey,
 )
 from sbmlmicro.interpreter.prepare.layout import NONE, TIME_SLOT
 from sbmlmicro.interpreter.request import LEAST_STEPS
@@ -38,9 +38,9 @@ from sbmlmicro.jit.values import INT, REAL, Value, choose, intrinsic, is_finite,
 
 # A leap costs about as much as this many exact firings, and this many more for each reaction.
 _COST, _COST_OF_A_REACTION = 10.0, 0.02
-_COST_BESIDE_A_SOLVER = 2.0  # which starts afresh after each
+_COST_BESIDE_A_SOLVER = 2.0  # lower, since the solver restarts after each exact firing
 _BURST = 100  # exact firings, and one for every few reactions, before a leap is considered again
-_SHORTEST = 1e-12  # relative to the time, which the exact firings may be too fast to move
+_SHORTEST = 1e-12  # the least step, relative to the time: fast firings may not advance it
 _FASTEST = 1e300  # firings in a unit of time, beyond which a leap's arithmetic overflows
 
 
@@ -83,9 +83,9 @@ def _advance(state: State, latest: Value) -> None:
         leave_if(~_leap(state, latest))
     with fn.when(state.status == Status.RUNNING):
         with fn.when(has_leapt.get()):
-            _hand_back(state)
+            _finish_leaping(state)
         with fn.when(~has_leapt.get()):
-            _retreat(state, latest, pays.get())
+            _fall_back_to_exact(state, latest, pays.get())
 
 
 def _begin(state: State) -> None:
@@ -93,13 +93,13 @@ def _begin(state: State) -> None:
     leap.step, leap.was_exact, state.burst = 0.0, 0, 0
     with reactions(state) as reaction:
         leap.owed[reaction] = leap.fraction[reaction] = 0.0
-    with each(flows.steering, state.part) as at:
+    with each(flows.coupled, state.part) as at:
         leap.value_owed[at] = 0.0
     with state.fn.when(state.tables.leaps.has_solver[state.part] != 0):
         _fire_exactly(state, state.now)  # the solver takes its tolerances from the start
 
 
-def _retreat(state: State, latest: Value, only_to_the_instant: Value) -> None:
+def _fall_back_to_exact(state: State, latest: Value, only_to_the_instant: Value) -> None:
     fn, network = state.fn, Network(state)
     with fn.when(~only_to_the_instant):
         with reactions(state) as reaction:
@@ -112,7 +112,7 @@ def _retreat(state: State, latest: Value, only_to_the_instant: Value) -> None:
 
 
 def _learn_from_burst(state: State) -> None:
-    """How far the rates have moved in it says how long a leap may be, at no risk to the run."""
+    """Choose the next step from how far the rates changed during a burst of exact firings."""
     leap, elapsed = state.leap, state.now - state.leap.start
     leap.step = most(elapsed / most(error(state, elapsed), 1.0), _SHORTEST * state.now)
     leap.was_exact = 0
@@ -125,10 +125,10 @@ def _fire_exactly(state: State, latest: Value) -> None:
 @subroutine
 def _check_rates(state: State) -> None:
     fn, flows, network = state.fn, state.tables.flows, Network(state)
-    with fn.when(~survey(state)):
+    with fn.when(~measure_rates(state)):
         network.sum_all_blocks()
         network.total()
-        with each(flows.steering, state.part) as at:
+        with each(flows.coupled, state.part) as at:
             slot = flows.rate[at]
             with fn.when(~is_finite(state.values[slot])):
                 fail(state, Status.NAN_VALUE, slot)
@@ -136,7 +136,10 @@ def _check_rates(state: State) -> None:
 
 @subroutine
 def _catch_up(state: State) -> Value:
-    """After single firings. Gives whether leaps can go on without the scheduler."""
+    """Update rules and rates after single firings.
+
+    Return whether leaping can continue without the scheduler.
+    """
     state.fn.give_if(state.status != Status.RUNNING, False)
     path.follow_rules(state)
     state.fn.give_if(has_switched(state), False)
@@ -145,22 +148,22 @@ def _catch_up(state: State) -> Value:
 
 
 def _choose_step(state: State) -> Value:
-    """Gives the shortest leap that would pay."""
+    """Cap the step, and return the shortest leap that is cheaper than exact firings."""
     leap, network, flows = state.leap, Network(state), state.tables.flows
     has_solver = state.tables.leaps.has_solver[state.part] != 0
     cost = _COST + _COST_OF_A_REACTION * (network.stop - network.first).to_real()
     shortest = choose(has_solver, _COST_BESIDE_A_SOLVER, cost) / leap.frequent_total
-    # A quiet spell must not lengthen the step until the next thing to happen is lost in it.
-    follows_time = has_solver | (length(flows.tallies, state.part) > 0)
+    # While little happens, the step must not grow so long that it skips the next change.
+    follows_time = has_solver | (length(flows.accumulators, state.part) > 0)
     longest = most(end_time(state) / LEAST_STEPS, choose(follows_time, 0.0, 2 * shortest))
-    # Nor would a step far beyond the next exact firing ever be put to the test.
+    # A step far beyond the next exact firing would never have its error checked.
     longest = least(least(longest, leap.longest), 4 / leap.exact_total)
     leap.step = least(leap.step, longest)
     return shortest
 
 
 def _leap(state: State, latest: Value) -> Value:
-    """Gives whether another can follow without the scheduler."""
+    """Take one leap. Return whether another can follow without the scheduler."""
     fn, leap, network = state.fn, state.leap, Network(state)
     note_start(state)
     exact_total = pace.set_paces(state)
@@ -168,14 +171,14 @@ def _leap(state: State, latest: Value) -> Value:
     room = latest - leap.start
     leap.span = least(least(leap.step, room), wait)
     pace.draw_firings(state)
-    wrong = path.try_out(state, leap.span)
-    is_cut = ~(wrong <= path.TOO_WRONG)
+    leap_error = path.try_out(state, leap.span)
+    is_cut = ~(leap_error <= path.MAX_ERROR)
     sound, reached = fn.variable(leap.span), fn.variable(leap.span)
     with fn.when(is_cut):
         for variable, span in zip((sound, reached), path.cut_short(state), strict=True):
             variable.set(span)
     with fn.when(~is_cut & (leap.span == wait)):
-        pace.leave_an_exact_firing(state, exact_total)
+        pace.pick_exact_firing(state, exact_total)
     end = choose(reached.get() == room, latest, least(leap.start + reached.get(), latest))
     has_rows = next_output_time(state) < end
     path.record_rows(state, sound.get(), end)
@@ -183,10 +186,10 @@ def _leap(state: State, latest: Value) -> Value:
     with fn.when(is_cut | has_rows):
         path.go_to_end(state, sound.get())
     with fn.when(is_cut):
-        survey(state)
-    pace.note_arrears(state, sound.get())
-    path.tally(state, sound.get())
-    leap.step = choose(is_cut, most(sound.get(), leap.step / 2) / 3, _next_step(state, wrong))
+        measure_rates(state)
+    pace.note_shortfall(state, sound.get())
+    path.accumulate_leap(state, sound.get())
+    leap.step = choose(is_cut, most(sound.get(), leap.step / 2) / 3, _next_step(state, leap_error))
     path.move_clock(state, reached.get())
     goes_on = fn.variable(_fire_what_is_left(state))
     with fn.when(goes_on.get() & (is_cut | (leap.span == wait))):
@@ -196,17 +199,19 @@ def _leap(state: State, latest: Value) -> Value:
     return goes_on.get() & (end < latest)
 
 
-def _next_step(state: State, wrong: Value) -> Value:
-    """A leap that was ended early, and was accurate, is no reason for a shorter step."""
+def _next_step(state: State, leap_error: Value) -> Value:
+    """The next step size. An accurate leap that ended early does not shorten it."""
     leap = state.leap
-    fitting = leap.span / intrinsic("sqrt", wrong)
-    lowest = choose(wrong > 1, leap.step / 2, leap.step)
+    fitting = leap.span / intrinsic("sqrt", leap_error)
+    lowest = choose(leap_error > 1, leap.step / 2, leap.step)
     return most(least(2 * leap.step, fitting), lowest)
 
 
 def _fire_what_is_left(state: State) -> Value:
-    """A reaction that the leap has brought to a stop does not fire. Gives whether the time of the
-    next instant still stands."""
+    """Apply the firings that end the leap, except those whose propensity has fallen to 0.
+
+    Returns whether the time of the next scheduled stop is still valid.
+    """
     fn, leap, network = state.fn, state.leap, Network(state)
     stands, conditions = fn.variable(True), network.firings.conditions
     with fn.range(0, leap.active_count) as at:
@@ -226,12 +231,12 @@ def _fraction(value: Value) -> Value:
     return value - counts.floor(value)
 
 
-def _hand_back(state: State) -> None:
-    """Events and exact firings only ever meet whole amounts, and rate rules that owe nothing."""
+def _finish_leaping(state: State) -> None:
+    """Round amounts and apply pending rate-rule corrections, as events and exact firings need."""
     leap, flows, now = state.leap, state.tables.flows, state.now
     state.values[TIME_SLOT] = least(now, state.latest_time)
     is_at_switch = has_switched(state)  # which a correction could undo
-    with each(flows.steering, state.part) as at:
+    with each(flows.coupled, state.part) as at:
         state.values[flows.states.items[at]] += choose(is_at_switch, 0.0, leap.value_owed[at])
         leap.value_owed[at] = 0.0
     state.values[TIME_SLOT] = now

@@ -1,11 +1,11 @@
-"""Generated code that draws how often a reaction goes in a leap, and when within it."""
+"""Generated code that draws how often a reaction fires in a leap, and when within it."""
 
 from sbmlmicro.jit.code import subroutine
 from sbmlmicro.jit.random import output
 from sbmlmicro.jit.samplers import usual_sample
 from sbmlmicro.jit.values import Value, choose, intrinsic, least, most
 
-# Flows are multiples of this, so that sums of them are exact and can be made whole again.
+# Continuous extents are multiples of this, so that their sums are exact and can be rounded again.
 GRAIN = 2.0**-16
 
 _NORMAL_MEAN = 1e9  # beyond, the skew of a count is below 1 in 30,000
@@ -29,8 +29,11 @@ def firings(bits: Value, mean: Value) -> Value:
 
 @subroutine
 def flow(bits: Value, mean: Value) -> Value:
-    """It has the mean and the variance of a count, as in the chemical Langevin equation, but a
-    gamma distribution in place of a normal one, so it never runs backwards."""
+    """Draw the extent of a continuous reaction, with the mean and variance of a Poisson count.
+
+    This is the chemical Langevin equation with a gamma distribution in place of the normal, so the
+    extent is never negative.
+    """
     with bits.fn.when(mean > _NORMAL_MEAN):
         bits.fn.give(_about(bits, mean, mean))
     return floor(usual_sample("gamma", bits, [mean, bits.fn.of(1.0)]) / GRAIN + 0.5) * GRAIN
@@ -38,8 +41,10 @@ def flow(bits: Value, mean: Value) -> Value:
 
 @subroutine
 def first_half(bits: Value, count: Value, flows: Value) -> Value:
-    """How many of a stretch's firings fall in its first half: a coin is tossed for each. The last
-    of a flow is spread evenly, so that it has no jumps."""
+    """Draw how many of an interval's firings fall in its first half: Binomial(count, 1/2).
+
+    The small remainder of a continuous extent is split evenly, so that its path has no jumps.
+    """
     fn, whole = bits.fn, choose(flows & (count < 2), 0.0, floor(count))
     heads = fn.variable(floor((count - whole) / (2 * GRAIN)) * GRAIN)
     with fn.when(whole > _MOST_COINS):
@@ -52,8 +57,11 @@ def first_half(bits: Value, count: Value, flows: Value) -> Value:
 
 @subroutine
 def up_to(bits: Value, count: Value, flows: Value, share: Value) -> Value:
-    """How many fall in the first `share` of the stretch. The draws are keyed by the halves that
-    lead there, so all shares lie on one path, whichever of them are asked for."""
+    """Draw how many firings fall in the first `share` of the interval, by repeated halving.
+
+    Draws are keyed by the halves taken, so all shares lie on one sample path, whichever are asked
+    for.
+    """
     fn = bits.fn
     fn.give_if(share >= 1, count)
     key, inside, rest, passed = (fn.variable(v) for v in (bits, count, share, 0.0))

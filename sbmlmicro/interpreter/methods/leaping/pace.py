@@ -1,8 +1,8 @@
-"""Generated code that sets the pace of each reaction for a leap, and draws its firings.
+"""Generated code that fixes each reaction's rate for a leap (its pace), and draws its firings.
 
-A pace that is just the propensity at the start lags behind, with an error that is proportional to
-the step. So what the trapezoidal rule finds missing after one leap is made up in the next. That
-leaves an error of the second order, in the variance as well as the mean.
+Using the propensity at the start gives an error proportional to the step. So the shortfall that the
+trapezoidal rule finds after one leap is added to the next. The error that remains is of second
+order, in the variance as well as the mean.
 """
 
 from sbmlmicro.interpreter.methods.gillespie import Network
@@ -17,31 +17,31 @@ from sbmlmicro.jit import maths
 from sbmlmicro.jit.code import subroutine
 from sbmlmicro.jit.values import Value, choose, most
 
-_FEW = 2.0  # firings
+_FEW = 2.0  # expected firings, below which reactions share one Poisson process
 
 
 @subroutine
 def set_paces(state: State) -> Value:
-    """Gives the sum of the exact reactions' paces."""
+    """Set each pace to the propensity plus the shortfall. Return the exact reactions' total."""
     leap, flows, exact = state.leap, state.tables.flows, state.fn.variable(0.0, LANES)
-    haste = 1 / leap.step
+    inverse_step = 1 / leap.step
     with reactions(state, LANES) as first:
         propensity, before, owed, side = (
             array.load(first, LANES)
             for array in (leap.propensity, leap.propensity_before, leap.owed, leap.side)
         )
-        # What an event or an exact firing has all but switched off must not go on to catch up.
+        # Drop the shortfall if an event or an exact firing has cut the propensity by over half.
         leap.owed[first] = owed = choose((propensity > 0) & (2 * propensity >= before), owed, 0.0)
-        leap.pace[first] = pace = most(propensity + owed * haste, 0.0)
+        leap.pace[first] = pace = most(propensity + owed * inverse_step, 0.0)
         leap.propensity_before[first] = propensity
         exact.add(choose(side == Side.EXACT.value, pace, 0.0))
-    with each(flows.steering, state.part) as at:
-        leap.value_pace[at] = leap.rate_before[at] + leap.value_owed[at] * haste
+    with each(flows.coupled, state.part) as at:
+        leap.value_pace[at] = leap.rate_before[at] + leap.value_owed[at] * inverse_step
     return sum_of(exact.get())
 
 
 @subroutine
-def note_arrears(state: State, span: Value) -> None:
+def note_shortfall(state: State, span: Value) -> None:
     leap, flows = state.leap, state.tables.flows
     with reactions(state, LANES) as first:
         propensity, before, owed, pace = (
@@ -50,15 +50,18 @@ def note_arrears(state: State, span: Value) -> None:
         )
         leap.owed[first] = owed + span * ((before + propensity) * 0.5 - pace)
         leap.propensity_before[first] = propensity
-    with each(flows.steering, state.part) as at:
+    with each(flows.coupled, state.part) as at:
         mean = (leap.rate_before[at] + state.values[flows.rate[at]]) * 0.5
         leap.value_owed[at] += span * (mean - leap.value_pace[at])
 
 
 @subroutine
 def draw_firings(state: State) -> None:
-    """Most reactions of a large network do not fire in a leap. Laid end to end, they are one
-    Poisson process, which takes a draw only for each firing."""
+    """Draw the number of firings of each reaction.
+
+    Most reactions of a large network do not fire in a leap. They are treated together as one
+    Poisson process, which needs a draw only for each firing.
+    """
     fn, leap, network = state.fn, state.leap, Network(state)
     stream, active = network.stream(), fn.variable(0)
     wait = fn.variable(-maths.log(network.uniform(stream)))
@@ -86,8 +89,8 @@ def draw_firings(state: State) -> None:
     leap.active_count = active.get()
 
 
-def leave_an_exact_firing(state: State, total: Value) -> None:
-    """Picks the reaction whose firing ends the leap."""
+def pick_exact_firing(state: State, total: Value) -> None:
+    """Pick the exact reaction whose firing ends the leap."""
     fn, leap, network = state.fn, state.leap, Network(state)
     rest, chosen = fn.variable(network.uniform(network.stream()) * total), fn.variable(NONE)
     with reactions(state) as reaction:

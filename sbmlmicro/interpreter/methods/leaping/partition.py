@@ -1,4 +1,4 @@
-"""Generated code that decides, before each leap, how each reaction goes."""
+"""Generated code that classes each reaction as continuous, leaping or exact before a leap."""
 
 from sbmlmicro.interpreter.methods.gillespie import Network
 from sbmlmicro.interpreter.methods.leaping.counts import GRAIN
@@ -10,8 +10,10 @@ from sbmlmicro.interpreter.tables.records import Side
 from sbmlmicro.jit.code import subroutine
 from sbmlmicro.jit.values import Value, choose, least, most
 
-_FREQUENT = 2  # firings in the longest leap, or in a hundredth of the run, for a reaction to flow
-_TO_BEGIN = 1.5  # times as much is asked before it begins to, so that it does not dither
+# A continuous reaction needs this many firings in the longest leap, or in a hundredth of the run.
+_FREQUENT = 2
+# A reaction becomes continuous at this multiple of the thresholds, so that it does not flip-flop.
+_HYSTERESIS = 1.5
 _LARGEST_WITH_FRACTIONS = 2.0**51 * GRAIN
 
 
@@ -20,9 +22,9 @@ def partition(state: State) -> None:
     fn, leaps, leap = state.fn, state.tables.leaps, state.leap
     with positions(leaps.amounts, state.part) as amount:
         scarcity = least(state.values[leaps.amounts.items[amount]], _ample(state, amount))
-        leap.is_divided &= (scarcity == leap.scarcity[amount]).to_int()
+        leap.is_partitioned &= (scarcity == leap.scarcity[amount]).to_int()
         leap.scarcity[amount] = scarcity
-    with fn.when((leap.is_divided == 0) | (leaps.is_hybrid != 0)):
+    with fn.when((leap.is_partitioned == 0) | (leaps.is_hybrid != 0)):
         _choose_sides(state)
     frequent, exact = fn.variable(0.0, LANES), fn.variable(0.0, LANES)
     with reactions(state, LANES) as first:
@@ -38,24 +40,24 @@ def _choose_sides(state: State) -> None:
     with reactions(state) as reaction:
         leap.side[reaction] = leaps.side[reaction]
     with state.fn.when(leaps.is_hybrid != 0):
-        _keep_the_rare_exact(state)
+        _make_rare_reactions_exact(state)
     with positions(leaps.amounts, state.part) as amount:
         _protect(state, amount)
-    leap.is_divided = 1
+    leap.is_partitioned = 1
 
 
 def _ample(state: State, amount: Value) -> Value:
-    margin = choose(state.tables.leaps.is_hybrid != 0, _TO_BEGIN, 1.0)
+    margin = choose(state.tables.leaps.is_hybrid != 0, _HYSTERESIS, 1.0)
     return margin * reserve(state) * state.leap.largest_change[amount]
 
 
 def _margin(state: State, reaction: Value) -> Value:
-    return choose(state.leap.fraction[reaction] == 0, _TO_BEGIN, 1.0)
+    return choose(state.leap.fraction[reaction] == 0, _HYSTERESIS, 1.0)
 
 
-def _keep_the_rare_exact(state: State) -> None:
+def _make_rare_reactions_exact(state: State) -> None:
     leap = state.leap
-    # Each instant rounds the flows, which adds noise unless they have had many firings since.
+    # Each stop rounds the continuous extents, which adds noise unless many firings lie between.
     interval = state.latest_time - state.last_instant
     horizon = least(least(leap.longest, end_time(state) / 100), interval / 10)
     with reactions(state) as reaction:
@@ -64,7 +66,7 @@ def _keep_the_rare_exact(state: State) -> None:
 
 
 def _protect(state: State, amount: Value) -> None:
-    """A small amount is never used up by a leap, and never made a fraction by a flow."""
+    """Keep a leap from exhausting a small amount, and a continuous reaction from splitting it."""
     fn, leaps, leap = state.fn, state.tables.leaps, state.leap
     held, is_hybrid = state.values[leaps.amounts.items[amount]], leaps.is_hybrid != 0
     with fn.when(held < _ample(state, amount)), positions(leaps.terms, amount) as term:
@@ -78,9 +80,11 @@ def _protect(state: State, amount: Value) -> None:
 
 @subroutine
 def make_whole(state: State, from_side: Value) -> Value:
-    """Finish or undo the last firing of each reaction that stops flowing, with the chances that
-    keep the mean. To round reactions, and not amounts, keeps every conserved sum as well.
-    Gives whether there was any."""
+    """Round the extent of each reaction that stops being continuous. Return whether any was.
+
+    The last partial firing is finished or undone at random, with probabilities that keep the mean.
+    Rounding extents rather than amounts also keeps every conserved sum.
+    """
     fn, leap, network = state.fn, state.leap, Network(state)
     fn.give_if(state.tables.leaps.is_hybrid == 0, False)
     rounded = fn.variable(False)

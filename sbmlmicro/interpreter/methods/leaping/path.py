@@ -1,15 +1,15 @@
-"""Generated code for the inside of a leap: where it has to end, and the rows that it passes.
+"""Generated code for the path within a leap: where it must end, and the output rows in it.
 
-Each reaction keeps one pace throughout, so its firings are spread evenly at random, and their times
-need only be drawn where someone looks.
+Each reaction has a constant rate during a leap, so its firing times are uniform and need only be
+drawn where they are used.
 """
 
 import math
 
-from sbmlmicro.interpreter.methods.accumulators import add_to_tallies
+from sbmlmicro.interpreter.methods.accumulators import accumulate
 from sbmlmicro.interpreter.methods.gillespie import Network
 from sbmlmicro.interpreter.methods.leaping import counts
-from sbmlmicro.interpreter.methods.leaping.propensities import error, has_switched, survey
+from sbmlmicro.interpreter.methods.leaping.propensities import error, has_switched, measure_rates
 from sbmlmicro.interpreter.prepare.layout import TIME_SLOT
 from sbmlmicro.interpreter.runtime.state import State
 from sbmlmicro.interpreter.runtime.steps import (
@@ -26,7 +26,7 @@ from sbmlmicro.jit.code import subroutine
 from sbmlmicro.jit.random import output
 from sbmlmicro.jit.values import Value, choose, least
 
-TOO_WRONG = 6.0  # an error that cuts a leap short; a smaller one only shortens the next
+MAX_ERROR = 6.0  # an error that cuts a leap short; a smaller one only shortens the next
 _HALVINGS = 48
 
 
@@ -35,17 +35,22 @@ def follow_rules(state: State) -> None:
 
 
 def move_clock(state: State, elapsed: Value) -> None:
-    """Time stays short of the next instant, since math may switch there."""
+    """Advance time and the rate rules.
+
+    Time stays just before the next stop, where math may switch.
+    """
     leap, flows = state.leap, state.tables.flows
     state.values[TIME_SLOT] = least(leap.start + elapsed, state.latest_time)
-    with each(flows.steering, state.part) as at:
+    with each(flows.coupled, state.part) as at:
         state.values[flows.states.items[at]] = leap.value_before[at] + elapsed * leap.value_pace[at]
 
 
 @subroutine
 def _move(state: State, elapsed: Value) -> Value:
-    """To where the firings that are being tried lead. Gives whether the amounts at the start were
-    enough for them, so that none is ever negative, in whatever order they come."""
+    """Apply the trial firings to the starting amounts.
+
+    Returns whether those amounts suffice, so that none goes negative in any order of firings.
+    """
     fn, leaps, leap = state.fn, state.tables.leaps, state.leap
     with positions(leaps.amounts, state.part) as at:
         state.values[leaps.amounts.items[at]], leap.used[at] = leap.amount_before[at], 0.0
@@ -61,11 +66,11 @@ def _move(state: State, elapsed: Value) -> Value:
 
 @subroutine
 def try_out(state: State, elapsed: Value) -> Value:
-    """The error of going so far, which is infinite beyond anything that ends a leap."""
+    """The error of a leap of this length: infinite if it passes anything that must end a leap."""
     fn = state.fn
     fn.give_if(~_move(state, elapsed), math.inf)
     follow_rules(state)
-    fn.give_if(~survey(state), math.inf)
+    fn.give_if(~measure_rates(state), math.inf)
     fn.give_if(has_switched(state), math.inf)
     return error(state, elapsed)
 
@@ -75,9 +80,10 @@ def _flows(state: State, at: Value) -> Value:
 
 
 def cut_short(state: State) -> tuple[Value, Value]:
-    """Go as far as is sound. Gives that span, and one just beyond; the firings between are left.
+    """Bisect for the longest acceptable leap. Return its length, and one just beyond it.
 
-    To draw the leap again would favour the draws that pass, so those made are kept, and halved.
+    The firings between the two are stored in `left`. Redrawing the leap would bias it towards draws
+    that pass, so the firings already drawn are kept and split binomially.
     """
     fn, leap, network = state.fn, state.leap, Network(state)
     sound, width = fn.variable(0.0), fn.variable(leap.span)
@@ -90,7 +96,7 @@ def cut_short(state: State) -> tuple[Value, Value]:
         with fn.range(0, leap.active_count) as at:
             early = counts.first_half(output(key, at), leap.left[at], _flows(state, at))
             leap.tried[at] = leap.taken[at] + early
-        passes = try_out(state, sound.get() + width.get()) <= TOO_WRONG
+        passes = try_out(state, sound.get() + width.get()) <= MAX_ERROR
         sound.add(choose(passes, width.get(), 0.0))
         with fn.range(0, leap.active_count) as at:
             early = leap.tried[at] - leap.taken[at]
@@ -108,7 +114,7 @@ def go_to_end(state: State, span: Value) -> None:
 
 
 def record_rows(state: State, span: Value, before: Value) -> None:
-    """Their draws are keyed apart from the run's, which they leave as it is."""
+    """Record the output rows within the leap, with separate draws that do not affect the run."""
     fn, leap, network = state.fn, state.leap, Network(state)
     key = network.bits(network.stream())
     with fn.loop() as leave_if:
@@ -118,22 +124,22 @@ def record_rows(state: State, span: Value, before: Value) -> None:
         with fn.range(0, leap.active_count) as at:
             leap.tried[at] = counts.up_to(output(key, at), leap.taken[at], _flows(state, at), share)
         _move(state, elapsed)
-        with fn.when(length(state.tables.flows.tallies, state.part) > 0):
+        with fn.when(length(state.tables.flows.accumulators, state.part) > 0):
             follow_rules(state)
-            tally(state, elapsed)
+            accumulate_leap(state, elapsed)
         record_at_output_time(state)
 
 
 @subroutine
-def tally(state: State, elapsed: Value) -> None:
-    """Time's part in a tally's rate is integrated in full, and the amounts' by a trapezoid."""
+def accumulate_leap(state: State, elapsed: Value) -> None:
+    """Integrate the accumulators over a leap: by quadrature in time, by a trapezoid in amounts."""
     flows, leap, now = state.tables.flows, state.leap, state.now
-    state.fn.give_if(length(flows.tallies, state.part) == 0)
+    state.fn.give_if(length(flows.accumulators, state.part) == 0)
     state.values[TIME_SLOT] = leap.start
-    evaluate_rules(state, flows.tally_rules, state.part)
-    with each(flows.tallies, state.part) as at:
+    evaluate_rules(state, flows.accumulator_rules, state.part)
+    with each(flows.accumulators, state.part) as at:
         excess = state.values[flows.rate[at]] - leap.rate_before[at]
         state.values[flows.states.items[at]] = leap.value_before[at] - excess * elapsed / 2
-    add_to_tallies(state, leap.start, leap.start + elapsed)
+    accumulate(state, leap.start, leap.start + elapsed)
     state.values[TIME_SLOT] = now
-    evaluate_rules(state, flows.tally_rules, state.part)
+    evaluate_rules(state, flows.accumulator_rules, state.part)

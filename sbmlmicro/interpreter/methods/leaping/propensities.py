@@ -1,6 +1,6 @@
-"""Generated code that measures what the reactions do now, and how far that has moved in a leap.
+"""Generated code that measures the reactions' rates, and how far they changed during a leap.
 
-Nothing is assumed of a kinetic law: the error of a leap is read from the rates at its two ends.
+A kinetic law may have any form: the error of a leap is estimated from the rates at its two ends.
 """
 
 import math
@@ -15,11 +15,11 @@ from sbmlmicro.interpreter.runtime.steps import each, evaluate, positions
 from sbmlmicro.jit.code import subroutine
 from sbmlmicro.jit.values import Value, choose, intrinsic, is_finite, least, most
 
-# A reaction is exact while an amount is short of this many of its firings.
+# A reaction is exact while an amount is too small for this many of its firings.
 _RESERVE_TO_LEAP, _RESERVE_TO_FLOW = 3.0, 100.0
 # These two are multiples of epsilon.
-_TURNOVER = 3  # the share of an amount that a leap may move, and of its noise that it may miss
-_SLACK = 5  # the firings that it may miss in any case
+_TURNOVER = 3  # the relative change allowed in an amount, and the error allowed in its noise
+_SLACK = 5  # the absolute error that is always allowed, in firings
 _MONITOR_STEP = 0.3
 
 
@@ -39,7 +39,7 @@ def sum_of(lanes: Value) -> Value:
 
 
 def read_stoichiometry(state: State) -> None:
-    """Only an event can change one that matters to a leap."""
+    """Cache the net stoichiometries. Of those used in leaps, only an event can change any."""
     fn, leaps, leap = state.fn, state.tables.leaps, state.leap
     with positions(leaps.amounts, state.part) as amount:
         largest = fn.variable(0.0)
@@ -50,30 +50,33 @@ def read_stoichiometry(state: State) -> None:
             leap.change[term] = change.get()
             largest.set(most(largest.get(), abs(change.get())))
         leap.largest_change[amount] = largest.get()
-    leap.is_divided = 0
+    leap.is_partitioned = 0
 
 
 @subroutine
-def survey(state: State) -> Value:
-    """Gives whether every rate is one that a run can go on with."""
+def measure_rates(state: State) -> Value:
+    """Measure the propensities, drifts and noise. Return whether all rates are valid."""
     fn, leaps, leap, flows = state.fn, state.tables.leaps, state.leap, state.tables.flows
     is_sound = fn.variable(True)
     with reactions(state) as reaction:
         leap.propensity[reaction] = propensity = state.values[state.tables.firings.rate[reaction]]
         is_sound.set(is_sound.get() & (propensity >= 0) & (propensity < math.inf))
     leap.propensity[Network(state).stop] = fn.of(0.0).spread(LANES)
-    with each(flows.steering, state.part) as at:
+    with each(flows.coupled, state.part) as at:
         is_sound.set(is_sound.get() & is_finite(state.values[flows.rate[at]]))
     lifetime = fn.variable(math.inf)
     with positions(leaps.amounts, state.part) as amount:
-        lifetime.set(least(lifetime.get(), _survey_amount(state, amount)))
+        lifetime.set(least(lifetime.get(), _measure_amount(state, amount)))
     leap.longest = _TURNOVER * leaps.epsilon * lifetime.get()
     return is_sound.get()
 
 
-def _survey_amount(state: State, amount: Value) -> Value:
-    """Gives how long it would take to be used up by the reactions that it is enough for, or, if
-    a rate depends on it, to double."""
+def _measure_amount(state: State, amount: Value) -> Value:
+    """Store an amount's drift and noise, and return its time scale.
+
+    That is the time in which its non-critical reactions would use it up or, if a rate depends on it
+    and this is shorter, the time in which it would double.
+    """
     fn, leaps, leap = state.fn, state.tables.leaps, state.leap
     held = state.values[leaps.amounts.items[amount]]
     drift, noise, traffic = (fn.variable(0.0) for _ in range(3))
@@ -131,8 +134,10 @@ def has_switched(state: State) -> Value:
 
 @subroutine
 def error(state: State, elapsed: Value) -> Value:
-    """The most by which the rates at the start have misjudged anything, where 1 is what epsilon
-    allows. At rest the noise sets the scale, which keeps a leap well below the relaxation time."""
+    """The largest error from using the starting rates throughout, where 1 is what epsilon allows.
+
+    At equilibrium the noise sets the scale, which keeps a leap well below the relaxation time.
+    """
     leaps, leap, flows = state.tables.leaps, state.leap, state.tables.flows
     worst, epsilon = state.fn.variable(0.0), leaps.epsilon
 
@@ -146,7 +151,7 @@ def error(state: State, elapsed: Value) -> Value:
         scatter = _TURNOVER * epsilon * intrinsic("sqrt", noise * elapsed)
         weigh(leap.drift_before[at], leap.drift[at], epsilon, scatter + slack)
         weigh(noise, leap.noise[at], _TURNOVER * epsilon, slack * largest)
-    with each(flows.steering, state.part) as at:
+    with each(flows.coupled, state.part) as at:
         slack = epsilon * epsilon * abs(leap.value_before[at])
         weigh(leap.rate_before[at], state.values[flows.rate[at]], epsilon, slack)
     with positions(flows.monitors, state.part) as at:
