@@ -5,14 +5,15 @@ from dataclasses import replace
 
 from sbmlmicro.base.errors import warn
 from sbmlmicro.base.files import PathLike
-from sbmlmicro.importers.mist import population, quirks, rules
-from sbmlmicro.importers.mist.meanings import Meanings
-from sbmlmicro.importers.mist.parts import located, quantity
+from sbmlmicro.importers.mist import differences as quirks
+from sbmlmicro.importers.mist import population, rules
+from sbmlmicro.importers.mist.builder import located, quantity
+from sbmlmicro.importers.mist.initial_values import MistStart, write_start
+from sbmlmicro.importers.mist.intervals import Span
 from sbmlmicro.importers.mist.plan import make_plan
-from sbmlmicro.importers.mist.ranges import Span
 from sbmlmicro.importers.mist.read import read_project
 from sbmlmicro.importers.mist.records import AFTER, BEFORE, INDICATOR, Kind
-from sbmlmicro.importers.mist.start import MistStart, write_start
+from sbmlmicro.importers.mist.symbols import Meanings
 from sbmlmicro.model.common.nodes import Node
 from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.disease.read import model_from_mapping

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 
 from sbmlmicro.base.errors import MistError
-from sbmlmicro.importers.mist.diagram import ENTERED, Diagram, draw_diagram
-from sbmlmicro.importers.mist.library import BUILT_IN, ProjectExpressions
-from sbmlmicro.importers.mist.ranges import ANYTHING, COUNT, FLAG, Span, exactly, hull
+from sbmlmicro.importers.mist.intervals import ANYTHING, COUNT, FLAG, Span, exactly, hull
+from sbmlmicro.importers.mist.population_data import PopulationRows, read_cohort
+from sbmlmicro.importers.mist.project_expressions import BUILT_IN, ProjectExpressions
 from sbmlmicro.importers.mist.records import (
     AFTER,
     BEFORE,
@@ -22,7 +22,7 @@ from sbmlmicro.importers.mist.records import (
     MistRule,
     Project,
 )
-from sbmlmicro.importers.mist.rows import PopulationRows, read_cohort
+from sbmlmicro.importers.mist.state_graph import ENTERED, Diagram, draw_diagram
 
 _NEVER, _ALWAYS = exactly(0), exactly(1)
 

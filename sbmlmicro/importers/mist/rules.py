@@ -4,14 +4,13 @@ from collections.abc import Iterator
 
 from sbmlmicro.base.errors import Location
 from sbmlmicro.expr.tree import ONE, ZERO, Draw, Expr, Name, call
-from sbmlmicro.importers.mist.diagram import ENTERED
+from sbmlmicro.importers.mist.builder import ModelNames, located
 from sbmlmicro.importers.mist.expressions import Scene
-from sbmlmicro.importers.mist.meanings import MOVING, Meanings
-from sbmlmicro.importers.mist.names import ModelNames
-from sbmlmicro.importers.mist.parts import located
+from sbmlmicro.importers.mist.intervals import FLAG, Span
 from sbmlmicro.importers.mist.plan import ImportPlan
-from sbmlmicro.importers.mist.ranges import FLAG, Span
 from sbmlmicro.importers.mist.records import BEFORE, Kind, MistRule
+from sbmlmicro.importers.mist.state_graph import ENTERED
+from sbmlmicro.importers.mist.symbols import MOVING, Meanings
 from sbmlmicro.model.common.nodes import Node
 
 FIRED = "fired"

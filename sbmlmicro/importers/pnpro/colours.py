@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import LimitError, Location, NetError, did_you_mean
 from sbmlmicro.expr.tree import FALSE, TRUE, Call, Expr, Invoke, Name, rewrite
-from sbmlmicro.importers.pnpro.names import Names
+from sbmlmicro.importers.pnpro.builder import Names
 from sbmlmicro.importers.pnpro.net import Net, NetElement
 from sbmlmicro.importers.pnpro.tokens import NAME, Tokens
 from sbmlmicro.model.flows.colours import COMPARE, settled

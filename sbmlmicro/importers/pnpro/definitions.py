@@ -5,8 +5,8 @@ import math
 
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import LimitError, NetError, did_you_mean, warn
+from sbmlmicro.importers.pnpro.builder import Names
 from sbmlmicro.importers.pnpro.colours import Colours
-from sbmlmicro.importers.pnpro.names import Names
 from sbmlmicro.importers.pnpro.net import Net, NetElement
 from sbmlmicro.importers.pnpro.tokens import Tokens
 from sbmlmicro.model.flows.definition import cell_name

@@ -8,15 +8,14 @@ from sbmlmicro.base.errors import InputError, Location, NetError, did_you_mean, 
 from sbmlmicro.base.files import PathLike
 from sbmlmicro.base.numbers import counted
 from sbmlmicro.expr.tree import Call, Number
-from sbmlmicro.importers.pnpro.bags import Bags
+from sbmlmicro.importers.pnpro.builder import Draft, node_at
 from sbmlmicro.importers.pnpro.definitions import NetDefinitions
-from sbmlmicro.importers.pnpro.draft import Draft, node_at
 from sbmlmicro.importers.pnpro.expressions import Numeric
-from sbmlmicro.importers.pnpro.lists import ListEntry, read_list
-from sbmlmicro.importers.pnpro.markings import add_place
+from sbmlmicro.importers.pnpro.multisets import Bags
 from sbmlmicro.importers.pnpro.net import Net, NetElement, read_net
-from sbmlmicro.importers.pnpro.transitions import NetTransition, ends_of
-from sbmlmicro.importers.pnpro.weights import takes_several
+from sbmlmicro.importers.pnpro.parameter_lists import ListEntry, read_list
+from sbmlmicro.importers.pnpro.places import add_place
+from sbmlmicro.importers.pnpro.transitions import NetTransition, ends_of, takes_several
 from sbmlmicro.model.common.fields import Faults
 from sbmlmicro.model.flows.checks import unfilled
 from sbmlmicro.model.flows.definition import FlowModel

@@ -15,13 +15,19 @@ from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.model.common.samples import TypicalValues
 
 _IN_A_YEAR = {"year": 1, "quarter": 4, "month": 12, "week": 52.18, "day": 365.25, "hour": 8766}
+_LEAST_YEARLY_DISCOUNT = 0.01  # a rate of this size is surely one for a year
+_DRAWS = 4_000
+_FAR = 1.25  # the ratio of a distribution's centre to a value that was meant to be its centre
+_FROM_MEAN_AND_SD = {
+    "gamma": "for a mean m and an sd s, write `gamma((m / s)^2, s^2 / m)`; the scale is 1 / rate",
+    "lognormal": "these are of the logarithm: for a ratio r, write `lognormal(log(r), sigma)`",
+    "beta": "for r events among n, write `beta(r, n - r)`",
+    "exponential": "for a mean m, write `exponential(1 / m)`",
+}
 
 
 def units_in_a_year(time_unit: str) -> float | None:
     return _IN_A_YEAR.get(time_unit.strip().casefold().removesuffix("s"))
-
-
-_LEAST_YEARLY_DISCOUNT = 0.01  # a rate of this size is surely one for a year
 
 
 def yearly_discount(
@@ -70,16 +76,6 @@ def _bare_numbers(op: str, args: tuple[Expr, ...], where: Location) -> Iterator[
                 negation = "not " * (compared.op == "!=")
                 hint = f"write `{subject} {negation}in {{{first}, {show(arg)}}}`"
             yield SbmlmicroWarning(message, where, hint, code="constant-condition")
-
-
-_DRAWS = 4_000
-_FAR = 1.25  # the ratio of a distribution's centre to a value that was meant to be its centre
-_FROM_MEAN_AND_SD = {
-    "gamma": "for a mean m and an sd s, write `gamma((m / s)^2, s^2 / m)`; the scale is 1 / rate",
-    "lognormal": "these are of the logarithm: for a ratio r, write `lognormal(log(r), sigma)`",
-    "beta": "for r events among n, write `beta(r, n - r)`",
-    "exponential": "for a mean m, write `exponential(1 / m)`",
-}
 
 
 def far_from_values(

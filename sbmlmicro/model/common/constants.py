@@ -19,6 +19,8 @@ from sbmlmicro.model.common.formulas import (
 )
 from sbmlmicro.model.common.nan import exposing_nan
 
+VARYING = frozenset({"time", "elapsed", "index", "alive", "active", "steps", *AGGREGATES})
+
 
 def constant_value(
     node: Expr, parameters: Mapping[str, float], formulas: Formulas | None = None
@@ -26,9 +28,6 @@ def constant_value(
     values: dict[Expr, float] = {Name(name): value for name, value in parameters.items()}
     plain = written_out(node, formulas or {}, Location())
     return float(evaluate(exposing_nan(plain), values.__getitem__))
-
-
-VARYING = frozenset({"time", "elapsed", "index", "alive", "active", "steps", *AGGREGATES})
 
 
 def is_literal(node: Expr) -> bool:

@@ -14,6 +14,8 @@ from sbmlmicro.model.common.language import BUILT_IN, Place, Vocabulary
 from sbmlmicro.model.common.nodes import Node
 from sbmlmicro.model.common.parts import Bounds
 
+_TYPES = ("number", "integer", "boolean")
+
 
 @dataclass
 class Faults:
@@ -34,39 +36,6 @@ class Faults:
         except InputError as error:
             self.is_whole = False
             self.add(error)
-
-
-@dataclass(frozen=True)
-class ExpressionReader:
-    """For the parts of the file that refer to the model's names."""
-
-    vocabulary: Vocabulary
-    states: tuple[str, ...]
-    faults: Faults
-
-    def expression(self, node: Node, what: str, place: Place) -> Expr:
-        return self.parsed(node.text(what), place, node.where)
-
-    def value_of(self, variable: str, node: Node, what: str, place: Place) -> Expr:
-        """YAML takes the quotes off `"never smoked"`, so a whole value may be any label."""
-        text, known = node.text(what), self.vocabulary
-        if text in known.categories.get(variable, ()) and not known.is_declared(text):
-            return known.category(text, node.where)
-        return self.parsed(text, place, node.where)
-
-    def parsed(self, text: str, place: Place, where: Location) -> Expr:
-        try:
-            return self.vocabulary.read(text, place, where)
-        except InputError as error:
-            self.faults.add(error)
-            return TIME  # a stand-in, of whose value no later check is sure
-
-    def state(self, name: str, node: Node) -> str:
-        if name not in self.states:
-            node.fail(
-                f"unknown state `{name}`", did_you_mean(name, self.states), code="unknown-name"
-            )
-        return name
 
 
 def entries(node: Node, what: str, keys: Collection[str]) -> dict[str, Node]:
@@ -118,9 +87,6 @@ def step_length(node: Node) -> float:
     return length
 
 
-_TYPES = ("number", "integer", "boolean")
-
-
 def read_bounds(parts: Mapping[str, Node], whole: Node) -> Bounds:
     kind, node = text_or(parts, "type", "number"), parts["bounds"]
     if kind not in _TYPES:
@@ -137,3 +103,36 @@ def read_bounds(parts: Mapping[str, Node], whole: Node) -> Bounds:
                 "`bounds` are the lowest and the highest value", "write [0, inf] for 0 or more"
             )
     return Bounds(low + 0.0, high + 0.0, kind != "number", whole.where)
+
+
+@dataclass(frozen=True)
+class ExpressionReader:
+    """For the parts of the file that refer to the model's names."""
+
+    vocabulary: Vocabulary
+    states: tuple[str, ...]
+    faults: Faults
+
+    def expression(self, node: Node, what: str, place: Place) -> Expr:
+        return self.parsed(node.text(what), place, node.where)
+
+    def value_of(self, variable: str, node: Node, what: str, place: Place) -> Expr:
+        """YAML takes the quotes off `"never smoked"`, so a whole value may be any label."""
+        text, known = node.text(what), self.vocabulary
+        if text in known.categories.get(variable, ()) and not known.is_declared(text):
+            return known.category(text, node.where)
+        return self.parsed(text, place, node.where)
+
+    def parsed(self, text: str, place: Place, where: Location) -> Expr:
+        try:
+            return self.vocabulary.read(text, place, where)
+        except InputError as error:
+            self.faults.add(error)
+            return TIME  # a stand-in, of whose value no later check is sure
+
+    def state(self, name: str, node: Node) -> str:
+        if name not in self.states:
+            node.fail(
+                f"unknown state `{name}`", did_you_mean(name, self.states), code="unknown-name"
+            )
+        return name

@@ -1,18 +1,28 @@
 """The warnings about a flow model that need no run."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import repeat
 
+from sbmlmicro.base import limits
 from sbmlmicro.base.errors import Location, SbmlmicroWarning
 from sbmlmicro.base.numbers import shortest
-from sbmlmicro.expr.tree import Expr, Number
+from sbmlmicro.expr.show import show
+from sbmlmicro.expr.tree import ONE, ZERO, Call, Expr, Invoke, Name, Number, call, joined, walk
 from sbmlmicro.model.common.advice import far_from_values, miswritten, yearly_discount
 from sbmlmicro.model.flows.checks import unfilled
-from sbmlmicro.model.flows.definition import Change, FlowModel, FlowScenario
-from sbmlmicro.model.flows.dependencies import array_of, mentioned, reached, set_by
+from sbmlmicro.model.flows.definition import Change, FlowModel, FlowScenario, Interaction
+from sbmlmicro.model.flows.dependencies import array_of, mentioned, reached, set_by, whole_flow
 from sbmlmicro.model.flows.scenarios import in_parameters, known_value
-from sbmlmicro.model.flows.slips import Warnings, slips
+
+Warnings = Iterator[SbmlmicroWarning]
+_SUSCEPTIBLE = re.compile(r"S(_\w+|\d+|[a-z])?|[Ss]usceptible\w*")
+_INFECTIOUS = re.compile(r"I(_\w+|\d+|[a-z])?|[Ii]nfect\w*")
+_DURATION = re.compile(r"(?i)(?!.*(rate|per_|inv))(\w*_)?(duration|period|life_?(span|expectancy))")
+_COUNT = re.compile(r"(?i)(total_|cumulative_)?(deaths|cases|infections)")
+_ORDERS = (Number(2), Number(3))  # a larger weight is a yield, and no order of mass action
+_CONTINUOUS = ("+", "-", "*", "/", "neg", "modulo", "rem")
 
 
 def advice(model: FlowModel) -> Warnings:
@@ -141,3 +151,199 @@ def _of_change(change: Change, targets: bool = True) -> Iterator[Expr]:
     yield from (rule.target for rule in change.rules if targets)
     yield from (rule.value for rule in change.rules)
     yield from (each.value for each in change.once)
+
+
+def slips(model: FlowModel) -> Warnings:
+    for each in model.interactions.values():
+        yield from _sources_in_the_rate(each, model)
+        yield from _lost_infector(each)
+        yield from _duration_as_rate(each)
+    yield from _rates_as_flows(model)
+    yield from _instants(model)
+    yield from _integrated_totals(model)
+    for change in (*model.changes, *(c for each in model.scenarios for c in each.changes)):
+        yield from _too_often(change, model)
+        yield from _rule_order(change, model)
+        yield from _tested_once(change, model)
+
+
+def _sources_in_the_rate(each: Interaction, model: FlowModel) -> Warnings:
+    """`rate` is multiplied by each source once, whatever its weight."""
+    if each.is_flow:
+        return
+    rate, as_it_is = show(each.rate), show(whole_flow(each, None))
+    keep = f"`flow: {as_it_is}` keeps this meaning"
+    for edge in each.sources:
+        source = show(edge.species)
+        if edge.weight == ONE and edge.species in _factors(each.rate, model):
+            message = f"`{source}` is a source of `{each.name}` and a factor of its `rate`"
+            hint = f"if that is the whole flow, write `flow: {rate}`; {keep}"
+            message += ", so the flow has it twice"
+            yield SbmlmicroWarning(message, each.where, hint, code="source-in-rate")
+            return
+        uses = reached(model, filter(None, [each.rate, each.guard]))
+        if edge.weight in _ORDERS and array_of(edge.species) not in uses:
+            powers = [
+                e.species if e.weight == ONE else call("^", e.species, e.weight)
+                for e in each.sources
+            ]
+            message = f"`{each.name}` takes {show(edge.weight)} of `{source}`, but its `rate` is"
+            message += f" multiplied by `{source}` only once"
+            hint = (
+                f"for mass action, write `flow: {show(joined('*', [each.rate, *powers]))}`; {keep}"
+            )
+            yield SbmlmicroWarning(message, each.where, hint, code="mass-action")
+            return
+
+
+def _factors(node: Expr, model: FlowModel) -> Iterator[Expr]:
+    """Of the numerator, through the formulas that are no arrays."""
+    waiting, seen = [node], set[str]()
+    while waiting:
+        match part := waiting.pop():
+            case Call("*", args):
+                waiting += args
+            case Call("/", (numerator, _)):
+                waiting.append(numerator)
+            case Name(name) if name in model.formulas:
+                waiting += () if name in seen else model.formulas[name].values[:1]
+                seen.add(name)
+            case _:
+                yield part
+
+
+def _lost_infector(each: Interaction) -> Warnings:
+    """`S + I -> E`. Only the names tell it from two molecules that bind."""
+    if [edge.weight for edge in (*each.sources, *each.targets)] != [ONE] * 3 or not each.targets:
+        return
+    susceptible, infectious = (
+        [edge.species for edge in each.sources if kind.fullmatch(array_of(edge.species))]
+        for kind in (_SUSCEPTIBLE, _INFECTIOUS)
+    )
+    if susceptible and infectious:
+        infector, target = infectious[0], each.targets[0].species
+        both = f"2 {show(target)}" if target == infector else f"{show(target)} + {show(infector)}"
+        message = f"`{each.name}` takes two individuals and gives back one"
+        hint = f"every source is used up; for an infection, write `to: {both}`"
+        yield SbmlmicroWarning(message, each.where, hint, code="lost-individual")
+
+
+def _duration_as_rate(each: Interaction) -> Warnings:
+    if isinstance(each.rate, Name) and not each.is_flow and _DURATION.fullmatch(each.rate.id):
+        message = f"the `rate` of `{each.name}` is `{each.rate.id}`, which sounds like a time"
+        hint = f"for a mean duration, write `rate: 1 / {each.rate.id}`"
+        yield SbmlmicroWarning(message, each.where, hint, code="duration-as-rate")
+
+
+def _rates_as_flows(model: FlowModel) -> Warnings:
+    """`to: S, rate: mu` beside `from: S, rate: mu`, which is right only for shares of 1."""
+    interactions = model.interactions.values()
+    per_head = {
+        each.rate: each for each in interactions if len(each.sources) == 1 and not each.is_flow
+    }
+    for each in interactions:
+        if each.sources or each.is_flow or not isinstance(each.rate, Name):
+            continue
+        if (other := per_head.get(each.rate)) and _counts_individuals(model):
+            message = f"`{each.name}` has no source, so `{each.rate.id}` is its whole flow, while"
+            message += f" in `{other.name}` it is a rate for each individual"
+            hint = f"write `flow: {each.rate.id} * N`, with N the number who give rise to it"
+            yield SbmlmicroWarning(message, each.where, hint, code="rate-without-source")
+
+
+def _counts_individuals(model: FlowModel) -> bool:
+    firsts = [(v, each) for each in model.species.values() for v in each.values]
+    amounts = (
+        known_value(model, value, each.where, {})
+        for value, each in firsts
+        if isinstance(value, Number) or not each.indices
+    )
+    return any(amount is not None and amount > 1 for amount in amounts)
+
+
+def _instants(model: FlowModel) -> Warnings:
+    """`time == 50` holds for no length of time, so nothing flows or accrues."""
+    places: list[tuple[Expr, Location]] = [(each.value, each.where) for each in model.outcomes]
+    for each in model.interactions.values():
+        places += [(part, each.where) for part in (each.rate, each.guard) if part]
+    behind = reached(model, (node for node, _ in places))
+    places += [(v, f.where) for f in model.formulas.values() if f.name in behind for v in f.values]
+    places += [(f.body, f.where) for f in model.functions.values() if f.name in behind and f.body]
+    for node, where in places:
+        for part in walk(node):
+            match part:
+                case Call("==", sides) | Invoke("in", sides) if any(
+                    _runs_with_time(side, model) for side in sides
+                ):
+                    message = f"`{show(part)}` holds only for an instant, in which nothing flows"
+                    hint = "for one moment, use `changes` with `at`; for a span, `<=` and `<`"
+                    yield SbmlmicroWarning(message, where, hint, code="instant-in-rate")
+                    break
+
+
+def _runs_with_time(node: Expr, model: FlowModel) -> bool:
+    if isinstance(node, Name):
+        return node.id in ("time", "elapsed") and node.id not in model.declared
+    if isinstance(node, Call) and node.op in _CONTINUOUS:
+        return any(_runs_with_time(arg, model) for arg in node.args)
+    return isinstance(node, Call) and node.op == "time"
+
+
+def _integrated_totals(model: FlowModel) -> Warnings:
+    """`deaths: D` gives the years that the dead have been dead."""
+    for outcome in model.outcomes:
+        value = outcome.value
+        is_sum = isinstance(value, Invoke) and value.function == "sum" and len(value.args) == 1
+        name = array_of(value.args[0] if isinstance(value, Invoke) and is_sum else value)
+        inflows = [
+            each
+            for each in model.interactions.values()
+            if any(array_of(edge.species) == name for edge in each.targets)
+        ]
+        if inflows and _COUNT.fullmatch(outcome.name):
+            flows = " + ".join(f"sum({e.name})" if e.indices else e.name for e in inflows)
+            message = f"`{outcome.name}` is the time that is spent in `{name}`, and not a count"
+            hint = f"an outcome is an integral: to count those who arrive, write `{flows}`"
+            yield SbmlmicroWarning(message, outcome.where, hint, code="integrated-count")
+
+
+def _too_often(change: Change, model: FlowModel) -> Warnings:
+    if not (change.every and (every := known_value(model, change.every, change.where, {}))):
+        return
+    firsts = (known_value(model, time, change.where, {}) or 0 for time in change.at)
+    count = sum(max(0, model.end - first) / every for first in firsts)
+    if count > limits.REPEATS_OF_A_CHANGE:
+        message = f"`{change.name}` happens {count:.3g} times, so a run will hardly end"
+        hint = (
+            "`every` is the time between two of them; what goes on all the time is an interaction"
+        )
+        yield SbmlmicroWarning(message, change.where, hint, code="too-many-firings")
+
+
+def _rule_order(change: Change, model: FlowModel) -> Warnings:
+    """`S = S - c * S`, and then `V = V + c * S` with what is left of S."""
+    changed = set[Expr]()
+    for rule in change.rules:
+        if array_of(rule.target) not in model.species:
+            continue
+        match rule.value:
+            case Call("+", (own, moved)) if own == rule.target:
+                if read := [part for part in _factors(moved, model) if part in changed]:
+                    message = f"`{show(moved)}` uses what an earlier rule has left of"
+                    message += f" `{show(read[0])}`"
+                    hint = (
+                        "rules go in order: to move individuals, add them before taking them away"
+                    )
+                    yield SbmlmicroWarning(message, rule.where, hint, code="rule-order")
+            case Call("-" | "*" | "/") | Number(0):
+                changed.add(rule.target)
+
+
+def _tested_once(change: Change, model: FlowModel) -> Warnings:
+    """`when` is no trigger."""
+    if change.at != (ZERO,) or change.every or not change.guard:
+        return
+    if not reached(model, [change.guard]).isdisjoint(model.species):
+        message = f"the `when` of `{change.name}` is tested only at time 0"
+        hint = "add `every` to test it again, or put it in the `when` of an interaction"
+        yield SbmlmicroWarning(message, change.where, hint, code="tested-once")

@@ -15,7 +15,7 @@ from sbmlmicro.model.flows.bindings import bindings_of
 from sbmlmicro.model.flows.definition import Change
 from sbmlmicro.model.flows.dependencies import array_of
 from sbmlmicro.model.flows.equations import System, WrittenOut, net_weights
-from sbmlmicro.model.flows.invariants import Vector, null_space, readable
+from sbmlmicro.model.flows.null_space import Vector, null_space, readable
 from sbmlmicro.model.flows.resolve import bound
 from sbmlmicro.model.flows.unfold import Unfolder
 

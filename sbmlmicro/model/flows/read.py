@@ -8,22 +8,37 @@ from pathlib import Path
 from typing import TypeVar
 
 from sbmlmicro.base import limits
-from sbmlmicro.expr.tree import ZERO
+from sbmlmicro.base.errors import did_you_mean, listed
+from sbmlmicro.expr.show import show
+from sbmlmicro.expr.tree import ZERO, Category, Expr, names
 from sbmlmicro.model.common import fields
-from sbmlmicro.model.common.fields import Faults, long_form, number, read_bounds, text_or
+from sbmlmicro.model.common.fields import Faults, entries, long_form, number, read_bounds, text_or
+from sbmlmicro.model.common.lookup import Dimension
 from sbmlmicro.model.common.metadata import read_metadata
 from sbmlmicro.model.common.model_file import check_format, read_allow, read_notes
 from sbmlmicro.model.common.names import check_names
-from sbmlmicro.model.common.nodes import Node
+from sbmlmicro.model.common.nodes import Node, from_python
 from sbmlmicro.model.common.parts import Bounds, Definition, Outcome
 from sbmlmicro.model.common.read_formulas import Signature, read_signatures
-from sbmlmicro.model.flows import arrays, processes
-from sbmlmicro.model.flows.arrays import expression
+from sbmlmicro.model.common.read_tables import read_lookup
+from sbmlmicro.model.flows import arrays
+from sbmlmicro.model.flows.arrays import check_indices, expression
 from sbmlmicro.model.flows.checks import faults_under_scenarios
-from sbmlmicro.model.flows.definition import POINTS, FlowFunction, FlowModel, Quantity
-from sbmlmicro.model.flows.notation import read_heading
+from sbmlmicro.model.flows.definition import (
+    POINTS,
+    Change,
+    Edge,
+    FlowFunction,
+    FlowModel,
+    FlowScenario,
+    FlowTable,
+    Index,
+    Interaction,
+    Quantity,
+)
+from sbmlmicro.model.flows.dependencies import parameters_of
+from sbmlmicro.model.flows.notation import read_edges, read_heading, read_indices, read_setting
 from sbmlmicro.model.flows.resolve import OF_COLOURS
-from sbmlmicro.model.flows.tables import read_table
 
 KEYS = (
     *("format", "name", "description", "metadata", "notes", "end", "points", "time_unit"),
@@ -31,8 +46,10 @@ KEYS = (
     *("interactions", "changes", "outcomes", "scenarios", "allow"),
 )
 PARAMETER_KEYS = ("value", "bounds", "type", "distribution")
-
 _Part = TypeVar("_Part")
+INTERACTION_KEYS = ("for", "when", "from", "to", "rate", "flow")
+CHANGE_KEYS = ("at", "every", "for", "when", "do", "once")
+SCENARIO_KEYS = ("set", "from", "changes", "note")
 
 
 def flow_model(root: Node, file: str, faults: Faults) -> FlowModel:
@@ -48,9 +65,9 @@ def flow_model(root: Node, file: str, faults: Faults) -> FlowModel:
     model = _with_quantities(model, top, faults)
     model = replace(
         model,
-        interactions=_each(top, "interactions", processes.read_interaction, model, faults),
-        changes=tuple(_each(top, "changes", processes.read_change, model, faults).values()),
-        scenarios=tuple(_each(top, "scenarios", processes.read_scenario, model, faults).values()),
+        interactions=_each(top, "interactions", read_interaction, model, faults),
+        changes=tuple(_each(top, "changes", read_change, model, faults).values()),
+        scenarios=tuple(_each(top, "scenarios", read_scenario, model, faults).values()),
     )
     with faults.of_one_part():
         model = replace(model, notes=read_notes(top["notes"], model.declared))
@@ -129,7 +146,7 @@ def _with_quantities(model: FlowModel, top: Mapping[str, Node], faults: Faults) 
     read = partial(_each, {**top, "formulas": plain}, model=model, faults=faults)
     formulas |= {each.name: each for each in read("formulas", arrays.read_quantity).values()}
     species = {each.name: each for each in read("species", _species).values()}
-    outcomes = read("outcomes", lambda name, node, _: processes.read_outcome(name, node))
+    outcomes = read("outcomes", lambda name, node, _: read_outcome(name, node))
     stand_ins = {name: Outcome(name, ZERO, ZERO, ZERO) for name in top["outcomes"].entries("")}
     model = replace(
         model, species=species, formulas=formulas, outcomes=(*(stand_ins | outcomes).values(),)
@@ -166,3 +183,141 @@ def _with_functions(model: FlowModel, signatures: list[Signature], faults: Fault
             body = None if each.node.value is None else expression(each.node, "a formula")
             functions[each.name] = FlowFunction(each.name, each.parameters, body, each.node.where)
     return replace(model, functions=functions, tables=tables)
+
+
+def read_interaction(name: str, node: Node, model: FlowModel) -> Interaction:
+    parts = entries(node, f"the interaction `{name}`", INTERACTION_KEYS)
+    if len(given := [key for key in ("rate", "flow") if parts[key].value is not None]) != 1:
+        hint = "a `rate` is multiplied by the sources, and a `flow` is the whole"
+        node.fail(f"`{name}` needs either a `rate` or a `flow`", hint, code="missing")
+    sources, targets = (_edges(parts[key], key, model) for key in ("from", "to"))
+    if not (sources or targets):
+        node.fail(f"`{name}` has neither `from` nor `to`", code="missing")
+    species = [edge.species for edge in sources]
+    for twice in [show(each) for each in species if species.count(each) > 1][:1]:
+        hint = f"write `2 {twice}`, and put any further factor in the rate"
+        parts["from"].fail(f"`{twice}` is a source twice", hint, code="duplicate")
+    rate = expression(parts[given[0]], "the rate")
+    indices, guard = _indices(parts["for"], model), _optional(parts["when"], "`when`")
+    is_flow = given == ["flow"]
+    return Interaction(name, sources, targets, rate, is_flow, indices, guard, node.where)
+
+
+def _optional(node: Node, what: str) -> Expr | None:
+    return None if node.value is None else expression(node, what)
+
+
+def _edges(node: Node, key: str, model: FlowModel) -> tuple[Edge, ...]:
+    found = []
+    for item in node.items(f"`{key}`"):
+        for edge, is_bracketed in read_edges(item.text(f"`{key}`"), item.where):
+            weighing = [name for name in names(edge.weight) if name in model.species]
+            if weighing and not is_bracketed:
+                hint = "put a `+` between species, or brackets round a weight that uses one"
+                item.fail(f"`{weighing[0]}` stands as the weight of `{show(edge.species)}`", hint)
+            found.append(edge)
+    return tuple(found)
+
+
+def _indices(node: Node, model: FlowModel) -> tuple[Index, ...]:
+    found = [
+        i for item in node.items("`for`") for i in read_indices(item.text("`for`"), node.where)
+    ]
+    for over in [index.over for index in found if not index.name][:1]:
+        node.fail(f"`{over}` needs an index", f"write `for: a in {over}`", code="missing")
+    check_indices(found, model, node.where)
+    return tuple(found)
+
+
+def read_change(name: str, node: Node, model: FlowModel) -> Change:
+    parts = entries(node, f"the change `{name}`", CHANGE_KEYS)
+    times = tuple(expression(item, "a time") for item in parts["at"].items("`at`"))
+    rules = tuple(read_setting(i.text("a rule"), i.where) for i in parts["do"].items("`do`"))
+    amounts = parts["once"].entries("`once`", [outcome.name for outcome in model.outcomes])
+    once = tuple(Definition(key, expression(e, "`once`"), e.where) for key, e in amounts.items())
+    if not times or not (rules or once):
+        node.fail(f"the change `{name}` needs `at`, and `do` or `once`", code="missing")
+    every, guard = _optional(parts["every"], "`every`"), _optional(parts["when"], "`when`")
+    return Change(name, times, rules, every, _indices(parts["for"], model), guard, once, node.where)
+
+
+def read_outcome(name: str, node: Node) -> Outcome:
+    parts = long_form(node, "an outcome", ("value", "once", "discount"))
+    if parts["once"].value is not None:
+        hint = "write `value: 500 * infection` for each time that happens; a change has a `once`"
+        parts["once"].fail("an outcome of a flow model has no `once`", hint)
+    value = expression(parts["value"], f"the `value` of `{name}`")
+    return Outcome(
+        name, value, ZERO, _optional(parts["discount"], "`discount`") or ZERO, node.where
+    )
+
+
+def read_scenario(name: str, node: Node, model: FlowModel) -> FlowScenario:
+    given = node.entries(what := f"the scenario `{name}`")
+    if not name:
+        node.fail("a scenario needs a name", code="missing")
+    for key in [key for key in given if key in model.parameters and key in SCENARIO_KEYS][:1]:
+        given[key].fail(
+            f"`{key}` could be the parameter or the scenario's own key",
+            "rename it",
+            code="duplicate",
+        )
+    own = {key: entry for key, entry in given.items() if key in SCENARIO_KEYS}
+    parts = entries(Node(own, node.where), what, SCENARIO_KEYS)
+    direct = {key: entry for key, entry in given.items() if key not in own}
+    settings = parts["set"].entries("`set`")
+    for twice in [key for key in settings if key in direct][:1]:
+        settings[twice].fail(f"`{twice}` is set twice", code="duplicate")
+    since = number(parts["from"], "`from`") if "from" in own else 0.0
+    if not 0 <= since < math.inf:
+        parts["from"].fail("`from` is a time, at least 0")
+    changes = (
+        read_change(*entry, model) for entry in parts["changes"].entries("`changes`").items()
+    )
+    values = _values(direct | settings, model)
+    return FlowScenario(name, values, since, tuple(changes), node.where, text_or(parts, "note"))
+
+
+def _values(given: Mapping[str, Node], model: FlowModel) -> tuple[Definition, ...]:
+    for name, entry in given.items():
+        if name in model.species:
+            hint = "give its initial value a parameter, or set it under `changes`"
+            entry.fail(f"`{name}` is a species, and not a parameter", hint)
+        for cell in parameters_of(model, name)[:1]:
+            hint = f"set its cells, such as `{cell}`, or all of them under `changes`, with `for`"
+            entry.fail(f"`{name}` is an array of parameters", hint)
+        if name not in model.parameters:
+            hint = did_you_mean(name, [*model.parameters, *SCENARIO_KEYS])
+            entry.fail(f"unknown parameter `{name}`", hint, code="unknown-name")
+    return tuple(Definition(n, expression(e, "a value"), e.where) for n, e in given.items())
+
+
+def read_table(signature: Signature, model: FlowModel) -> FlowTable:
+    """In `by`, a class's name stands for its colours as categories."""
+    node = signature.node
+    parts = node.entries("a table")
+    by = parts["by"].entries("`by`")
+    named = {key: str(each.value) for key, each in by.items() if str(each.value) in model.classes}
+    from_file = "file" in parts and parts["file"].value is not None
+    for key, over in named.items():
+        kind = "categories" if from_file else {"categories": model.colours_in(over)}
+        by = by | {key: replace(from_python(kind), where=by[key].where)}
+    plain = Node({**parts, "by": Node(by, parts["by"].where)}, node.where)
+    labels = {colour: float(at) for colour, at in model.position.items()}
+    read = partial(expression, what="a table's value")
+    lookup = read_lookup(signature.name, plain, read, Path(model.file).parent, labels)
+    if any(isinstance(value, Category) for value in lookup.values):
+        node.fail(f"the values of `{lookup.name}` are colours, and must be numbers")
+    classes = tuple(_class(d, named.get(d.name, ""), model, node) for d in lookup.dimensions)
+    dimensions = tuple(replace(dimension, labels=()) for dimension in lookup.dimensions)
+    return FlowTable(replace(lookup, dimensions=dimensions), classes)
+
+
+def _class(dimension: Dimension, named: str, model: FlowModel, node: Node) -> str:
+    if not (named or dimension.labels):
+        return ""
+    whole = model.class_of[named or dimension.labels[0]]
+    if dimension.labels != whole.colours:
+        message = f"`{dimension.name}` must have each colour of `{whole.name}`, and no other"
+        node.fail(message, f"the table has {listed(dimension.titles[:12])}")
+    return whole.name

@@ -7,18 +7,41 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from graphlib import TopologicalSorter
 
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import LimitError, Location
+from sbmlmicro.expr.show import show
+from sbmlmicro.expr.tree import ONE, Expr, Name, Number, Select
 from sbmlmicro.model.flows.definition import Edge, FlowModel, Interaction
 from sbmlmicro.model.flows.dependencies import array_of
-from sbmlmicro.report.diagram import shapes
-from sbmlmicro.report.diagram.layout import Arrow, Box, Point, arrange, turned
-from sbmlmicro.report.diagram.marks import DOT_RADIUS, LOOSE_END, SPOKE, Marks
+from sbmlmicro.model.flows.notation import edges_text, heading, indices_text
+from sbmlmicro.report.diagram import shapes, symbols
+from sbmlmicro.report.diagram.layout import BETWEEN_ENDS, Arrow, Box, Point, arrange, turned
 from sbmlmicro.report.diagram.ordering import against_the_flow
-from sbmlmicro.report.diagram.shapes import Piece
-from sbmlmicro.report.markup import Markup, markup
+from sbmlmicro.report.diagram.shapes import INK, MUTED, NAME_SIZE, PAPER, Piece
+from sbmlmicro.report.markup import Content, Markup, markup, tag
+
+DOT_RADIUS = 5.0
+SPOKE = 21.0  # how far from a dot its arrows turn towards it
+LOOSE_END = Piece(
+    14,
+    14,
+    tag(
+        "g",
+        tag("circle", cx=7, cy=7, r=5.5),
+        tag("path", d="M1,13L13,1"),
+        fill="none",
+        stroke=MUTED,
+        stroke_width=1.2,
+        class_="loose",
+    ),
+)
+_SPECIES_FILL = "#d6e9f8"
+_SMALL = 10.5
+_SHORTEST = 2 * SPOKE + 8  # of a dot's box, along the flow
+_LONGEST = {"f": 30, "w": 12, "g": 30}  # characters of a rate, a weight and a guard
 
 
 @dataclass(frozen=True)
@@ -42,6 +65,127 @@ def flow_diagram(model: FlowModel, down: bool | None = None, with_key: bool = Tr
     below.append(marks.legend(width))
     whole = shapes.column([drawing, shapes.column(below, 14)], 20, level=0.5)
     return shapes.sheet(whole, f"Flow diagram of {model.name}")
+
+
+@dataclass(frozen=True)
+class Marks:
+    model: FlowModel
+
+    @cached_property
+    def symbols(self) -> dict[tuple[str, Expr], tuple[str, int]]:
+        """A letter and a number for what is too long for its place. Nothing is cut short."""
+        interactions = self.model.interactions.values()
+        parts = {
+            "f": [each.rate for each in interactions],
+            "w": [e.weight for each in interactions for e in (*each.sources, *each.targets)],
+            "g": [each.guard for each in interactions if each.guard],
+        }
+        found: dict[tuple[str, Expr], tuple[str, int]] = {}
+        for letter, nodes in parts.items():
+            long = [n for n in nodes if not isinstance(n, Number | Name)]
+            long = [node for node in dict.fromkeys(long) if len(show(node)) > _LONGEST[letter]]
+            found |= {(letter, node): (letter, at) for at, node in enumerate(long, start=1)}
+        return found
+
+    def _math(self, letter: str, node: Expr, size: float = shapes.LABEL_SIZE) -> Piece:
+        named = self.symbols.get((letter, node))
+        return shapes.symbol(*named) if named else shapes.words(show(node), size)
+
+    def species(self, name: str, arrows: int, down: bool) -> Piece:
+        """`arrows` meet its busier side."""
+        array = self.model.species[name]
+        lines = [shapes.words(name, NAME_SIZE)]
+        if array.indices:
+            classes = " \N{MULTIPLICATION SIGN} ".join(index.over for index in array.indices)
+            lines.append(shapes.words(classes, _SMALL, MUTED))
+        text = shapes.column(lines, 1, level=0.5)
+        least = turned((0, 14 + BETWEEN_ENDS * (arrows - 1)), down)
+        size = max(48, text.width + 22, least[0]), max(text.height + 18, least[1])
+        parts = shapes.frame(size, _SPECIES_FILL, radius=3), text.around((size[0] / 2, size[1] / 2))
+        about = heading(name, array.indices), self.model.notes.get(name)
+        tooltip = "\n".join(filter(None, about))
+        return Piece(*size, shapes.with_tooltip(tooltip, parts, kind="species"))
+
+    def interaction(self, each: Interaction, arrows: int, down: bool) -> tuple[Piece, Point]:
+        """The dot with its words, and its `Box.hub`. The words keep clear of the arrows."""
+        reach = BETWEEN_ENDS / 2 * (arrows - 1)
+        clear = max(DOT_RADIUS, reach) + 3
+        rate, lines = self._math("f", each.rate), list(self._small_print(each))
+        if down:
+            text = shapes.column([rate, *lines], 1)
+            size = 2 * clear + 2 + text.width, max(_SHORTEST, text.height)
+            dot = clear, size[1] / 2
+            words = text.at(2 * clear + 2, (size[1] - text.height) / 2)
+        else:
+            text = shapes.column(lines, 1, level=0.5)
+            width = max(_SHORTEST, rate.width, text.width)
+            size, dot = (
+                (width, rate.height + 2 * clear + text.height),
+                (width / 2, rate.height + clear),
+            )
+            above = rate.at((width - rate.width) / 2, 0)
+            words = markup(above, text.at((width - text.width) / 2, dot[1] + clear))
+        content = self.explained(each, _dot(each.is_flow).around(dot), words, kind="interaction")
+        return Piece(*size, content), (turned(dot, down)[1] - turned(size, down)[1] / 2, reach)
+
+    def _small_print(self, each: Interaction) -> Iterator[Piece]:
+        yield shapes.words(each.name, _SMALL, MUTED)
+        if each.indices:
+            yield shapes.words(indices_text(each.indices), _SMALL, MUTED)
+        if each.guard and ("g", each.guard) in self.symbols:
+            yield shapes.row([shapes.words("when", _SMALL), self._math("g", each.guard)], 3)
+        elif each.guard:
+            yield shapes.words(f"when {show(each.guard)}", _SMALL)
+
+    def edge_label(self, edge: Edge) -> Piece:
+        parts = [] if edge.weight == ONE else [self._math("w", edge.weight)]
+        if isinstance(edge.species, Select):
+            cell = ", ".join(map(show, edge.species.subscripts))
+            times = "\N{MULTIPLICATION SIGN} " * len(parts)  # or `k [a]` would read as a cell of k
+            parts.append(shapes.words(f"{times}[{cell}]", _SMALL))
+        return shapes.on_paper(shapes.row(parts, 4)) if parts else shapes.NOTHING
+
+    def explained(self, each: Interaction, *parts: Content, kind: str) -> Markup:
+        sides = (edges_text(edges) or "\N{EMPTY SET}" for edges in (each.sources, each.targets))
+        lines = (
+            each.name,
+            " \N{RIGHTWARDS ARROW} ".join(sides),
+            f"{'flow' if each.is_flow else 'rate'}: {show(each.rate)}",
+            f"for {indices_text(each.indices)}" if each.indices else None,
+            f"when {show(each.guard)}" if each.guard else None,
+            self.model.notes.get(each.name),
+        )
+        return shapes.with_tooltip("\n".join(filter(None, lines)), parts, kind=kind)
+
+    def key(self, width: float) -> Piece:
+        return symbols.key_of([(named, show(n)) for (_, n), named in self.symbols.items()], width)
+
+    def legend(self, width: float) -> Piece:
+        model, interactions = self.model, self.model.interactions.values()
+        kinds = {each.is_flow for each in interactions}
+        unit = f" per {model.time_unit}" if model.time_unit else ""
+        meanings = (
+            (False in kinds, _dot(False), f"rate{unit}, which its sources multiply"),
+            (True in kinds, _dot(True), f"whole flow{unit}"),
+            (any(not (i.sources and i.targets) for i in interactions), LOOSE_END, "loose end"),
+        )
+        entries = [
+            shapes.row([sample, shapes.words(meaning, colour=MUTED)], 6)
+            for is_used, sample, meaning in meanings
+            if is_used
+        ]
+        if interactions:
+            cells = ", and [cells]" if any(s.indices for s in model.species.values()) else ""
+            entries.append(shapes.words(f"Arrows give weights other than 1{cells}.", colour=MUTED))
+        if model.changes:
+            entries.append(shapes.words("Changes at set times are not drawn.", colour=MUTED))
+        return shapes.flowing(entries, width)
+
+
+def _dot(is_flow: bool) -> Piece:
+    at, fill = DOT_RADIUS, PAPER if is_flow else INK
+    circle = tag("circle", cx=at, cy=at, r=at - 0.7, fill=fill, stroke=INK, stroke_width=1.4)
+    return Piece(2 * at, 2 * at, circle)
 
 
 def _ends(each: Interaction) -> tuple[list[str], list[str]]:

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from sbmlmicro.base.errors import Location, listed
-from sbmlmicro.importers.mist.diagram import INSTANT
-from sbmlmicro.importers.mist.library import PERSON, TIME
 from sbmlmicro.importers.mist.plan import ImportPlan
+from sbmlmicro.importers.mist.project_expressions import PERSON, TIME
 from sbmlmicro.importers.mist.records import START, Kind
+from sbmlmicro.importers.mist.state_graph import INSTANT
 
 _MOST_NAMED = 4
 

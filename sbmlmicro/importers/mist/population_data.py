@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import LimitError, MistError, UnsupportedError
 from sbmlmicro.expr.evaluate import Floats
-from sbmlmicro.importers.mist.diagram import Diagram
-from sbmlmicro.importers.mist.library import ProjectExpressions
+from sbmlmicro.importers.mist.project_expressions import ProjectExpressions
 from sbmlmicro.importers.mist.records import MistPopulation
+from sbmlmicro.importers.mist.state_graph import Diagram
 
 Flags: TypeAlias = NDArray[np.bool_]
 _DROPS_ROWS = 10  # the least `RepairPopulation` that does

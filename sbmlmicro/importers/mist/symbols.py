@@ -5,13 +5,13 @@ from functools import partial
 
 from sbmlmicro.base.errors import warn
 from sbmlmicro.expr.tree import ONE, ZERO, Expr, Invoke, Name, call
-from sbmlmicro.importers.mist.diagram import ENTERED
+from sbmlmicro.importers.mist.builder import ModelNames
 from sbmlmicro.importers.mist.expressions import ExpressionTranslator, Scene, TranslatedValue
-from sbmlmicro.importers.mist.library import PERSON, REPETITION, TIME
-from sbmlmicro.importers.mist.names import ModelNames
+from sbmlmicro.importers.mist.intervals import COUNT, FLAG, Span, exactly
 from sbmlmicro.importers.mist.plan import ImportPlan, simulated
-from sbmlmicro.importers.mist.ranges import COUNT, FLAG, Span, exactly
+from sbmlmicro.importers.mist.project_expressions import PERSON, REPETITION, TIME
 from sbmlmicro.importers.mist.records import AFTER, BEFORE, OPTION, RESERVED, START, Kind
+from sbmlmicro.importers.mist.state_graph import ENTERED
 
 MOVING = 2  # the phase of the transitions
 _VARIANTS = {BEFORE: "before", MOVING: "moving", AFTER: "after"}

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import NetError
 from sbmlmicro.expr.tree import ZERO, Expr, Name, Number, Select
-from sbmlmicro.importers.pnpro.bags import Bags, Domain
+from sbmlmicro.importers.pnpro.builder import Draft, node_at
 from sbmlmicro.importers.pnpro.definitions import NetDefinitions
-from sbmlmicro.importers.pnpro.draft import Draft, node_at
-from sbmlmicro.importers.pnpro.lists import ListEntry
+from sbmlmicro.importers.pnpro.multisets import Bags, Domain
 from sbmlmicro.importers.pnpro.net import NetElement
+from sbmlmicro.importers.pnpro.parameter_lists import ListEntry
 from sbmlmicro.importers.pnpro.tokens import Tokens
 from sbmlmicro.model.flows.definition import Index, cell_name
 from sbmlmicro.model.flows.notation import heading

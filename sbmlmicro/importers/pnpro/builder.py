@@ -1,14 +1,43 @@
 """The content of a model file as it takes shape, with the place that each part came from."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from sbmlmicro.base.errors import Location
+from sbmlmicro.base.errors import Location, warn
+from sbmlmicro.expr.parse import KEYWORDS
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import Expr, Name, Number
-from sbmlmicro.importers.pnpro.lists import ListEntry
-from sbmlmicro.importers.pnpro.names import Names
+from sbmlmicro.importers.pnpro.parameter_lists import ListEntry
 from sbmlmicro.model.common.nodes import Node
+
+# A net has no `time` of its own, but a rate that is filled in will want ours.
+_RESERVED = KEYWORDS | {"time", "in"}
+
+
+class Names:
+    def __init__(self) -> None:
+        self.taken = set(_RESERVED)
+
+    def claim(self, name: str, what: str, where: Location, instead: str = "") -> str:
+        """For something that the net names."""
+        if (ours := self.new(instead or name)) != name:
+            in_use = name in self.taken and name not in _RESERVED
+            cause = "is already in use" if in_use else "cannot be a name"
+            warn(
+                f"the {what} `{name}` is renamed `{ours}`, since `{name}` {cause}",
+                where,
+                code="net-difference",
+            )
+        return ours
+
+    def new(self, wanted: str) -> str:
+        name = wanted if _is_name(wanted) else re.sub(r"[^A-Za-z0-9_]", "_", wanted)
+        name = name if _is_name(name) else f"_{name}"
+        while name in self.taken:
+            name += "_"
+        self.taken.add(name)
+        return name
 
 
 @dataclass
@@ -44,6 +73,10 @@ class Draft:
         self.add("notes", name, f"Its value is the mean of {entry.code}.", entry.where)
         self.drawn.append(name)
         return Name(name)
+
+
+def _is_name(text: str) -> bool:
+    return text.isidentifier() and bool(re.fullmatch(r"\w+", text))
 
 
 def node_at(content: object, where: Location) -> Node:

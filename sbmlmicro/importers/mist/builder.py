@@ -1,18 +1,19 @@
 """The names of the model that is being written, and the formulas and tables that it needs."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import Location
+from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.parse import KEYWORDS
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import Expr, Invoke, Name, depth, names, size
 from sbmlmicro.importers.mist.budget import expression_parts
-from sbmlmicro.importers.mist.lookups import MistDimension
-from sbmlmicro.importers.mist.parts import located
-from sbmlmicro.importers.mist.syntax import too_deep
+from sbmlmicro.importers.mist.intervals import FLAG, Span
+from sbmlmicro.importers.mist.syntax import MistDimension, too_deep
 from sbmlmicro.model.common.nodes import Node
 
 _NO_LOG = "As in MIST, 0 has no logarithm."
@@ -123,3 +124,26 @@ class ModelNames:
             by[key] = banded if each.is_banded else {"categories": each.cuts}
         self.tables.setdefault(name, located({"by": by, "values": values[0]}, where))
         return name
+
+
+def located(value: object, where: Location) -> Node:
+    """Dicts, lists and single values, at `where` unless they have a place already."""
+    if isinstance(value, Node):
+        return value
+    if isinstance(value, dict):
+        return Node({key: located(entry, where) for key, entry in value.items()}, where)
+    if isinstance(value, list | tuple):
+        return Node(tuple(located(item, where) for item in value), where)
+    if value is None or value == "":
+        return Node(None, where)
+    return Node(shortest(value) if isinstance(value, float) else str(value), where)
+
+
+def quantity(key: str, value: object, allowed: Span, where: Location) -> Node:
+    """A variable or a parameter."""
+    parts = {key: value}
+    if allowed.whole:
+        parts["type"] = "boolean" if allowed == FLAG else "integer"
+    if allowed != FLAG and allowed[:2] != (-math.inf, math.inf):
+        parts["bounds"] = allowed[:2]
+    return located(parts, where)

@@ -6,10 +6,9 @@ from sbmlmicro.base import limits
 from sbmlmicro.base.errors import Location, MistError, did_you_mean
 from sbmlmicro.expr.tree import Expr, Name, children, names
 from sbmlmicro.importers.mist.budget import expression_parts
-from sbmlmicro.importers.mist.lookups import constant
-from sbmlmicro.importers.mist.ranges import ANYTHING, Span, Spans
+from sbmlmicro.importers.mist.intervals import ANYTHING, Span, Spans
 from sbmlmicro.importers.mist.records import INTEGER, MACRO, OPTION, START, MistExpression, Project
-from sbmlmicro.importers.mist.syntax import parse, parse_list, too_deep
+from sbmlmicro.importers.mist.syntax import constant, parse, parse_list, too_deep
 
 TIME, PERSON, REPETITION = BUILT_IN = ("Time", "IndividualID", "Repetition")
 

@@ -11,11 +11,11 @@ from sbmlmicro.base.errors import Location, MistError
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.expr.tree import ZERO, Draw, Expr, Name, Number, call
 from sbmlmicro.importers.mist.expressions import Scene, TranslatedValue
-from sbmlmicro.importers.mist.library import PERSON
-from sbmlmicro.importers.mist.meanings import Meanings
-from sbmlmicro.importers.mist.ranges import ANYTHING, COUNT, FLAG, Span, exactly
+from sbmlmicro.importers.mist.intervals import ANYTHING, COUNT, FLAG, Span, exactly
+from sbmlmicro.importers.mist.project_expressions import PERSON
 from sbmlmicro.importers.mist.records import START, MistRule
 from sbmlmicro.importers.mist.rules import firing
+from sbmlmicro.importers.mist.symbols import Meanings
 from sbmlmicro.model.common.nodes import Node
 
 
