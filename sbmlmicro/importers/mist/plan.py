@@ -5,7 +5,6 @@ That is its variables, the states that people can start in, and the bounds that 
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from graphlib import CycleError, TopologicalSorter
 
 from sbmlmicro.base.errors import MistError
 from sbmlmicro.importers.mist.intervals import ANYTHING, COUNT, FLAG, Span, exactly, hull
@@ -126,17 +125,29 @@ def _drawn_columns(library: ProjectExpressions, allowed: Mapping[str, Span]) -> 
         name: [used for used in library.leaves(source) if used in people.columns]
         for name, source in people.columns.items()
     }
-    try:
-        order = list(TopologicalSorter(uses).static_order())
-    except CycleError as error:
-        cycle = error.args[1][::-1]
-        message = f"columns use each other in a circle: {' -> '.join(cycle)}"
-        raise MistError(message, people.columns[cycle[0]].where) from None
     drawn: dict[str, Span] = {}
     span = library.spans(lambda n: drawn[n].within(allowed.get(n, FLAG)) if n in drawn else COUNT)
-    for name in order:
+    for name in _dependency_order(uses, people.columns):
         drawn[name] = span(people.columns[name])
     return drawn
+
+
+def _dependency_order(
+    uses: Mapping[str, list[str]], columns: Mapping[str, MistExpression]
+) -> list[str]:
+    """Sort the columns so that each comes after those it uses."""
+    import networkx as nx
+
+    graph = nx.DiGraph()
+    # Ties go by first mention, which fixes the order of the imported variables.
+    graph.add_nodes_from(node for name, used in uses.items() for node in (name, *used))
+    graph.add_edges_from((each, name) for name, used in uses.items() for each in used)
+    if nx.is_directed_acyclic_graph(graph):
+        return list(nx.topological_sort(graph))
+    edges = nx.find_cycle(graph)
+    cycle = [edges[0][0], *(used for used, _ in reversed(edges))]
+    message = f"columns use each other in a circle: {' -> '.join(cycle)}"
+    raise MistError(message, columns[cycle[0]].where)
 
 
 def _apply(

@@ -38,8 +38,8 @@ def read_cohort(library: ProjectExpressions, diagram: Diagram) -> PopulationRows
     columns = dict(zip(people.columns, data.T, strict=True))
 
     def refuse(rows: Flags, problem: str) -> None:
-        for row in np.flatnonzero(rows)[:1]:
-            raise MistError(f"row {numbers[row]}: {problem}", people.where)
+        if rows.any():
+            raise MistError(f"row {numbers[int(rows.argmax())]}: {problem}", people.where)
 
     for name, column in columns.items():
         if np.isnan(column).any():

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection
 
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import Location, MistError, did_you_mean
+from sbmlmicro.base.graphs import reachable
 from sbmlmicro.expr.tree import Expr, Name, children, names
 from sbmlmicro.importers.mist.budget import expression_parts
 from sbmlmicro.importers.mist.intervals import ANYTHING, Span, Spans
@@ -62,14 +63,14 @@ class ProjectExpressions:
 
     def leaves(self, source: MistExpression) -> dict[str, MistExpression]:
         """The names that it reads, through macros too, each with a text that mentions it."""
-        found: dict[str, MistExpression] = {}
-        waiting = [(self.tree(source), source)] if source.text else []
-        for tree, owner in waiting:  # which grows as macros are met
-            for name in names(tree):
-                if name not in found and name in self.macros:
-                    waiting.append((self.macros[name], self.project.parameters[name].formula))
-                found.setdefault(name, owner)
+        found = dict.fromkeys(names(self.tree(source)) if source.text else (), source)
+        for macro in reachable(found, self._names_in_macro):
+            for name in self._names_in_macro(macro):
+                found.setdefault(name, self.project.parameters[macro].formula)
         return {name: owner for name, owner in found.items() if name not in self.macros}
+
+    def _names_in_macro(self, name: str) -> Collection[str]:
+        return names(self.macros[name]) if name in self.macros else ()
 
     def check_names(self, source: MistExpression, known: Collection[str]) -> None:
         for name, owner in self.leaves(source).items():

@@ -62,12 +62,12 @@ class Diagram:
 
     def reached_at_once(self, state: str) -> set[str]:
         """Where someone who enters this state can get to within the step."""
-        found, waiting = set(), [state]
-        while waiting:
-            if (name := waiting.pop()) not in found:
-                found.add(name)
-                waiting += self.exits[name] if self.kind(name) in INSTANT else ()
-        return found
+        import networkx as nx
+
+        instant = nx.DiGraph(
+            {n: list(self.exits[n]) for n in self.states if self.kind(n) in INSTANT}
+        )
+        return {state, *(nx.descendants(instant, state) if state in instant else ())}
 
 
 def draw_diagram(project: Project) -> Diagram:

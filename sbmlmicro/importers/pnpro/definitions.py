@@ -34,9 +34,9 @@ class NetDefinitions:
         }
 
         for each in self.colours.classes.values():
-            for name in [n for n in (*each.colours, *each.subclasses) if n in self.variables][:1]:
-                message = f"`{name}` is both a variable and a part of the class `{each.name}`"
-                raise NetError(message, net.nodes[name].where, "an arc could mean either")
+            if both := [n for n in (*each.colours, *each.subclasses) if n in self.variables]:
+                message = f"`{both[0]}` is both a variable and a part of the class `{each.name}`"
+                raise NetError(message, net.nodes[both[0]].where, "an arc could mean either")
 
     def _claim(self, kind: str) -> None:
         for name, part in self.net.all(kind).items():

@@ -141,8 +141,8 @@ class Expressions:
 
     def refuse_open_steps(self, *colours: NetColour) -> None:
         """In a cell, a step past the end is an error. Anywhere else it would pass unseen."""
-        for each in [c for c in colours if isinstance(c.node, Invoke) and not c.of.circular][:1]:
-            what = f"`++` or `--` here, on the class `{each.of.name}` that is not `circular`,"
+        if stepped := [c.of for c in colours if isinstance(c.node, Invoke) and not c.of.circular]:
+            what = f"`++` or `--` here, on the class `{stepped[0].name}` that is not `circular`,"
             self.tokens.refuse(what, "declare the class `circular`")
 
     def among(self, colour: NetColour) -> Expr:
@@ -221,7 +221,7 @@ class Expressions:
         if name in glossary.values and not glossary.net.nodes[name].get("domain"):
             return Numeric(Name(glossary.ours[name]), glossary.is_whole(name))
         palettes = glossary.colours.classes.values()
-        for palette in [each for each in palettes if name in each.colours][:1]:
+        if palette := next((each for each in palettes if name in each.colours), None):
             return NetColour(Name(palette.colours[name]), palette)
         if name in glossary.net.nodes or any(name in each.subclasses for each in palettes):
             self.tokens.fail(f"`{name}` cannot stand here")

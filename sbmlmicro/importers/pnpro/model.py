@@ -89,8 +89,8 @@ def _add_constant(draft: Draft, glossary: NetDefinitions, theirs: str) -> None:
         return
     reader = Bags(tokens, glossary, glossary.is_whole(theirs))
     value = reader.entire(Numeric)
-    for variable in sorted(reader.variables)[:1]:
-        tokens.fail(f"a constant cannot use the variable `{variable}`")
+    if reader.variables:
+        tokens.fail(f"a constant cannot use the variable `{min(reader.variables)}`")
     size = value.args[0] if isinstance(value, Call) and value.op == "neg" else value
     # As a parameter it could be set, and the class would not follow.
     can_be_set = isinstance(size, Number) and theirs not in glossary.sizes
@@ -126,15 +126,16 @@ def _add_network(
 
 def _refuse_strangers(left: Mapping[str, ListEntry], kind: str, glossary: NetDefinitions) -> None:
     """Epimod would go on without the line."""
-    net = glossary.net
-    for name, entry in left.items():
-        known = [theirs for place in glossary.domains for theirs in glossary.cells(place).values()]
-        hint = did_you_mean(name, known if kind == "place" else net.all(kind))
-        if name in net.nodes and net.nodes[name].kind != kind:
-            hint = "`m` sets a place's marking and `c` a transition's rate; neither sets a constant"
-        elif name in net.nodes and kind == "transition":
-            hint = f"name each variable and its colour, as in `{name}_a_young`"
-        raise NetError(f"the unfolded net has no {kind} `{name}`", entry.where, hint)
+    if not left:
+        return
+    net, (name, entry) = glossary.net, next(iter(left.items()))
+    known = [theirs for place in glossary.domains for theirs in glossary.cells(place).values()]
+    hint = did_you_mean(name, known if kind == "place" else net.all(kind))
+    if name in net.nodes and net.nodes[name].kind != kind:
+        hint = "`m` sets a place's marking and `c` a transition's rate; neither sets a constant"
+    elif name in net.nodes and kind == "transition":
+        hint = f"name each variable and its colour, as in `{name}_a_young`"
+    raise NetError(f"the unfolded net has no {kind} `{name}`", entry.where, hint)
 
 
 def _content(draft: Draft, net: Net, parameters: PathLike | None) -> dict[str, object]:

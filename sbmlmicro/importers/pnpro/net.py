@@ -101,7 +101,7 @@ def _chosen(source: Source, wanted: str | None) -> Element:
 
 def _parts(source: Source, page: Element, section: str, kinds: tuple[str, ...]) -> list[NetElement]:
     found = [_part(source, e) for each in page.findall(section) for e in each.iterchildren("*")]
-    for part in [part for part in found if part.kind not in (*kinds, _DRAWING)][:1]:
+    if part := next((each for each in found if each.kind not in (*kinds, _DRAWING)), None):
         message = f"<{part.kind}> among a net's {section} is not supported"
         raise UnsupportedError(message, part.where)
     return [part for part in found if part.kind != _DRAWING]

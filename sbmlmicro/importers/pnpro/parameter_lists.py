@@ -123,9 +123,9 @@ def _in_order(function: str, given: Mapping[str, float], where: Location) -> lis
     defaults, values = _DRAWS[function][1], dict(given)
     if function == "rgamma" and values.get("rate") and "scale" not in values:
         values["scale"] = 1 / values.pop("rate")
-    for key in [key for key in values if key not in defaults][:1]:
-        message = f"the argument `{key}` of `{function}` is not supported here"
-        raise UnsupportedError(message, where, did_you_mean(key, defaults))
+    if unknown := [key for key in values if key not in defaults]:
+        message = f"the argument `{unknown[0]}` of `{function}` is not supported here"
+        raise UnsupportedError(message, where, did_you_mean(unknown[0], defaults))
     numbers = []
     for key, default in defaults.items():
         if (value := values.get(key, default)) is None:

@@ -58,8 +58,8 @@ def _marking(glossary: NetDefinitions, place: NetElement) -> Mapping[tuple[Expr,
         return {}
     bags = Bags(Tokens(place.get("marking"), place.at("marking")), glossary, whole)
     weights = bags.weights(glossary.domains[place.name], limits.COLOURED_CELLS)
-    for variable in sorted(bags.variables)[:1]:
-        bags.tokens.fail(f"an initial marking cannot use the variable `{variable}`")
+    if bags.variables:
+        bags.tokens.fail(f"an initial marking cannot use the variable `{min(bags.variables)}`")
     return weights
 
 

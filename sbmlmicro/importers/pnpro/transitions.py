@@ -96,9 +96,9 @@ class NetTransition:
             return
         indices = self._indices()
         if isinstance(self.rate, str):
-            for _, entry in own[:1]:
+            if own:
                 message = f"a constant rate for the general transition `{part.name}`"
-                raise UnsupportedError(f"{message} is not supported", entry.where)
+                raise UnsupportedError(f"{message} is not supported", own[0][1].where)
             key, value = "flow", self._to_fill_in(draft, self.rate, indices)
         else:
             rate = self._constant(draft, self.rate, own)
@@ -149,7 +149,7 @@ class NetTransition:
         """A plain number becomes a parameter, so that it can be set and fitted."""
         reader = Bags(written, self.glossary)
         rate = reader.entire(Numeric)
-        for name in sorted(reader.variables - self.variables)[:1]:
+        if name := min(reader.variables - self.variables, default=""):
             written.fail(f"`{name}` is in the rate of `{self.part.name}`, but on none of its arcs")
         if own and not self.variables:
             return draft.from_list(f"{self.name}_rate", own[0][1], f"The rate of {self.name}")

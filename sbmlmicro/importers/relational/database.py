@@ -64,8 +64,8 @@ def read_database(path: PathLike) -> Mapping[str, Sequence[OfflRow]]:
             listing = "SELECT name, rootpage FROM sqlite_master WHERE type IN ('table', 'view')"
             pages = dict(database.execute(listing))
             found = find_tables(list(map(str, pages)), where)
-            for name in [name for name in found.values() if not pages.get(name)][:1]:
-                message = f"`{name}` is a view or a virtual table, and only stored tables are read"
+            if view := next((name for name in found.values() if not pages.get(name)), None):
+                message = f"`{view}` is a view or a virtual table, and only stored tables are read"
                 raise OfflTablesError(message, where)
             return {table: _rows(database, table, name, where) for table, name in found.items()}
     except (sqlite3.Error, UnicodeDecodeError) as error:
@@ -82,8 +82,8 @@ def _rows(database: sqlite3.Connection, table: str, name: str, file: Location) -
             c: "" if values[at] is None else str(values[at]).strip() for c, at in places.items()
         }
         where = Location(f"{place}, row {number}", None, text := ", ".join(cells.values()))
-        for column in [column for column, at in places.items() if isinstance(values[at], bytes)]:
-            raise OfflTablesError(f"`{column}` is a BLOB, and must be a number or text", where)
+        if blobs := [column for column, at in places.items() if isinstance(values[at], bytes)]:
+            raise OfflTablesError(f"`{blobs[0]}` is a BLOB, and must be a number or text", where)
         if (size := size + len(text)) > limits.MODEL_FILE_BYTES:
             raise LimitError(f"a table holds more than {limits.MODEL_FILE_BYTES:,} bytes", where)
         rows.append(OfflRow(cells, where))

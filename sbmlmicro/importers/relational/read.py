@@ -155,8 +155,8 @@ def _needed(row: OfflRow, column: str) -> Node:
 
 def _value(row: OfflRow, column: str) -> Node:
     def mapping(pairs: list[tuple[str, object]]) -> dict[str, object]:
-        for twice, _ in [each for each in Counter(key for key, _ in pairs).items() if each[1] > 1]:
-            row.fail(f"`{twice}` is given twice")
+        if twice := [key for key, count in Counter(key for key, _ in pairs).items() if count > 1]:
+            row.fail(f"`{twice[0]}` is given twice")
         return dict(pairs)
 
     if not (text := row[column]).startswith(JSON_STARTS):

@@ -83,8 +83,9 @@ def find_tables(names: Collection[str], where: Location) -> dict[str, str]:
         raise OfflTablesError(f"there is no table `{missing[0]}`", where, hint)
     absent = [stem for stem, table in known.items() if table not in found]
     for name in [name for name, stem in stems.items() if stem not in known]:
-        for close in get_close_matches(stems[name], absent, n=1, cutoff=0.8):
-            warn(f"`{name}` is not read", where, f"did you mean `{known[close]}`?", code="not-read")
+        if close := get_close_matches(stems[name], absent, n=1, cutoff=0.8):
+            hint = f"did you mean `{known[close[0]]}`?"
+            warn(f"`{name}` is not read", where, hint, code="not-read")
     return found
 
 
@@ -92,12 +93,12 @@ def find_columns(table: str, header: Sequence[str], where: Location) -> dict[str
     """The place of each of our columns. OFFL allows others, but not one that seems a slip."""
     relation, titles = RELATIONS[table], list(map(plain, header))
     absent = [column for column in relation.columns if column not in titles]
-    for twice in [column for column in relation.columns if titles.count(column) > 1][:1]:
-        raise OfflTablesError(f"the column `{twice}` is given twice", where)
+    if twice := [column for column in relation.columns if titles.count(column) > 1]:
+        raise OfflTablesError(f"the column `{twice[0]}` is given twice", where)
     others = [title for title in header if title and plain(title) not in relation.columns]
     for title in others:
-        for close in get_close_matches(plain(title), absent, n=1, cutoff=0.8):
-            raise OfflTablesError(f"unknown column `{title}`", where, did_you_mean(close, [close]))
+        if close := get_close_matches(plain(title), absent, n=1, cutoff=0.8):
+            raise OfflTablesError(f"unknown column `{title}`", where, did_you_mean(close[0], close))
     if missing := [column for column in relation.required if column in absent]:
         hint = f"it needs {listed(relation.required)}"
         raise OfflTablesError(f"the table `{table}` has no column `{missing[0]}`", where, hint)

@@ -34,9 +34,9 @@ class CategoryTypes:
         if not (given := self.of(node, where)):
             message = f"`{variable}` holds a category, and `{show(node)}` is a number"
             raise InputError(message, where, _choices(own), code="category")
-        for label in [label for label in given if label not in own][:1]:
-            message = f"`{label}` is not a category of `{variable}`"
-            raise InputError(message, where, did_you_mean(label, own), code="category")
+        if unknown := [label for label in given if label not in own]:
+            message = f"`{unknown[0]}` is not a category of `{variable}`"
+            raise InputError(message, where, did_you_mean(unknown[0], own), code="category")
 
     def _of(self, node: Expr, arguments: _Arguments, where: Location) -> Labels:
         match node:

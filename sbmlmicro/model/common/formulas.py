@@ -4,10 +4,9 @@ import itertools
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
-from graphlib import CycleError, TopologicalSorter
 from typing import TypeAlias
 
-from sbmlmicro.base import limits
+from sbmlmicro.base import graphs, limits
 from sbmlmicro.base.errors import InputError, LimitError, Location
 from sbmlmicro.expr.tree import Call, Draw, Expr, Invoke, Name, draws, map_children, walk
 from sbmlmicro.model.common.built_ins import (
@@ -36,12 +35,12 @@ def mentions(node: Expr) -> list[str]:
 def in_order(formulas: Formulas) -> list[str]:
     """Each after those that it mentions."""
     uses = {name: mentions(formula.body) for name, formula in formulas.items()}
-    try:
-        return [name for name in TopologicalSorter(uses).static_order() if name in formulas]
-    except CycleError as error:
-        cycle = error.args[1][::-1]
+
+    def circular(cycle: list[str]) -> InputError:
         message = f"formulas use each other in a circle: {' -> '.join(cycle)}"
-        raise InputError(message, formulas[cycle[0]].where, code="cycle") from None
+        return InputError(message, formulas[cycle[0]].where, code="cycle")
+
+    return [name for name in graphs.in_order(uses, circular) if name in formulas]
 
 
 def plain_functions(formulas: Formulas) -> Formulas:

@@ -89,15 +89,16 @@ def _dimension(name: str, node: Node, labels: Mapping[str, float]) -> Dimension:
 def _words(items: Sequence[Node], labels: Mapping[str, float]) -> tuple[str, ...]:
     """The categories, if they are labels and not numbers."""
     texts = tuple(item.text("a category") for item in items)
+    pairs = zip(items, texts, strict=True)
     if not _are_labels(texts, labels):
-        for item in [i for i, t in zip(items, texts, strict=True) if _is_unknown_word(t)][:1]:
+        if item := next((i for i, t in pairs if _is_unknown_word(t)), None):
             item.fail(
                 f"unknown category `{item.value}`",
                 did_you_mean(str(item.value), labels) or _DECLARE,
                 code="unknown-name",
             )
         return ()
-    for item in [item for item, text in zip(items, texts, strict=True) if text not in labels][:1]:
+    if item := next((i for i, t in pairs if t not in labels), None):
         item.fail(
             f"unknown category `{item.value}`",
             did_you_mean(str(item.value), labels),

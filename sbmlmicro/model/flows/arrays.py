@@ -31,10 +31,10 @@ def read_class(name: str, node: Node) -> ColourClass:
     subclasses = {}
     for subclass, entry in parts["subclasses"].entries("`subclasses`").items():
         members = _colours(entry)
-        for stranger in [each for each in members if each not in colours][:1]:
+        if unknown := [each for each in members if each not in colours]:
             entry.fail(
-                f"`{stranger}` is not in `{name}`",
-                did_you_mean(stranger, colours),
+                f"`{unknown[0]}` is not in `{name}`",
+                did_you_mean(unknown[0], colours),
                 code="unknown-name",
             )
         if not members or len(set(members)) < len(members):
@@ -89,8 +89,8 @@ def read_quantity(key: str, node: Node, model: FlowModel) -> Quantity:
 def _heading(key: str, node: Node, model: FlowModel) -> tuple[str, tuple[Index, ...]]:
     name, indices = read_heading(key, node.where)
     check_indices(indices, model, node.where)
-    for over in [index.over for index in indices if index.over not in model.classes][:1]:
-        node.fail(f"an array is over whole classes, and `{over}` is a subclass")
+    if subclasses := [index.over for index in indices if index.over not in model.classes]:
+        node.fail(f"an array is over whole classes, and `{subclasses[0]}` is a subclass")
     if math.prod(len(model.colours_in(i.over)) for i in indices) > limits.COLOURED_CELLS:
         raise LimitError(f"`{name}` has more than {limits.COLOURED_CELLS:,} cells", node.where)
     return name, indices

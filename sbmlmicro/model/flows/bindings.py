@@ -9,6 +9,7 @@ import numpy as np
 
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import InputError, LimitError
+from sbmlmicro.base.graphs import reachable
 from sbmlmicro.expr.evaluate import evaluate
 from sbmlmicro.expr.tree import (
     FALSE,
@@ -63,15 +64,16 @@ def bindings_of(model: FlowModel, owner: Interaction | Change) -> Bindings:
             tests.append(test)
         else:
             rest.append(part)
-    ties = [{index.name} for index in owner.indices]
-    for used in filter(None, map(_indices_in, tests)):
-        tied = set().union(*(names for names in ties if names & used))
-        ties = [*(names for names in ties if not names & used), tied]
+    used = [_indices_in(test) for test in tests]
+
+    def tested_with(index: str) -> Iterator[str]:
+        return (other for names in used if index in names for other in names)
+
+    components = dict.fromkeys(frozenset(reachable([i.name], tested_with)) for i in owner.indices)
     groups = [
         _group(model, owner, [index for index in owner.indices if index.name in names], tests)
-        for names in ties
+        for names in components
     ]
-    groups.sort(key=lambda group: owner.indices.index(group.indices[0]))
     found = Bindings(owner.indices, tuple(groups), joined("and", rest) if rest else None)
     if math.prod(len(group.cells) for group in groups) > limits.COLOURED_CELLS:
         raise _too_many(owner)

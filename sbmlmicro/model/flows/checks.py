@@ -33,7 +33,7 @@ from sbmlmicro.model.flows.scenarios import in_parameters, refuse_draws, values_
 
 
 def check_model(model: FlowModel) -> None:
-    for fault in faults_of(model):
+    if fault := next(faults_of(model), None):
         raise fault
 
 
@@ -120,11 +120,11 @@ def _check_array(array: Quantity, model: FlowModel) -> None:
 def _check_interaction(each: Interaction, model: FlowModel) -> None:
     meaning, scope = ExpressionResolver(model, each.where), unbound(model, each.indices)
     edges = (*each.sources, *each.targets)
-    for name in [n for edge in edges if (n := array_of(edge.species)) not in model.species][:1]:
+    if unknown := [n for edge in edges if (n := array_of(edge.species)) not in model.species]:
         raise InputError(
-            f"unknown species `{name}`",
+            f"unknown species `{unknown[0]}`",
             each.where,
-            did_you_mean(name, model.species),
+            did_you_mean(unknown[0], model.species),
             code="unknown-name",
         )
     bindings = bindings_of(model, each)
@@ -198,17 +198,17 @@ def _check_outcome(outcome: Outcome, model: FlowModel) -> None:
 def _check_fixed(model: FlowModel, node: Expr, where: Location, what: str, does: str) -> None:
     refuse_draws(plain := in_parameters(model, node, where, what), what, where)
     for rule in (rule for change in model.changes for rule in change.rules):
-        for name in sorted(names_in(plain).intersection(set_by(model, rule)))[:1]:
+        if changed := names_in(plain).intersection(set_by(model, rule)):
             raise InputError(
-                f"`{name}` {does}, so it cannot change midway", rule.where, code="scenario"
+                f"`{min(changed)}` {does}, so it cannot change midway", rule.where, code="scenario"
             )
 
 
 def _check_unused(indices: Sequence[Index], parts: list[Expr], owner: Interaction | Change) -> None:
     """It would multiply the flow by the size of its class."""
     mentioned = {part.id for node in parts for part in walk(node) if isinstance(part, Name)}
-    for name in [index.name for index in indices if index.name not in mentioned][:1]:
-        raise InputError(f"`{owner.name}` never uses its index `{name}`", owner.where)
+    if unused := [index.name for index in indices if index.name not in mentioned]:
+        raise InputError(f"`{owner.name}` never uses its index `{unused[0]}`", owner.where)
 
 
 def _check_ends(

@@ -1,9 +1,9 @@
 """What a flow model's formulas and interactions use, and so what changes during a run."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from graphlib import CycleError, TopologicalSorter
 
 from sbmlmicro.base.errors import InputError
+from sbmlmicro.base.graphs import in_order, reachable
 from sbmlmicro.expr.tree import TIME, Call, Expr, Invoke, Name, Select, call, children, joined, walk
 from sbmlmicro.model.flows.colours import INDEX
 from sbmlmicro.model.flows.definition import FlowModel, Interaction, Quantity, Setting, cell_name
@@ -28,13 +28,7 @@ def reached(model: FlowModel, roots: Iterable[Expr]) -> set[str]:
     behind = {name: each.values for name, each in model.formulas.items()}
     behind |= {name: (each.body,) for name, each in model.functions.items() if each.body}
     behind |= {name: each.lookup.values for name, each in model.tables.items()}
-    found: set[str] = set()
-    waiting = list(roots)
-    while waiting:
-        for name in mentioned([waiting.pop()]) - found:
-            found.add(name)
-            waiting += behind.get(name, ())
-    return found
+    return set(reachable(mentioned(roots), lambda name: mentioned(behind.get(name, ()))))
 
 
 def mentioned(nodes: Iterable[Expr]) -> set[str]:
@@ -92,13 +86,12 @@ def uses(model: FlowModel) -> dict[str, set[str]]:
     return found
 
 
-def in_order(model: FlowModel, used: Mapping[str, set[str]]) -> list[str]:
-    try:
-        return [name for name in TopologicalSorter(used).static_order() if name in used]
-    except CycleError as error:
-        cycle = error.args[1][::-1]
+def _dependency_order(model: FlowModel, used: Mapping[str, set[str]]) -> list[str]:
+    def circular(cycle: list[str]) -> InputError:
         message = f"these use each other in a circle: {' -> '.join(cycle)}"
-        raise InputError(message, model.where(cycle[0]), code="cycle") from None
+        return InputError(message, model.where(cycle[0]), code="cycle")
+
+    return [name for name in in_order(used, circular) if name in used]
 
 
 def varying(model: FlowModel) -> set[str]:
@@ -110,7 +103,7 @@ def varying(model: FlowModel) -> set[str]:
 def moving(model: FlowModel, changed: Sequence[str] = ()) -> set[str]:
     """All that follows the time, the species, the flows, or what is `changed`."""
     found, used = {CLOCK, *model.columns, *model.interactions, *changed}, uses(model)
-    for name in in_order(model, used):
+    for name in _dependency_order(model, used):
         if used[name] & found:
             found.add(name)
     return found

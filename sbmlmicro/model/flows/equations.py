@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
-from graphlib import TopologicalSorter
 
+import networkx as nx
 import sympy
 
 from sbmlmicro.base import limits
@@ -68,18 +68,29 @@ class System:
 
     def used_by(self, nodes: Iterable[Expr]) -> list[str]:
         """The formulas, flows and tables that they need, each after those that it needs."""
-        needs: dict[str, list[str]] = {}
-        waiting = [name for node in nodes for name in _mentioned(node)][::-1]
-        while waiting:
-            if (name := waiting.pop()) in self.bodies and name not in needs:
-                table = self.flat.tables.get(name)
-                own = table.lookup.parameters if table else ()
-                needs[name] = [n for n in _mentioned(self.bodies[name]) if n not in own]
-                waiting += needs[name][::-1]
-        depths: dict[str, int] = {}
-        for name in TopologicalSorter(needs).static_order():
-            depths[name] = max((depths[each] + 1 for each in needs.get(name, ())), default=1)
-        return sorted(needs, key=lambda name: (depths[name], self._places[name]))
+        starts = [name for node in nodes for name in _mentioned(node) if name in self.bodies]
+        if not starts:
+            return []
+        needed = [name for layer in nx.bfs_layers(self._uses, starts) for name in layer]
+        users = nx.DiGraph()
+        users.add_nodes_from(needed)
+        users.add_edges_from((used, name) for name, used in self._uses.edges(needed))
+        return [
+            name
+            for generation in nx.topological_generations(users)
+            for name in sorted(self.bodies.keys() & generation, key=self._places.__getitem__)
+        ]
+
+    @cached_property
+    def _uses(self) -> nx.DiGraph:
+        """A graph with an edge from each formula, flow and table to each name that it uses."""
+        graph = nx.DiGraph()
+        graph.add_nodes_from(self.bodies)
+        for name, body in self.bodies.items():
+            table = self.flat.tables.get(name)
+            arguments = table.lookup.parameters if table else ()
+            graph.add_edges_from((name, used) for used in _mentioned(body) if used not in arguments)
+        return graph
 
     @cached_property
     def definitions(self) -> list[str]:
@@ -110,9 +121,8 @@ class WrittenOut:
         self._calls: dict[tuple[object, ...], Symbolic] = {}
 
     def __call__(self, node: Expr) -> Symbolic:
-        for name in self.system.used_by(
-            [node]
-        ):  # in order, so that a long chain needs no recursion
+        # In dependency order, so that a long chain needs no recursion.
+        for name in self.system.used_by([node]):
             if name not in self.known and name not in self.system.flat.tables:
                 self._measure(name)
                 self.known[name] = self._of(self.system.bodies[name], {})

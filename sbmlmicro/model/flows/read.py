@@ -139,9 +139,9 @@ def _with_quantities(model: FlowModel, top: Mapping[str, Node], faults: Faults) 
     plain = Node({k: n for k, n in written.items() if "(" not in k}, top["formulas"].where)
     with_arguments = Node({k: n for k, n in written.items() if "(" in k}, top["formulas"].where)
     signatures = read_signatures({"formulas": with_arguments, "tables": top["tables"]})
-    for each in [each for each in signatures if each.name in OF_COLOURS][:1]:
-        each.node.fail(
-            f"`{each.name}` is a built-in function", "choose another name", code="bad-name"
+    if clash := next((each for each in signatures if each.name in OF_COLOURS), None):
+        clash.node.fail(
+            f"`{clash.name}` is a built-in function", "choose another name", code="bad-name"
         )
     read = partial(_each, {**top, "formulas": plain}, model=model, faults=faults)
     formulas |= {each.name: each for each in read("formulas", arrays.read_quantity).values()}
@@ -194,7 +194,7 @@ def read_interaction(name: str, node: Node, model: FlowModel) -> Interaction:
     if not (sources or targets):
         node.fail(f"`{name}` has neither `from` nor `to`", code="missing")
     species = [edge.species for edge in sources]
-    for twice in [show(each) for each in species if species.count(each) > 1][:1]:
+    if twice := next((show(each) for each in species if species.count(each) > 1), None):
         hint = f"write `2 {twice}`, and put any further factor in the rate"
         parts["from"].fail(f"`{twice}` is a source twice", hint, code="duplicate")
     rate = expression(parts[given[0]], "the rate")
@@ -223,7 +223,7 @@ def _indices(node: Node, model: FlowModel) -> tuple[Index, ...]:
     found = [
         i for item in node.items("`for`") for i in read_indices(item.text("`for`"), node.where)
     ]
-    for over in [index.over for index in found if not index.name][:1]:
+    if over := next((index.over for index in found if not index.name), None):
         node.fail(f"`{over}` needs an index", f"write `for: a in {over}`", code="missing")
     check_indices(found, model, node.where)
     return tuple(found)
@@ -256,7 +256,7 @@ def read_scenario(name: str, node: Node, model: FlowModel) -> FlowScenario:
     given = node.entries(what := f"the scenario `{name}`")
     if not name:
         node.fail("a scenario needs a name", code="missing")
-    for key in [key for key in given if key in model.parameters and key in SCENARIO_KEYS][:1]:
+    if key := next((k for k in given if k in model.parameters and k in SCENARIO_KEYS), None):
         given[key].fail(
             f"`{key}` could be the parameter or the scenario's own key",
             "rename it",
@@ -266,8 +266,8 @@ def read_scenario(name: str, node: Node, model: FlowModel) -> FlowScenario:
     parts = entries(Node(own, node.where), what, SCENARIO_KEYS)
     direct = {key: entry for key, entry in given.items() if key not in own}
     settings = parts["set"].entries("`set`")
-    for twice in [key for key in settings if key in direct][:1]:
-        settings[twice].fail(f"`{twice}` is set twice", code="duplicate")
+    if twice := [key for key in settings if key in direct]:
+        settings[twice[0]].fail(f"`{twice[0]}` is set twice", code="duplicate")
     since = number(parts["from"], "`from`") if "from" in own else 0.0
     if not 0 <= since < math.inf:
         parts["from"].fail("`from` is a time, at least 0")
@@ -283,7 +283,7 @@ def _values(given: Mapping[str, Node], model: FlowModel) -> tuple[Definition, ..
         if name in model.species:
             hint = "give its initial value a parameter, or set it under `changes`"
             entry.fail(f"`{name}` is a species, and not a parameter", hint)
-        for cell in parameters_of(model, name)[:1]:
+        if cell := next(iter(parameters_of(model, name)), None):
             hint = f"set its cells, such as `{cell}`, or all of them under `changes`, with `for`"
             entry.fail(f"`{name}` is an array of parameters", hint)
         if name not in model.parameters:

@@ -2,9 +2,9 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
-from graphlib import CycleError, TopologicalSorter
 
 from sbmlmicro.base.errors import InputError, Location, listed
+from sbmlmicro.base.graphs import in_order
 from sbmlmicro.expr.evaluate import evaluate
 from sbmlmicro.expr.tree import Draw, Expr, Invoke, Name, Number, draws, walk
 from sbmlmicro.model.common.nan import exposing_nan
@@ -18,7 +18,8 @@ from sbmlmicro.model.flows.resolve import ExpressionResolver, Scope
 def in_parameters(model: FlowModel, node: Expr, where: Location, what: str) -> Expr:
     """With its formulas written out. Raises if it uses anything but parameters."""
     plain = ExpressionResolver(model, where, written_out=True).of(node)
-    for name in sorted(names_in(plain) - model.parameters.keys())[:1]:
+    if others := names_in(plain) - model.parameters.keys():
+        name = min(others)
         shown = f"`{name}`" if name in model.declared else name
         raise InputError(
             f"{what} may use parameters, but not {shown}", where, code="not-allowed-here"
@@ -86,7 +87,7 @@ def with_scenario(
         while name in model.declared or name in [change.name for change in changes]:
             name += "_"
         changes = (Change(name, (Number(scenario.since),), rules, where=scenario.where), *changes)
-    for taken in [change for change in changes if change.name in model.declared][:1]:
+    if taken := next((change for change in changes if change.name in model.declared), None):
         raise InputError(f"`{taken.name}` is declared twice", taken.where, code="duplicate")
     declared = {**model.declared, **{change.name: change.where for change in changes}}
     return replace(model, changes=(*model.changes, *changes), scenarios=(), declared=declared)
@@ -96,14 +97,11 @@ def _at_once(model: FlowModel, values: list[Definition]) -> tuple[Setting, ...]:
     """In an order in which each reads the values from before any was set."""
     reads = {d.name: names_in(in_parameters(model, d.value, d.where, "it")) for d in values}
     readers = {name: [r for r in reads if name in reads[r] and r != name] for name in reads}
-    try:
-        order = list(TopologicalSorter(readers).static_order())
-    except CycleError as error:
-        message = (
-            f"with a `from`, {listed(sorted(set(error.args[1])))} cannot be set from each other"
-        )
-        raise InputError(
-            message, values[0].where, "give one of them a number", code="cycle"
-        ) from None
+
+    def circular(cycle: list[str]) -> InputError:
+        message = f"with a `from`, {listed(sorted(set(cycle)))} cannot be set from each other"
+        return InputError(message, values[0].where, "give one of them a number", code="cycle")
+
+    order = in_order(readers, circular)
     ordered = sorted(values, key=lambda each: order.index(each.name))
     return tuple(Setting(Name(each.name), each.value, each.where) for each in ordered)

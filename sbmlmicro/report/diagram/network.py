@@ -8,7 +8,6 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from graphlib import TopologicalSorter
 
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import LimitError, Location
@@ -204,6 +203,8 @@ def _conversion(each: Interaction) -> tuple[list[str], list[str]]:
 
 def _places(model: FlowModel) -> Mapping[str, float]:
     """An order of the boxes and dots along the flow, which few arrows run against."""
+    import networkx as nx
+
     ways = [
         (source, target)
         for taken, made in map(_conversion, model.interactions.values())
@@ -214,7 +215,11 @@ def _places(model: FlowModel) -> Mapping[str, float]:
     earlier: dict[str, list[str]] = {name: [] for name in model.species}
     for source, target in (way for way in ways if way not in backward):
         earlier[target].append(source)
-    places = {name: float(at) for at, name in enumerate(TopologicalSorter(earlier).static_order())}
+    graph = nx.DiGraph()
+    # Ties go by first mention, so that the drawing follows the order of the model file.
+    graph.add_nodes_from(node for name, sources in earlier.items() for node in (name, *sources))
+    graph.add_edges_from((each, name) for name, sources in earlier.items() for each in sources)
+    places = {name: float(at) for at, name in enumerate(nx.topological_sort(graph))}
     for name, each in model.interactions.items():
         taken, made = ([places[species] for species in side] for side in _conversion(each))
         places[name] = min([max(taken), *made]) + 0.5 if taken else min(made) - 0.5

@@ -4,7 +4,6 @@ points, each box's layer, and the order within layers."""
 import random
 from bisect import bisect_right, insort
 from collections.abc import Iterable, Mapping, Sequence
-from graphlib import TopologicalSorter
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
@@ -28,34 +27,28 @@ class Segment(NamedTuple):
 
 def against_the_flow(names: Sequence[str], arrows: Iterable[Pair]) -> set[Pair]:
     """Arrows whose reversal leaves no cycle. The flow begins at the first name."""
+    import networkx as nx
+
     position = {name: at for at, name in enumerate(names)}
-    following: dict[str, list[str]] = {name: [] for name in names}
-    for source, target in sorted(set(arrows), key=lambda arrow: -position[arrow[1]]):
-        following[source].append(target)
-    backward = set()
-    for root in names:
-        path = [root]
-        while path:
-            if not following[path[-1]]:
-                path.pop()
-            elif (target := following[path[-1]].pop()) in path:
-                backward.add((path[-1], target))
-            else:
-                path.append(target)
-    return backward
+    graph = nx.DiGraph()
+    graph.add_nodes_from(names)
+    graph.add_edges_from(sorted(arrows, key=lambda arrow: position[arrow[1]]))
+    finished = {name: at for at, name in enumerate(nx.dfs_postorder_nodes(graph))}
+    return {(tail, head) for tail, head in graph.edges if finished[tail] <= finished[head]}
 
 
 def ranks(pins: Mapping[str, int], arrows: Sequence[Pair]) -> dict[str, int]:
     """Each arrow leads to a higher rank. A pin of -1 or 1 puts a name before or after the rest."""
-    free = [name for name, pin in pins.items() if not pin]
-    inner = [(tail, head) for tail, head in arrows if not (pins[tail] or pins[head])]
-    earlier = {name: [tail for tail, head in inner if head == name] for name in free}
-    rank: dict[str, int] = {}
-    for name in TopologicalSorter(earlier).static_order():
-        rank[name] = max((rank[tail] + 1 for tail in earlier[name]), default=0)
-    for name in free:  # what nothing leads to stands just before what it leads to
-        if not earlier[name]:
-            rank[name] = min((rank[head] - 1 for tail, head in inner if tail == name), default=0)
+    import networkx as nx
+
+    graph = nx.DiGraph()
+    graph.add_nodes_from(name for name, pin in pins.items() if not pin)
+    graph.add_edges_from((tail, head) for tail, head in arrows if not (pins[tail] or pins[head]))
+    generations = nx.topological_generations(graph)
+    rank = {name: at for at, generation in enumerate(generations) for name in generation}
+    for name in graph:  # a source moves up to just before its nearest successor
+        if not graph.in_degree(name):
+            rank[name] = min((rank[head] - 1 for head in graph.successors(name)), default=0)
     ends = {-1: -1, 1: max(rank.values(), default=0) + 1}
     rank |= {name: ends[pin] for name, pin in pins.items() if pin}
     lowest = min(rank.values(), default=0)

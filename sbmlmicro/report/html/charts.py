@@ -112,7 +112,8 @@ def kept_points(y: Floats, most: int) -> list[int]:
     for stretch in range(stretches):
         start, stop = (len(y) * edge // stretches for edge in (stretch, stretch + 1))
         found = [low[start:stop].argmin(), high[start:stop].argmax()]
-        found += np.flatnonzero(missing[start:stop])[:1].tolist()  # so that a gap stays one
+        if missing[start:stop].any():  # keep a missing point, so that the line still shows a gap
+            found.append(missing[start:stop].argmax())
         kept |= {start + int(at) for at in found}
     return sorted(kept)
 
