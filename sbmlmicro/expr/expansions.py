@@ -1,20 +1,13 @@
-"""Operators defined by a formula in other operators.
+"""Every formula that defines an operator: those of the table, and the helpers that we generate.
 
 Every evaluator uses these formulas, and an export writes them as SBML function definitions, so
-all agree to the last bit. Arguments are evaluated once.
+all agree to the last bit. A model cannot call a helper by name.
 """
 
 import math
-from typing import NamedTuple
 
+from sbmlmicro.expr.operators import ARITY, DEFINITIONS, A, B, C, Expansion
 from sbmlmicro.expr.tree import NAN, ONE, Call, Draw, Expr, Name, Number, call, draws
-
-A, B, C = Name("a"), Name("b"), Name("c")
-
-
-class Expansion(NamedTuple):
-    parameters: tuple[str, ...]
-    body: Expr
 
 
 def _unary(body: Expr) -> Expansion:
@@ -78,11 +71,7 @@ def _from_rate(chance_of_leaving: Expr) -> Expansion:
 # Definitions that earlier releases exported, which import must still recognise.
 EARLIER_EXPANSIONS = [("probability_from_rate", _from_rate(_ONE_MINUS_EXP))]
 
-# What the model language has and MathML lacks.
-MODEL_EXPANSIONS: dict[str, Expansion] = {
-    "modulo": _binary(call("-", A, call("*", B, call("floor", call("/", A, B))))),
-    "expit": _unary(call("/", 1, call("+", 1, call("exp", call("neg", A))))),
-    "logit": _unary(call("log", call("/", A, call("-", 1, A)))),
+HELPERS: dict[str, Expansion] = {
     # a and b are gamma draws.
     "beta_from_gammas": _binary(call("/", A, call("+", A, B))),
     # For small shapes, with which both gamma draws may round to 0. Given that they do, minus their
@@ -117,27 +106,9 @@ MODEL_EXPANSIONS: dict[str, Expansion] = {
     CHECKED["if"]: Expansion(("a", "b", "c"), _if_defined(A, B, C)),
 }
 
-_RECIPROCALS = {"sec": "cos", "csc": "sin", "cot": "tan"}
-_RECIPROCALS |= {f"{name}h": f"{other}h" for name, other in _RECIPROCALS.items()}
-_ODD_ROOT_OF_NEGATIVE = call("and", call("<", A, 0), call("==", call("modulo", B, 2), 1))
-
-# What MathML has and a processor's maths library lacks.
-_MATHML_EXPANSIONS: dict[str, Expansion] = {
-    **{op: _unary(call("/", 1, call(other, A))) for op, other in _RECIPROCALS.items()},
-    **{f"arc{op}": _unary(call(f"arc{to}", call("/", 1, A))) for op, to in _RECIPROCALS.items()},
-    "implies": _binary(call("or", call("not", A), B)),
-    "quotient": _binary(call("/", call("-", A, call("rem", A, B)), B)),
-    "root": _binary(
-        call(
-            "if",
-            _ODD_ROOT_OF_NEGATIVE,
-            call("neg", call("^", call("neg", A), call("/", 1, B))),
-            call("^", A, call("/", 1, B)),
-        )
-    ),
-}
-
-EXPANSIONS = MODEL_EXPANSIONS | _MATHML_EXPANSIONS
+EXPANSIONS = DEFINITIONS | HELPERS
+# Those that MathML lacks, in the order in which an export defines them.
+MODEL_EXPANSIONS = {op: expansion for op, expansion in EXPANSIONS.items() if op not in ARITY}
 
 
 def _beta_forms(a: Expr, b: Expr, name: str) -> tuple[Call, Call]:

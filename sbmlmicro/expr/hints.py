@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from difflib import get_close_matches
 
-from sbmlmicro.expr.operators import DRAWS
+from sbmlmicro.expr.operators import DRAWS, UNRESERVED_FUNCTIONS
 from sbmlmicro.expr.parse import FUNCTIONS
 
 # A call as others write it, and the same here. Letter case does not matter.
@@ -99,7 +99,7 @@ def function_hint(name: str, own: Collection[str], over_many: Collection[str]) -
     One of those, or a draw, is offered only for a misspelling of its name, since it would make a
     valid model with another meaning.
     """
-    word = name.casefold()
+    word, built_in = name.casefold(), [*FUNCTIONS, *UNRESERVED_FUNCTIONS]
     if found := _closest(word, own, 1):
         return f"did you mean `{found}`?"
     if call := _BY_NAME.get(word):
@@ -109,11 +109,11 @@ def function_hint(name: str, own: Collection[str], over_many: Collection[str]) -
         return _NO_DISTRIBUTION_FUNCTIONS
     if word in _ADVICE:
         return _ADVICE[word]
-    if found := _closest(word, FUNCTIONS, 1) or _closest(word, own, 0.6):
+    if found := _closest(word, built_in, 1) or _closest(word, own, 0.6):
         return f"did you mean `{found}`?"
     if found := _closest(word, [each for each in DRAWS if _is_misspelt(word, each)], 0.8):
         return f"did you mean the random draw `{found}`?"
-    known = [*FUNCTIONS, *(each for each in over_many if _is_misspelt(word, each))]
+    known = [*built_in, *(each for each in over_many if _is_misspelt(word, each))]
     if found := _closest(word, known, 0.75):
         return f"did you mean `{found}`?"
     return "a function of your own goes under `formulas`"

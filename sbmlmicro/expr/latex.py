@@ -123,11 +123,10 @@ def _operation(op: str, args: tuple[Expr, ...], names: Mapping[str, str]) -> tup
         return f" {_INFIX[op]} ".join([left, *others]), BINDING[op]
     if op in _FENCES:
         return f"\\left{_FENCES[op][0]} {latex(args[0], names)} \\right{_FENCES[op][1]}", ATOM
-    return (
-        (_CONSTANTS[op], ATOM)
-        if op in _CONSTANTS
-        else (_applied(f"\\operatorname{{{op}}}", args, names), POWER)
-    )
+    if op in _CONSTANTS:
+        return _CONSTANTS[op], ATOM
+    escaped = op.replace("_", r"\_")
+    return _applied(f"\\operatorname{{{escaped}}}", args, names), POWER
 
 
 def _is_term(node: Expr) -> bool:

@@ -9,7 +9,7 @@ from typing import NamedTuple, NoReturn
 
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import NOWHERE, InputError, LimitError, Location
-from sbmlmicro.expr.operators import ARITY, COMPARISONS, DRAWS, TRUNCATABLE, Arity
+from sbmlmicro.expr.operators import ARITY, COMPARISONS, DRAWS, OPERATORS, TRUNCATABLE, Arity
 from sbmlmicro.expr.slips import QUOTED, refuse_slips, refuse_uneven_commas
 from sbmlmicro.expr.tree import (
     FALSE,
@@ -41,14 +41,18 @@ BINDING = {
     "^": POWER,
 }
 
+# The reserved function names, with the numbers of arguments that text may give them.
 FUNCTIONS: dict[str, Arity] = {
-    **{op: arity for op, arity in ARITY.items() if op.isidentifier() and op not in KEYWORDS},
+    **{
+        op: row.arity
+        for op, row in OPERATORS.items()
+        if row.is_reserved
+        and op.isidentifier()
+        and op not in {*KEYWORDS, *BINDING, "neg", "logbase"}
+    },
     "if": Arity(3, ARITY["if"].most),
     "log": Arity(1, 2),
-    "expit": Arity(1, 1),
-    "logit": Arity(1, 1),
 }
-del FUNCTIONS["neg"], FUNCTIONS["logbase"]
 
 # Other spellings, and what a word processor makes of them.
 _SPELLINGS = {
@@ -97,7 +101,7 @@ class _Token(NamedTuple):
 
 
 def parse(text: str, where: Location = NOWHERE) -> Expr:
-    """The tree of `text`. A function that is not built in becomes an `Invoke`."""
+    """The tree of `text`. A call of a function whose name is not reserved becomes an `Invoke`."""
     parser = _Parser(text, where if where.text else replace(where, text=text))
     tree = parser.expression(OR)
     if parser.next.kind != "end":
@@ -106,6 +110,17 @@ def parse(text: str, where: Location = NOWHERE) -> Expr:
         parser.too_deep()
     refuse_slips(text, parser.where)
     return tree
+
+
+def unreserved_call(name: str, args: tuple[Expr, ...], where: Location) -> Call:
+    """A call of one of `UNRESERVED_FUNCTIONS`, in a model that has no formula of that name."""
+    _check_count(name, OPERATORS[name].arity, args, where)
+    return Call(name, args)
+
+
+def _check_count(name: str, arity: Arity, args: tuple[Expr, ...], where: Location) -> None:
+    if not arity.allows(len(args)):
+        raise InputError(f"`{name}` takes {arity}, not {len(args)}", where, code="argument-count")
 
 
 def _tokens(text: str) -> Iterator[_Token]:
@@ -270,10 +285,7 @@ class _Parser:
         arity = ARITY[op] if op != name else FUNCTIONS.get(op)
         if arity is None:
             return Invoke(name, args)
-        if not arity.allows(len(args)):
-            raise InputError(
-                f"`{name}` takes {arity}, not {len(args)}", self.where, code="argument-count"
-            )
+        _check_count(name, arity, args, self.where)
         if op == "if" and len(args) % 2 == 0:
             raise InputError(
                 "`if` needs a last value, for when no condition holds",

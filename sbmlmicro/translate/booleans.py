@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 
-from sbmlmicro.expr.expansions import MODEL_EXPANSIONS
 from sbmlmicro.expr.operators import LOGIC, is_condition
 from sbmlmicro.expr.tree import (
     FALSE,
@@ -11,7 +10,6 @@ from sbmlmicro.expr.tree import (
     ZERO,
     Call,
     Expr,
-    Invoke,
     call,
     children,
     with_children,
@@ -19,7 +17,7 @@ from sbmlmicro.expr.tree import (
 
 
 def as_number(node: Expr) -> Expr:
-    """Well-typed MathML whose value is a number. An expansion becomes a function call."""
+    """Well-typed MathML whose value is a number."""
     if node in (TRUE, FALSE):
         return ONE if node == TRUE else ZERO
     return call("if", _typed(node), 1, 0) if is_condition(node) else _typed(node)
@@ -30,10 +28,7 @@ def as_condition(node: Expr) -> Expr:
 
 
 def _typed(node: Expr) -> Expr:
-    node = _convert_arguments(node, as_condition, as_number)
-    if isinstance(node, Call) and node.op in MODEL_EXPANSIONS:
-        return Invoke(node.op, node.args)
-    return node
+    return _convert_arguments(node, as_condition, as_number)
 
 
 def untyped(node: Expr) -> Expr:

@@ -6,7 +6,8 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Literal
 
 from sbmlmicro.expr.expansions import MODEL_EXPANSIONS
-from sbmlmicro.expr.tree import TIME, Expr, Invoke, Name, rewrite
+from sbmlmicro.expr.operators import UNRESERVED_FUNCTIONS, Expansion
+from sbmlmicro.expr.tree import TIME, Call, Expr, Invoke, Name, rewrite
 from sbmlmicro.model.common import built_ins
 from sbmlmicro.model.disease.definition import Model
 
@@ -103,10 +104,12 @@ class FreeIds:
     """Gives each name a free SBML id, which is the name itself wherever that is possible."""
 
     def __init__(self, arrays: Sequence[str], scalars: Sequence[str]) -> None:
-        self._taken = {PERSON, *MODEL_EXPANSIONS}
+        self._taken = {PERSON, *(MODEL_EXPANSIONS.keys() - UNRESERVED_FUNCTIONS.keys())}
         self.of: dict[str, str] = {}
         self._arrays: set[str] = set()
         self._dimensions: set[str] = set()
+        self._arguments: set[str] = set()
+        self._functions: dict[str, str] = {}
         for names in (arrays, scalars):
             # Names that can stay as they are choose first.
             for name in sorted(names, key=lambda name: not self._is_free(name)):
@@ -123,7 +126,31 @@ class FreeIds:
         ids: dict[str, str] = {}
         for name in names:
             ids[name] = self._first_free(name, ids.values())
+        self._arguments.update(ids.values())
         return ids
+
+    def with_function_calls(self, node: Expr) -> Expr:
+        """`node` with a call of a function definition for each operator that MathML lacks."""
+
+        def invoke(part: Expr) -> Expr:
+            if isinstance(part, Call) and part.op in MODEL_EXPANSIONS:
+                return Invoke(self._function_id(part.op), part.args)
+            return part
+
+        return rewrite(node, invoke)
+
+    def function_definitions(self) -> dict[str, Expansion]:
+        """The definitions that `with_function_calls` has referred to, by id."""
+        used = self._functions
+        return {used[op]: expansion for op, expansion in MODEL_EXPANSIONS.items() if op in used}
+
+    def _function_id(self, op: str) -> str:
+        """An unreserved function gets its id on first use, so it displaces no id of the model."""
+        if op not in self._functions:
+            local = self._dimensions | self._arguments
+            self._functions[op] = self._first_free(op, local) if op in UNRESERVED_FUNCTIONS else op
+            self._taken.add(self._functions[op])
+        return self._functions[op]
 
     def dimensions(self, names: Sequence[str]) -> list[str]:
         """Ids for one element's axes, which other elements may use too, but nothing else."""

@@ -8,6 +8,7 @@ from sbmlmicro.engine.columns import BROKEN, turn_column
 from sbmlmicro.engine.faults import bounds_check, nan_check
 from sbmlmicro.engine.native.people import PeopleVector
 from sbmlmicro.expr.expansions import CHECKED
+from sbmlmicro.expr.operators import SLOW
 from sbmlmicro.expr.tree import Call, Draw, Expr, Name, Number
 from sbmlmicro.jit.lower import real, truth
 from sbmlmicro.jit.values import Value, choose, is_nan
@@ -16,8 +17,6 @@ from sbmlmicro.model.common.formulas import Formulas, parts_used
 from sbmlmicro.model.common.nan import may_be_nan
 from sbmlmicro.model.disease.definition import Phase, RandomOrder, Rule
 from sbmlmicro.model.disease.processes import DONE, unit_draw
-
-_SLOW = ("exp", "log", "log10", "^", "expit", "logit")
 
 
 def apply_rules(people: PeopleVector, rules: Phase) -> None:
@@ -47,9 +46,13 @@ def is_slow(node: Expr, formulas: Formulas) -> bool:
     """Whether it needs an exponential or a logarithm."""
     return any(
         (isinstance(part, Draw) and part.distribution not in ("uniform", "bernoulli"))
-        or (isinstance(part, Call) and part.op in _SLOW and part.args[1:] != (Number(2),))
+        or (isinstance(part, Call) and part.op in SLOW and not _is_square(part))
         for part in parts_used(node, formulas)
     )
+
+
+def _is_square(node: Call) -> bool:
+    return node.op == "^" and node.args[1] == Number(2)
 
 
 def _apply_in_random_order(people: PeopleVector, order: RandomOrder) -> None:

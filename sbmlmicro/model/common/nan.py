@@ -8,7 +8,7 @@ import math
 from collections.abc import Collection
 
 from sbmlmicro.expr.expansions import CHECKED
-from sbmlmicro.expr.operators import is_condition
+from sbmlmicro.expr.operators import NEVER_CREATE_NAN, is_condition
 from sbmlmicro.expr.tree import (
     NAN,
     TIME,
@@ -27,7 +27,6 @@ from sbmlmicro.expr.tree import (
 from sbmlmicro.model.common.built_ins import INDEX, STEPS
 
 _UNCHECKED = {checked: op for op, checked in CHECKED.items()}
-_NEVER_MAKE_NAN = frozenset({"neg", "abs", "floor", "ceil", "min", "max", "exp", "expit", "if"})
 _ARITHMETIC = frozenset({"+", "-", "*", "/"})
 _MARK = "argument "
 _MOST_NESTED = 8  # branches of one `if`
@@ -117,7 +116,7 @@ def may_be_nan(node: Expr) -> bool:
         return not (args[0] in (INDEX, TIME, STEPS) and _is_ordinary(args[1]))
     if op == "^":
         return not (isinstance(args[1], Number) and float(args[1].value).is_integer())
-    return op not in _NEVER_MAKE_NAN
+    return op not in NEVER_CREATE_NAN
 
 
 def _is_ordinary(node: Expr) -> bool:

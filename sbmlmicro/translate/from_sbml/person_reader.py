@@ -10,8 +10,9 @@ import numpy as np
 
 from sbmlmicro.base.errors import Location
 from sbmlmicro.expr.evaluate import Floats
-from sbmlmicro.expr.expansions import EARLIER_EXPANSIONS, MODEL_EXPANSIONS, A, B
+from sbmlmicro.expr.expansions import EARLIER_EXPANSIONS, MODEL_EXPANSIONS
 from sbmlmicro.expr.inline import inline
+from sbmlmicro.expr.operators import UNRESERVED_FUNCTIONS, A, B
 from sbmlmicro.expr.tree import (
     TIME,
     TRUE,
@@ -51,9 +52,13 @@ def _lettered(body: Expr, parameters: Sequence[str]) -> Expr:
 
 
 _KNOWN_BODIES: dict[Expr, str] = {
+    # Where two functions have one formula, the one with a reserved name comes last and is taken.
     **{
         _lettered(as_number(body), own): name
-        for name, (own, body) in (*MODEL_EXPANSIONS.items(), *EARLIER_EXPANSIONS)
+        for name, (own, body) in sorted(
+            [*MODEL_EXPANSIONS.items(), *EARLIER_EXPANSIONS],
+            key=lambda item: item[0] not in UNRESERVED_FUNCTIONS,
+        )
     },
     call("if", call("<", A, B), A, B): "min",
     call("if", call(">", A, B), A, B): "max",
@@ -94,7 +99,10 @@ class _Reader:
             Name(id_): Category(numbers[label], label)
             for id_, label in (notes.labels if notes else {}).items()
         }
-        self.builtins = {id_: _known_as(f) for id_, f in functions.items()}
+        # Where the model's own name hides a built-in, the definition is inlined instead.
+        hidden = {name for name in UNRESERVED_FUNCTIONS if outline.ids.get(name) in self.arguments}
+        known = {id_: _known_as(function) for id_, function in functions.items()}
+        self.builtins = {id_: None if op in hidden else op for id_, op in known.items()}
         self.builtins |= {id_: _FORMULA + id_ for id_ in self.arguments}  # to keep it from `inline`
 
     def person_in(self, node: Expr, axes: Axes) -> Expr | None:

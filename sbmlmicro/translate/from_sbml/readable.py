@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import replace
 
 from sbmlmicro.base.errors import Location, listed
-from sbmlmicro.expr.expansions import MODEL_EXPANSIONS, as_one_draw
+from sbmlmicro.expr.expansions import HELPERS, as_one_draw
 from sbmlmicro.expr.operators import is_condition
 from sbmlmicro.expr.tree import ONE, ZERO, Call, Draw, Expr, Name, names, rewrite, substitute, walk
 from sbmlmicro.model.common.formulas import in_order, with_parameters
@@ -28,7 +28,6 @@ _PLACES = {
     "discount": Place.SETTING,
     "correction": Place.CORRECTION,
 }
-_WRITABLE = ("modulo", "expit", "logit")  # the expansions that the model language has a word for
 
 
 def readable(spelled: Model, where: Location) -> Model:
@@ -67,7 +66,7 @@ def _has_same_rules(first: Model, second: Model) -> bool:
 
 def _resolved(node: Expr, vocabulary: Vocabulary, where: Location) -> Expr:
     for part in walk(node):
-        if isinstance(part, Call) and part.op in MODEL_EXPANSIONS and part.op not in _WRITABLE:
+        if isinstance(part, Call) and part.op in HELPERS:
             cannot_import(f"`{part.op}` is not used in the usual way", where)
     return vocabulary.resolve(node, where)
 

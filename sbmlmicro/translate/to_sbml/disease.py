@@ -7,7 +7,6 @@ from typing import Any, TypeAlias
 from numpy.typing import NDArray
 
 from sbmlmicro.base.errors import Location
-from sbmlmicro.expr.expansions import MODEL_EXPANSIONS
 from sbmlmicro.expr.tree import (
     ONE,
     TIME,
@@ -25,7 +24,6 @@ from sbmlmicro.expr.tree import (
     joined,
     number,
     rewrite,
-    walk,
 )
 from sbmlmicro.model.common.built_ins import ACTIVE, INDEX
 from sbmlmicro.model.common.formulas import in_order, parts_used
@@ -110,7 +108,6 @@ class _Writer:
         self.origins: dict[str, Location] = {}
         self.event_notes: dict[str, str] = {}
         self.arrays: set[str] = set()
-        self.expansions: set[str] = set()
         # A function definition sees only its arguments, so it is passed what its formula uses.
         self.passed = {self.ids.of[name]: self.used_by(name) for name in model.formulas}
 
@@ -125,9 +122,7 @@ class _Writer:
                 return Invoke(part.function, part.args + self.passed[part.function])
             return Name(self.ids.of_labels[part.label]) if isinstance(part, Category) else part
 
-        math = as_number(rewrite(node, complete))
-        self.expansions.update(part.function for part in walk(math) if isinstance(part, Invoke))
-        return math
+        return self.ids.with_function_calls(as_number(rewrite(node, complete)))
 
     def cells(self, node: Expr) -> Expr:
         def refer(part: Expr) -> Expr:
@@ -267,9 +262,8 @@ class _Writer:
     def define_functions(self) -> None:
         """Each comes after those that it calls."""
         formulas = [self.function(name) for name in in_order(self.model.formulas)]
-        for name, (parameters, body) in MODEL_EXPANSIONS.items():
-            if name in self.expansions:
-                self.document.add_function(name, parameters, as_number(body))
+        for identifier, (parameters, body) in self.ids.function_definitions().items():
+            self.document.add_function(identifier, parameters, as_number(body))
         for identifier, parameters, body in formulas:
             self.document.add_function(identifier, parameters, body)
 

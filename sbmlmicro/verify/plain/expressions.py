@@ -7,7 +7,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from sbmlmicro.base.errors import UnsupportedError
+from sbmlmicro.base.errors import NOWHERE, UnsupportedError
+from sbmlmicro.expr.operators import UNRESERVED_FUNCTIONS
 from sbmlmicro.expr.tree import Call, Draw, Expr, Invoke, Name, Number, walk
 from sbmlmicro.model.common.lookup import Dimension, Lookup
 from sbmlmicro.model.common.parts import Formula
@@ -50,10 +51,15 @@ class Compiler:
     """Draws are numbered as they are met, so each expression is compiled once, in order."""
 
     def __init__(
-        self, model: Model, parameters: Mapping[str, Compute], arithmetic: Arithmetic
+        self,
+        model: Model,
+        parameters: Mapping[str, Compute],
+        arithmetic: Arithmetic,
+        shared_functions: set[str],
     ) -> None:
         self.model, self.parameters, self.arithmetic = model, parameters, arithmetic
         self.cost = 0  # a rough measure of the work in all that has been compiled
+        self.shared_functions = shared_functions  # collects those that use the engines' formula
         self._ordinals: Counter[str] = Counter()
         self._written_out: dict[str, bool] = {}
 
@@ -78,6 +84,11 @@ class Compiler:
                 return self.compile(Call("cumulative", (Call("entered", args),)), scope)
             case Call(name, args) if name in AGGREGATES:
                 return Aggregate(name, self._each(args, replace(scope, is_for_everyone=False)))
+            case Call(name, args) if name in UNRESERVED_FUNCTIONS and not functions.has(name):
+                self.shared_functions.add(name)
+                return self._formula(
+                    Formula(name, *UNRESERVED_FUNCTIONS[name], NOWHERE), args, scope
+                )
             case Call(name, args):
                 return self._operator(name, self._each(args, scope), scope)
         raise UnsupportedError("the plain evaluator has no arrays")

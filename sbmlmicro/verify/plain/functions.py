@@ -124,6 +124,11 @@ def composed(name: str, rounded: Callable[[str], Function]) -> Function | None:
     return None
 
 
+def has(name: str) -> bool:
+    """Whether this module has its own implementation of the function."""
+    return name in EXACT or name in ROUNDED or composed(name, ROUNDED.__getitem__) is not None
+
+
 def probability_from_rate(rate: float, total: float, step_length: float) -> float:
     """Of leaving by one of several competing rates, which add up to `total`."""
     if not rate > 0:

@@ -29,9 +29,10 @@ class PlainSimulation:
     ) -> None:
         scenarios = {each.name: each for each in model.scenarios}
         chosen = Scenario("") if scenario is None else scenarios[scenario]
-        parameters = _parameters(model, values or {}, chosen, arithmetic)
+        shared: set[str] = set()
+        parameters = _parameters(model, values or {}, chosen, arithmetic, shared)
         self.model, self.since = model, chosen.since
-        self.compiler = compiler = Compiler(model, parameters, arithmetic)
+        self.compiler = compiler = Compiler(model, parameters, arithmetic, shared)
         self.start = PlainStart(model, compiler, () if chosen.since else chosen.forced)
         self.cost_of_start = compiler.cost
         self.forced = {
@@ -114,14 +115,16 @@ def _duration(steps: int, step_length: float) -> float:
 
 
 def _parameters(
-    model: Model, values: Mapping[str, float], scenario: Scenario, arithmetic: Arithmetic
+    model: Model,
+    values: Mapping[str, float],
+    scenario: Scenario,
+    arithmetic: Arithmetic,
+    shared: set[str],
 ) -> dict[str, Compute]:
     """A scenario's values are in terms of the model's own, and `--set` beats both."""
     own = {name: constant(float(values.get(name, v))) for name, v in model.parameters.items()}
-    compiler, scope = (
-        Compiler(model, own, arithmetic),
-        PlainScope(is_for_everyone=not scenario.since),
-    )
+    compiler = Compiler(model, own, arithmetic, shared)
+    scope = PlainScope(is_for_everyone=not scenario.since)
 
     def switching(old: Compute, new: float) -> Compute:
         return lambda person: new if person.time >= scenario.since else old(person)

@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 
 from sbmlmicro.base.errors import Location
-from sbmlmicro.expr.expansions import MODEL_EXPANSIONS, from_distrib
+from sbmlmicro.expr.expansions import from_distrib
 from sbmlmicro.expr.tree import (
     Call,
     Expr,
-    Invoke,
     Name,
     Select,
     joined,
@@ -49,7 +48,6 @@ class FlowWriter:
             self.ids.new(model.name), model.name, arrays=bool(model.classes)
         )
         self._look_ups: dict[tuple[object, ...], str] = {}
-        self._expansions: set[str] = set()
         for name, each in model.classes.items():
             colours = ", ".join(f"{at} {colour}" for at, colour in enumerate(each.colours))
             self.document.add_parameter(
@@ -75,8 +73,7 @@ class FlowWriter:
         """Well-typed MathML, with ids for names."""
         renamed = rewrite(self._renamed(plain, grid), from_distrib)
         typed = as_condition(renamed) if is_condition else as_number(renamed)
-        self._expansions.update(part.function for part in walk(typed) if isinstance(part, Invoke))
-        return typed
+        return self.ids.with_function_calls(typed)
 
     def _renamed(self, node: Expr, grid: Grid) -> Expr:
         match node:
@@ -125,6 +122,5 @@ class FlowWriter:
         return name
 
     def define_functions(self) -> None:
-        for name, (parameters, body) in MODEL_EXPANSIONS.items():
-            if name in self._expansions:
-                self.document.add_function(name, parameters, body)
+        for id, (parameters, body) in self.ids.function_definitions().items():
+            self.document.add_function(id, parameters, as_number(body))
