@@ -8,9 +8,8 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from sbmlmicro.jit.code import subroutine
+from sbmlmicro.jit.code import Operand, Value, choose, intrinsic, is_finite, most, subroutine
 from sbmlmicro.jit.maths import exp, log, log_factorial
-from sbmlmicro.jit.values import Operand, Value, choose, intrinsic, is_finite, most
 
 TINY = 2.0**-1022  # the smallest double with full precision
 

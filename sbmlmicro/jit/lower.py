@@ -12,9 +12,8 @@ from sbmlmicro.expr.expansions import EXPANSIONS
 from sbmlmicro.expr.operators import COMPARISONS, CONSTANTS
 from sbmlmicro.expr.tree import Call, Draw, Expr, Name, Number
 from sbmlmicro.jit import maths
-from sbmlmicro.jit.code import Function
+from sbmlmicro.jit.code import Function, Value, choose, intrinsic, is_nan, least, most
 from sbmlmicro.jit.samplers import sample
-from sbmlmicro.jit.values import Value, choose, intrinsic, is_nan, least, most
 
 
 class Scope(Protocol):

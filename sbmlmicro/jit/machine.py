@@ -12,8 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sbmlmicro.base.errors import OptionError
-from sbmlmicro.jit.code import Function, Module
-from sbmlmicro.jit.values import INT, REAL
+from sbmlmicro.jit.code import INT, REAL, Function, Module
 
 _C_TYPES: dict[str, Any] = {REAL: ctypes.c_double, INT: ctypes.c_int64}
 

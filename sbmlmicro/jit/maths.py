@@ -13,10 +13,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sbmlmicro.jit.code import Module, subroutine
+from sbmlmicro.jit.code import (
+    REAL,
+    Module,
+    Operand,
+    Value,
+    choose,
+    intrinsic,
+    is_nan,
+    least,
+    most,
+    subroutine,
+)
 from sbmlmicro.jit.machine import Compiled, compile_module, processor
 from sbmlmicro.jit.memory import Array
-from sbmlmicro.jit.values import REAL, Operand, Value, choose, intrinsic, is_nan, least, most
 
 _LN2 = Fraction("0.6931471805599453094172321214581765680755")
 _LN2_HIGH = round(_LN2 * 2**40) / 2**40  # short, so that any exponent times it is exact

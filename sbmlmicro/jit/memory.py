@@ -9,8 +9,7 @@ from typing import Any, ClassVar, Generic, Self, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from sbmlmicro.jit.code import Function
-from sbmlmicro.jit.values import INT, INT32, REAL, Operand, Value, literal, type_text
+from sbmlmicro.jit.code import INT, INT32, REAL, Function, Operand, Value, literal, type_text
 
 DTYPES = {REAL: np.float64, INT: np.int64, INT32: np.int32}
 

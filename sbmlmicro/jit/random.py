@@ -6,7 +6,7 @@ Each part of a draw's identity picks an output of the stream that the part befor
 
 import hashlib
 
-from sbmlmicro.jit.values import Operand, Value
+from sbmlmicro.jit.code import Operand, Value
 
 GENERATOR = "splitmix64-keyed/1"
 

@@ -6,11 +6,10 @@ from collections.abc import Callable, Sequence
 from functools import cache
 
 from sbmlmicro.expr.operators import DISTRIBUTIONS
-from sbmlmicro.jit.code import subroutine
+from sbmlmicro.jit.code import Value, choose, intrinsic, is_finite, is_nan, least, most, subroutine
 from sbmlmicro.jit.densities import DENSITIES, TINY, Density
 from sbmlmicro.jit.maths import exp, log, log_factorial, power, sine_of_small
 from sbmlmicro.jit.random import output, unit
-from sbmlmicro.jit.values import Value, choose, intrinsic, is_finite, is_nan, least, most
 
 MOST_PROPOSALS = 1_000_000  # seeded results depend on it
 _SMALL_MEAN = 10.0  # below it, counts are drawn by inversion

@@ -6,11 +6,10 @@ import numpy as np
 
 from sbmlmicro.expr.parse import parse
 from sbmlmicro.jit import random
-from sbmlmicro.jit.code import Module
+from sbmlmicro.jit.code import INT, REAL, Module
 from sbmlmicro.jit.lower import real
 from sbmlmicro.jit.machine import compile_module, processor
 from sbmlmicro.jit.memory import Array
-from sbmlmicro.jit.values import INT, REAL
 
 IDENTITY = ("seed", "repetition", "person", "step")
 

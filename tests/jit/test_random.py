@@ -3,9 +3,8 @@ import pytest
 from scipy import stats
 
 from sbmlmicro.jit import random
-from sbmlmicro.jit.code import Module
+from sbmlmicro.jit.code import INT, Module
 from sbmlmicro.jit.machine import compile_module, processor
-from sbmlmicro.jit.values import INT
 from tests.jit.elementwise import IDENTITY, compute
 
 N = 400_000

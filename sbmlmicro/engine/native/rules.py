@@ -10,8 +10,8 @@ from sbmlmicro.engine.native.people import PeopleVector
 from sbmlmicro.expr.expansions import CHECKED
 from sbmlmicro.expr.operators import SLOW
 from sbmlmicro.expr.tree import Call, Draw, Expr, Name, Number
+from sbmlmicro.jit.code import Value, choose, is_nan
 from sbmlmicro.jit.lower import real, truth
-from sbmlmicro.jit.values import Value, choose, is_nan
 from sbmlmicro.model.common.bounds import within
 from sbmlmicro.model.common.formulas import Formulas, parts_used
 from sbmlmicro.model.common.nan import may_be_nan

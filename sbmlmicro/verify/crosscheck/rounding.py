@@ -18,10 +18,9 @@ from sbmlmicro.expr.evaluate import evaluate
 from sbmlmicro.expr.expansions import from_distrib
 from sbmlmicro.expr.operators import DRAWS
 from sbmlmicro.expr.tree import Call, Draw, Expr, Name, draws
-from sbmlmicro.jit.code import Function, Module
+from sbmlmicro.jit.code import INT, REAL, Function, Module, Value
 from sbmlmicro.jit.lower import real
 from sbmlmicro.jit.machine import compile_module, processor
-from sbmlmicro.jit.values import INT, REAL, Value
 from sbmlmicro.verify.plain import functions
 from sbmlmicro.verify.plain.arithmetic import Arithmetic
 from sbmlmicro.verify.plain.samplers import Bits, OutOfReach, PlainDraw
