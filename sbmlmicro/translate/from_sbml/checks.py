@@ -4,24 +4,29 @@ That is the counting of steps, the delays of events and the constraints. Where a
 the paper's scheme, it is all of the machinery.
 """
 
+import io
 import math
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 
 from sbmlmicro.base import limits
 from sbmlmicro.expr.show import show
-from sbmlmicro.expr.tree import TIME, Call, Expr, Name, Number, call, conjuncts, names
+from sbmlmicro.expr.tree import TIME, ZERO, Call, Expr, Name, Number, call, conjuncts, names
 from sbmlmicro.model.common.bounds import within
 from sbmlmicro.model.common.parts import Bounds
 from sbmlmicro.model.disease.definition import ROUNDING, Model, RandomOrder
-from sbmlmicro.sbml.elements import Event
-from sbmlmicro.translate.from_sbml.census_check import check_census
+from sbmlmicro.sbml.document import Document
+from sbmlmicro.sbml.elements import Event, SbmlModel, referenced_id
+from sbmlmicro.sbml.flatten.stream import flatten
+from sbmlmicro.sbml.read.load import from_bytes
 from sbmlmicro.translate.from_sbml.exits import addends
 from sbmlmicro.translate.from_sbml.outline import Outline, tested_values
-from sbmlmicro.translate.from_sbml.person import PersonEvent, PersonProgram, cannot_import
+from sbmlmicro.translate.from_sbml.person_program import PersonEvent, PersonProgram, cannot_import
 from sbmlmicro.translate.from_sbml.sequence import Step
 from sbmlmicro.translate.ids import (
     ATTEMPT,
     INSTRUCTION,
+    SIZE,
     STARTING_DRAW,
     STEP,
     STEPS,
@@ -29,8 +34,42 @@ from sbmlmicro.translate.ids import (
     is_of_census,
     numbered,
 )
+from sbmlmicro.translate.to_sbml.aggregates import add_census_events, declare_census
 from sbmlmicro.translate.to_sbml.constraints import constraints_of
 from sbmlmicro.translate.to_sbml.instructions import program_of
+
+
+def check_census(outline: Outline, sums: int, tick: float) -> None:
+    document = Document.new("census")
+    document.add_parameter(SIZE, outline.roster.size)
+    document.add_parameter(STEPS, outline.model.steps)
+    declare_census(document, [""] * sums)
+    add_census_events(document, [ZERO] * sums, tick)
+    data = document.to_bytes()
+    if outline.roster.is_flat:
+        flatten(document, stream := io.BytesIO())
+        data = stream.getvalue()
+    if _machinery(from_bytes(data, "census").model()) != _machinery(outline.sbml):
+        cannot_import("its sums over people are not added up in the usual way", outline.sbml.where)
+
+
+def _machinery(sbml: SbmlModel) -> object:
+    """All of it but the people's terms."""
+    events = [
+        replace(
+            event,
+            name="",
+            assignments=tuple(
+                replace(item, math=ZERO) if "Terms" in referenced_id(item.target) else item
+                for item in event.assignments
+            ),
+        )
+        for event in sbml.events
+        if is_of_census(event.id)
+    ]
+    symbols = {replace(s, name="") for s in sbml.symbols.values() if is_of_census(s.id)}
+    initial = {a for a in sbml.initial_assignments if is_of_census(referenced_id(a.target))}
+    return events, symbols, initial, set(sbml.assignment_rules), sbml.rate_rules
 
 
 def check_frame(person: PersonProgram, step: Step, model: Model, outline: Outline) -> None:

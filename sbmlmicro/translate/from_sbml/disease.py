@@ -14,7 +14,7 @@ from sbmlmicro.model.disease.traversal import change_expressions, change_rules
 from sbmlmicro.sbml.document import Document
 from sbmlmicro.translate.from_sbml.checks import check_frame, read_bounds, starting_number
 from sbmlmicro.translate.from_sbml.outline import Outline, outline_of
-from sbmlmicro.translate.from_sbml.person import PersonProgram, cannot_import
+from sbmlmicro.translate.from_sbml.person_program import PersonProgram, cannot_import
 from sbmlmicro.translate.from_sbml.person_reader import one_person
 from sbmlmicro.translate.from_sbml.readable import readable
 from sbmlmicro.translate.from_sbml.sequence import Step, read_step

@@ -7,7 +7,7 @@ from sbmlmicro.expr.tree import ONE, ZERO, Call, Expr, Name, call, joined, subst
 from sbmlmicro.model.common.constants import constant_value, is_literal
 from sbmlmicro.model.disease.definition import Model, Transition
 from sbmlmicro.model.disease.processes import outermost_left
-from sbmlmicro.translate.from_sbml.person import PersonEvent
+from sbmlmicro.translate.from_sbml.person_program import PersonEvent
 from sbmlmicro.translate.ids import RANDOM, numbered
 
 

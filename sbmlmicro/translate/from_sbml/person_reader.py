@@ -42,7 +42,7 @@ from sbmlmicro.model.common.parts import Formula
 from sbmlmicro.sbml.elements import Assignment, Axes, Event, FunctionDefinition, referenced_id
 from sbmlmicro.translate.booleans import as_number, untyped
 from sbmlmicro.translate.from_sbml.outline import Outline
-from sbmlmicro.translate.from_sbml.person import PersonEvent, PersonProgram, cannot_import
+from sbmlmicro.translate.from_sbml.person_program import PersonEvent, PersonProgram, cannot_import
 from sbmlmicro.translate.ids import CENSUSES, PERSON_INDEX, STEP, is_of_census
 from sbmlmicro.translate.to_sbml.aggregates import TAKING, WAS_ACTIVE
 

@@ -19,7 +19,7 @@ from sbmlmicro.model.disease.semantics import chance_name, without_default_draw_
 from sbmlmicro.model.disease.tracking import with_questions, with_tracking, without_tracking
 from sbmlmicro.model.disease.traversal import change_expressions, change_rules
 from sbmlmicro.model.disease.vocabulary import vocabulary_of
-from sbmlmicro.translate.from_sbml.person import cannot_import
+from sbmlmicro.translate.from_sbml.person_program import cannot_import
 
 _PLACES = {
     "start": Place.START,

@@ -15,7 +15,7 @@ from sbmlmicro.expr.tree import FALSE, ONE, ZERO, Call, Draw, Expr, Name, Number
 from sbmlmicro.model.disease.definition import Model, RandomOrder, Rule, Transition
 from sbmlmicro.model.disease.processes import DONE
 from sbmlmicro.translate.from_sbml.exits import Branch, read_exits
-from sbmlmicro.translate.from_sbml.person import PersonEvent, cannot_import
+from sbmlmicro.translate.from_sbml.person_program import PersonEvent, cannot_import
 from sbmlmicro.translate.ids import ATTEMPT, INSTRUCTION, RANDOM, STEP, is_machinery, is_numbered
 
 _COUNT_STEP = call("+", Name(STEP), 1)

@@ -24,7 +24,7 @@ from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.model.disease.definition import NO_STATE, Model, Process
 from sbmlmicro.translate.from_sbml.checks import starting_total
 from sbmlmicro.translate.from_sbml.exits import addends, stretch
-from sbmlmicro.translate.from_sbml.person import PersonProgram, cannot_import
+from sbmlmicro.translate.from_sbml.person_program import PersonProgram, cannot_import
 from sbmlmicro.translate.ids import starting_draw_id
 
 
