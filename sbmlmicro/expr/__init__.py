@@ -1,1 +1,1 @@
-"""The expression tree under both the disease model and the SBML document."""
+"""Expression trees, shared by models and SBML documents: operators, parsing and printing."""

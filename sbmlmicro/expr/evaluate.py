@@ -1,6 +1,6 @@
 """Evaluate an expression over NumPy arrays.
 
-This serves what is worked out once and not simulated: subscripts, sizes, measures over totals
+It is for values that are computed once, not simulated: subscripts, sizes, measures over totals
 and the exact solver's probability mass.
 """
 
@@ -22,7 +22,7 @@ Resolver: TypeAlias = Callable[[Expr], ArrayLike]
 
 
 def evaluate(node: Expr, resolve: Resolver) -> Floats:
-    """The value of `node`. `resolve` gives that of any node which is not pure arithmetic."""
+    """The value of `node`. `resolve` evaluates names, draws and other non-arithmetic nodes."""
     with np.errstate(all="ignore"):
         return _value(node, resolve)
 

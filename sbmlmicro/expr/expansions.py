@@ -28,7 +28,7 @@ def _checked(comparison: str) -> Expansion:
 
 
 def _accrued() -> Expansion:
-    """An outcome's total, with what one more time adds to it."""
+    """An outcome's total after adding the discounted amount of one more time point."""
     names = ("total", "alive", "value", "length", "weight", "once", "discount", "elapsed")
     total, alive, value, length, weight, once, discount, elapsed = map(Name, names)
     amount = call("+", call("if", alive, call("*", value, length, weight), 0), once)
@@ -38,7 +38,7 @@ def _accrued() -> Expansion:
 
 _COMPARISON_WORDS = {"<": "lt", "<=": "leq", ">": "gt", ">=": "geq", "==": "eq", "!=": "neq"}
 
-# Twins of the operators that would hide a NaN, which pass it on instead.
+# The NaN-propagating version of each operator that would hide a NaN.
 CHECKED = {
     op: f"checked_{_COMPARISON_WORDS.get(op, op)}"
     for op in (*_COMPARISON_WORDS, "and", "or", "not", "if")
@@ -57,14 +57,14 @@ _EXITS = call("*", B, C)  # the expected number in a step
 _ONE_MINUS_EXP = call("-", 1, call("exp", call("neg", _EXITS)))
 # For a small x, 1 - exp(-x) loses its digits, and x * (1 - x * (1/2 - x/6)) has them all.
 _SERIES = call("*", _EXITS, call("-", 1, call("*", _EXITS, call("-", 0.5, call("/", _EXITS, 6)))))
-_CHANCE_OF_LEAVING = call(
+_EXIT_PROBABILITY = call(
     "if", call("<", _EXITS, 1e-5), _SERIES, call("<", B, math.inf), _ONE_MINUS_EXP, NAN
 )
 
 
-def _from_rate(chance_of_leaving: Expr) -> Expansion:
-    """a is one rate, b the sum of those that compete, and c the length of a step."""
-    share = call("*", call("/", A, B), chance_of_leaving)
+def _from_rate(exit_probability: Expr) -> Expansion:
+    """Rate to probability: a is the rate, b the sum of competing rates, and c the step length."""
+    share = call("*", call("/", A, B), exit_probability)
     return Expansion(("a", "b", "c"), call("if", call("==", A, 0), 0, call(">", A, 0), share, NAN))
 
 
@@ -74,8 +74,8 @@ EARLIER_EXPANSIONS = [("probability_from_rate", _from_rate(_ONE_MINUS_EXP))]
 HELPERS: dict[str, Expansion] = {
     # a and b are gamma draws.
     "beta_from_gammas": _binary(call("/", A, call("+", A, B))),
-    # For small shapes, with which both gamma draws may round to 0. Given that they do, minus their
-    # logarithms are, but for one constant, exponential draws c and d with the shapes as rates.
+    # For small shapes, with which both gamma draws may round to 0. In that case their negative
+    # logarithms are, up to a shared constant, exponential draws c and d with the shapes as rates.
     "beta_from_small_gammas": Expansion(
         ("a", "b", "c", "d"),
         call(
@@ -97,7 +97,7 @@ HELPERS: dict[str, Expansion] = {
             NAN,
         )
     ),
-    "probability_from_rate": _from_rate(_CHANCE_OF_LEAVING),
+    "probability_from_rate": _from_rate(_EXIT_PROBABILITY),
     "accrued": _accrued(),
     **{CHECKED[op]: _checked(op) for op in _COMPARISON_WORDS},
     CHECKED["and"]: _binary(_if_defined(A, _if_defined(B, 1, 0), 0)),
@@ -112,7 +112,7 @@ MODEL_EXPANSIONS = {op: expansion for op, expansion in EXPANSIONS.items() if op 
 
 
 def _beta_forms(a: Expr, b: Expr, name: str) -> tuple[Call, Call]:
-    """The plain form, and the one for shapes that may be small."""
+    """A beta draw from gamma draws: the simple form, and the one that is safe for small shapes."""
     gammas = Draw("gamma", (a, ONE), name), Draw("gamma", (b, ONE), name and f"{name}.b")
     logarithms = (
         Draw("exponential", (a,), name and f"{name}.small_a"),
@@ -122,13 +122,13 @@ def _beta_forms(a: Expr, b: Expr, name: str) -> tuple[Call, Call]:
 
 
 def from_distrib(node: Expr) -> Expr:
-    """A draw that distrib lacks as a function of draws that it has. Other nodes stay."""
+    """Rewrite a draw that distrib lacks as a function of draws that it has. Keep other nodes."""
     match node:
         case Draw("beta", (a, b), name):
             plain, for_small = _beta_forms(a, b, name)
             never_zero = any(isinstance(s, Number) and s.value >= 0.1 for s in (a, b))
-            # Draws without names are keyed by their order, which two more would change. And the
-            # shapes are written twice, which a draw within one cannot be.
+            # Draws without names are keyed by their order, which two more would change. Also,
+            # the shapes are written twice, which would repeat any draw within them.
             can_add_draws = name and not (draws(a) or draws(b))
             return for_small if can_add_draws and not never_zero else plain
         case Draw("weibull" | "geometric" as kind, args, name):

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from sbmlmicro.expr.operators import DRAWS, UNRESERVED_FUNCTIONS
 from sbmlmicro.expr.parse import FUNCTIONS
 
-# A call as others write it, and the same here. Letter case does not matter.
+# Calls in other languages, and their equivalents here. Letter case does not matter.
 EQUIVALENTS = {
     "if(test, a, b)": "if(test, a, b)",
     "ifelse(test, a, b)": "if(test, a, b)",
@@ -90,14 +90,15 @@ _ADVICE = {
         _NO_DISTRIBUTION_FUNCTIONS,
     ),
 }
-_NO_DRAWS_IN_EXCEL = ("GAMMA", "POISSON", "WEIBULL")
+_NO_DRAWS_IN_EXCEL = ("GAMMA", "POISSON", "WEIBULL")  # there they are functions, not random draws
 
 
-def function_hint(name: str, own: Collection[str], over_many: Collection[str]) -> str:
-    """`own` are the model's formulas and tables, and `over_many` the aggregates and their kin.
+def function_hint(name: str, own: Collection[str], aggregates: Collection[str]) -> str:
+    """A hint for the unknown function `name`.
 
-    One of those, or a draw, is offered only for a misspelling of its name, since it would make a
-    valid model with another meaning.
+    `own` are the model's formulas and tables. `aggregates` are the built-ins over people, time or
+    colours. One of those, or a draw, is suggested only for a misspelling of its name, since it
+    would make a valid model with another meaning.
     """
     word, built_in = name.casefold(), [*FUNCTIONS, *UNRESERVED_FUNCTIONS]
     if found := _closest(word, own, 1):
@@ -113,7 +114,7 @@ def function_hint(name: str, own: Collection[str], over_many: Collection[str]) -
         return f"did you mean `{found}`?"
     if found := _closest(word, [each for each in DRAWS if _is_misspelt(word, each)], 0.8):
         return f"did you mean the random draw `{found}`?"
-    known = [*built_in, *(each for each in over_many if _is_misspelt(word, each))]
+    known = [*built_in, *(each for each in aggregates if _is_misspelt(word, each))]
     if found := _closest(word, known, 0.75):
         return f"did you mean `{found}`?"
     return "a function of your own goes under `formulas`"

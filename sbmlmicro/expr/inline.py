@@ -1,4 +1,4 @@
-"""Write out the calls of users' functions."""
+"""Inline the calls of user-defined functions."""
 
 import itertools
 from collections.abc import Mapping
@@ -19,7 +19,7 @@ from sbmlmicro.expr.tree import (
     walk,
 )
 
-_OF_THE_RUN = ("time", "delay", "rateOf")
+_TIME_DEPENDENT = ("time", "delay", "rateOf")
 
 
 class Callee(Protocol):
@@ -32,7 +32,8 @@ class Callee(Protocol):
 def is_arithmetic(body: Expr | None) -> bool:
     """Whether a function's body does nothing but compute with its arguments."""
     return body is not None and all(
-        isinstance(part, Name | Number) or (isinstance(part, Call) and part.op not in _OF_THE_RUN)
+        isinstance(part, Name | Number)
+        or (isinstance(part, Call) and part.op not in _TIME_DEPENDENT)
         for part in walk(body)
     )
 
@@ -43,8 +44,8 @@ def inline(
     """`node` without `Invoke`, and with its draws named "0", "1" ... in the order written.
 
     An argument that a body uses twice keeps its draw's name, and so stays one draw. A draw in a
-    body is a new one at each call. `keep_arithmetic` leaves the calls that need not be written
-    out, which saves copying their arguments.
+    body is a new one at each call. `keep_arithmetic` leaves the calls of purely arithmetic
+    functions, which saves copying their arguments.
     """
     if not any(isinstance(part, Invoke | Draw) for part in walk(node)):
         return node
@@ -58,7 +59,7 @@ def inline(
             return bound.get(part.id, part)
         if isinstance(part, Draw):
             name = renamed.get(part.name) or str(next(ordinals))
-            if part.name:  # it has been written out before, and may stand in several places
+            if part.name:  # it was inlined before, and may occur in several places
                 renamed[part.name] = name
             part = Draw(part.distribution, part.args, name)
         part = map_children(part, lambda child: expand(child, bound, level + 1))

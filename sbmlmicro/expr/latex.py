@@ -52,7 +52,7 @@ def _word(word: str) -> str:
 
 
 def _upright(word: str) -> str:
-    """A name has only letters, digits and underscores."""
+    """A word in roman type. It may hold only letters, digits and underscores."""
 
     def letter(found: re.Match[str]) -> str:
         if found[0] in _LETTERS:
@@ -63,12 +63,12 @@ def _upright(word: str) -> str:
 
 
 def latex(node: Expr, names: Mapping[str, str], loosest: int = 0) -> str:
-    """In brackets if it binds more loosely than `loosest`. It has no draws and no cells."""
-    text, binding = _set(node, names)
+    """LaTeX for a tree without draws or arrays, bracketed if it binds less than `loosest`."""
+    text, binding = _typeset(node, names)
     return text if binding >= loosest else f"\\left({text}\\right)"
 
 
-def _set(node: Expr, names: Mapping[str, str]) -> tuple[str, int]:
+def _typeset(node: Expr, names: Mapping[str, str]) -> tuple[str, int]:
     match node:
         case Number(value):
             return _number(value)

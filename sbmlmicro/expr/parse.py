@@ -10,7 +10,7 @@ from typing import NamedTuple, NoReturn
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import NOWHERE, InputError, LimitError, Location
 from sbmlmicro.expr.operators import ARITY, COMPARISONS, DRAWS, OPERATORS, TRUNCATABLE, Arity
-from sbmlmicro.expr.slips import QUOTED, refuse_slips, refuse_uneven_commas
+from sbmlmicro.expr.slips import QUOTED, refuse_ambiguous_numbers, refuse_uneven_commas
 from sbmlmicro.expr.tree import (
     FALSE,
     TRUE,
@@ -108,7 +108,7 @@ def parse(text: str, where: Location = NOWHERE) -> Expr:
         parser.unexpected("an operator")
     if depth(tree) > limits.EXPRESSION_DEPTH:
         parser.too_deep()
-    refuse_slips(text, parser.where)
+    refuse_ambiguous_numbers(text, parser.where)
     return tree
 
 
@@ -274,7 +274,7 @@ class _Parser:
         return tuple(items)
 
     def comma(self, closing: str) -> str:
-        """Takes it, and gives it as it was written, with the token on each side."""
+        """Consume a comma, and return its source text with the token on each side."""
         start = self.last.column - 1
         if not self.accept(","):
             self.unexpected(f"`,` or `{closing}`")

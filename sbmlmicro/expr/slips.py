@@ -1,4 +1,4 @@
-"""Numbers that are written in a way which would parse, but as something else."""
+"""Refuse ambiguous numbers: text that would parse, but probably not as the writer meant."""
 
 import re
 from collections.abc import Sequence
@@ -7,14 +7,14 @@ from sbmlmicro.base.errors import InputError, Location
 
 QUOTED = r""""[^"]*"|'[^']*'|\u201c[^\u201d]*\u201d|\u2018[^\u2019]*\u2019"""
 _NUMBER = r"(?<![\w.])[0-9]+\.?[0-9]*"
-_SLIPS = (
+_AMBIGUOUS = (
     (
         re.compile(r"(?<![\w.])(?<![0-9.][eE][-+\u2212])0[0-9]+"),
         "`{}` begins with a zero",
         "the decimal mark is a point, and thousands take no separator",
     ),
     (
-        # Pasting lowers a raised exponent, which leaves 10 - 3, or 103.
+        # Pasting loses the superscript of an exponent, which leaves 10 - 3, or 103.
         re.compile(
             rf"{_NUMBER}\s*(?:\xd7\s*10(?:-[0-9]+|[1-9](?![\w.]))|[*\xd7]\s*10[\u2212\u2013][0-9]+)"
         ),
@@ -29,17 +29,22 @@ _SLIPS = (
 )
 
 
-def refuse_slips(text: str, where: Location) -> None:
+def refuse_ambiguous_numbers(text: str, where: Location) -> None:
     bare = re.sub(QUOTED, '""', text)
-    for pattern, message, hint in _SLIPS:
+    for pattern, message, hint in _AMBIGUOUS:
         if found := pattern.search(bare):
             raise InputError(message.format(found[0]), where, hint, code="ambiguous-number")
 
 
 def refuse_uneven_commas(commas: Sequence[str], where: Location) -> None:
-    """In `min(x, 1,500)` one comma is unlike the rest. Each is given with the words beside it."""
-    if any(", " in comma for comma in commas):
-        for comma in [each for each in commas if re.fullmatch(r"[-+]?[0-9.]+,[0-9]\S*", each)][:1]:
+    """Refuse `min(x, 1,500)`, where a comma without a space may be a thousands separator.
+
+    Each of `commas` is the text of a comma with the token on each side.
+    """
+    if not any(", " in comma for comma in commas):
+        return
+    for comma in commas:
+        if re.fullmatch(r"[-+]?[0-9.]+,[0-9]\S*", comma):
             hint = "put a space after a comma between two values. A number holds no comma"
             raise InputError(
                 f"`{comma}` may be one number or two", where, hint, code="ambiguous-number"

@@ -1,7 +1,7 @@
-"""The bridge to SymPy, and back.
+"""Convert expression trees to SymPy and back.
 
-It goes from tree to tree. No text reaches `sympify`, which would run it, and would read `I`, `E`
-or `gamma` as SymPy's own. A number is the fraction that its digits spell: 0.1 + 0.2 is 0.3.
+No text reaches `sympify`, which would execute it, and would read `I`, `E` or `gamma` as SymPy's
+own. A number becomes the exact fraction of its decimal digits, so 0.1 + 0.2 is 0.3.
 """
 
 import math
@@ -61,7 +61,7 @@ _OPERATOR_OF = {kind: op for op, kind in (_FUNCTIONS | _RELATIONS | _LOGIC).item
 
 
 def to_sympy(node: Expr, resolve: Resolver) -> Symbolic:
-    """A number, so a condition is 1 or 0. `resolve` gives any node that is not pure arithmetic."""
+    """`node` as a SymPy number; a condition is 1 or 0. `resolve` converts non-arithmetic nodes."""
     if isinstance(node, Number):
         return exact(node.value)
     if not isinstance(node, Call):
@@ -90,7 +90,7 @@ def to_sympy(node: Expr, resolve: Resolver) -> Symbolic:
 
 
 def _real(constant: Symbolic) -> Symbolic:
-    """In a form that SymPy can put in order, or else NaN."""
+    """The constant in a form that SymPy can compare, or NaN if it has none."""
     if not constant.is_comparable:
         constant = constant.doit()
     if not constant.is_comparable:
@@ -105,7 +105,7 @@ def exact(value: float) -> Symbolic:
 
 
 def _operation(op: str, args: Sequence[Symbolic]) -> Symbolic:
-    """Functions are left as written, which is quicker too."""
+    """Apply an operator. Functions stay unevaluated, which keeps their form and is quicker."""
     log = partial(sympy.log, evaluate=False)
     if op == "/" and args[1] == 0:
         return args[0] * sympy.oo
@@ -149,7 +149,7 @@ def _condition(node: Expr, resolve: Resolver) -> Symbolic:
 
 
 def _compared(op: str, left: Symbolic, right: Symbolic) -> Symbolic:
-    """SymPy wants no cases inside a condition, and refuses to order what is no real number."""
+    """A comparison, split into cases: SymPy allows no Piecewise in one, and orders only reals."""
     sides = sympy.Tuple(left, right)
     if choices := list(sympy.ordered(sides.atoms(sympy.Piecewise))):
         if math.prod(len(choice.args) for choice in choices) > limits.COMPARED_CASES:
@@ -168,12 +168,12 @@ def _compared(op: str, left: Symbolic, right: Symbolic) -> Symbolic:
 def _with_case(sides: Symbolic, choice: Symbolic, value: Symbolic) -> Symbolic:
     try:
         return sides.xreplace({choice: value})
-    except ValueError:  # the least or the greatest of NaN and something
+    except ValueError:  # Min or Max with a NaN argument
         return sympy.nan, sympy.nan
 
 
 def from_sympy(value: Symbolic, order: Order) -> Expr:
-    """For the eye. `order` sorts the factors of a product and the terms of a sum."""
+    """A tree for display, not for computing. `order` sorts factors and terms."""
     if value.is_Symbol:
         return Name(value.name)
     if value.is_Add:
@@ -192,24 +192,24 @@ def from_sympy(value: Symbolic, order: Order) -> Expr:
 
 
 def in_order(value: Symbolic, order: Order) -> list[Symbolic]:
-    """The terms of a sum. What is taken away comes last."""
+    """The sorted terms of a sum, with the negative ones last."""
     return sorted(sympy.Add.make_args(value), key=lambda term: (_is_negative(term), order(term)))
 
 
 def signed(term: Symbolic, order: Order) -> tuple[str, Expr]:
-    """Its sign, and the rest of it."""
+    """The sign of a term, and the term without it."""
     return ("-", from_sympy(-term, order)) if _is_negative(term) else ("+", from_sympy(term, order))
 
 
 def negated(term: Expr) -> Expr:
-    """The sign goes to the first factor, where it needs no brackets."""
+    """Negate a term by its first factor, so that no brackets are needed."""
     if isinstance(term, Call) and term.op in ("*", "/"):
         return Call(term.op, (negated(term.args[0]), *term.args[1:]))
     return call("neg", term)
 
 
 def _sum(terms: Sequence[tuple[str, Expr]]) -> Expr:
-    """Each `-` nests one deeper, so many are taken away as one."""
+    """Join signed terms. Each `-` adds a level of nesting, so many are subtracted as one sum."""
     added, taken = ([term for sign, term in terms if sign == wanted] for wanted in "+-")
     total = joined("+", added) if added else negated(taken.pop(0))
     for term in taken if len(taken) < 9 else [joined("+", taken)]:
@@ -245,7 +245,7 @@ def _product(value: Symbolic, order: Order) -> Expr:
 
 
 def _fraction(value: Symbolic) -> tuple[list[Expr], list[Expr]]:
-    """The factors above and below the line, without the sign: a decimal, if that is exact."""
+    """Unsigned numerator and denominator factors, or a single decimal where that is exact."""
     size = abs(value)
     is_decimal = exact(float(size)) == size or max(size.p, size.q) > 2**53
     sides = (size, 1) if is_decimal else (size.p, size.q)

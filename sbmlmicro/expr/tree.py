@@ -90,7 +90,7 @@ def number(value: float) -> Expr:
 
 
 def quoted(label: str) -> Name:
-    """Text in quotes, before anyone has said what it stands for. No declared name is like it."""
+    """An unresolved string literal. Its quotes keep it distinct from every declared name."""
     return Name(f'"{label}"')
 
 
@@ -103,7 +103,7 @@ def call(op: str, *args: Expr | float) -> Call:
 
 
 def joined(op: str, terms: Sequence[Expr]) -> Expr:
-    """The terms under a folding operator, which a single term does not need."""
+    """The terms joined by an n-ary operator, or the term itself if there is only one."""
     return terms[0] if len(terms) == 1 else call(op, *terms)
 
 
@@ -183,7 +183,7 @@ def size(node: Expr) -> int:
 
 
 def conjuncts(condition: Expr) -> list[Expr]:
-    """The conditions that must all hold for this one to."""
+    """The operands of a nested `and`, or else the condition itself."""
     if isinstance(condition, Call) and condition.op == "and":
         return [part for arg in condition.args for part in conjuncts(arg)]
     return [condition]

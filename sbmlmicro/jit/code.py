@@ -55,7 +55,7 @@ class Value:
 
     @property
     def constant(self) -> float | None:
-        """Its value, if it is one real number that is known already."""
+        """The number, if this is a real scalar constant."""
         is_known = self.kind == REAL and self.ref.startswith("0x")
         return struct.unpack(">d", bytes.fromhex(self.ref[2:]))[0] if is_known else None
 
@@ -227,7 +227,7 @@ def is_finite(value: Value) -> Value:
 
 
 class Passable(Protocol):
-    """What can be passed to a function: a value, an array or a record."""
+    """An argument of a generated function: a value, an array or a record."""
 
     @property
     def fn(self) -> Function: ...
@@ -245,7 +245,7 @@ class Module:
         self._kinds_of_memory: dict[str, int] = {}
 
     def apart(self, name: str) -> str:
-        """Metadata for accesses that never touch the memory of those with another name."""
+        """Alias metadata which tells LLVM that memory with different names never overlaps."""
         return f"!tbaa !{self._kinds_of_memory.setdefault(name, 2 + len(self._kinds_of_memory))}"
 
     def function(self, name: str, exported: bool = True) -> Function:
@@ -303,7 +303,7 @@ class Function:
         return Value(self, kind, width, f"<{lanes}>") if width > 1 else self.of(0, kind)
 
     def reserve(self, type_: str) -> str:
-        """The address of room on the stack."""
+        """Allocate stack memory, and return its address."""
         ref = f"%v{next(self._numbers)}"
         self._variables.append(f"{ref} = alloca {type_}")
         return ref
@@ -410,7 +410,7 @@ R = TypeVar("R", bound=Value | None)
 
 
 def subroutine(write_body: Callable[P, R]) -> Callable[P, R]:
-    """Write the body once in each module, for each set of argument types, and call it there."""
+    """Decorator: emit the body once per module and set of argument types, and call it there."""
 
     @wraps(write_body)
     def call(*args: Any) -> Value | None:

@@ -1,6 +1,6 @@
-"""The shape of each distribution that can be truncated, for draws by `samplers._by_blocks`.
+"""The density of each distribution that can be truncated, for draws by `samplers._by_blocks`.
 
-Each has one peak. Its log density is given at an offset from a point, and relative to that point,
+All are unimodal. The log density is given at an offset from a point, and relative to that point,
 since far in a tail the densities themselves underflow and their logarithms cancel.
 """
 
@@ -34,11 +34,13 @@ def _log_growth(x: Value, d: Value) -> Value:
     return choose(near, r * (1 - r * (1 / 2 - r * (1 / 3 - r / 4))), log(x + d) - log(x))
 
 
-def _bell(z: Value, step: Value) -> Value:
+def _normal_log_ratio(z: Value, step: Value) -> Value:
     return -step * (z + step / 2)
 
 
-def _on_the_line(location: Value, scale: Value, shape: Callable[[Value, Value], Value]) -> Density:
+def _location_scale(
+    location: Value, scale: Value, shape: Callable[[Value, Value], Value]
+) -> Density:
     valid = is_finite(location) & _positive(scale)
     return Density(
         valid, -math.inf, math.inf, location, lambda x, d: shape((x - location) / scale, d / scale)
@@ -46,20 +48,22 @@ def _on_the_line(location: Value, scale: Value, shape: Callable[[Value, Value], 
 
 
 def _normal(mean: Value, sd: Value) -> Density:
-    return _on_the_line(mean, sd, _bell)
+    return _location_scale(mean, sd, _normal_log_ratio)
 
 
 def _laplace(location: Value, scale: Value) -> Density:
     """Offsets lead away from the peak, never across it."""
-    return _on_the_line(location, scale, lambda _, step: -abs(step))
+    return _location_scale(location, scale, lambda _, step: -abs(step))
 
 
 def _cauchy(location: Value, scale: Value) -> Density:
-    def fall(z: Value) -> Value:
+    def negative_log_density(z: Value) -> Value:
         is_huge = abs(z) > 1e100
         return choose(is_huge, 2.0, 1.0) * log(choose(is_huge, abs(z), 1 + z * z))
 
-    return _on_the_line(location, scale, lambda z, step: fall(z) - fall(z + step))
+    return _location_scale(
+        location, scale, lambda z, step: negative_log_density(z) - negative_log_density(z + step)
+    )
 
 
 def _exponential(rate: Value) -> Density:
@@ -68,7 +72,7 @@ def _exponential(rate: Value) -> Density:
 
 def _rayleigh(scale: Value) -> Density:
     def log_ratio(x: Value, d: Value) -> Value:
-        return _log_growth(x, d) + _bell(x / scale, d / scale)
+        return _log_growth(x, d) + _normal_log_ratio(x / scale, d / scale)
 
     return Density(_positive(scale), TINY, math.inf, scale, log_ratio)
 
@@ -76,7 +80,7 @@ def _rayleigh(scale: Value) -> Density:
 def _lognormal(mu: Value, sigma: Value) -> Density:
     def log_ratio(x: Value, d: Value) -> Value:
         growth = _log_growth(x, d)
-        return _bell((log(x) - mu) / sigma, growth / sigma) - growth
+        return _normal_log_ratio((log(x) - mu) / sigma, growth / sigma) - growth
 
     valid = is_finite(mu) & _positive(sigma)
     return Density(valid, TINY, math.inf, exp(mu - sigma * sigma), log_ratio)

@@ -17,7 +17,7 @@ from sbmlmicro.jit.samplers import sample
 
 
 class Scope(Protocol):
-    """Gives meaning to whatever in an expression is not pure arithmetic."""
+    """Supplies the values of names and other non-arithmetic nodes, and the bits of draws."""
 
     @property
     def fn(self) -> Function: ...
@@ -34,7 +34,7 @@ def truth(node: Expr, scope: Scope) -> Value:
 
 
 def applied(body: Expr, arguments: Mapping[str, Value], fn: Function) -> Value:
-    """A function's body, in which each argument has been computed once."""
+    """Generate a function's body, given the computed values of its arguments."""
     return _lower(body, _Arguments(fn, arguments))
 
 

@@ -41,7 +41,7 @@ BASELINE = Processor("generic", "", 2)
 
 
 def processor() -> Processor:
-    """This machine's processor, unless `SBMLMICRO_CPU=baseline` holds the compiler back."""
+    """This machine's processor, unless `SBMLMICRO_CPU=baseline` asks for generic code."""
     choice = os.environ.get("SBMLMICRO_CPU") or "host"
     if choice not in ("host", "baseline"):
         raise OptionError(f"SBMLMICRO_CPU must be `host` or `baseline`, not `{choice}`")

@@ -159,7 +159,7 @@ def _with_special_powers(x: Value, y: Value, result: Value) -> Value:
 
 
 def _wide_log_of(value: float) -> list[float]:
-    """By the very code that would otherwise take it at run time, and so to the same bits."""
+    """The wide log of a constant, by the code that computes it at run time, so the bits match."""
     _compiled_wide_log()(value, parts := np.empty(2))
     return [float(part) for part in parts]
 

@@ -35,7 +35,7 @@ class Array:
 
     @classmethod
     def constant(cls, fn: Function, values: NDArray[np.float64]) -> Self:
-        """Numbers that are compiled into the module."""
+        """An array of constants that is compiled into the module."""
         data = values.astype(np.float64).tobytes()
         ref = f"@data.{hashlib.blake2b(data, digest_size=16).hexdigest()}"
         items = ", ".join(f"{REAL} {literal(REAL, value)}" for value in values.tolist())
@@ -44,7 +44,7 @@ class Array:
         return cls(fn, REAL, ref)
 
     def gather(self, offsets: Value) -> Value:
-        """Each lane's own element."""
+        """Load the element at each lane's offset."""
         result = self[offsets.lane(0)].spread(offsets.width)
         for lane in range(1, offsets.width):
             result = result.like(f"insertelement {result}, {self[offsets.lane(lane)]}, i32 {lane}")
@@ -83,7 +83,7 @@ class Record:
     ref: str
     type: ClassVar[str] = "ptr"
     fields: ClassVar[dict[str, _Field]] = {}
-    is_read_only: ClassVar[bool] = False  # for generated code, arrays and all
+    is_read_only: ClassVar[bool] = False  # if so, generated code writes neither it nor its arrays
 
     @classmethod
     def parameter(cls, fn: Function) -> Self:
@@ -104,7 +104,7 @@ class _Field:
         self.name = f"{owner.__name__}.{name}"
 
     def _array(self, record: Record, ref: str) -> Array:
-        """No two fields share memory, so a store to one leaves the others in their registers."""
+        """The field as an array. Fields never alias, so a store leaves others in registers."""
         about = "!invariant.load !0" if record.is_read_only else record.fn.module.apart(self.name)
         return Array(record.fn, self.kind, ref, f", {about}")
 
@@ -166,7 +166,7 @@ class Packed:
 
 
 def blank(record: type[Record]) -> Packed:
-    """For code that will not read it."""
+    """An empty record, as a placeholder for code that will not read it."""
     contents: dict[str, Any] = {
         name: blank(field.record) if isinstance(field, RecordField) else ()
         for name, field in record.fields.items()

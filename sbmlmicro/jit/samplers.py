@@ -19,7 +19,7 @@ _NEGLIGIBLE = -1600.0  # a log density that no width of a block makes up for
 
 
 def sample(distribution: str, bits: Value, args: Sequence[Value]) -> Value:
-    """By the usual method, or by blocks where that gives no number."""
+    """A draw by the standard method, falling back to `_by_blocks` where that gives NaN."""
     value, fn = usual_sample(distribution, bits, args), bits.fn
     if len(args) == len(DISTRIBUTIONS[distribution]):
         size = args[0].constant
@@ -34,7 +34,7 @@ def sample(distribution: str, bits: Value, args: Sequence[Value]) -> Value:
 
 
 def usual_sample(distribution: str, bits: Value, args: Sequence[Value]) -> Value:
-    """NaN also for a huge count, and for a truncation that rejects every proposal."""
+    """A draw by the standard method. NaN for a huge count, or if truncation rejects every try."""
     bits = bits.spread(max(value.width for value in (bits, *args)))
     sampler, count = _SAMPLERS[distribution], len(DISTRIBUTIONS[distribution])
     if len(args) == count:
@@ -81,14 +81,16 @@ def _by_blocks(
         return choose(offset == 0, 0.0, density.log_ratio(peak, offset))
 
     def pick_block(fresh: Value) -> list[Value]:
-        """Its near end, signed width and log height. It wins a race of exponential times, so no
-        mass is needed other than as a logarithm."""
+        """Choose a block, and return its near end, signed width and log height.
+
+        It wins a race of exponential times, so masses are needed only as logarithms.
+        """
         best = fn.variable(-math.inf, bits.width)
         picked = [fn.variable(0.0, bits.width) for _ in range(3)]
         with fn.range(0, 2) as side:
             sign, room = choose(side == 0, 1.0, -1.0), choose(side == 0, high - peak, peak - low)
             end = least(room + 1 if whole else room, sys.float_info.max)
-            # Of counts, the peak itself belongs to the upper side.
+            # For counts, the peak itself belongs to the upper side.
             near = fn.variable(side.to_real() if whole else 0.0)
             number, going = fn.variable(0), fn.variable(wanted)
             with fn.loop() as leave_if:
@@ -125,8 +127,10 @@ def _by_blocks(
 def _first_accepted(
     bits: Value, propose: Callable[[Value], tuple[Value, Value]], most_tries: int = 1000
 ) -> Value:
-    """Each lane keeps its first accepted proposal, however long the other lanes take. The usual
-    number of tries is ample for a method that accepts about half."""
+    """Rejection sampling. Each lane keeps its first accepted proposal, whatever the others do.
+
+    The default number of tries is ample for a method that accepts about half.
+    """
     fn = bits.fn
     result, waiting = fn.variable(math.nan, bits.width), fn.variable(True, bits.width)
     tries = fn.variable(0)

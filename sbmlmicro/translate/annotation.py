@@ -1,6 +1,6 @@
-"""What an export says of its model besides the math: names, roles and the report.
+"""The sbmlmicro annotation of an export: names, roles of states, scenarios and the report.
 
-No rule and no probability is kept here. Those are read from the events alone.
+It holds no rules or probabilities. Import reads those from the events alone.
 """
 
 import json
@@ -33,14 +33,14 @@ _ANALYSES = ("scenarios", "distributions")
 
 @dataclass(frozen=True)
 class Notes:
-    """An annotation, as it was read."""
+    """The parsed content of the annotation."""
 
     names: Mapping[str, str]  # by id
     states: tuple[str, ...]  # these three hold ids
     terminal: tuple[str, ...]
     events: tuple[str, ...]
     subprocesses: tuple[Process, ...]  # of ids
-    arguments: Mapping[str, tuple[str, ...]]  # a formula's own, by the id of its function
+    arguments: Mapping[str, tuple[str, ...]]  # each formula's declared ones, by its function's id
     categories: Mapping[str, Node]  # of each variable, by its id
     labels: Mapping[str, str]  # by the id of the constant that stands for each
     event_notes: Mapping[str, str]
@@ -119,7 +119,7 @@ def write_annotation(
 
 
 def _details(model: Model, spelled: Model) -> dict[str, Any]:
-    """The report stands on its own, without formulas, so that a run needs no import."""
+    """The JSON part. Formulas in the report are inlined, so a run needs no import."""
     bare = Model("", 0, Population(1), (), report=model.report)
     bare = change_expressions(bare, lambda e, _, where: written_out(e, model.formulas, where))
     lost = model.formulas.keys() - spelled.formulas.keys()

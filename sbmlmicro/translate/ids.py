@@ -11,7 +11,7 @@ from sbmlmicro.expr.tree import TIME, Call, Expr, Invoke, Name, rewrite
 from sbmlmicro.model.common import built_ins
 from sbmlmicro.model.disease.definition import Model
 
-# The first four are the paper's.
+# The first four come from the published encoding: the paper's files of `docs/sbml.md`.
 SIZE = "SimulationSize"
 INSTRUCTION = "InstructionNumber"
 STEP = "Time"
@@ -22,9 +22,9 @@ ATTEMPT = "Attempt"
 CENSUSES = "Censuses"
 CENSUS_DUE = "CensusDue"
 PERSON = "d0"
-PERSON_INDEX = "PersonIndex"  # the same, as the argument of a function
+PERSON_INDEX = "PersonIndex"  # the person's index, as the argument of a function
 
-# Ids that other SBML tools would take for a part of their own formula language.
+# Ids that other SBML tools would read as words of their own formula language.
 _FORMULA_WORDS = frozenset(
     {
         "time",
@@ -45,13 +45,13 @@ _NAMES = {
     RANDOM: "Draw that picks a transition",
     ATTEMPT: "Redraws of this step so far",
 }
-_CENSUS = re.compile(
+_SUM_IDS = re.compile(
     rf"{CENSUSES}|{CENSUS_DUE}|(Call|Take)Census|Sum(Cells|Leaves|Branches|Nodes)"
     r"|Sum\d+((Terms|Lanes|Tree)(_\d+)?)?"
 )
-_MACHINERY = re.compile(
+_RESERVED = re.compile(
     rf"{'|'.join(_NAMES)}|{SIZE}|{STEPS}|{PERSON_INDEX}|{STARTING_DRAW}\d*"
-    rf"|(Probability|Turn|Saved|Reported|Drawn)\d+|{_CENSUS.pattern}"
+    rf"|(Probability|Turn|Saved|Reported|Drawn)\d+|{_SUM_IDS.pattern}"
 )
 
 
@@ -69,15 +69,17 @@ def starting_draw_id(process: int) -> str:
     return f"{STARTING_DRAW}{process or ''}"
 
 
-def is_machinery(identifier: str) -> bool:
-    return bool(_MACHINERY.fullmatch(identifier))
+def is_reserved_id(identifier: str) -> bool:
+    return bool(_RESERVED.fullmatch(identifier))
 
 
-def is_of_census(identifier: str) -> bool:
-    return bool(_CENSUS.fullmatch(identifier))
+def is_sum_id(identifier: str) -> bool:
+    """Whether the id belongs to the events, rules and arrays that sum over people."""
+    return bool(_SUM_IDS.fullmatch(identifier))
 
 
-def machinery_name(identifier: str, saved: Sequence[str]) -> str:
+def reserved_id_name(identifier: str, saved: Sequence[str]) -> str:
+    """The SBML `name` of a reserved array. `saved` are the variables that a redraw restores."""
     kind, number = identifier.rstrip("0123456789"), re.sub(r"\D", "", identifier)
     if kind == "Saved":
         return f"{saved[int(number) - 1]} when the step began"
@@ -153,7 +155,7 @@ class FreeIds:
         return self._functions[op]
 
     def dimensions(self, names: Sequence[str]) -> list[str]:
-        """Ids for one element's axes, which other elements may use too, but nothing else."""
+        """Ids for one element's axes. Other elements may reuse them, but only as axes."""
         ids: list[str] = []
         for name in names:
             ids.append(self._first_free(name, ids))
@@ -167,14 +169,14 @@ class FreeIds:
         return identifier
 
     def _is_free(self, identifier: str) -> bool:
-        """An id must also leave room for the cells of the arrays, once they are flattened."""
+        """Whether the id is unused, also by the cells that flattening makes of the arrays."""
         cell = re.fullmatch(r"(.+)_\d+", identifier)
         return not (
             identifier != _ascii(identifier)
             or identifier in self._taken
-            or is_machinery(identifier)
+            or is_reserved_id(identifier)
             or identifier.lower() in _FORMULA_WORDS
-            or (cell and (cell[1] in self._arrays or is_machinery(cell[1])))
+            or (cell and (cell[1] in self._arrays or is_reserved_id(cell[1])))
         )
 
 

@@ -1,4 +1,4 @@
-"""Generated code for rules, and for taking turns in a random order."""
+"""Generated code for rules, and for running rules or processes in a random order."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -34,7 +34,7 @@ def _apply(people: PeopleVector, rule: Rule | RandomOrder) -> None:
 
 
 def _condition_worth_a_branch(rule: Rule, formulas: Formulas) -> Expr | None:
-    """A quick `when` before a slow value. Where it fails, the rule changes nothing."""
+    """The rule's `when`, if it is cheap and the value is costly, so that a branch saves time."""
     match rule.value:
         case Call(op, (condition, value, Name(rule.target))) if op in ("if", CHECKED["if"]):
             if is_slow(value, formulas) and not is_slow(condition, formulas):
@@ -71,7 +71,7 @@ def assign(people: PeopleVector, target: str, node: Expr, where: Location) -> No
 def check_bounds(
     people: PeopleVector, target: str, value: Value, node: Expr, where: Location
 ) -> None:
-    """`value` is that of `node`, and is about to be assigned."""
+    """Check `value`, computed from `node`, against the bounds of `target` before assigning it."""
     model = people.block.model
     if not (bounds := model.bounds.get(target)):
         return
@@ -88,7 +88,7 @@ def check_bounds(
 def take_turns(
     people: PeopleVector, keys: Sequence[Value], act: Callable[[int, PeopleVector], None]
 ) -> None:
-    """Each person goes on with whatever has their lowest key. Acting may give others new keys."""
+    """Run each person's actions in order of rising key. An action may change the other keys."""
     for position, key in enumerate(keys):
         people[turn_column(position)] = key
     people.store()

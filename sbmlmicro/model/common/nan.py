@@ -1,7 +1,7 @@
-"""Keep a NaN from vanishing.
+"""Make NaN propagate through comparisons and conditions.
 
-`log(-1) > 0` is false in IEEE arithmetic, which would be a wrong answer given in silence. Where an
-operand could be NaN, a comparison or a condition gives way to a twin that passes the NaN on.
+`log(-1) > 0` is false in IEEE arithmetic, which would silently give a wrong answer. Where an
+operand could be NaN, the operator is replaced by a checked version that returns NaN.
 """
 
 import math
@@ -33,7 +33,7 @@ _MOST_NESTED = 8  # branches of one `if`
 
 
 def exposing_nan(node: Expr, arguments: Collection[str] = ()) -> Expr:
-    """`arguments` are the names that can be NaN, as those of a formula can."""
+    """`node` with checked operators. `arguments` are names that can be NaN, as a formula's can."""
     if not arguments:
         return rewrite(node, _expose)
     marked = rewrite(substitute(node, {name: Invoke(_MARK + name) for name in arguments}), _expose)
@@ -62,7 +62,7 @@ def _expose(node: Expr) -> Expr:
 
 
 def _exposed_branches(args: tuple[Expr, ...]) -> Expr:
-    """A long `if`, such as a life table, stays flat: a test that may be NaN gains a guard."""
+    """Check an `if` with several tests. A long one stays flat, with a guard before risky tests."""
     branches = list(zip(args[:-1:2], args[1::2], strict=True))
     if len(branches) > _MOST_NESTED and not any(draws(test) for test, _ in branches):
         flat: list[Expr] = []
@@ -110,16 +110,16 @@ def may_be_nan(node: Expr) -> bool:
     if any(map(may_be_nan, node.args)):
         return True
     op, args = node.op, node.args
-    if op in _ARITHMETIC:  # NaN takes two of 0 and infinity
-        return sum(not _is_ordinary(arg) for arg in args) > 1
+    if op in _ARITHMETIC:  # NaN needs two operands that are each 0 or infinite
+        return sum(not _is_moderate_constant(arg) for arg in args) > 1
     if op == "modulo":
-        return not (args[0] in (INDEX, TIME, STEPS) and _is_ordinary(args[1]))
+        return not (args[0] in (INDEX, TIME, STEPS) and _is_moderate_constant(args[1]))
     if op == "^":
         return not (isinstance(args[1], Number) and float(args[1].value).is_integer())
     return op not in NEVER_CREATE_NAN
 
 
-def _is_ordinary(node: Expr) -> bool:
+def _is_moderate_constant(node: Expr) -> bool:
     return isinstance(node, Number) and 1e-15 < abs(node.value) < 1e15
 
 

@@ -1,7 +1,7 @@
-"""What a model file cannot say, and import must therefore find to be as usual.
+"""Check that the parts of a document that a model file cannot express match our export.
 
-That is the counting of steps, the delays of events and the constraints. Where a model goes beyond
-the paper's scheme, it is all of the machinery.
+These are the step counter, the delays of events and the constraints. For a model that goes beyond
+the published encoding, all events and the sums over people are checked too.
 """
 
 import io
@@ -31,49 +31,16 @@ from sbmlmicro.translate.ids import (
     STEP,
     STEPS,
     is_numbered,
-    is_of_census,
+    is_sum_id,
     numbered,
 )
-from sbmlmicro.translate.to_sbml.aggregates import add_census_events, declare_census
+from sbmlmicro.translate.to_sbml.aggregates import add_sum_events, declare_sums
 from sbmlmicro.translate.to_sbml.constraints import constraints_of
 from sbmlmicro.translate.to_sbml.instructions import program_of
 
 
-def check_census(outline: Outline, sums: int, tick: float) -> None:
-    document = Document.new("census")
-    document.add_parameter(SIZE, outline.roster.size)
-    document.add_parameter(STEPS, outline.model.steps)
-    declare_census(document, [""] * sums)
-    add_census_events(document, [ZERO] * sums, tick)
-    data = document.to_bytes()
-    if outline.roster.is_flat:
-        flatten(document, stream := io.BytesIO())
-        data = stream.getvalue()
-    if _machinery(from_bytes(data, "census").model()) != _machinery(outline.sbml):
-        cannot_import("its sums over people are not added up in the usual way", outline.sbml.where)
-
-
-def _machinery(sbml: SbmlModel) -> object:
-    """All of it but the people's terms."""
-    events = [
-        replace(
-            event,
-            name="",
-            assignments=tuple(
-                replace(item, math=ZERO) if "Terms" in referenced_id(item.target) else item
-                for item in event.assignments
-            ),
-        )
-        for event in sbml.events
-        if is_of_census(event.id)
-    ]
-    symbols = {replace(s, name="") for s in sbml.symbols.values() if is_of_census(s.id)}
-    initial = {a for a in sbml.initial_assignments if is_of_census(referenced_id(a.target))}
-    return events, symbols, initial, set(sbml.assignment_rules), sbml.rate_rules
-
-
-def check_frame(person: PersonProgram, step: Step, model: Model, outline: Outline) -> None:
-    """`model` is what has been read from these."""
+def check_encoding(person: PersonProgram, step: Step, model: Model, outline: Outline) -> None:
+    """Refuse the import unless the document encodes `model`, which was read from it."""
     _check_counting(person, step, outline)
     if not _is_simple(model, outline):
         _check_as_exported(person, model, outline)
@@ -87,7 +54,7 @@ def check_frame(person: PersonProgram, step: Step, model: Model, outline: Outlin
 
 
 def _is_simple(model: Model, outline: Outline) -> bool:
-    """Whether following the instructions has already checked each of them."""
+    """Whether the model is simple enough that `read_step` has already checked every event."""
     return not (
         model.events
         or model.subprocesses
@@ -116,7 +83,7 @@ def _check_as_exported(person: PersonProgram, model: Model, outline: Outline) ->
         flags = event.event.initial_value, event.event.persistent, event.event.delay is None
         if any(flags) or not expected.pop(_signature(event.conditions, event.values), None):
             event.refuse("is not as an export of the model would have it")
-    for missing in expected.values():
+    if missing := next(iter(expected.values()), None):
         cannot_import(f"it lacks the event `{missing.name}`", outline.sbml.where)
     _check_delays(outline, lambda tick: tick == program.tick)
     wanted = {each.math: each for each in constraints_of(model, ids, program)}
@@ -124,10 +91,43 @@ def _check_as_exported(person: PersonProgram, model: Model, outline: Outline) ->
         if not (test in wanted or _checks_for_nan(test)):
             cannot_import(f"it has the constraint `{show(test)}`", place)
     found = {test for test, _ in person.constraints}  # two processes may need the same one
-    for lost in [wanted[t] for t in wanted if not (t in found or _checks_for_nan(t))][:1]:
-        cannot_import(f"it lacks the constraint that says: {lost.message}", outline.sbml.where)
+    if lost := [wanted[t] for t in wanted if not (t in found or _checks_for_nan(t))]:
+        cannot_import(f"it lacks the constraint that says: {lost[0].message}", outline.sbml.where)
     if outline.people_interact:
-        check_census(outline, len(model.sums), program.tick)
+        _check_sums(outline, len(model.sums), program.tick)
+
+
+def _check_sums(outline: Outline, sums: int, tick: float) -> None:
+    document = Document.new("sums")
+    document.add_parameter(SIZE, outline.roster.size)
+    document.add_parameter(STEPS, outline.model.steps)
+    declare_sums(document, [""] * sums)
+    add_sum_events(document, [ZERO] * sums, tick)
+    data = document.to_bytes()
+    if outline.roster.is_flat:
+        flatten(document, stream := io.BytesIO())
+        data = stream.getvalue()
+    if _summing_elements(from_bytes(data, "sums").model()) != _summing_elements(outline.sbml):
+        cannot_import("its sums over people are not added up as in an export", outline.sbml.where)
+
+
+def _summing_elements(sbml: SbmlModel) -> object:
+    """The events, symbols and rules that sum over people, without the terms being summed."""
+    events = [
+        replace(
+            event,
+            name="",
+            assignments=tuple(
+                replace(item, math=ZERO) if "Terms" in referenced_id(item.target) else item
+                for item in event.assignments
+            ),
+        )
+        for event in sbml.events
+        if is_sum_id(event.id)
+    ]
+    symbols = {replace(s, name="") for s in sbml.symbols.values() if is_sum_id(s.id)}
+    initial = {a for a in sbml.initial_assignments if is_sum_id(referenced_id(a.target))}
+    return events, symbols, initial, set(sbml.assignment_rules), sbml.rate_rules
 
 
 def _signature(conditions: Iterable[Expr], values: Mapping[str, Expr]) -> object:
@@ -185,18 +185,18 @@ def _check_counting(person: PersonProgram, step: Step, outline: Outline) -> None
 def _check_delays(outline: Outline, allows: Callable[[float], bool]) -> None:
     """In our exports, all the instructions of a step must fit in one unit of time."""
     for event in outline.sbml.events:
-        if outline.people_interact and is_of_census(event.id):
+        if outline.people_interact and is_sum_id(event.id):
             continue
         problem = ""
         if isinstance(event.delay, Number) and event.delay.value < 0:
             problem = "has a negative delay"
-        elif outline.one_step_per_unit and not _fits(event, allows, outline):
+        elif outline.one_step_per_unit and not _has_valid_delay(event, allows, outline):
             problem = "has a delay that does not keep a step to one unit of time"
         if problem:
             PersonEvent(event, (), {}).refuse(problem)
 
 
-def _fits(event: Event, allows: Callable[[float], bool], outline: Outline) -> bool:
+def _has_valid_delay(event: Event, allows: Callable[[float], bool], outline: Outline) -> bool:
     array_of = outline.roster.array_of
     begins = any(array_of(item.target) == STEP for item in event.assignments)
     match event.delay:

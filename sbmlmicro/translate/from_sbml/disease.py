@@ -1,4 +1,4 @@
-"""SBML back to a disease model, from our exports and from the paper's files."""
+"""Import a disease model from SBML: our own exports, and files in the published encoding."""
 
 from dataclasses import replace
 
@@ -12,10 +12,10 @@ from sbmlmicro.model.disease.definition import Model, Population, Process, Repor
 from sbmlmicro.model.disease.semantics import with_order_draws
 from sbmlmicro.model.disease.traversal import change_expressions, change_rules
 from sbmlmicro.sbml.document import Document
-from sbmlmicro.translate.from_sbml.checks import check_frame, read_bounds, starting_number
+from sbmlmicro.translate.from_sbml.checks import check_encoding, read_bounds, starting_number
 from sbmlmicro.translate.from_sbml.outline import Outline, outline_of
 from sbmlmicro.translate.from_sbml.person_program import PersonProgram, cannot_import
-from sbmlmicro.translate.from_sbml.person_reader import one_person
+from sbmlmicro.translate.from_sbml.person_reader import read_person_program
 from sbmlmicro.translate.from_sbml.readable import readable
 from sbmlmicro.translate.from_sbml.sequence import Step, read_step
 from sbmlmicro.translate.from_sbml.starting import read_start
@@ -27,56 +27,58 @@ def from_sbml(document: Document) -> Model:
     """Rules and probabilities are read from the events, so an edit to the MathML shows."""
     outline = outline_of(document)
     outline = replace(outline, sbml=without_totals(outline.sbml))
-    person, where = one_person(outline), outline.sbml.where
-    frame, first = _frame(outline), starting_number(person, INSTRUCTION, outline)
+    person, where = read_person_program(outline), outline.sbml.where
+    skeleton, first = _state_structure(outline), starting_number(person, INSTRUCTION, outline)
     notes = outline.notes.event_notes if outline.notes else {}
-    step = read_step(person.events, frame, notes, first, where)
-    spelled = _spelled(person, step, frame, outline)
-    check_frame(person, step, spelled, outline)
+    step = read_step(person.events, skeleton, notes, first, where)
+    spelled = _spelled(person, step, skeleton, outline)
+    check_encoding(person, step, spelled, outline)
     model = replace(readable(spelled, where), report=outline.model.report)
     model = outline.notes.with_analyses(model) if outline.notes else model
     check_model(model)
     return model
 
 
-def _frame(outline: Outline) -> Model:
-    """The states and processes, by their ids."""
-    shell, ids = outline.model, outline.ids
+def _state_structure(outline: Outline) -> Model:
+    """A model with only the states and processes, named by their SBML ids."""
+    declared, ids = outline.model, outline.ids
     return replace(
-        shell,
-        states=tuple(ids[state] for state in shell.states),
-        events=tuple(ids[state] for state in shell.events),
+        declared,
+        states=tuple(ids[state] for state in declared.states),
+        events=tuple(ids[state] for state in declared.events),
         subprocesses=tuple(
             Process(p.name, tuple(ids[state] for state in p.states), ids[str(p.splitter)])
-            for p in shell.subprocesses
+            for p in declared.subprocesses
         ),
     )
 
 
-def _spelled(person: PersonProgram, step: Step, frame: Model, outline: Outline) -> Model:
-    """The model with the user's names, but otherwise as `spell_out` leaves one."""
-    shell, ids, where = outline.model, outline.ids, outline.sbml.where
+def _spelled(person: PersonProgram, step: Step, skeleton: Model, outline: Outline) -> Model:
+    """The model with the user's names, but otherwise in the form that `spell_out` returns."""
+    declared, ids, where = outline.model, outline.ids, outline.sbml.where
     name = {id_: given for given, id_ in ids.items()}
-    start, states = read_start(person, frame, where)
-    columns = {v: person.data[ids[v]] for v in shell.variables if ids[v] in person.data}
-    computed = [v for v in (*shell.variables, *shell.tracked) if v not in columns]
-    for listed in [v for v in computed if ids[v] not in person.initial][:1]:
-        cannot_import(f"`{ids[listed]}` does not start as its state does", where)
+    start, states = read_start(person, skeleton, where)
+    columns = {v: person.data[ids[v]] for v in declared.variables if ids[v] in person.data}
+    computed = [v for v in (*declared.variables, *declared.tracked) if v not in columns]
+    if listed := [v for v in computed if ids[v] not in person.initial]:
+        cannot_import(f"`{ids[listed[0]]}` does not start as its state does", where)
     initial = {v: person.initial[ids[v]] for v in computed}
-    for variable in shell.categories:
+    for variable in declared.categories:
         if variable in columns:
-            _categories_for(columns[variable].tolist(), variable, shell, where)
-        elif isinstance(value := initial[variable][0], Number):  # of a table's people, all alike
-            initial[variable] = _categories_for([value.value], variable, shell, where)[0], where
+            _categories_for(columns[variable].tolist(), variable, declared, where)
+        elif isinstance(value := initial[variable][0], Number):  # a table's column of equal values
+            initial[variable] = _categories_for([value.value], variable, declared, where)[0], where
     bounds, redraws = read_bounds(person)
     model = replace(
-        shell,
-        population=Population(shell.population.size, columns, states, shell.file),
-        terminal=tuple(name[state] for state in frame.states if state in step.terminal),
+        declared,
+        population=Population(declared.population.size, columns, states, declared.file),
+        terminal=tuple(name[state] for state in skeleton.states if state in step.terminal),
         start=tuple(replace(share, name=name[share.name]) for share in start),
         initial=tuple(Definition(v, *initial[v]) for v in computed),
         bounds={
-            n: bounds[ids[n]] for n in (*shell.parameters, *shell.variables) if ids[n] in bounds
+            n: bounds[ids[n]]
+            for n in (*declared.parameters, *declared.variables)
+            if ids[n] in bounds
         },
         redraws=redraws,
         formulas={name[f.name]: _formula(f, outline) for f in person.formulas},
@@ -99,15 +101,15 @@ def _categories_for(
     values: list[float], variable: str, model: Model, where: Location
 ) -> list[Expr]:
     own = {model.category_numbers[label]: label for label in model.categories[variable]}
-    for value in [value for value in values if value not in own][:1]:
+    if unknown := [value for value in values if value not in own]:
         cannot_import(
-            f"`{variable}` starts at {shortest(value)}, which is none of its categories", where
+            f"`{variable}` starts at {shortest(unknown[0])}, which is none of its categories", where
         )
     return [Category(value, own[value]) for value in dict.fromkeys(values)]
 
 
 def _formula(formula: Formula, outline: Outline) -> Formula:
-    """Its arguments keep names that nothing else has, as in a model that is spelled out."""
+    """The formula with model names. Arguments get a `.` suffix, as in `spell_out`, to be unique."""
     assert outline.notes
     own = tuple(f"{given}." for given in outline.notes.arguments[formula.name])
     name = {id_: given for given, id_ in outline.ids.items()}

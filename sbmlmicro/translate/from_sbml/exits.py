@@ -1,4 +1,4 @@
-"""Read a state's exits off the events that test where a uniform draw fell."""
+"""Recover a state's transitions from the events that compare a uniform draw with thresholds."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -22,13 +22,13 @@ class Branch:
 
 
 def addends(total: Expr, bare: bool = False) -> tuple[Expr, ...]:
-    """The paper's running totals begin with a 0, which is left out unless `bare`."""
+    """The terms of a sum. The leading 0 of published files is left out, unless `bare`."""
     terms = total.args if isinstance(total, Call) and total.op == "+" else (total,)
     return terms[1:] if terms[:1] == (ZERO,) and not bare else terms
 
 
-def stretch(conditions: Sequence[Expr], draw: str) -> tuple[Expr, Expr] | None:
-    """The ends of the part of [0, 1) where the conditions want `draw`, if that is all they do."""
+def interval(conditions: Sequence[Expr], draw: str) -> tuple[Expr, Expr] | None:
+    """The interval of [0, 1) to which the conditions confine `draw`, or None if they do more."""
     ends = {">=": ZERO, "<": ONE}
     found: dict[str, Expr] = {}
     for condition in conditions:
@@ -41,17 +41,17 @@ def stretch(conditions: Sequence[Expr], draw: str) -> tuple[Expr, Expr] | None:
 
 
 def read_exits(
-    state: str, options: Sequence[Branch], scratch: Mapping[str, Expr], frame: Model
+    state: str, options: Sequence[Branch], scratch: Mapping[str, Expr], skeleton: Model
 ) -> list[tuple[Transition, Branch]]:
-    """Each event's stretch of `Random` must begin where the one before it ends."""
-    stretches = []
+    """The transitions and their events. The events' intervals of `Random` must be contiguous."""
+    intervals = []
     for option in options:
-        if not (ends := stretch(option.conditions, RANDOM)):
+        if not (ends := interval(option.conditions, RANDOM)):
             option.source.refuse(f"does not test `{RANDOM}` with `>=` and `<` alone")
-        stretches.append((addends(ends[0]), ends[1], option))
+        intervals.append((addends(ends[0]), ends[1], option))
     exits: list[tuple[Transition, Branch]] = []
     reached: tuple[Expr, ...] = ()
-    for below, upper, option in sorted(stretches, key=lambda item: len(item[0])):
+    for below, upper, option in sorted(intervals, key=lambda item: len(item[0])):
         above = addends(upper)
         if below != reached or (upper != ONE and above[: len(below)] != below):
             option.source.refuse(f"leaves a gap or an overlap among the exits of `{state}`")
@@ -59,10 +59,10 @@ def read_exits(
             reached = (ONE,)
             continue
         rest: Expr = call("-", 1, joined("+", below)) if below else ONE
-        if state in frame.events and numbered("Probability", len(exits)) in scratch:
+        if state in skeleton.events and numbered("Probability", len(exits)) in scratch:
             rest = Name(numbered("Probability", len(exits)))  # a constraint holds it to the rest
         share = rest if upper == ONE else joined("+", above[len(below) :] or [ZERO])
-        target = _target(state, option, frame)
+        target = _target(state, option, skeleton)
         if any(earlier.target == target for earlier, _ in exits):
             option.source.refuse(f"is a second way from `{state}` to `{target}`")
         share = substitute(share, scratch)
@@ -74,12 +74,12 @@ def read_exits(
     return exits
 
 
-def _target(state: str, option: Branch, frame: Model) -> str:
-    """With processes a move sets more, which is checked once the whole model has been read."""
+def _target(state: str, option: Branch, skeleton: Model) -> str:
+    """The state that an event moves to. What else it sets in subprocesses is checked later."""
     for target in [each for each, value in option.values.items() if value == ONE]:
-        if target == state or target not in frame.states:
+        if target == state or target not in skeleton.states:
             continue
-        if frame.subprocesses and outermost_left(frame, Transition(state, target, ONE)):
+        if skeleton.subprocesses and outermost_left(skeleton, Transition(state, target, ONE)):
             return target
         if option.values == {state: ZERO, target: ONE}:
             return target

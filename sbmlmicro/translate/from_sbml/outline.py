@@ -1,6 +1,6 @@
-"""Enough about an SBML disease model to record a run of it: its people, columns and draws.
+"""The structure of an SBML disease model that recording a run needs: people, columns and draws.
 
-This reads no rule and no probability, so it serves even for a file that import would refuse.
+This reads no rules or probabilities, so it works even for a file that import would refuse.
 """
 
 from collections import Counter
@@ -32,7 +32,7 @@ from sbmlmicro.translate.ids import (
     STARTING_DRAW,
     STEP,
     STEPS,
-    is_machinery,
+    is_reserved_id,
 )
 
 
@@ -49,7 +49,7 @@ class Outline:
     roster: Roster
     model: Model  # names, sizes and report, with no rules, transitions or initial values
     ids: Mapping[str, str]  # of the model's names
-    one_step_per_unit: bool  # as in our exports; in the paper's files a step takes many units
+    one_step_per_unit: bool  # as in our exports; in published files a step takes many units
     step_offset: float  # `Time` less the step's number, while a step is under way
     draws: Mapping[tuple[int, ...], NamedDraws]  # by (initial assignment,) or (event, assignment)
     notes: Notes | None
@@ -76,19 +76,23 @@ def outline_of(document: Document, values: Mapping[str, float] | None = None) ->
             f"it held {lost}",
             code="lost-annotation",
         )
-    gate = next((e for e in sbml.events if STEP in tested_values(e, roster, "<")), None)
-    terminal = _required_zeros(gate, roster) if gate else notes.terminal if notes else ()
-    steps = _steps_parameter(sbml) if is_ours else _published_steps(gate, sbml, roster, offset)
+    begin_step = next((e for e in sbml.events if STEP in tested_values(e, roster, "<")), None)
+    terminal = (
+        _required_zeros(begin_step, roster) if begin_step else notes.terminal if notes else ()
+    )
+    steps = (
+        _steps_parameter(sbml) if is_ours else _published_steps(begin_step, sbml, roster, offset)
+    )
     in_use = {*_states_in_use(sbml, roster), *terminal}
     states = notes.states if notes else tuple(a for a in roster.arrays if a in in_use)
-    for missing in [state for state in states if state not in roster.arrays][:1]:
-        raise NotADiseaseModelError(f"the state `{missing}` has no array", sbml.where)
+    if missing := [state for state in states if state not in roster.arrays]:
+        raise NotADiseaseModelError(f"the state `{missing[0]}` has no array", sbml.where)
     if not (states or is_ours):
         raise NotADiseaseModelError(
             "this is not a disease model: no event changes a state", sbml.where
         )
 
-    others = [a for a in roster.arrays if a not in states and not is_machinery(a)]
+    others = [a for a in roster.arrays if a not in states and not is_reserved_id(a)]
     parameters, formulas = _parameters(sbml, roster), notes.arguments if notes else {}
     constants = {id_: parameters.pop(id_, None) for id_ in (notes.labels if notes else ())}
     named = (*states, *others, *parameters, *(id_ for id_ in formulas if id_ in sbml.functions))
@@ -147,8 +151,8 @@ def _with_processes(model: Model, notes: Notes, name: Mapping[str, str]) -> Mode
 def _with_categories(
     model: Model, notes: Notes, name: Mapping[str, str], constants: Mapping[str, float | None]
 ) -> Model:
-    for id_ in [id_ for id_ in notes.categories if name.get(id_) not in model.variables][:1]:
-        raise NotADiseaseModelError(f"the variable `{id_}` has no array", notes.where)
+    if missing := [id_ for id_ in notes.categories if name.get(id_) not in model.variables]:
+        raise NotADiseaseModelError(f"the variable `{missing[0]}` has no array", notes.where)
     categories = {name[id_]: read_labels(node) for id_, node in notes.categories.items()}
     model = replace(model, categories=categories)
     for id_, label in notes.labels.items():
@@ -169,7 +173,7 @@ def _parameters(sbml: SbmlModel, roster: Roster) -> dict[str, float]:
         id_: symbol.value
         for id_, symbol in sbml.symbols.items()
         if symbol.value is not None
-        and not (symbol.axes or is_machinery(id_) or id_ in roster.flat_cells)
+        and not (symbol.axes or is_reserved_id(id_) or id_ in roster.flat_cells)
         and id_ not in computed | sizes
     }
 
@@ -187,7 +191,7 @@ def _whole_steps(steps: float | None, sbml: SbmlModel) -> int:
 
 
 def tested_values(event: Event, roster: Roster, op: str = "==") -> dict[str, Expr]:
-    """What each array is compared with, among the conditions that the trigger needs."""
+    """The value that each array is compared with by `op`, in the conjuncts of the trigger."""
     return {
         array: part.args[1]
         for part in conjuncts(event.trigger)
@@ -201,7 +205,7 @@ def _assigned(event: Event, roster: Roster) -> dict[str | None, Expr]:
 
 
 def _states_in_use(sbml: SbmlModel, roster: Roster) -> tuple[str, ...]:
-    """A transition tests that a state is 1 and where `Random` fell, and sets 0s and 1s."""
+    """The arrays that are states: a transition tests one for 1, tests `Random`, sets 0s and 1s."""
     found: set[str | None] = set()
     for event in sbml.events:
         tested = {array for array, value in tested_values(event, roster).items() if value == ONE}
@@ -209,30 +213,34 @@ def _states_in_use(sbml: SbmlModel, roster: Roster) -> tuple[str, ...]:
         if is_choice and tested - {INSTRUCTION}:
             assigned = _assigned(event, roster).items()
             found |= tested | {array for array, math in assigned if math in (Number(0), ONE)}
-    return tuple(array for array in roster.arrays if array in found and not is_machinery(array))
+    return tuple(array for array in roster.arrays if array in found and not is_reserved_id(array))
 
 
-def _required_zeros(gate: Event, roster: Roster) -> tuple[str, ...]:
+def _required_zeros(begin_step: Event, roster: Roster) -> tuple[str, ...]:
     """The terminal states, from the event that lets a step begin."""
-    zeros = [array for array, value in tested_values(gate, roster).items() if value == Number(0)]
-    return tuple(array for array in zeros if not is_machinery(array))
+    zeros = [
+        array for array, value in tested_values(begin_step, roster).items() if value == Number(0)
+    ]
+    return tuple(array for array in zeros if not is_reserved_id(array))
 
 
-def _published_steps(gate: Event | None, sbml: SbmlModel, roster: Roster, offset: float) -> int:
-    limit = tested_values(gate, roster, "<")[STEP] if gate else None
+def _published_steps(
+    begin_step: Event | None, sbml: SbmlModel, roster: Roster, offset: float
+) -> int:
+    limit = tested_values(begin_step, roster, "<")[STEP] if begin_step else None
     if isinstance(limit, Name) and limit.id in sbml.symbols:
         limit = Number(sbml.symbols[limit.id].value or 0)
-    if not (gate and isinstance(limit, Number)):
+    if not (begin_step and isinstance(limit, Number)):
         message = f"cannot tell how many steps there are: no trigger has `{STEP} < a number`"
         raise NotADiseaseModelError(message, sbml.where)
-    counted_first = STEP not in _assigned(gate, roster)
+    counted_first = STEP not in _assigned(begin_step, roster)
     return _whole_steps(limit.value - offset - counted_first, sbml)
 
 
 def _named_draws(
     sbml: SbmlModel, roster: Roster, states: tuple[str, ...], offset: float
 ) -> Iterator[tuple[tuple[int, ...], NamedDraws]]:
-    """A draw that our annotation does not name is named for its target, or for picking an exit."""
+    """Name every draw: from the annotation, or else after its target or the choice it makes."""
     tests = [tested_values(event, roster) for event in sbml.events]
     choosing = {tested.get(INSTRUCTION) for tested in tests if not tested.keys().isdisjoint(states)}
     sites: list[tuple[tuple[int, ...], Assignment, bool]] = [

@@ -1,4 +1,4 @@
-"""Find, in an arrayed or a flat document, the one person of whom everyone is a copy."""
+"""Reduce an arrayed or flat document to one person's program, which everyone must share."""
 
 import re
 from collections import defaultdict
@@ -43,7 +43,7 @@ from sbmlmicro.sbml.elements import Assignment, Axes, Event, FunctionDefinition,
 from sbmlmicro.translate.booleans import as_number, untyped
 from sbmlmicro.translate.from_sbml.outline import Outline
 from sbmlmicro.translate.from_sbml.person_program import PersonEvent, PersonProgram, cannot_import
-from sbmlmicro.translate.ids import CENSUSES, PERSON_INDEX, STEP, is_of_census
+from sbmlmicro.translate.ids import CENSUSES, PERSON_INDEX, STEP, is_sum_id
 from sbmlmicro.translate.to_sbml.aggregates import TAKING, WAS_ACTIVE
 
 
@@ -64,20 +64,20 @@ _KNOWN_BODIES: dict[Expr, str] = {
     call("if", call(">", A, B), A, B): "max",
 }
 _FORMULA = "formula "
-_TIME_OF_CENSUS = Name(CENSUSES)
+_TIME_OF_SUMS = Name(CENSUSES)
 _ARGUMENT_COUNTS = {name: len(expansion.parameters) for name, expansion in MODEL_EXPANSIONS.items()}
 
 
-def one_person(outline: Outline) -> PersonProgram:
+def read_person_program(outline: Outline) -> PersonProgram:
     sbml, reader = outline.sbml, _Reader(outline)
-    for feature in sbml.other_features:
+    if feature := next(iter(sbml.other_features), None):
         cannot_import(f"it has {feature.description}", feature.where)
     for rule in sbml.assignment_rules + sbml.rate_rules:
-        if not (outline.people_interact and is_of_census(referenced_id(rule.target))):
+        if not (outline.people_interact and is_sum_id(referenced_id(rule.target))):
             cannot_import("it has an assignment rule or a rate rule", rule.where)
-    for equation in sbml.algebraic_rules:
+    if equation := next(iter(sbml.algebraic_rules), None):
         cannot_import("it has an algebraic rule", equation.where)
-    for reaction in sbml.reactions:
+    if reaction := next(iter(sbml.reactions), None):
         cannot_import(f"it has the reaction `{reaction.id}`", reaction.where)
     initial, data = reader.initial_values()
     formulas = [reader.formula(sbml.functions[id_]) for id_ in reader.arguments]
@@ -106,7 +106,7 @@ class _Reader:
         self.builtins |= {id_: _FORMULA + id_ for id_ in self.arguments}  # to keep it from `inline`
 
     def person_in(self, node: Expr, axes: Axes) -> Expr | None:
-        """Whom an element is about: its loop variable, or in a flat file a number."""
+        """The person that an element is about: its dimension id, or in a flat file a number."""
         if not self.roster.is_flat:
             return Name(axes[0].id) if [axis.size for axis in axes] == [self.roster.size] else None
         return next((owner[1] for part in walk(node) if (owner := self.roster.owner(part))), None)
@@ -136,15 +136,15 @@ class _Reader:
                 return INDEX
             if isinstance(part, Name):
                 return self.categories.get(part, part)
-            return self._mention(map_children(part, own), person, where)
+            return self._formula_call(map_children(part, own), person, where)
 
         plain = inline(rewrite(node, recognise), self.outline.sbml.functions, where)
         if len({draw.name for draw in draws(plain)}) < len(draws(plain)):
             cannot_import("a function uses a random argument twice", where)
         return hiding_nan(untyped(own(plain)))
 
-    def _mention(self, node: Expr, person: Expr | None, where: Location) -> Expr:
-        """A formula's call, without the model's own values that it is passed."""
+    def _formula_call(self, node: Expr, person: Expr | None, where: Location) -> Expr:
+        """A formula's call, without the extra arguments that pass it the model's own values."""
         if not (isinstance(node, Call) and node.op.startswith(_FORMULA)):
             return node
         function = self.outline.sbml.functions[node.op.removeprefix(_FORMULA)]
@@ -155,19 +155,19 @@ class _Reader:
                 if name == PERSON_INDEX
                 else [self.categories.get(Name(name), Name(name))]
             )
-            if given not in allowed and (name, given) != (STEP, _TIME_OF_CENSUS):
+            if given not in allowed and (name, given) != (STEP, _TIME_OF_SUMS):
                 cannot_import(f"`{function.id}` is passed another value for `{name}`", where)
         return Invoke(function.id, node.args[:count])
 
     def formula(self, function: FunctionDefinition) -> Formula:
         count = len(self.arguments[function.id])
         if function.body is None or len(function.parameters) < count or draws(function.body):
-            cannot_import(f"`{function.id}` is not the formula that it was", function.where)
+            cannot_import(f"`{function.id}` no longer matches the exported formula", function.where)
         body = self.math(function.body, Name(PERSON_INDEX), function.where)
         return Formula(function.id, function.parameters[:count], body, function.where)
 
     def constraints(self) -> list[tuple[Expr, Location]]:
-        """In the order written, which is what ties a total of starting shares to its process."""
+        """The constraints in file order, which ties each total of starting shares to a process."""
         by_person: dict[Expr | None, list[tuple[int, Expr, Location]]] = defaultdict(list)
         for position, each in enumerate(self.outline.sbml.constraints):
             person = self.person_in(each.math, each.axes)
@@ -185,7 +185,7 @@ class _Reader:
     def terms(self) -> list[tuple[Expr, Location]]:
         taking = [event for event in self.outline.sbml.events if event.id == TAKING]
         versions: dict[str, list[Expr]] = defaultdict(list)
-        meanings: dict[Expr, Expr] = {WAS_ACTIVE: ACTIVE, _TIME_OF_CENSUS: Name(STEP)}
+        meanings: dict[Expr, Expr] = {WAS_ACTIVE: ACTIVE, _TIME_OF_SUMS: Name(STEP)}
 
         def meant(part: Expr, where: Location) -> Expr:
             if part == Name(STEP):
@@ -203,7 +203,7 @@ class _Reader:
     def events(self) -> list[PersonEvent]:
         by_person: dict[Expr | None, list[PersonEvent]] = defaultdict(list)
         for position, event in enumerate(self.outline.sbml.events):
-            if self.outline.people_interact and is_of_census(event.id):
+            if self.outline.people_interact and is_sum_id(event.id):
                 continue
             person = self.person_in(event.trigger, event.axes)
             by_person[person if self.roster.is_flat else None].append(
@@ -239,7 +239,7 @@ class _Reader:
             for array, symbols in roster.arrays.items()
         }
         for position, item in enumerate(self.outline.sbml.initial_assignments):
-            if self.outline.people_interact and is_of_census(referenced_id(item.target)):
+            if self.outline.people_interact and is_sum_id(referenced_id(item.target)):
                 continue
             person = self.person_in(item.target, item.axes)
             array = self._target(item, person)
@@ -274,7 +274,7 @@ def _as_number(node: Expr) -> float | None:
 
 
 def _known_as(function: FunctionDefinition) -> str | None:
-    """The built-in that a function definition spells out, whatever it calls its arguments."""
+    """The built-in whose formula a function definition has, whatever its arguments are called."""
     if function.body is None:
         return None
     op = _KNOWN_BODIES.get(_lettered(function.body, function.parameters))
@@ -298,7 +298,7 @@ def _common_event(copies: Sequence[PersonEvent]) -> PersonEvent:
 
 
 def _common(versions: Sequence[Expr], where: Location) -> Expr:
-    """The one expression behind each person's own, in which flattening wrote out the index."""
+    """The expression that everyone's versions share, with `index` where flattening put numbers."""
     first = versions[0]
     if all(version == first for version in versions):
         return first

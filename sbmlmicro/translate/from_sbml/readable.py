@@ -33,10 +33,13 @@ _PLACES = {
 def readable(spelled: Model, where: Location) -> Model:
     tracking = without_clock_rules(spelled)
     if not _has_same_rules(with_clock_rules(tracking), spelled):
-        cannot_import(f"the clocks, {listed(tracking.clocks)}, do not advance as usual", where)
+        cannot_import(
+            f"the clocks, {listed(tracking.clocks)}, do not advance as in an export", where
+        )
     model = without_tracking(tracking)
     if not _has_same_rules(with_tracking(model, tracking.tracked), tracking):
-        cannot_import("`entered` or its kin is not kept up to date in the usual way", where)
+        tracked = "`entered`, `interrupted` or `time_in_state`"
+        cannot_import(f"{tracked} is not kept up to date as in an export", where)
     model = change_expressions(model, lambda e, purpose, _: with_questions(e, spelled, purpose))
     aggregates = {total.name: _aggregate(total.value) for total in model.sums}
     model = change_expressions(
@@ -67,7 +70,7 @@ def _has_same_rules(first: Model, second: Model) -> bool:
 def _resolved(node: Expr, vocabulary: Vocabulary, where: Location) -> Expr:
     for part in walk(node):
         if isinstance(part, Call) and part.op in HELPERS:
-            cannot_import(f"`{part.op}` is not used in the usual way", where)
+            cannot_import(f"`{part.op}` is not used as in an export", where)
     return vocabulary.resolve(node, where)
 
 
@@ -90,7 +93,7 @@ def _shortened(node: Expr) -> Expr:
 
 
 def _formula(formula: Formula | Lookup) -> Formula | Lookup:
-    """Its arguments take their own names again, unless the body uses those for something else."""
+    """Restore the names of a formula's arguments, unless its body uses them for something else."""
     used, own = set(names(formula.body)), list[str]()
     for parameter in formula.parameters:
         name = parameter.rstrip(".")

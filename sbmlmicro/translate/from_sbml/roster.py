@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from sbmlmicro.base.errors import NotADiseaseModelError
 from sbmlmicro.expr.tree import Expr, Name, Number, Select
 from sbmlmicro.sbml.elements import Reference, SbmlModel, Symbol
-from sbmlmicro.translate.ids import INSTRUCTION, STEP, is_of_census
+from sbmlmicro.translate.ids import INSTRUCTION, STEP, is_sum_id
 
 
 @dataclass(frozen=True)
@@ -42,14 +42,14 @@ class Roster:
 
 
 def find_roster(model: SbmlModel) -> Roster | None:
-    """None unless the model is sequenced in the way of the paper and of our exports."""
+    """The per-person arrays, or None if the model lacks `InstructionNumber` and `Time` arrays."""
     symbols = model.symbols
     if INSTRUCTION in symbols and len(axes := symbols[INSTRUCTION].axes) == 1:
         sizes = [axes[0].size]
         arrays = {
             id_: [symbol]
             for id_, symbol in symbols.items()
-            if [axis.size for axis in symbol.axes] == sizes and not is_of_census(id_)
+            if [axis.size for axis in symbol.axes] == sizes and not is_sum_id(id_)
         }
         roster = Roster(axes[0].size, arrays, {})
     else:
@@ -58,8 +58,7 @@ def find_roster(model: SbmlModel) -> Roster | None:
         arrays = {
             stem: [symbols[f"{stem}_{person}"] for person in range(size)]
             for stem in stems
-            if not is_of_census(stem)
-            and all(f"{stem}_{person}" in symbols for person in range(size))
+            if not is_sum_id(stem) and all(f"{stem}_{person}" in symbols for person in range(size))
         }
         cells = {s.id: (stem, at) for stem, row in arrays.items() for at, s in enumerate(row)}
         roster = Roster(size, arrays, cells)

@@ -1,7 +1,7 @@
-"""Follow `InstructionNumber` through one person's events, to read off the rules and transitions.
+"""Follow `InstructionNumber` through one person's events, to recover the rules and transitions.
 
-Names are SBML ids. What goes beyond the paper's scheme is only recognised here: `frame` then checks
-that an export of the result has the very same events.
+Names are SBML ids. Extensions of the published encoding are only recognised here: `checks` then
+verifies that an export of the result has exactly the same events.
 """
 
 from collections import defaultdict
@@ -16,7 +16,7 @@ from sbmlmicro.model.disease.definition import Model, RandomOrder, Rule, Transit
 from sbmlmicro.model.disease.processes import DONE
 from sbmlmicro.translate.from_sbml.exits import Branch, read_exits
 from sbmlmicro.translate.from_sbml.person_program import PersonEvent, cannot_import
-from sbmlmicro.translate.ids import ATTEMPT, INSTRUCTION, RANDOM, STEP, is_machinery, is_numbered
+from sbmlmicro.translate.ids import ATTEMPT, INSTRUCTION, RANDOM, STEP, is_numbered, is_reserved_id
 
 _COUNT_STEP = call("+", Name(STEP), 1)
 
@@ -33,13 +33,13 @@ class Step:
 
 def read_step(
     events: Sequence[PersonEvent],
-    frame: Model,
+    skeleton: Model,
     notes: Mapping[str, str],
     first: float,
     where: Location,
 ) -> Step:
-    """`frame` has the states and processes, and `notes` are by event."""
-    return _Walk(events, frame, notes, where).step(first)
+    """`skeleton` has the states and processes, and `notes` are by event."""
+    return _Walk(events, skeleton, notes, where).step(first)
 
 
 def _instruction(event: PersonEvent) -> tuple[float, Branch]:
@@ -55,17 +55,21 @@ def _instruction(event: PersonEvent) -> tuple[float, Branch]:
 
 class _Walk:
     def __init__(
-        self, events: Sequence[PersonEvent], frame: Model, notes: Mapping[str, str], where: Location
+        self,
+        events: Sequence[PersonEvent],
+        skeleton: Model,
+        notes: Mapping[str, str],
+        where: Location,
     ) -> None:
-        self.frame = frame
-        self.states = frame.states
+        self.skeleton = skeleton
+        self.states = skeleton.states
         self.notes = notes
         self.where = where
         self.found = Step()
         self.seen: set[float] = set()
         self.at: dict[float, list[Branch]] = defaultdict(list)
         for event in events:
-            if FALSE not in event.conditions:  # the paper's files have events that cannot fire
+            if FALSE not in event.conditions:  # published files have events that cannot fire
                 number, instruction = _instruction(event)
                 self.at[number].append(instruction)
 
@@ -103,12 +107,12 @@ class _Walk:
         return any(target in option.values for option in self.at[number])
 
     def keys(self, number: float) -> list[Expr]:
-        """Those of the turns that an instruction draws."""
-        values = [item for option in self.at[number][:1] for item in option.values.items()]
+        """The random keys that an instruction draws to order turns."""
+        values = self.at[number][0].values.items() if self.at[number] else ()
         return [value for target, value in values if is_numbered("Turn", target)]
 
     def only(self, options: Sequence[Branch], number: float) -> Branch:
-        """The paper's files repeat some events, and the first to fire cancels its twins."""
+        """The one event here. Published files repeat some; the first cancels the rest."""
         if not options:
             cannot_import(f"no event goes on from instruction {shortest(number)}", self.where)
         first = options[0]
@@ -119,7 +123,7 @@ class _Walk:
         return first
 
     def header(self, number: float) -> float:
-        """The instructions that count the step and decide whether there is one."""
+        """Read the instructions that count the step and test its limit, and return the next one."""
         found, counted = self.found, False
         for position in range(len(self.at) + 1):
             instruction = self.only(self.at[number], number)
@@ -144,14 +148,14 @@ class _Walk:
         return any(_is_in(state) in instruction.conditions for state in self.states)
 
     def rules(self, instruction: Branch) -> tuple[list[Rule], float]:
-        """Its rules, and the instruction that follows them and any check of their bounds."""
+        """An event's rules, and the instruction that follows them and any check of their bounds."""
         source, rules = instruction.source, list[Rule]()
-        for condition in instruction.conditions:
-            source.refuse(f"has the condition `{show(condition)}`")
+        if instruction.conditions:
+            source.refuse(f"has the condition `{show(instruction.conditions[0])}`")
         for target, value in instruction.values.items():
             if target == RANDOM and _is_unit_draw(value):
-                continue  # the paper draws before every instruction, needed or not
-            if is_machinery(target) or target in self.states:
+                continue  # published files draw before every instruction, needed or not
+            if is_reserved_id(target) or target in self.states:
                 source.refuse(f"assigns `{target}` outside a transition")
             if any(rule.target in names(value) for rule in rules):
                 source.refuse("assigns several variables that use each other")
@@ -165,7 +169,7 @@ class _Walk:
         return self.notes.get(own) or self.notes.get(own.removesuffix("_0"), "")
 
     def turns(self, number: float) -> tuple[float, list[float], float]:
-        """Where the next turn is picked, where each begins, and what follows the last."""
+        """The instructions that pick the next turn, begin each turn, and follow the last."""
         picking = self.only(self.at[number], number).following
         starts = [o.following for o in self.at[picking] if Number(DONE) in o.values.values()]
         ends = [option for option in self.at[picking] if not option.values]
@@ -196,7 +200,7 @@ class _Walk:
     def transitions(self, number: float) -> float:
         running = [state for state in self.states if state not in self.found.terminal]
         ends = {end for state in running for end in self.leave(state, number)}
-        if len(ends := ends - {number} if self.frame.events else ends) != 1:
+        if len(ends := ends - {number} if self.skeleton.events else ends) != 1:
             cannot_import("the states do not all go on to the same instruction", self.where)
         return ends.pop()
 
@@ -210,7 +214,7 @@ class _Walk:
         ]
 
     def leave(self, state: str, number: float) -> set[float]:
-        """Note the exits of `state`, and give the instructions that follow them."""
+        """Record the exits of `state`, and return the instructions that follow them."""
         options, scratch, is_rate = self.open_to(state, number), {}, False
         if not any(option.conditions for option in options):
             lead = self.only(options, number)
@@ -228,17 +232,17 @@ class _Walk:
         if not options:
             self.only(options, number)
         ends = {option.following for option in options if not option.values}
-        for exit_, option in read_exits(state, options, scratch, self.frame):
+        for exit_, option in read_exits(state, options, scratch, self.skeleton):
             rules, end = self.rules_on(exit_, option.following)
             found = replace(exit_, is_rate=is_rate, rules=tuple(rules), note=self.note(option))
             self.found.transitions.append(found)
             ends.add(end)
-        if len(ends) > 1 and not self.frame.events:
+        if len(ends) > 1 and not self.skeleton.events:
             options[-1].source.refuse("goes on to another instruction than the state's other exits")
         return ends
 
     def rules_on(self, transition: Transition, number: float) -> tuple[list[Rule], float]:
-        """They test that the person is in the target, which tells them from `after` rules."""
+        """A transition's rules. Unlike `after` rules, they test for being in its target."""
         rules: list[Rule] = []
         while [o.conditions for o in self.at[number]] == [(_is_in(transition.target),)]:
             if self.sets(number, RANDOM):

@@ -1,6 +1,6 @@
 """Sums over people in SBML Arrays, which has no sum over an array.
 
-Before each step one event writes down every person's term. Assignment rules then add the terms up
+Before each step one event records every person's term. Assignment rules then add the terms up
 in the native engine's order: along each lane of a block, and through a binary tree of the lanes.
 That takes fewer than 1.2 rules for each person and sum.
 """
@@ -35,8 +35,8 @@ def terms_id(position: int) -> str:
     return f"{numbered('Sum', position)}Terms"
 
 
-def declare_census(document: Document, names: Sequence[str]) -> None:
-    """`names` say what each sum is."""
+def declare_sums(document: Document, names: Sequence[str]) -> None:
+    """Declare the arrays and rules of the sums. `names` are their SBML names."""
     for size, math in _SIZES.items():
         document.add_parameter(size, name="Size of the arrays that add up over people")
         document.add_initial_assignment(size, math)
@@ -57,8 +57,8 @@ def declare_census(document: Document, names: Sequence[str]) -> None:
         document.add_assignment_rule(total, f"{tree}[0]")
 
 
-def add_census_events(document: Document, terms: Sequence[Expr], tick: float) -> None:
-    """They fire half a tick into each unit of time, before anyone begins the step."""
+def add_sum_events(document: Document, terms: Sequence[Expr], tick: float) -> None:
+    """Add the events that record the terms, half a tick into each unit of time, before the step."""
     taken, everyone = Name(CENSUSES), (Axis(PERSON, SIZE, 0),)
     written = [
         Assignment(Select(Name(terms_id(position)), (Name(PERSON),)), term, everyone)

@@ -1,4 +1,4 @@
-"""The native engine's checks as constraints, in the math of `instructions`."""
+"""The native engine's run-time checks as SBML constraints, in the notation of `instructions`."""
 
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple

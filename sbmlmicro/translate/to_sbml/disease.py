@@ -44,15 +44,15 @@ from sbmlmicro.translate.ids import (
     STEPS,
     Ids,
     in_ids,
-    is_machinery,
-    machinery_name,
+    is_reserved_id,
+    reserved_id_name,
     starting_draw_id,
 )
 from sbmlmicro.translate.to_sbml.aggregates import (
     TAKING,
     WAS_ACTIVE,
-    add_census_events,
-    declare_census,
+    add_sum_events,
+    declare_sums,
 )
 from sbmlmicro.translate.to_sbml.constraints import constraints_of
 from sbmlmicro.translate.to_sbml.instructions import (
@@ -66,7 +66,7 @@ from sbmlmicro.translate.to_sbml.notes import write_notes
 
 _EVERYONE = {PERSON: SIZE}
 
-# Given what an event assigns, or with True what holds at the start, this says what to write.
+# Rewrites an event's assignments or, if its flag is true, initial assignments. Replay uses it.
 Restyle: TypeAlias = Callable[[Mapping[str, Expr], bool], Mapping[str, Expr]]
 
 
@@ -133,7 +133,7 @@ class _Writer:
         return rewrite(node, refer)
 
     def math(self, node: Expr) -> Expr:
-        """From the math of `instructions` to MathML's, as a number."""
+        """Convert an expression of `instructions` to numeric MathML."""
         return self.cells(self.typed(node))
 
     def test(self, node: Expr) -> Expr:
@@ -155,8 +155,8 @@ class _Writer:
         for label, value in model.category_numbers.items():
             add(self.ids.of_labels[label], value, name=f"Category {label}")
         assigned = [target for each in self.program.instructions for target in each.values]
-        for identifier in filter(is_machinery, dict.fromkeys([INSTRUCTION, *assigned])):
-            self.add_array(identifier, 0, machinery_name(identifier, self.program.saved))
+        for identifier in filter(is_reserved_id, dict.fromkeys([INSTRUCTION, *assigned])):
+            self.add_array(identifier, 0, reserved_id_name(identifier, self.program.saved))
         self.starting = self.starting_states()
         values = {d.name: d.value for d in model.initial} | self.starting
         for name in model.recorded:
@@ -165,7 +165,7 @@ class _Writer:
                 self.ids.of[name], known.value if isinstance(known, Number) else None, name
             )
         if model.sums:
-            declare_census(self.document, [total.name for total in model.sums])
+            declare_sums(self.document, [total.name for total in model.sums])
 
     def starting_states(self) -> dict[str, Expr]:
         """The initial value of each state."""
@@ -199,7 +199,7 @@ class _Writer:
                 self.initial(self.ids.of[name], value)
 
     def restyled(self, values: Mapping[str, Expr], at_start: bool) -> Mapping[str, Expr]:
-        """In MathML's terms, with an array for any target that is new."""
+        """The assignments after `restyle`, as MathML. An array is declared for any new target."""
         values = self.restyle(values, at_start) if any(map(draws, values.values())) else values
         for target in [target for target in values if target not in self.arrays]:
             self.add_array(target, 0, "")
@@ -216,7 +216,7 @@ class _Writer:
             self.event(instruction)
         if self.model.sums:
             terms = [self.term(total.value) for total in self.model.sums]
-            add_census_events(self.document, terms, self.program.tick)
+            add_sum_events(self.document, terms, self.program.tick)
             self.origins[TAKING] = self.model.sums[0].where
         for each in constraints_of(self.model, self.ids.of, self.program):
             identifier, over = self.ids.new(each.id), _EVERYONE if each.is_personal else {}
@@ -225,7 +225,7 @@ class _Writer:
             self.document.add_constraint(math, id=identifier, message=each.message, over=over)
 
     def term(self, node: Expr) -> Expr:
-        """The `Time` of the dead stands still, so the count of censuses tells the time."""
+        """The `Time` of the dead stands still, so a summed term uses `Censuses` as the time."""
         meanings: dict[Expr, Expr] = {Name(STEP): Name(CENSUSES)}
         meanings[ACTIVE] = as_number(WAS_ACTIVE)
         typed = self.typed(in_ids(node, self.ids.of))
@@ -260,7 +260,7 @@ class _Writer:
         )
 
     def define_functions(self) -> None:
-        """Each comes after those that it calls."""
+        """Add the function definitions, each after those that it calls."""
         formulas = [self.function(name) for name in in_order(self.model.formulas)]
         for identifier, (parameters, body) in self.ids.function_definitions().items():
             self.document.add_function(identifier, parameters, as_number(body))

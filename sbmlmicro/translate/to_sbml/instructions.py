@@ -1,4 +1,4 @@
-"""One person's step as numbered instructions: what an export's events say, apart from SBML.
+"""One person's step as numbered instructions, from which the export's events are written.
 
 In the math here, a name is an SBML id, and an array's id stands for the person's own cell.
 """
@@ -23,7 +23,7 @@ BETWEEN_STEPS = 0
 class Instruction:
     """One event. It fires at its `number` if its conditions hold, and goes on to `following`."""
 
-    words: tuple[str, ...]  # of its id
+    words: tuple[str, ...]  # the parts of its id
     name: str
     number: int
     conditions: tuple[Expr, ...]
@@ -36,13 +36,13 @@ class Instruction:
 @dataclass(frozen=True)
 class Program:
     instructions: tuple[Instruction, ...]
-    choosing: Mapping[str, int]  # where each state's exits are chosen among
-    saved: tuple[str, ...]  # what a redraw puts back
+    choosing: Mapping[str, int]  # by state, the instruction that chooses its transition
+    saved: tuple[str, ...]  # the variables and states that a redraw restores
     tick: float  # the delay of each event
 
 
 def program_of(model: Model, ids: Mapping[str, str]) -> Program:
-    """`model` has been spelled out."""
+    """The instructions of a model that `spell_out` has returned."""
     writer = _Writer(model, ids)
     writer.write_step()
     numbers = dict.fromkeys(instruction.number for instruction in writer.written)
@@ -63,7 +63,7 @@ def program_of(model: Model, ids: Mapping[str, str]) -> Program:
 
 
 def share_tests(u: Expr, shares: Sequence[Expr], position: int) -> list[Expr]:
-    """That u picks the share at `position`, or with one beyond the last, none of them."""
+    """Conditions for the draw u to pick the share at `position`, or none if past the end."""
     above = [call(">=", u, joined("+", shares[:position]))] if position else []
     below = [call("<", u, joined("+", shares[: position + 1]))] if position < len(shares) else []
     return [*above, *below]
@@ -82,7 +82,7 @@ def _saved(model: Model) -> tuple[str, ...]:
 
 @dataclass
 class _Writer:
-    """Each method takes the label at which its part begins, and gives the one that follows it."""
+    """Each method takes the label at which its instructions begin, and returns the next label."""
 
     model: Model
     ids: Mapping[str, str]
@@ -168,7 +168,7 @@ class _Writer:
     def turns(
         self, at: int, subjects: Sequence[str], keys: Sequence[Expr]
     ) -> tuple[int, list[int], int]:
-        """Where the next turn is picked, where each begins, and what follows the last."""
+        """Add turns. Return the labels that pick a turn, begin each, and follow the last."""
         ids = [numbered("Turn", position) for position in range(len(keys))]
         values = dict(zip(ids, keys, strict=True))
         picking = self.add(["draw_order"], "Draw the order of the turns", at, [], values)

@@ -19,9 +19,9 @@ from sbmlmicro.sbml.namespaces import Element
 
 
 def annotate(document: Document, model: Described, ids: Mapping[str, str]) -> None:
-    known, build = metadata_of(model), Builder(document.source)
-    _describe(build, build.model, known.terms, [*_history(known)], _model_links(known))
-    for name, terms in known.terms_of.items():
+    metadata, build = metadata_of(model), Builder(document.source)
+    _describe(build, build.model, metadata.terms, [*_history(metadata)], _model_links(metadata))
+    for name, terms in metadata.terms_of.items():
         _describe(build, build.ids[ids[name]], terms, [], _links(terms))
 
 
@@ -51,21 +51,21 @@ def _links(terms: Terms) -> dict[str, Sequence[str]]:
     }
 
 
-def _model_links(known: Metadata) -> dict[str, Sequence[str]]:
-    own = {"bqmodel:is": [known.biomodels]} if known.biomodels else {}
-    cited = {"bqmodel:isDescribedBy": known.citation_links} if known.citation_links else {}
-    return {**own, **cited, **_links(known.terms)}
+def _model_links(metadata: Metadata) -> dict[str, Sequence[str]]:
+    own = {"bqmodel:is": [metadata.biomodels]} if metadata.biomodels else {}
+    cited = {"bqmodel:isDescribedBy": metadata.citation_links} if metadata.citation_links else {}
+    return {**own, **cited, **_links(metadata.terms)}
 
 
-def _history(known: Metadata) -> Iterator[Element]:
-    if known.authors:
-        yield rdf("dcterms:creator", rdf("rdf:Bag", *map(_card, known.authors)))
-    for name, date in (("created", known.created), ("modified", known.modified)):
+def _history(metadata: Metadata) -> Iterator[Element]:
+    if metadata.authors:
+        yield rdf("dcterms:creator", rdf("rdf:Bag", *map(_vcard, metadata.authors)))
+    for name, date in (("created", metadata.created), ("modified", metadata.modified)):
         if date:
             yield rdf(f"dcterms:{name}", rdf("dcterms:W3CDTF", date), parseType="Resource")
 
 
-def _card(author: Author) -> Element:
+def _vcard(author: Author) -> Element:
     name = rdf("vCard4:fn", rdf("vCard4:text", author.name), parseType="Resource")
     if author.family:
         parts = rdf("vCard4:family-name", author.family), rdf("vCard4:given-name", author.given)
@@ -73,37 +73,44 @@ def _card(author: Author) -> Element:
     return rdf(
         "rdf:li",
         name,
-        _said("vCard4:hasEmail", author.email),
-        _said("vCard4:organization-name", author.organisation),
+        _literal("vCard4:hasEmail", author.email),
+        _literal("vCard4:organization-name", author.organisation),
         rdf("vCard4:hasURL", resource=author.orcid) if author.orcid else None,
         parseType="Resource",
     )
 
 
-def _said(predicate: str, text: str) -> Element | None:
+def _literal(predicate: str, text: str) -> Element | None:
     return rdf(predicate, text) if text else None
 
 
 def archive_metadata(model: Described, name: str, figure: str, derived: Mapping[str, str]) -> bytes:
-    """In the form that BioSimulations reads. `derived` gives the file that each was made from."""
-    known, base = metadata_of(model), f"http://omex-library.org/{name}.omex"
-    cited = [(uri, known.citation) for uri in known.citation_links] or [("", known.citation)]
-    licence_link = known.licence if re.fullmatch(URL, known.licence) else ""
-    links = _links(known.terms) | ({"bqmodel:is": [known.biomodels]} if known.biomodels else {})
+    """`metadata.rdf` as BioSimulations reads it. `derived` maps files to their sources."""
+    metadata, base = metadata_of(model), f"http://omex-library.org/{name}.omex"
+    cited = [(uri, metadata.citation) for uri in metadata.citation_links] or [
+        ("", metadata.citation)
+    ]
+    licence_link = metadata.licence if re.fullmatch(URL, metadata.licence) else ""
+    links = _links(metadata.terms) | (
+        {"bqmodel:is": [metadata.biomodels]} if metadata.biomodels else {}
+    )
     whole = rdf(
         "rdf:Description",
         rdf("dc:title", model.name),
-        _said("dc:description", model.description),
-        *(rdf("prism:keyword", word) for word in known.keywords),
+        _literal("dc:description", model.description),
+        *(rdf("prism:keyword", word) for word in metadata.keywords),
         rdf("collex:thumbnail", resource=f"{base}/{figure}") if figure else None,
-        *(_thing("dc:creator", a.orcid, a.name, rdf("foaf:name", a.name)) for a in known.authors),
-        *(_thing("bqmodel:isDescribedBy", uri, text) for uri, text in cited),
-        _thing("dc:license", licence_link, known.licence),
-        _thing("dc:source", "", known.source),
-        *(_thing(qualifier, uri, "") for qualifier, uris in links.items() for uri in uris),
+        *(
+            _resource("dc:creator", a.orcid, a.name, rdf("foaf:name", a.name))
+            for a in metadata.authors
+        ),
+        *(_resource("bqmodel:isDescribedBy", uri, text) for uri, text in cited),
+        _resource("dc:license", licence_link, metadata.licence),
+        _resource("dc:source", "", metadata.source),
+        *(_resource(qualifier, uri, "") for qualifier, uris in links.items() for uri in uris),
         *(
             rdf(f"dc:{key}", rdf("rdf:Description", rdf("dc:W3CDTF", date)))
-            for key, date in (("created", known.created), ("modified", known.modified))
+            for key, date in (("created", metadata.created), ("modified", metadata.modified))
             if date
         ),
         about=base,
@@ -111,7 +118,7 @@ def archive_metadata(model: Described, name: str, figure: str, derived: Mapping[
     files = [
         rdf(
             "rdf:Description",
-            _thing("bqmodel:isDerivedFrom", f"{base}/{origin}", origin),
+            _resource("bqmodel:isDerivedFrom", f"{base}/{origin}", origin),
             about=f"{base}/{file}",
         )
         for file, origin in derived.items()
@@ -119,7 +126,7 @@ def archive_metadata(model: Described, name: str, figure: str, derived: Mapping[
     return as_file(rdf_root(whole, *files))
 
 
-def _thing(predicate: str, uri: str, label: str, *more: Element) -> Element | None:
+def _resource(predicate: str, uri: str, label: str, *more: Element) -> Element | None:
     if not (uri or label):
         return None
     identifier = rdf("dc:identifier", resource=uri) if uri else None

@@ -1,4 +1,4 @@
-"""The notes of an export: the model in words, for whoever opens the SBML. Nothing reads them."""
+"""The SBML notes of an export: a description for human readers. Import ignores them."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -91,11 +91,11 @@ def _declarations(
     if model.population.states:
         yield xhtml("p", "Starting states come from the table of people.")
     elif model.states:
-        yield xhtml("p", f"People start in {_words(content.get('start', model.states[0]))}.")
+        yield xhtml("p", f"People start in {_one_line(content.get('start', model.states[0]))}.")
     noted = [(p.name, model.notes[p.name]) for p in model.subprocesses if p.name in model.notes]
     yield from _section("Processes", ["name", "note"], noted)
     values = content.get("parameters", {}).items()
-    yield from section("Parameters", ["value"], (row(n, _words(v)) for n, v in values))
+    yield from section("Parameters", ["value"], (row(n, _one_line(v)) for n, v in values))
     initial = dict.fromkeys(model.variables, "") | content.get("variables", {})
     initial |= dict.fromkeys(model.population.columns, "from the table of people")
     initial |= {
@@ -103,18 +103,18 @@ def _declarations(
         for name in model.clocks
         if name in model.population.columns
     }
-    variables = (row(name, _words(value)) for name, value in initial.items())
+    variables = (row(name, _one_line(value)) for name, value in initial.items())
     yield from section("Variables of each person", ["at the start"], variables)
     numbers = [(label, shortest(number)) for label, number in model.category_numbers.items()]
     yield from _section("Categories", ["label", "number"], numbers)
     parts = ("value", "once", "discount")
     outcomes = [
-        row(name, *(_words(given.get(part, "")) for part in parts), correction_text(model))
+        row(name, *(_one_line(given.get(part, "")) for part in parts), correction_text(model))
         for name, given in content.get("outcomes", {}).items()
     ]
     yield from section("Outcomes of each person", [*parts, "correction"], outcomes)
     formulas = [
-        row(title.partition("(")[0], _words(body), title=title)
+        row(title.partition("(")[0], _one_line(body), title=title)
         for title, body in content.get("formulas", {}).items()
     ]
     formulas += [
@@ -132,7 +132,7 @@ def _step(model: Model, content: Mapping[str, Any]) -> Iterator[Element]:
     for source, exits in content.get("transitions", {}).items():
         for target, given in exits.items():
             parts = given if isinstance(given, Mapping) else {"probability": given}
-            cells = (_words(parts.get(key, "")) for key in ("probability", "rate", "do", "note"))
+            cells = (_one_line(parts.get(key, "")) for key in ("probability", "rate", "do", "note"))
             transitions.append([source, target, *cells])
     columns = ["from", "to", "probability", "rate", "then", "note"]
     yield from _section("Transitions", columns, transitions)
@@ -142,13 +142,13 @@ def _step(model: Model, content: Mapping[str, Any]) -> Iterator[Element]:
 def _rules(rules: Iterable[Any]) -> Iterator[list[str]]:
     for rule in rules:
         parts = rule if isinstance(rule, Mapping) and "do" in rule else {"do": rule}
-        yield [_words(parts.get(key, "")) for key in ("do", "when", "probability", "note")]
+        yield [_one_line(parts.get(key, "")) for key in ("do", "when", "probability", "note")]
 
 
-def _words(value: object) -> str:
+def _one_line(value: object) -> str:
     """A part of the model file, on one line."""
     if isinstance(value, Mapping):
-        return "; ".join(f"{key}: {_words(entry)}" for key, entry in value.items())
+        return "; ".join(f"{key}: {_one_line(entry)}" for key, entry in value.items())
     if isinstance(value, list):
-        return f"[{', '.join(map(_words, value))}]"
+        return f"[{', '.join(map(_one_line, value))}]"
     return str(value)

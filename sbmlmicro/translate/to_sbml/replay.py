@@ -26,7 +26,7 @@ from sbmlmicro.translate.ids import ATTEMPT, PERSON, STEP
 
 
 def _split(draw: Draw) -> tuple[Draw, Callable[[Expr], Expr]]:
-    """What is made a constant, and how the draw follows from it, to the last bit."""
+    """The draw to record, and the function that gives the original from it, bit for bit."""
     unit = replace(draw, distribution="uniform", args=(ZERO, ONE))
     standard = replace(draw, distribution="normal", args=(ZERO, ONE))
     match draw.distribution, draw.args:
@@ -66,7 +66,7 @@ class DrawRecorder:
 
 @dataclass(frozen=True)
 class Player:
-    """Writes in what a `DrawRecorder` kept, given as [person, time] for each draw and attempt."""
+    """Replaces draws by what a `DrawRecorder` kept: [person, time] for each draw and attempt."""
 
     recorded: Mapping[tuple[str, int], Floats]
     attempts: Floats  # the most that anyone made, at each time

@@ -32,7 +32,7 @@ def add_totals(document: Document, model: Model, columns: Mapping[str, str]) -> 
 
 
 def without_totals(sbml: SbmlModel) -> SbmlModel:
-    """They only watch the model. Import refuses any math that uses one, as an unknown name."""
+    """The model without the rules of totals. Import refuses math that uses one, as unknown."""
     rules = sbml.assignment_rules
     kept = tuple(rule for rule in rules if not is_numbered("Reported", referenced_id(rule.target)))
     return replace(sbml, assignment_rules=kept)

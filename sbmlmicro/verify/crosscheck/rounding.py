@@ -1,8 +1,8 @@
-"""Each function and draw of the plain evaluator, compared with the engines' as it is worked out.
+"""Compare the plain evaluator's function values and draws with the engines', one at a time.
 
 Two correct implementations of `exp` may differ in the last bit, and a threshold or many steps can
 make that a large difference. So where the engines' value is within rounding of its own, the plain
-evaluator goes on with theirs, and lives can then be compared exactly. Any other value is a
+evaluator continues with theirs, and histories can then be compared exactly. Any other value is a
 `Mismatch`.
 """
 
@@ -25,9 +25,9 @@ from sbmlmicro.verify.plain import functions
 from sbmlmicro.verify.plain.arithmetic import Arithmetic
 from sbmlmicro.verify.plain.samplers import Bits, OutOfReach, PlainDraw
 
-_OF_A_FUNCTION = 1e-14  # relative
+_FUNCTION_TOLERANCE = 1e-14  # relative
 _SUBNORMAL = 1e-320
-_OF_A_PROBABILITY = 1e-10  # relative. 1 - exp(-x) loses digits for a small x
+_PROBABILITY_TOLERANCE = 1e-10  # relative. 1 - exp(-x) loses digits for a small x
 _DRAW = "draw"
 
 
@@ -36,11 +36,11 @@ class Mismatch(Exception):
 
 
 class Compared(Arithmetic):
-    """With the generated code that the native engine and the interpreter share."""
+    """Checks each value against the generated code of the native engine and the interpreter."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.unchecked_draws = 0  # that were only held to their range
+        self.unchecked_draws = 0  # draws that were checked only for their range
         self._routines: dict[tuple[str, int], _Routine] = {}
 
     @property
@@ -65,7 +65,7 @@ class Compared(Arithmetic):
     def probability(self, rate: float, total: float, step_length: float) -> float:
         args = rate, total, step_length
         value = super().probability(*args)
-        own = PlainDraw(value, _OF_A_PROBABILITY * value + _SUBNORMAL)
+        own = PlainDraw(value, _PROBABILITY_TOLERANCE * value + _SUBNORMAL)
         theirs = self._routine("probability_from_rate", 3).run(*args)
         return _agreed("probability_from_rate", args, own, theirs)
 
@@ -81,7 +81,7 @@ class Compared(Arithmetic):
 class _ComparedWithNumPy(Arithmetic):
     def function(self, name: str) -> functions.Function:
         def theirs(*args: float) -> float:
-            values = dict(zip(_blanks(len(args)), args, strict=True))
+            values = dict(zip(_placeholders(len(args)), args, strict=True))
             return float(evaluate(Call(name, tuple(values)), values.__getitem__))
 
         return partial(_function_value, name, theirs)
@@ -91,7 +91,7 @@ def _function_value(name: str, theirs: functions.Function, *args: float) -> floa
     own, other = functions.ROUNDED[name](*args), theirs(*args)
     if own == other:
         return other
-    estimate = PlainDraw(own, _OF_A_FUNCTION * abs(own) + _SUBNORMAL)
+    estimate = PlainDraw(own, _FUNCTION_TOLERANCE * abs(own) + _SUBNORMAL)
     return _agreed("pow" if name == "^" else name, args, estimate, other)
 
 
@@ -113,16 +113,19 @@ def _signed(bits: int) -> int:
     return bits - 2**64 if bits >> 63 else bits
 
 
-def _blanks(count: int) -> tuple[Expr, ...]:
+def _placeholders(count: int) -> tuple[Expr, ...]:
     return tuple(Name(str(at)) for at in range(count))
 
 
 class _Routine:
-    """One function or draw in generated code. It takes random bits for each of `endings` to the
-    draw's name, and then the arguments."""
+    """One function or draw, compiled.
+
+    `run` takes random bits for each of `endings`, the suffixes of the draw's name, and then the
+    arguments.
+    """
 
     def __init__(self, name: str, arity: int) -> None:
-        args = _blanks(arity)
+        args = _placeholders(arity)
         node = from_distrib(Draw(name, args, _DRAW)) if name in DRAWS else Call(name, args)
         names = list(dict.fromkeys(each.name for each in draws(node)))
         fn = (module := Module()).function("routine")

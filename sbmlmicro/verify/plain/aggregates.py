@@ -1,4 +1,4 @@
-"""What is worked out over many people, or over one person's past."""
+"""Aggregates over people, and functions of one person's history."""
 
 import math
 import operator
@@ -21,7 +21,7 @@ def defined(compute: Compute, person: Person, what: str) -> float:
 
 @dataclass(eq=False)
 class Aggregate:
-    """Over a person's `crowd`: everyone a step earlier, or else a stratum of the report."""
+    """An aggregate over a person's `crowd`: everyone a step earlier, or a stratum of the report."""
 
     kind: str
     parts: Sequence[Compute]
@@ -69,7 +69,7 @@ class Aggregate:
 
 
 def sum_over_people(terms: Iterable[tuple[int, float]]) -> float:
-    """In the manual's fixed tree. Each term comes with its person's number, in rising order."""
+    """Sum in the manual's fixed order. `terms` are (person's index, term), by rising index."""
     blocks = [[0.0] * 8]
     for index, term in terms:
         while len(blocks) <= index // 256:
@@ -85,8 +85,8 @@ def _in_pairs(values: list[float]) -> float:
     return values[0]
 
 
-def of_the_past(kind: str, part: Compute) -> Compute:
-    """`at_start` or `ever`. Each time remembers its answer, so a long life costs no more."""
+def history_function(kind: str, part: Compute) -> Compute:
+    """`at_start` or `ever`. Values are cached at each time, so a long history costs no more."""
 
     def compute(person: Person) -> float:
         unknown = list(takewhile(lambda each: compute not in each.remembered, person.backwards()))

@@ -17,7 +17,7 @@ class Arithmetic:
 
     @property
     def for_everyone(self) -> Arithmetic:
-        """For what is worked out once, and not for each person: a setting, or a measure."""
+        """The arithmetic for settings and measures, which are computed once and not per person."""
         return self
 
     def function(self, name: str) -> Function:

@@ -14,7 +14,7 @@ from sbmlmicro.model.common.lookup import Dimension, Lookup
 from sbmlmicro.model.common.parts import Formula
 from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.verify.plain import functions
-from sbmlmicro.verify.plain.aggregates import AGGREGATES, Aggregate, of_the_past
+from sbmlmicro.verify.plain.aggregates import AGGREGATES, Aggregate, history_function
 from sbmlmicro.verify.plain.arithmetic import Arithmetic
 from sbmlmicro.verify.plain.people import Compute, Person
 
@@ -26,21 +26,28 @@ _BUILT_IN: dict[str, Compute] = {
     "alive": lambda person: float(person.alive),
     "active": lambda person: float(person.active),
 }
-_OF_A_STATE: dict[str, Callable[[str, Person], float]] = {
+_STATE_FUNCTIONS: dict[str, Callable[[str, Person], float]] = {
     "entered": lambda state, person: float(person.has_entered(state)),
     "interrupted": lambda state, person: float(state in person.interrupted),
     "time_in_state": lambda state, person: float(person.time_in_state.get(state, 0)),
 }
-_OF_THE_PAST = ("at_start", "ever")
-_BOUND_TO_A_PLACE = {*AGGREGATES, *_OF_A_STATE, *_OF_THE_PAST, "incidence", "active", "steps"}
+_HISTORY_FUNCTIONS = ("at_start", "ever")
+_CONTEXT_DEPENDENT = {
+    *AGGREGATES,
+    *_STATE_FUNCTIONS,
+    *_HISTORY_FUNCTIONS,
+    "incidence",
+    "active",
+    "steps",
+}
 _COST_OF_A_DRAW, _COST_OF_A_FUNCTION = 40, 10  # where an addition costs 1
 
 
 @dataclass(frozen=True)
 class PlainScope:
-    """Where an expression stands."""
+    """The context of an expression: how its draws are named, and what its arguments are."""
 
-    stem: str = ""  # of the names of its draws
+    stem: str = ""  # the prefix of the names of its draws
     keeps_own_names: bool = True
     is_for_everyone: bool = False  # a setting, or a measure outside its aggregates
     # What each argument of the enclosing formula is, given the scope in which it is used.
@@ -48,7 +55,7 @@ class PlainScope:
 
 
 class Compiler:
-    """Draws are numbered as they are met, so each expression is compiled once, in order."""
+    """Compiles expressions. Draws are numbered as they are met, so compile each once, in order."""
 
     def __init__(
         self,
@@ -61,7 +68,7 @@ class Compiler:
         self.cost = 0  # a rough measure of the work in all that has been compiled
         self.shared_functions = shared_functions  # collects those that use the engines' formula
         self._ordinals: Counter[str] = Counter()
-        self._written_out: dict[str, bool] = {}
+        self._inlined: dict[str, bool] = {}
 
     def next_name(self, stem: str) -> str:
         self._ordinals[stem] += 1
@@ -78,8 +85,8 @@ class Compiler:
                 return self._draw(node, scope)
             case Invoke(name, args):
                 return self._formula(self.model.formulas[name], args, scope)
-            case Call(name, (Name(state),)) if name in _OF_A_STATE:
-                return partial(_OF_A_STATE[name], state)
+            case Call(name, (Name(state),)) if name in _STATE_FUNCTIONS:
+                return partial(_STATE_FUNCTIONS[name], state)
             case Call("incidence", args):
                 return self.compile(Call("cumulative", (Call("entered", args),)), scope)
             case Call(name, args) if name in AGGREGATES:
@@ -121,8 +128,8 @@ class Compiler:
     def _operator(self, name: str, parts: Sequence[Compute], scope: PlainScope) -> Compute:
         if name in _BUILT_IN:
             return _BUILT_IN[name]
-        if name in _OF_THE_PAST:
-            return of_the_past(name, parts[0])
+        if name in _HISTORY_FUNCTIONS:
+            return history_function(name, parts[0])
         if name == "if":
             return partial(_choose, list(zip(parts[:-1:2], parts[1::2], strict=True)), parts[-1])
         if name in ("and", "or"):
@@ -148,7 +155,7 @@ class Compiler:
         self, formula: Formula | Lookup, args: Sequence[Expr], scope: PlainScope
     ) -> Compute:
         named = dict(zip(formula.parameters, args, strict=True))
-        if self._is_written_out(formula):
+        if self._is_inlined(formula):
             places = {name: partial(self._in_place, arg, scope) for name, arg in named.items()}
             return self._body(formula, replace(scope, arguments=places))
         parts, values = self._each(args, scope), [math.nan] * len(args)
@@ -164,22 +171,25 @@ class Compiler:
     def _in_place(self, argument: Expr, written: PlainScope, used: PlainScope) -> Compute:
         return self.compile(argument, replace(used, arguments=written.arguments))
 
-    def _is_written_out(self, formula: Formula | Lookup) -> bool:
-        """Whether it draws, or looks at other people or times. Its arguments then stand where it
-        uses them, so that `was(x): at_start(x)` looks back, and draws are counted there."""
-        if formula.name not in self._written_out:
+    def _is_inlined(self, formula: Formula | Lookup) -> bool:
+        """Whether the formula draws, or looks at other people or times.
+
+        Its arguments are then evaluated where it uses them, so that `was(x): at_start(x)` looks
+        back, and draws are numbered there.
+        """
+        if formula.name not in self._inlined:
             bodies = formula.values if isinstance(formula, Lookup) else [formula.body]
-            self._written_out[formula.name] = any(
+            self._inlined[formula.name] = any(
                 isinstance(node, Draw)
-                or (isinstance(node, Call) and node.op in _BOUND_TO_A_PLACE)
+                or (isinstance(node, Call) and node.op in _CONTEXT_DEPENDENT)
                 or (
                     isinstance(node, Invoke)
-                    and self._is_written_out(self.model.formulas[node.function])
+                    and self._is_inlined(self.model.formulas[node.function])
                 )
                 for body in bodies
                 for node in walk(body)
             )
-        return self._written_out[formula.name]
+        return self._inlined[formula.name]
 
     def _body(self, formula: Formula | Lookup, scope: PlainScope) -> Compute:
         if isinstance(formula, Formula):
@@ -228,7 +238,7 @@ def _look_up(
 
 
 def position(axis: Dimension, value: float) -> int:
-    """Of the category or band. It is out of range for a value that is in none."""
+    """The index of the category or band. It is out of range for a value that is in none."""
     if axis.kind == "categories" or math.isnan(value):
         return axis.cuts.index(value) if value in axis.cuts else -1
     return (bisect_right if axis.kind == "left" else bisect_left)(axis.cuts, value) - 1

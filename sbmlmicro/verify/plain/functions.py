@@ -1,4 +1,4 @@
-"""The language's operators and functions, from Python's `math`. Each passes a NaN on."""
+"""The language's operators and functions, from Python's `math`. Each propagates NaN."""
 
 import math
 import operator
@@ -12,25 +12,25 @@ import numpy as np
 Function: TypeAlias = Callable[..., float]
 
 
-def _total(function: Function, at_the_limits: Callable[..., np.float64]) -> Function:
-    """Python raises an exception where IEEE arithmetic gives an infinity or NaN."""
+def _with_ieee_results(function: Function, fallback: Callable[..., np.float64]) -> Function:
+    """Use `fallback` where Python raises an exception and IEEE arithmetic gives inf or NaN."""
 
     def compute(*args: float) -> float:
         try:
             return function(*args)
         except (ArithmeticError, ValueError):
             with np.errstate(all="ignore"):
-                return float(at_the_limits(*args))
+                return float(fallback(*args))
 
     return compute
 
 
-divide = _total(operator.truediv, np.divide)
-exp = _total(math.exp, np.exp)
-log = _total(math.log, np.log)
-power = _total(math.pow, np.power)
-remainder = _total(math.fmod, np.fmod)
-floor = _total(lambda x: math.copysign(math.floor(x), x), np.floor)
+divide = _with_ieee_results(operator.truediv, np.divide)
+exp = _with_ieee_results(math.exp, np.exp)
+log = _with_ieee_results(math.log, np.log)
+power = _with_ieee_results(math.pow, np.power)
+remainder = _with_ieee_results(math.fmod, np.fmod)
+floor = _with_ieee_results(lambda x: math.copysign(math.floor(x), x), np.floor)
 
 
 def _factorial(x: float) -> float:
@@ -40,14 +40,14 @@ def _factorial(x: float) -> float:
         return math.inf
 
 
-def _of_numbers(function: Callable[..., float | bool]) -> Function:
+def _propagating_nan(function: Callable[..., float | bool]) -> Function:
     return lambda *args: math.nan if any(map(math.isnan, args)) else float(function(*args))
 
 
 def _comparison(holds: Callable[[float, float], bool]) -> Function:
     def compare(a: float, b: float, *more: float) -> float:
         if more:
-            return _of_numbers(min)(*(compare(x, y) for x, y in pairwise((a, b, *more))))
+            return _propagating_nan(min)(*(compare(x, y) for x, y in pairwise((a, b, *more))))
         return math.nan if a != a or b != b else 1.0 if holds(a, b) else 0.0
 
     return compare
@@ -63,9 +63,9 @@ EXACT: dict[str, Function] = {
     "abs": abs,
     "floor": floor,
     "ceil": lambda x: -floor(-x),
-    "sqrt": _total(math.sqrt, np.sqrt),
-    "min": _of_numbers(lambda *args: min(args)),
-    "max": _of_numbers(lambda *args: max(args)),
+    "sqrt": _with_ieee_results(math.sqrt, np.sqrt),
+    "min": _propagating_nan(lambda *args: min(args)),
+    "max": _propagating_nan(lambda *args: max(args)),
     "rem": remainder,
     "modulo": lambda a, b: a - b * floor(divide(a, b)),
     "quotient": lambda a, b: divide(a - remainder(a, b), b),
@@ -75,9 +75,9 @@ EXACT: dict[str, Function] = {
     ">=": _comparison(operator.ge),
     "==": _comparison(operator.eq),
     "!=": _comparison(operator.ne),
-    "not": _of_numbers(operator.not_),
-    "xor": _of_numbers(lambda *args: sum(map(bool, args)) % 2),
-    "implies": lambda a, b: _of_numbers(lambda _, then: bool(then))(a, b) if a else 1.0,
+    "not": _propagating_nan(operator.not_),
+    "xor": _propagating_nan(lambda *args: sum(map(bool, args)) % 2),
+    "implies": lambda a, b: _propagating_nan(lambda _, then: bool(then))(a, b) if a else 1.0,
     "true": lambda: 1.0,
     "false": lambda: 0.0,
     "nan": lambda: math.nan,
@@ -93,11 +93,14 @@ ROUNDED: dict[str, Function] = {
     "exp": exp,
     "log": log,
     "^": power,
-    "log10": _total(math.log10, np.log10),
+    "log10": _with_ieee_results(math.log10, np.log10),
     "logbase": lambda x, base: divide(log(x), log(base)),
     "factorial": _factorial,
-    **{name: _total(getattr(math, name), getattr(np, name)) for name in _CIRCULAR},
-    **{f"arc{n}": _total(getattr(math, f"a{n}"), getattr(np, f"arc{n}")) for n in _CIRCULAR},
+    **{name: _with_ieee_results(getattr(math, name), getattr(np, name)) for name in _CIRCULAR},
+    **{
+        f"arc{n}": _with_ieee_results(getattr(math, f"a{n}"), getattr(np, f"arc{n}"))
+        for n in _CIRCULAR
+    },
 }
 
 _RECIPROCAL_OF = {"sec": "cos", "csc": "sin", "cot": "tan"}
@@ -130,7 +133,7 @@ def has(name: str) -> bool:
 
 
 def probability_from_rate(rate: float, total: float, step_length: float) -> float:
-    """Of leaving by one of several competing rates, which add up to `total`."""
+    """The probability of leaving by one of several competing rates, which add up to `total`."""
     if not rate > 0:
         return 0.0 if rate == 0 else math.nan
     return rate / total * -math.expm1(-total * step_length) if 0 < total < math.inf else math.nan

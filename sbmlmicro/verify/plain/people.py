@@ -27,7 +27,7 @@ class Crowd:
     since: int = 0
     steps: Sequence[Person] = ()
     known: dict[object, float] = field(default_factory=dict)  # the value of each aggregate
-    slack: dict[object, float] = field(default_factory=dict)  # of those that rounding may move
+    slack: dict[object, float] = field(default_factory=dict)  # their rounding tolerances
 
 
 @dataclass(eq=False)
@@ -79,7 +79,7 @@ class Person:
             person = person.previous
 
     def a_step_later(self, crowd: Crowd, attempt: int = 0) -> Person:
-        """As the next step begins. `crowd` is everyone at this time."""
+        """This person at the start of the next step. `crowd` is everyone at the present time."""
         later = Person(self.model, self.index, self.key, self.time + 1, attempt, self.alive)
         later.values, later.at, later.clocks = dict(self.values), dict(self.at), dict(self.clocks)
         later.previous, later.crowd = self, crowd
@@ -89,7 +89,7 @@ class Person:
         return later
 
     def settle(self, entries: frozenset[str]) -> None:
-        """What changes only once all of a step's transitions are done."""
+        """Update `entered` and `time_in_state`, once all of a step's transitions are done."""
         self.entered = entries
         self.time_in_state = {
             state: 0 if state in entries else self.time_in_state[state] + 1

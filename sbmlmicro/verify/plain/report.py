@@ -24,7 +24,7 @@ _ROUNDING = 1e-11  # of a statistic, as a share of the largest value behind it
 class Measured(NamedTuple):
     value: float
     weight: int  # in the mean over repetitions
-    slack: float  # how far another order of adding over steps may move it
+    slack: float  # the rounding tolerance, for another order of summing over steps
 
 
 class PlainReport:
@@ -46,7 +46,7 @@ class PlainReport:
         self.times = sorted({0, *(time for time in ends if time < steps), steps})
 
     def rows(self, history: Sequence[Sequence[Person]]) -> dict[Row, Measured]:
-        """Of one repetition, given everyone at each time."""
+        """The summary rows of one repetition, given everyone at each time."""
         members = [self._by_stratum(people) for people in history]
         found = {}
         for since, time in zip([0, *self.times], self.times, strict=False):
@@ -92,13 +92,13 @@ def _label(person: Person, labels: dict[str, Compute]) -> str:
 
 
 def _measured(measure: Compute, row: Person) -> Measured:
-    """`row` stands for no person. It has the row's time, and the stratum as its crowd."""
+    """Evaluate a measure. `row` is a dummy person with the time, and the stratum as its crowd."""
     crowd, slack, weight = row.crowd, 0.0, 1
     crowd.slack.clear()
     value = measure(row)
-    for aggregate, doubt in list(crowd.slack.items()):
+    for aggregate, tolerance in list(crowd.slack.items()):
         total = crowd.known[aggregate]
-        for moved in (total - doubt, total + doubt):
+        for moved in (total - tolerance, total + tolerance):
             crowd.known[aggregate] = moved
             if (other := measure(row)) != value and not (math.isnan(other) and math.isnan(value)):
                 slack += math.inf if math.isnan(other - value) else abs(other - value)
@@ -113,7 +113,7 @@ def statistics(repetitions: Sequence[Mapping[Row, Measured]]) -> dict[Row, dict[
 
 
 def _statistics(runs: Sequence[Measured]) -> dict[str, PlainDraw]:
-    """They leave out the repetitions in which the measure is NaN."""
+    """Statistics over the repetitions in which the measure is not NaN."""
     slack = max(run.slack for run in runs)
     counted = [run for run in runs if not math.isnan(run.value)]
     values = [run.value for run in counted]

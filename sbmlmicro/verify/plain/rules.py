@@ -16,7 +16,7 @@ _ROUNDING = 1e-12  # of a probability, or a total of them
 
 
 class BrokenBound(Stop):
-    """The only fault that a redraw can mend."""
+    """A variable is out of bounds. This is the only error after which a step is redrawn."""
 
 
 def assign(person: Person, variable: str, value: float) -> None:
@@ -29,22 +29,24 @@ def assign(person: Person, variable: str, value: float) -> None:
     person.values[variable] = value
 
 
-def pick(person: Person, chances: Mapping[str, float], u: float, must_pick: bool) -> str | None:
+def pick(
+    person: Person, probabilities: Mapping[str, float], u: float, must_pick: bool
+) -> str | None:
     """The first state whose running total exceeds u."""
     total, chosen = 0.0, None
-    for state, chance in chances.items():
+    for state, chance in probabilities.items():
         total += chance
         if not (chance >= -_ROUNDING and total <= 1 + _ROUNDING):
-            raise Stop(person, f"the probabilities are {chances}")
+            raise Stop(person, f"the probabilities are {probabilities}")
         if chosen is None and total > u:
             chosen = state
     if must_pick and total < 1 - _ROUNDING:
-        raise Stop(person, f"the probabilities are {chances}")
+        raise Stop(person, f"the probabilities are {probabilities}")
     return chosen
 
 
 class PlainRule:
-    """One rule, which a scenario's `force` ends at the time `until`."""
+    """One rule. It stops applying at the time `until`, when a scenario's `force` takes over."""
 
     def __init__(self, rule: Rule, phase: str, compiler: Compiler, until: float) -> None:
         self.target, self.phase, self.until = rule.target, phase, until
@@ -86,7 +88,7 @@ class Shuffled:
 def rule_list(
     rules: Sequence[Rule | RandomOrder], phase: str, compiler: Compiler, forced: Mapping[str, int]
 ) -> Action:
-    """`forced` gives the time from which no rule changes each of some variables."""
+    """Compile a list of rules. `forced` gives the time from which each variable is forced."""
 
     def action(rule: Rule | RandomOrder) -> Action:
         if isinstance(rule, Rule):

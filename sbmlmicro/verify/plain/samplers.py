@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 from sbmlmicro.verify.plain.bits import output, unit
 from sbmlmicro.verify.plain.functions import divide, exp, floor, log, power
 
-Bits: TypeAlias = Callable[[str], int]  # of the draw whose name has this ending
+Bits: TypeAlias = Callable[[str], int]  # the random bits for a suffix of the draw's name
 
 _ROUNDING = 1e-9  # relative. A power with a large exponent magnifies the last bit of its base
 _UNDERFLOW = 1e-290
@@ -20,11 +20,11 @@ _FREE_PROPOSALS, _MOST_PROPOSALS, _SPARE_PROPOSALS = 20, 5_000, 300_000
 
 class PlainDraw(NamedTuple):
     value: float
-    slack: float = 0.0  # how far rounding may take another correct implementation from it
+    slack: float = 0.0  # the rounding tolerance, for another correct implementation
 
 
 class OutOfReach(Exception):
-    """A draw that would take too long to follow, or that rounding decides."""
+    """A draw that cannot be checked: it would take too long, or rounding decides it."""
 
 
 _INVALID = PlainDraw(math.nan)
@@ -111,8 +111,8 @@ def _geometric(bits: int, p: float) -> PlainDraw:
     if not 0 < p < 1:
         return PlainDraw(1.0) if p == 1 else _INVALID
     failures = math.log(unit(bits)) / math.log1p(-p)
-    doubt = floor(failures * (1 + 1e-14)) - floor(failures * (1 - 1e-14))
-    return PlainDraw(floor(failures) + 1, doubt)
+    tolerance = floor(failures * (1 + 1e-14)) - floor(failures * (1 - 1e-14))
+    return PlainDraw(floor(failures) + 1, tolerance)
 
 
 def _laplace(bits: int, location: float, scale: float) -> PlainDraw:

@@ -1,4 +1,4 @@
-"""Everyone's history, under a scenario."""
+"""Simulate every person's history, under a scenario."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -18,7 +18,7 @@ from sbmlmicro.verify.plain.transitions import Exits, Moves
 
 
 class PlainSimulation:
-    """`values` are those of `--set`. A recipe's people must have been generated."""
+    """`values` are those of `--set`. A synthetic population must already have been generated."""
 
     def __init__(
         self,
@@ -109,7 +109,7 @@ def advance(person: Person, clock: str) -> None:
 
 @lru_cache(maxsize=1024)
 def _duration(steps: int, step_length: float) -> float:
-    """With one rounding, if the length is a simple fraction such as 1/12."""
+    """The length of `steps` steps, rounded only once if a step is a fraction such as 1/12."""
     fraction = Fraction(step_length).limit_denominator(100_000)
     return float(steps * fraction) if float(fraction) == step_length else steps * step_length
 
@@ -121,7 +121,7 @@ def _parameters(
     arithmetic: Arithmetic,
     shared: set[str],
 ) -> dict[str, Compute]:
-    """A scenario's values are in terms of the model's own, and `--set` beats both."""
+    """Each parameter's value. A scenario's are in terms of the model's; `--set` overrides both."""
     own = {name: constant(float(values.get(name, v))) for name, v in model.parameters.items()}
     compiler = Compiler(model, own, arithmetic, shared)
     scope = PlainScope(is_for_everyone=not scenario.since)

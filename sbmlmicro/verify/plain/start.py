@@ -21,7 +21,7 @@ class PlainStart:
 
     def __init__(self, model: Model, compiler: Compiler, forced: Sequence[Definition]) -> None:
         self.model, self.processes = model, {each.name: each for each in model.processes}
-        self.chances = {
+        self.probabilities = {
             each.name: compiler.compile(each.value, PlainScope()) for each in model.start
         }
         self.initial = {
@@ -38,7 +38,7 @@ class PlainStart:
             self.initial[each.name] = compiler.compile(each.value, scope)
 
     def person(self, index: int, key: int) -> Person:
-        person = _Beginner(self, index, key)
+        person = _StartingPerson(self, index, key)
         for process in self.processes:
             person.state_of(process)
         for variable in self.model.variables:
@@ -47,13 +47,13 @@ class PlainStart:
         return person
 
     def state(self, person: Person, name: str) -> str | None:
-        """Of the process, if it runs."""
+        """The starting state of the process `name`, or None if it is not running."""
         process, given = self.processes[name], self.model.population.states
         if not process.states or (process.splitter and not person.is_in(process.splitter)):
             return None
         if name in given:
             return self.model.states[int(given[name][person.index])]
-        own = {s: chance(person) for s, chance in self.chances.items() if s in process.states}
+        own = {s: chance(person) for s, chance in self.probabilities.items() if s in process.states}
         if not own:
             return process.states[0]
         return pick(person, own, person.uniform("start", name), must_pick=True)
@@ -63,7 +63,7 @@ def _from_column(values: Sequence[float]) -> Compute:
     return lambda person: values[person.index]
 
 
-class _Beginner(Person):
+class _StartingPerson(Person):
     def __init__(self, start: PlainStart, index: int, key: int) -> None:
         super().__init__(start.model, index, key)
         self._start = start
@@ -126,7 +126,10 @@ class Correlated:
         return compute
 
     def _explained(self, name: str, person: Person, normals: dict[str, float]) -> float:
-        """In sds, by earlier variables. `normals` keeps the standard normal behind each."""
+        """The part of a variable that earlier variables explain, in standard deviations.
+
+        `normals` caches the standard normal value behind each of them.
+        """
         for other in self._weights[name]:
             if other not in normals:
                 score = (person.value(other) - self._means[other](person)) / self._sds[other]

@@ -24,7 +24,7 @@ class Exits:
             self.sizes[each.target] = compiler.compile(each.probability, PlainScope(phase))
             self.rules[each.target] = rule_list(each.rules, phase, compiler, forced)
 
-    def chances(self, person: Person) -> dict[str, float]:
+    def probabilities(self, person: Person) -> dict[str, float]:
         sizes = {target: size(person) for target, size in self.sizes.items()}
         if not self.are_rates:
             return sizes
@@ -66,8 +66,8 @@ class Moves:
         while True:
             self.waiting.discard(process)
             source, u = self.person.at[process], self.draw("transition", process)
-            chances = self.exits[source].chances(self.person)
-            if not (target := pick(self.person, chances, u, source in self.model.events)):
+            probabilities = self.exits[source].probabilities(self.person)
+            if not (target := pick(self.person, probabilities, u, source in self.model.events)):
                 return
             self.move(source, target)
             if target not in self.model.events:

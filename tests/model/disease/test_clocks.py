@@ -122,7 +122,7 @@ def test_an_export_whose_clock_was_edited_is_refused_by_name(tmp_path):
     text = path.read_text()
     assert text.count("> 12 </cn>") == 1
     path.write_text(text.replace("> 12 </cn>", "> 6 </cn>"))
-    with pytest.raises(InputError, match="the clocks, `Age`, do not advance as usual"):
+    with pytest.raises(InputError, match="the clocks, `Age`, do not advance as in an export"):
         load(path)
     assert history(path, "Age", engine="sbml", steps=1) == [63, 63 + 1 / 6]
 

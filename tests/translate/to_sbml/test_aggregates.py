@@ -117,5 +117,5 @@ def test_the_exact_solver_refuses_by_name():
 def test_an_edit_to_the_adding_is_found_and_not_imported(pattern, replacement):
     document = edited(UNEVEN, pattern, replacement)
     assert not crosscheck(UNEVEN, sbml=document, repetitions=1).ok
-    with pytest.raises(UnsupportedError, match="not added up in the usual way"):
+    with pytest.raises(UnsupportedError, match="not added up as in an export"):
         import_(document)

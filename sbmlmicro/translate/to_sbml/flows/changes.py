@@ -14,7 +14,7 @@ from sbmlmicro.sbml.elements import Assignment, Axis
 from sbmlmicro.translate.to_sbml.flows.grid import Grid
 from sbmlmicro.translate.to_sbml.flows.writer import SCALAR, FlowWriter
 
-# A unit of time in so many parts has decimals, hours, weeks, months and days of a year whole.
+# Decimals, and the hours, days, weeks and months of a year, are multiples of 1 / _PARTS.
 _PARTS = 10**5 * 9 * 7 * 13 * 73
 _LATEST = 1e5  # beyond it a float cannot tell those parts apart
 _ROUNDING = 1e-15
@@ -48,7 +48,7 @@ def add_changes(writer: FlowWriter) -> None:
 def _schedule(
     writer: FlowWriter, change: Change, first: Expr
 ) -> tuple[Expr, list[list[Assignment]]]:
-    """When it is next due, and the step that moves that on."""
+    """The time when a change is next due, and the assignments that count its repeats."""
     if not change.every:
         return first if isinstance(first, Number) else _without_rounding(first), []
     done = Name(writer.ids.new(change.name, "done"))
@@ -61,14 +61,14 @@ def _schedule(
 
 
 def _without_rounding(time: Expr) -> Expr:
-    """3 * 0.1 is above 0.3, so it would miss that row, other changes at 0.3, or the end."""
+    """Remove rounding error from a time: 3 * 0.1 > 0.3 would miss a row or change at 0.3."""
     nearest = call("/", call("floor", call("+", call("*", time, _PARTS), 0.5)), _PARTS)
     is_close = call("<=", call("abs", call("-", nearest, time)), call("*", _ROUNDING, time))
     return call("if", call("and", call("<", time, _LATEST), is_close), nearest, time)
 
 
 def _steps(writer: FlowWriter, change: Change) -> Iterator[Sequence[Assignment]]:
-    """`once` and `when` are worked out before any rule has run."""
+    """The assignments of each event of a change. `once` and `when` come before any rule."""
     grid, bindings = writer.grid_of(change), bindings_of(writer.model, change)
     first, applies = list(_one_off(writer, change, bindings)), None
     if bindings.condition and change.rules:
@@ -96,7 +96,7 @@ def _cell_by_cell(
     rule: Setting,
     flags: Sequence[Expr | None],
 ) -> Iterator[Assignment]:
-    """The cells of an array of parameters are each a parameter of their own."""
+    """One assignment per cell, since each cell of a parameter array is a separate parameter."""
     model = writer.model
     for colours, flag in zip(bindings, flags, strict=True):
         scope = bound(model, change.indices, colours)

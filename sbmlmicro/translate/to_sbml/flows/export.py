@@ -25,7 +25,7 @@ class FlowExport:
 
 
 def to_sbml(model: FlowModel) -> FlowExport:
-    """What follows from a parameter is an initial assignment, so a new value reaches it."""
+    """Values that depend on parameters are initial assignments, so they follow a later change."""
     check_filled(model)
     writer = FlowWriter(model)
     compartment = writer.ids.new("population")
@@ -116,7 +116,7 @@ def _add_reaction(writer: FlowWriter, each: Interaction) -> None:
 def _participant(
     writer: FlowWriter, each: Interaction, edge: Edge, side: str
 ) -> tuple[Expr, float | Stoichiometry]:
-    """A weight that is no number is the value of a species reference."""
+    """A reactant or product. A stoichiometry that is not a number is assigned to its reference."""
     grid = writer.grids[each.name]
     species = writer.math(edge.species, each.where, grid)
     if isinstance(weight := writer.plain(edge.weight, each.where, grid.scope), Number):

@@ -20,7 +20,7 @@ class Grid:
     positions: Mapping[str, Expr] = field(default_factory=dict)  # of each index that is not bound
 
     def cell(self, id: str) -> Expr:
-        """Of an array that has the same axes."""
+        """The current cell of an array that has the same axes."""
         return Select(Name(id), tuple(map(Name, self.over))) if self.over else Name(id)
 
     def cells(self, id: str) -> list[Expr]:
@@ -30,7 +30,7 @@ class Grid:
 
 
 def whole_grid(model: FlowModel, indices: Sequence[Index], ids: FreeIds) -> Grid:
-    """An axis for each class."""
+    """A grid with an axis for each index, over its whole class."""
     axes = ids.dimensions([index.name or f"i{at}" for at, index in enumerate(indices)])
     return Grid(
         {axis: ids.of[index.over] for axis, index in zip(axes, indices, strict=True)},
@@ -43,8 +43,11 @@ def whole_grid(model: FlowModel, indices: Sequence[Index], ids: FreeIds) -> Grid
 def guarded_grid(
     model: FlowModel, groups: Sequence[Group], ids: FreeIds, new_size: Callable[[str, int], str]
 ) -> Grid:
-    """A free index has its class for an axis. Those that a guard limits share one that counts
-    their bindings, so that no copy of the element is idle. One binding alone needs no axis."""
+    """A grid over the bindings that a guard allows.
+
+    An unrestricted index has its class as an axis. Indices that a guard restricts share one axis
+    over their bindings, so that no copy of the element is unused. A single binding needs no axis.
+    """
     over, sizes, scope, positions = {}, [], dict[str, Colour](), dict[str, Expr]()
     names = ["_".join(index.name for index in group.indices) for group in groups]
     for group, axis in zip(groups, ids.dimensions(names), strict=True):

@@ -1,4 +1,4 @@
-"""The notes of a flow model's export, for whoever opens the SBML. Nothing reads them."""
+"""The SBML notes of a flow model's export, for human readers. Nothing else reads them."""
 
 from collections.abc import Iterator, Mapping
 

@@ -93,9 +93,9 @@ class FlowWriter:
         return not self.varying.isdisjoint(names_in(plain))
 
     def _shared(self, name: str, given: Sequence[Colour | Expr], in_branch: bool) -> Expr | None:
-        """A table's value has a parameter of its own, and is not worked out for each reaction.
+        """A parameter that holds a table lookup, so that it is not repeated in each reaction.
 
-        That is not done where it might be worked out for arguments that the model never gives it.
+        None where that could evaluate the table for arguments that the model never gives it.
         """
         numbers = [each for each in given if not isinstance(each, Colour)]
         if in_branch or any(getattr(part, "op", "") == INDEX for n in numbers for part in walk(n)):
