@@ -1,4 +1,4 @@
-"""What an engine holds of each person besides the variables. A user's name has no brackets."""
+"""An engine's internal columns for each person. They are in brackets, which no user's name has."""
 
 from sbmlmicro.model.disease.definition import Model, RandomOrder
 from sbmlmicro.model.disease.processes import moving
@@ -10,12 +10,12 @@ NOBODY = -1.0  # the stratum of the lanes beyond the last person
 
 
 def state_column(process: str) -> str:
-    """Holds the position of the process's state."""
+    """The column that holds the position of the process's current state."""
     return f"(state {process})"
 
 
 def turn_column(position: int) -> str:
-    """Holds the key of a process, or of a group of rules, that waits for its turn."""
+    """The column that holds the sort key of a process, or group of rules, awaiting its turn."""
     return f"(turn {position})"
 
 

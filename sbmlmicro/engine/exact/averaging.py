@@ -24,7 +24,7 @@ def variance_column(outcome: str) -> str:
 
 
 def reach_column(outcome: str) -> str:
-    """No history's total is further than this from the row's mean."""
+    """The column for the largest distance of any history's total from the row's mean."""
     return f"(reach {outcome})"
 
 
@@ -38,7 +38,7 @@ def summed(term: Expr) -> str | None:
 def averageable(
     outcomes: Iterable[str], model: SpelledModel, tally: Tally | None = None
 ) -> list[str]:
-    """Those that no rule reads, and that the report only adds up.
+    """The outcomes that no rule reads, and that the report only adds up.
 
     A corrected total goes with its outcome. Its mean is exact, but its spread is not followed.
     """
@@ -76,7 +76,7 @@ def pooled(
     first: NDArray[np.intp],
     group: NDArray[np.intp],
 ) -> dict[str, Floats]:
-    """The averaged columns of each group of rows. `first` is a row of each."""
+    """Pool the averaged columns within each group of rows. `first` holds one row of each group."""
     found: dict[str, Floats] = {}
     if not (averaged := averaged_among(columns)):
         return found
@@ -84,7 +84,7 @@ def pooled(
     share = np.where(whole > 0, probability / whole, 0)  # a probability may underflow
     for name, (variance, reach) in averaged.items():
         values = columns[name]
-        base = np.where(np.isfinite(values[first]), values[first], 0)  # so that equals stay exact
+        base = np.where(np.isfinite(values[first]), values[first], 0)  # keeps equal values exact
         shift = np.bincount(group, share * (values - base[group])).astype(float)
         found[name] = mean = base + shift
         gap = np.abs(values - mean[group])

@@ -1,4 +1,4 @@
-"""The exact solver's probability mass to expected values and their spread."""
+"""Compute expected values and their variances from the exact solver's probability mass."""
 
 from dataclasses import dataclass
 
@@ -29,7 +29,7 @@ from sbmlmicro.model.disease.semantics import spell_out
 
 @dataclass(frozen=True)
 class Expectation:
-    """The exact summary, and how far one run may stray from it.
+    """The exact summary, and the Monte Carlo error of one run.
 
     A run's error in a measure, times the measure's weight, is a sum of one independent term for
     each person. `variance` is that of the sum, and no term is further than `reach` from its mean.
@@ -45,7 +45,10 @@ class Expectation:
 
     @property
     def nonlinear(self) -> list[Measure]:
-        """`mean(x) - mean(y)` is not among them, unless chance decides how many people count."""
+        """The measures that are neither plain means nor linear in random totals.
+
+        `mean(x) - mean(y)` is linear unless the numbers of people in the means are random.
+        """
         measures = self.summary.tally.measures
         return [m for m in measures if not (m.pooled or _is_linear(m.formula, self.certain))]
 
@@ -63,7 +66,7 @@ def _solve(written: Model, stage: progress.Stage) -> Expectation:
     occupied = np.zeros(tally.strata)
     sizes, masses = follow(model, tally.observers, averageable(outcomes, model, tally))
     row, accumulated, carried = 0, list(tally.accumulated), np.zeros(1)
-    certain = _terms_in_doubt(tally)
+    certain = _terms_of_nonlinear_measures(tally)
     for time, mass in enumerate(masses):
         cells = _Cells(mass, tally, sizes)
         stage.advance(1 / (model.steps + 1))
@@ -77,7 +80,7 @@ def _solve(written: Model, stage: progress.Stage) -> Expectation:
             at = np.s_[row, :, position]
             mean[at] = measured(measure, totals, time, model.parameters)
             weight[at] = totals[:, measure.pooled[1]] if measure.pooled else 1
-            # The spread of a sum over several steps would need how they vary together.
+            # The variance of a sum over several steps would need their covariances.
             is_one_step = not row or time == tally.times[row - 1] + 1
             is_known = is_one_step or set(accumulated).isdisjoint(
                 map(term_of, walk(measure.formula))
@@ -99,8 +102,8 @@ def _terms_in(formula: Expr) -> frozenset[int]:
     return frozenset(at for part in walk(formula) if (at := term_of(part)) is not None)
 
 
-def _terms_in_doubt(tally: Tally) -> frozenset[int]:
-    """Those of one time that could make a measure linear, by being the same in every run."""
+def _terms_of_nonlinear_measures(tally: Tally) -> frozenset[int]:
+    """The single-time terms that could make a measure linear if they are not random."""
     formulas = [m.formula for m in tally.measures if not (m.pooled or _is_linear(m.formula))]
     return _terms_in(Call("+", tuple(formulas))).difference(tally.accumulated)
 
@@ -127,20 +130,18 @@ class _Cells:
         self.strata = tally.strata
         self.stratum = _strata(mass, tally)
         cohort = mass.columns[COHORT]
-        self.leaders, self.group = equal_rows([self.stratum.astype(float), cohort], len(mass))
-        self.people = np.array([sizes[first] for first in cohort[self.leaders].tolist()])
+        self.firsts, self.group = equal_rows([self.stratum.astype(float), cohort], len(mass))
+        self.people = np.array([sizes[first] for first in cohort[self.firsts].tolist()])
         subject = "the value for the measure"
         self.terms = np.stack([_defined(mass, term, subject) for term in tally.terms], axis=-1)
         self.totals = np.stack([self._by_stratum(self._expected(t)) for t in self.terms.T], axis=-1)
 
     def _expected(self, values: Floats) -> Floats:
-        """For one person of each cohort, counting 0 whenever they are in another stratum."""
+        """The expectation for one person, by cohort and stratum. Other strata count as 0."""
         return np.bincount(self.group, self.mass.probability * values).astype(float)
 
     def _by_stratum(self, each: Floats) -> Floats:
-        return np.bincount(self.stratum[self.leaders], each * self.people, self.strata).astype(
-            float
-        )
+        return np.bincount(self.stratum[self.firsts], each * self.people, self.strata).astype(float)
 
     def is_certain(self, term: int, tally: Tally) -> bool:
         """Whether each person adds the same to the same stratum, whatever happens to them."""
@@ -175,19 +176,22 @@ class _Cells:
     def spread(self, values: Floats) -> tuple[Floats, Floats]:
         expected = self._expected(values)
         deviation = values - expected[self.group]
-        # A cohort's mass elsewhere is taken from the other rows: 1 less the mass here would round.
+        # Take the mass in other strata from the cohort's total, since 1 - mass here would round.
         _, cohort = np.unique(self.mass.columns[COHORT], return_inverse=True)
-        whole = np.bincount(cohort, self.mass.probability)[cohort[self.leaders]]
+        whole = np.bincount(cohort, self.mass.probability)[cohort[self.firsts]]
         elsewhere = np.maximum(whole - self._expected(np.ones(len(values))), 0)
         variance = self._by_stratum(self._expected(deviation**2) + elsewhere * expected**2)
         reach = np.zeros(self.strata)
         np.maximum.at(reach, self.stratum, np.abs(deviation))
-        np.maximum.at(reach, self.stratum[self.leaders], np.abs(expected) * (elsewhere > 0))
+        np.maximum.at(reach, self.stratum[self.firsts], np.abs(expected) * (elsewhere > 0))
         return variance, reach
 
     @np.errstate(all="ignore")
     def spread_within_rows(self, measure: Measure, tally: Tally) -> tuple[Floats, Floats]:
-        """What an averaged outcome adds. How two of them vary together is not known."""
+        """The variance and reach added by an averaged outcome. NaN if there are several.
+
+        Their covariances are not known.
+        """
         mass, reach = self.mass, np.zeros(self.strata)
         averaged = averaged_among(mass.columns)
         used = _terms_in(measure.formula)

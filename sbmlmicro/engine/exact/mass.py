@@ -1,4 +1,4 @@
-"""Probability mass over the lives that people may be leading: the exact solver's state."""
+"""The exact solver's state: a probability distribution over states and variables' values."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ _DRAW = "(draw) "
 
 @dataclass(frozen=True)
 class Mass:
-    """Each row is one possible present of one cohort, with its probability."""
+    """Each row is one possible combination of values for one cohort, with its probability."""
 
     model: SpelledModel
     time: int
@@ -87,7 +87,7 @@ class Mass:
         return self.columns[node.id] if node.id in self.columns else self.model.parameters[node.id]
 
     def with_outcomes_of(self, node: Expr, where: Location) -> Mass:
-        """Split each row by how the draws in `node` can fall."""
+        """Split each row by the possible results of the draws in `node`."""
         mass = self
         for draw in reversed(draws(node)):  # a draw's arguments come before it
             if draw.distribution != "bernoulli":
@@ -113,10 +113,10 @@ class Mass:
         raise check.failure(self.model, values, int(self.columns[COHORT][row]), self.time)
 
     def merged(self) -> Mass:
-        """Rows that have become alike, as one."""
+        """Merge equal rows, adding their probabilities."""
         ignored = {n for name, more in averaged_among(self.columns).items() for n in (name, *more)}
-        telling = [column for name, column in self.columns.items() if name not in ignored]
-        first, group = equal_rows(telling, len(self), by_hash=True)
+        compared = [column for name, column in self.columns.items() if name not in ignored]
+        first, group = equal_rows(compared, len(self), by_hash=True)
         columns = {name: column[first] for name, column in self.columns.items()}
         columns |= pooled(self.columns, self.probability, first, group)
         probability = np.bincount(group, self.probability).astype(float)
@@ -151,7 +151,7 @@ def equal_rows(
 ) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     """The first row of each group of equal rows, and each row's group.
 
-    Sorting by a hash is much quicker. Two hashes that clash can split a group, but never join two.
+    Sorting by a hash is much quicker. Two colliding hashes can split a group, but never join two.
     """
     varying = [column for column in columns if count and (column != column[0]).any()]
     order = np.arange(count)

@@ -29,7 +29,7 @@ _PEOPLE_AT_ONCE = 2**18
 def follow(
     model: SpelledModel, observers: Sequence[Observer], averaged: Sequence[str] = ()
 ) -> tuple[dict[int, float], Iterator[Mass]]:
-    """Each cohort's size, and the mass at each time.
+    """Return each cohort's size, and the probability mass at each time.
 
     Rows that differ only in the `averaged` outcomes are merged.
     """
@@ -59,7 +59,7 @@ def _masses(mass: Mass, observers: Sequence[Observer]) -> Iterator[Mass]:
 
 
 def _split_initial(model: SpelledModel) -> tuple[list[Definition], list[Definition | Process]]:
-    """The initial values that are known for each person, and what may involve chance."""
+    """Separate the deterministic initial values from the values and states that may be random."""
     unknown: set[str] = set()
     certain: list[Definition] = []
     uncertain: list[Definition | Process] = []
@@ -92,9 +92,9 @@ def _cohorts(model: SpelledModel, certain: Sequence[Definition]) -> Mass:
         mass = together([*found, people])
         ignored = (COHORT,) if keep_index else (COHORT, INDEX)
         columns = [column for name, column in mass.columns.items() if name not in ignored]
-        leaders, group = equal_rows(columns, len(mass))
+        firsts, group = equal_rows(columns, len(mass))
         sizes = np.bincount(group, mass.probability).astype(float)
-        found = [replace(mass.rows(leaders), probability=sizes)]
+        found = [replace(mass.rows(firsts), probability=sizes)]
     return found[0]
 
 
@@ -117,7 +117,7 @@ def _start(mass: Mass, process: Process) -> Mass:
     runs = mass.is_in(process.splitter) if process.splitter else np.ones(len(mass), bool)
     idle, mass = mass.rows(~runs).assign(column, NO_STATE), mass.rows(runs)
     values = [mass.value(share.value) for share in shares]
-    sound = mass.value(sound_start([share.value for share in shares]))
-    mass.check(sound == 0, start_check(shares), values)
+    valid = mass.value(sound_start([share.value for share in shares]))
+    mass.check(valid == 0, start_check(shares), values)
     parts = zip(shares, pick(mass, values[:-1]), strict=True)
     return together([idle, *(part.assign(column, model.position[s.name]) for s, part in parts)])

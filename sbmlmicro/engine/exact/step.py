@@ -33,7 +33,7 @@ def step(mass: Mass) -> Mass:
     for state in mass.model.terminal:
         ended |= mass.is_in(state)
     running = mass.rows(~ended).assign(ACTIVE, 1.0)
-    running = _sound_attempt(running) if mass.model.redraws else _attempt(running)
+    running = _attempt_within_bounds(running) if mass.model.redraws else _attempt(running)
     return together([running, mass.rows(ended).assign(ACTIVE, 0.0)])
 
 
@@ -41,15 +41,15 @@ def _attempt(mass: Mass) -> Mass:
     return _apply(_take_transitions(_apply(mass, mass.model.before)), mass.model.after)
 
 
-def _sound_attempt(mass: Mass) -> Mass:
-    """Redrawing without end gives each row's outcomes on the condition that no bound breaks."""
+def _attempt_within_bounds(mass: Mass) -> Mass:
+    """Condition each row's outcomes on no bound being broken, as unlimited redraws would."""
     tagged = mass.assign(_ORIGIN, np.arange(float(len(mass))))
-    sound = _attempt(replace(tagged, probability=np.ones(len(mass))))
-    origin = sound.columns[_ORIGIN].astype(np.intp)
-    chance = np.bincount(origin, sound.probability, len(mass))
+    valid = _attempt(replace(tagged, probability=np.ones(len(mass))))
+    origin = valid.columns[_ORIGIN].astype(np.intp)
+    chance = np.bincount(origin, valid.probability, len(mass))
     if not chance.all():
         _attempt(mass.rows(chance == 0))  # raises, and says which bound always breaks
-    return sound.without([_ORIGIN]).scaled(mass.probability[origin] / chance[origin])
+    return valid.without([_ORIGIN]).scaled(mass.probability[origin] / chance[origin])
 
 
 def _apply(mass: Mass, rules: Phase) -> Mass:
@@ -70,24 +70,24 @@ def assign(mass: Mass, target: str, node: Expr, where: Location) -> Mass:
     mass = mass.with_outcomes_of(node, where)
     value = mass.value(node)
     mass.check(np.isnan(value), nan_check(value_for(target), node, where))
-    sound = check_bounds(mass, target, value, node, where)
+    valid = check_bounds(mass, target, value, node, where)
     mass = mass.assign(target, value)
-    mass = mass if sound.all() else mass.rows(sound != 0)
+    mass = mass if valid.all() else mass.rows(valid != 0)
     return mass.without_draws().merged() if draws(node) else mass
 
 
 def check_bounds(mass: Mass, target: str, value: Floats, node: Expr, where: Location) -> Floats:
-    """Which rows keep to them. Unless the step may be redrawn, all must."""
+    """Return which rows are within bounds. Unless the step may be redrawn, all must be."""
     if not (bounds := mass.model.bounds.get(target)):
         return np.ones(1)
-    sound = mass.assign(target, value).value(within(Name(target), bounds))
+    valid = mass.assign(target, value).value(within(Name(target), bounds))
     if _ORIGIN not in mass.columns:
-        mass.check(sound == 0, bounds_check(target, bounds, node, where), [value])
-    return sound
+        mass.check(valid == 0, bounds_check(target, bounds, node, where), [value])
+    return valid
 
 
 def _take_turns(mass: Mass, classes: Sequence[Expr], act: Callable[[Mass, int], Mass]) -> Mass:
-    """Of those in the lowest class that still wait, each is as likely to be next."""
+    """Call `act` in every possible order: by class, and uniformly at random within a class."""
     columns = list(map(turn_column, range(len(classes))))
     for column, value in zip(columns, classes, strict=True):
         mass = mass.assign(column, mass.value(value))
@@ -130,24 +130,26 @@ def _leave(mass: Mass, state: str) -> Mass:
     exits, must_leave = model.exits(state), state in model.events
     for transition in exits:
         mass = mass.with_outcomes_of(transition.probability, transition.where)
-    chances = given = [mass.value(transition.probability) for transition in exits]
-    blanks: list[Expr] = [Name(str(position)) for position in range(len(exits))]
+    probabilities = given = [mass.value(transition.probability) for transition in exits]
+    placeholders: list[Expr] = [Name(str(position)) for position in range(len(exits))]
 
     def of(formula: Expr, values: Sequence[Floats]) -> Floats:
-        return evaluate(formula, dict(zip(blanks, values, strict=True)).__getitem__)
+        return evaluate(formula, dict(zip(placeholders, values, strict=True)).__getitem__)
 
     if exits[0].is_rate:
-        chances = [of(formula, given) for formula in from_rates(exits, blanks, model.step_length)]
-    sound = of(sound_exits(blanks, must_leave), chances)
-    mass.check(sound == 0, exits_check(exits, must_leave), given)
-    parts = pick(mass.without_draws(), chances[: len(exits) - must_leave])
+        probabilities = [
+            of(formula, given) for formula in from_rates(exits, placeholders, model.step_length)
+        ]
+    valid = of(sound_exits(placeholders, must_leave), probabilities)
+    mass.check(valid == 0, exits_check(exits, must_leave), given)
+    parts = pick(mass.without_draws(), probabilities[: len(exits) - must_leave])
     return together([*map(_move, parts, exits), *parts[len(exits) :]])
 
 
-def pick(mass: Mass, chances: Sequence[Floats]) -> list[Mass]:
-    """The part of the mass that takes each chance, then the rest, unless it is only rounding."""
-    rest = 1 - sum(chances, np.zeros(len(mass)))
-    return [*map(mass.scaled, chances), mass.scaled(np.where(rest > 2.0**-52, rest, 0))]
+def pick(mass: Mass, probabilities: Sequence[Floats]) -> list[Mass]:
+    """Split the mass by these probabilities. The remainder comes last, without rounding error."""
+    rest = 1 - sum(probabilities, np.zeros(len(mass)))
+    return [*map(mass.scaled, probabilities), mass.scaled(np.where(rest > 2.0**-52, rest, 0))]
 
 
 def _move(mass: Mass, transition: Transition) -> Mass:
@@ -160,7 +162,8 @@ def _move(mass: Mass, transition: Transition) -> Mass:
     if any(isinstance(key, Draw) for key in effects.turns.values()):
         others = [column for name, column in columns.items() if name not in effects.turns]
         if any((mass.columns[column] == PASSING).any() for column in others):
-            raise UnsupportedError(  # the key of one that has been passed over is no longer uniform
+            # The sort key of a process that has already waited is no longer uniform.
+            raise UnsupportedError(
                 "the exact solver cannot order processes that begin in event states while "
                 "others of that kind still wait",
                 transition.where,

@@ -24,20 +24,20 @@ from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.model.disease.definition import Model, Recipe
 
 _REPETITION = 2**40  # no run has so many, so none shares these draws, whatever its seed
-_AT_ONCE = 2**14
-_FAIR_TRIAL = 2**20  # candidates, before their share that passes is judged
+_BATCH_SIZE = 2**14
+_MIN_CANDIDATES = 2**20  # drawn before the acceptance rate is judged
 
 
 @dataclass(frozen=True)
 class Candidates:
     columns: Mapping[str, Floats]  # of those who passed
-    rejected: Mapping[str, int]  # by the first hurdle that stopped them
+    rejected: Mapping[str, int]  # by the first criterion that they failed
 
 
 def starting_people(model: Model, seed: int) -> dict[str, Floats]:
     """Each state and variable, as the first repetition of a run has it at time 0."""
     size = model.population.size
-    _check_room(size, len(model.columns), Location(model.file))
+    _check_size(size, len(model.columns), Location(model.file))
     engine = NativeEngine(at_the_start(model), seed, Histories.WRITE)
     rows = np.concatenate(list(_batches(engine, 0, size)))
     return {name: rows[:, at].copy() for at, name in enumerate(engine.model.columns)}
@@ -46,12 +46,14 @@ def starting_people(model: Model, seed: int) -> dict[str, Floats]:
 def draw_candidates(
     screening: Screening, recipe: Recipe, wanted: int, names: Sequence[str]
 ) -> Candidates:
-    _check_room(wanted, len(names), recipe.where)
+    _check_size(wanted, len(names), recipe.where)
     engine = NativeEngine(screening.model, recipe.seed, Histories.WRITE)
     positions = [engine.model.recorded.index(name) for name in names]
     kept = np.empty((len(names), wanted))
-    counts = np.zeros(1 + len(screening.hurdles), np.int64)  # by verdict
-    most = max(_FAIR_TRIAL, wanted * limits.CANDIDATES_FOR_ONE) if screening.hurdles else wanted
+    counts = np.zeros(1 + len(screening.criteria), np.int64)  # by verdict
+    most = (
+        max(_MIN_CANDIDATES, wanted * limits.CANDIDATES_FOR_ONE) if screening.criteria else wanted
+    )
     try:
         for rows in _batches(engine, _REPETITION, most):
             verdicts = rows[:, engine.model.recorded.index(VERDICT)].astype(np.int64)
@@ -59,24 +61,28 @@ def draw_candidates(
             kept[:, counts[0] : counts[0] + len(passed)] = rows[passed][:, positions].T
             last = passed[-1] + 1 if counts[0] + len(passed) == wanted else len(rows)
             counts += np.bincount(verdicts[:last], minlength=len(counts))
-            is_hopeless = counts.sum() >= max(_FAIR_TRIAL, counts[0] * limits.CANDIDATES_FOR_ONE)
+            is_hopeless = counts.sum() >= max(
+                _MIN_CANDIDATES, counts[0] * limits.CANDIDATES_FOR_ONE
+            )
             if counts[0] == wanted or is_hopeless:
                 break
     except PersonError as error:
         raise _candidate_error(error, recipe) from None
-    rejected = dict(zip(screening.hurdles, counts[1:].tolist(), strict=True))
+    rejected = dict(zip(screening.criteria, counts[1:].tolist(), strict=True))
     if counts[0] < wanted:
-        raise _hardly_anyone(int(counts[0]), rejected, screening.model, recipe)
+        raise _too_few_accepted(int(counts[0]), rejected, screening.model, recipe)
     return Candidates(dict(zip(names, kept, strict=True)), rejected)
 
 
 def _batches(engine: NativeEngine, repetition: int, people: int) -> Iterator[Floats]:
-    for first in range(0, people, _AT_ONCE):
-        task = Task(range(repetition, repetition + 1), range(first, min(first + _AT_ONCE, people)))
+    for first in range(0, people, _BATCH_SIZE):
+        task = Task(
+            range(repetition, repetition + 1), range(first, min(first + _BATCH_SIZE, people))
+        )
         yield engine.run(task, np.zeros(1, np.int64)).histories[0, :, 0]
 
 
-def _check_room(people: int, columns: int, where: Location) -> None:
+def _check_size(people: int, columns: int, where: Location) -> None:
     if people * max(1, columns) > limits.RESULT_VALUES:
         message = f"{people:,} people would take more than {limits.RESULT_VALUES:,} values"
         raise LimitError(message, where)
@@ -97,7 +103,7 @@ def _candidate_error(error: PersonError, recipe: Recipe) -> SimulationError:
     return SimulationError(message, error.where, error.hint, code=error.code)
 
 
-def _hardly_anyone(
+def _too_few_accepted(
     passed: int, rejected: Mapping[str, int], model: Model, recipe: Recipe
 ) -> InputError:
     worst = max(rejected, key=rejected.__getitem__)

@@ -38,7 +38,7 @@ class Fit:
 @dataclass(frozen=True)
 class Generated:
     population: Population
-    candidates: int  # who were not rejected
+    candidates: int  # how many were not rejected
     rejected: Mapping[str, int]  # by a variable's bounds, or by `ELIGIBLE`
     fits: tuple[Fit, ...]
 
@@ -89,13 +89,13 @@ def _states(process: Process, model: Model, candidates: Candidates, chosen: Indi
 
 def _fit(goal: Goal, chosen: Indices) -> Fit:
     """Unless the target says otherwise, a good fit is judged on the scale of its own values."""
-    target, standing = goal.target, GoalProgress.of(goal, chosen)
+    target, progress = goal.target, GoalProgress.of(goal, chosen)
     if target.within is not None:
         allowed = target.within
     elif goal.is_sum:
-        terms = np.abs(goal.values[chosen])  # half of one of them is as near as a count can come
+        terms = np.abs(goal.values[chosen])  # a count can come no closer than half of one term
         typical = total(terms) / max(1, int(np.count_nonzero(terms)))
         allowed = max(_SHARE_OF_SUM * abs(target.wanted), typical / 2)
     else:
-        allowed = _SHARE_OF_SPREAD * math.sqrt(standing.squares / max(1, standing.count - 1))
-    return Fit(target, standing.statistic, allowed + _ROUNDING * abs(target.wanted))
+        allowed = _SHARE_OF_SPREAD * math.sqrt(progress.squares / max(1, progress.count - 1))
+    return Fit(target, progress.statistic, allowed + _ROUNDING * abs(target.wanted))

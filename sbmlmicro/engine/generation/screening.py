@@ -1,6 +1,6 @@
-"""A recipe as a model of no steps, whose people are the candidates.
+"""Turn a population's recipe into a model of no steps, whose people are the candidates.
 
-The native engine thus works out `where` and the targets' expressions too, with the same bits on
+The native engine thus evaluates `where` and the targets' expressions too, with the same bits on
 every machine. No user's name has brackets, so those that are added here cannot clash.
 """
 
@@ -18,16 +18,16 @@ from sbmlmicro.model.disease.processes import enclosing, starting_shares
 from sbmlmicro.model.disease.semantics import spell_out, starting_order
 
 ELIGIBLE = "(where)"
-VERDICT = "(verdict)"  # 0, or which hurdle was the first to stop the candidate, from 1
+VERDICT = "(verdict)"  # 0, or the number of the first criterion that the candidate failed
 
 
 @dataclass(frozen=True)
 class Screening:
     model: Model
-    hurdles: tuple[str, ...]  # variables with bounds, and `ELIGIBLE`
-    variables: tuple[str, ...]  # that chance decides, and so a table must hold
+    criteria: tuple[str, ...]  # variables with bounds, and `ELIGIBLE`
+    variables: tuple[str, ...]  # that are random, so the generated table must hold them
     processes: tuple[Process, ...]  # likewise
-    parameters: tuple[str, ...]  # that have a say in the table
+    parameters: tuple[str, ...]  # that affect the table
     numbered: tuple[Location, ...]  # where `index` is used, and is a candidate's number
 
 
@@ -45,7 +45,7 @@ def is_internal(name: str) -> bool:
 
 
 def at_the_start(model: Model) -> Model:
-    """Without all that comes after time 0, which need not be compiled."""
+    """The model without anything after time 0, so that less is compiled."""
     model = replace(model, outcomes=(), scenarios=(), clocks=())
     return replace(
         model, steps=0, redraws=0, before=(), transitions=(), after=(), report=LEAST_REPORT
@@ -53,27 +53,27 @@ def at_the_start(model: Model) -> Model:
 
 
 def plan_screening(model: Model, recipe: Recipe) -> Screening:
-    questions, variables = _questions(recipe), model.variables
+    added, variables = _recipe_variables(recipe), model.variables
     model = replace(
         at_the_start(model),
         population=Population(model.population.size),
-        variables=(*variables, *(each.name for each in questions)),
-        initial=(*model.initial, *questions),
+        variables=(*variables, *(each.name for each in added)),
+        initial=(*model.initial, *added),
     )
     spelled = spell_out(model)
-    steps = [_Step.of(item, spelled) for item in starting_order(spelled)]
+    steps = [_Initialiser.of(item, spelled) for item in starting_order(spelled)]
     drawn = [step for step in steps if step.draws]
-    asked = [name for step in drawn for name in step.decides] + [q.name for q in questions]
-    needed = _behind(asked, steps)
+    asked = [name for step in drawn for name in step.decides] + [q.name for q in added]
+    needed = _needed_for(asked, steps)
     steps = _without_numbering(steps, needed)
-    first = _behind([ELIGIBLE], steps)
-    guarded, hurdles = _guarded(model, first + [step for step in steps if step not in first])
+    first = _needed_for([ELIGIBLE], steps)
+    guarded, criteria = _guarded(model, first + [step for step in steps if step not in first])
     kept = {name for step in steps if step.draws or step.uses_index for name in step.decides}
     around = {each for state in model.states if state in kept for each in enclosing(model, state)}
-    decisive = _behind([*asked, *hurdles], steps)
+    decisive = _needed_for([*asked, *criteria], steps)
     return Screening(
         guarded,
-        hurdles,
+        criteria,
         tuple(name for name in variables if name in kept),
         tuple(process for process in model.processes if around & set(process.states)),
         tuple(name for name in model.parameters if any(name in step.uses for step in decisive)),
@@ -81,7 +81,7 @@ def plan_screening(model: Model, recipe: Recipe) -> Screening:
     )
 
 
-def _questions(recipe: Recipe) -> list[Definition]:
+def _recipe_variables(recipe: Recipe) -> list[Definition]:
     found = []
     if recipe.condition:
         found.append(Definition(ELIGIBLE, _flag(recipe.condition), recipe.condition_where))
@@ -99,8 +99,8 @@ def _flag(condition: Expr) -> Expr:
 
 
 @dataclass(frozen=True, eq=False)
-class _Step:
-    """The making of one initial value, or of the starting state of one process."""
+class _Initialiser:
+    """What computes one initial value, or the starting state of one process."""
 
     decides: tuple[str, ...]
     uses: frozenset[str]
@@ -109,7 +109,7 @@ class _Step:
     where: Location
 
     @classmethod
-    def of(cls, item: Definition | Process, model: Model) -> "_Step":
+    def of(cls, item: Definition | Process, model: Model) -> "_Initialiser":
         decides: tuple[str, ...]
         parts: tuple[Definition, ...]
         if isinstance(item, Definition):
@@ -127,8 +127,8 @@ class _Step:
         )
 
 
-def _behind(names: Collection[str], steps: Sequence[_Step]) -> list[_Step]:
-    """The steps that make these names, and all that those need, in their order."""
+def _needed_for(names: Collection[str], steps: Sequence[_Initialiser]) -> list[_Initialiser]:
+    """The initialisers of these names and of all that they use, in their original order."""
     wanted, found = set(names), []
     for step in reversed(steps):
         if wanted.intersection(step.decides):
@@ -137,8 +137,10 @@ def _behind(names: Collection[str], steps: Sequence[_Step]) -> list[_Step]:
     return found[::-1]
 
 
-def _without_numbering(steps: Sequence[_Step], needed: Sequence[_Step]) -> list[_Step]:
-    """What follows from `index` waits, if it can, until the people have their own numbers."""
+def _without_numbering(
+    steps: Sequence[_Initialiser], needed: Sequence[_Initialiser]
+) -> list[_Initialiser]:
+    """Leave out what depends on `index`, unless needed: it waits for the final numbering."""
     waiting: set[str] = set()
     for step in steps:
         if step not in needed and (step.uses_index or step.uses & waiting):
@@ -146,16 +148,19 @@ def _without_numbering(steps: Sequence[_Step], needed: Sequence[_Step]) -> list[
     return [step for step in steps if not waiting.intersection(step.decides)]
 
 
-def _guarded(model: Model, steps: Sequence[_Step]) -> tuple[Model, tuple[str, ...]]:
-    """Nothing is worked out for a candidate who has been rejected, so nothing can fail."""
+def _guarded(model: Model, steps: Sequence[_Initialiser]) -> tuple[Model, tuple[str, ...]]:
+    """Skip the rest of a rejected candidate's values, so that they cannot fail a check.
+
+    Returns the guarded model and the criteria, in the order in which they are tested.
+    """
     own = {definition.name: definition for definition in model.initial}
     initial: list[Definition] = []
     start = {share.name: share for share in model.start}
-    hurdles: list[str] = []
+    criteria: list[str] = []
     verdict: Expr = ZERO
 
     def guard(old: Definition, otherwise: Expr) -> Definition:
-        return replace(old, value=call("if", verdict, otherwise, old.value)) if hurdles else old
+        return replace(old, value=call("if", verdict, otherwise, old.value)) if criteria else old
 
     for step in steps:
         name = step.decides[0]
@@ -166,9 +171,9 @@ def _guarded(model: Model, steps: Sequence[_Step]) -> tuple[Model, tuple[str, ..
             initial.append(guard(own[name], ZERO))
         if name == ELIGIBLE or (name in own and name in model.bounds):
             passes = Name(name) if name == ELIGIBLE else within(Name(name), model.bounds[name])
-            hurdles.append(name)
-            value = call("if", verdict, verdict, passes, 0, len(hurdles))
-            initial.append(Definition(f"(verdict {len(hurdles)})", value))
+            criteria.append(name)
+            value = call("if", verdict, verdict, passes, 0, len(criteria))
+            initial.append(Definition(f"(verdict {len(criteria)})", value))
             verdict = Name(initial[-1].name)
     initial.append(Definition(VERDICT, verdict))
     guarded = replace(
@@ -178,4 +183,4 @@ def _guarded(model: Model, steps: Sequence[_Step]) -> tuple[Model, tuple[str, ..
         start=tuple(start.values()),
         bounds={},
     )
-    return guarded, tuple(hurdles)
+    return guarded, tuple(criteria)

@@ -1,4 +1,4 @@
-"""A target's statistic over the chosen candidates, and what one swap would make of it.
+"""A target's statistic over the chosen candidates, and its value after one swap.
 
 Only exactly rounded operations are used, in a fixed order, so that every machine chooses alike.
 """
@@ -18,13 +18,13 @@ Indices: TypeAlias = NDArray[np.intp]
 
 
 def total(values: Floats) -> float:
-    """From left to right: NumPy does not promise the order of `sum`."""
+    """Sum from left to right: NumPy does not promise the order of `sum`."""
     return float(np.cumsum(values)[-1]) if len(values) else 0.0
 
 
 @dataclass(frozen=True, eq=False)
 class Goal:
-    """A target, with what each candidate brings to it."""
+    """A target, with each candidate's value and whether its condition covers them."""
 
     target: Target
     values: Floats  # 0 where the candidate is not covered
@@ -35,7 +35,7 @@ class Goal:
         return self.target.statistic in ("sum", "count")
 
     def values_of(self, people: Indices) -> Floats:
-        """Of those among them who are covered."""
+        """The values of those of `people` who are covered."""
         return np.compress(self.covered[people] != 0, self.values[people])
 
     @cached_property
@@ -48,13 +48,13 @@ class Goal:
 
     @cached_property
     def worst_gap(self) -> float:
-        """More than that of any statistic which is defined."""
+        """A gap larger than that of any defined statistic."""
         return 2 * float(np.abs(self.values).max()) + abs(self.target.wanted) + self.spread
 
 
 @dataclass(frozen=True)
 class Swaps:
-    """What one goal sees of the people who would leave, and of those who would join."""
+    """One goal's values for the people who would leave, and for those who would join."""
 
     old: Floats
     leaves: Floats  # 1 if the goal covers that person
@@ -73,14 +73,14 @@ class Swaps:
 
 @dataclass(frozen=True, eq=False)
 class GoalProgress:
-    """Where a goal stands with some people: enough to follow swaps without going through them."""
+    """A goal's running statistics over the chosen people, which a swap updates incrementally."""
 
     goal: Goal
     count: int  # of those who are covered
     total: float
     centre: float  # about their mean, so that `squares` loses no digits
     squares: float
-    ranked: Floats  # for a statistic of order; padded, so that a rank's neighbours are in range
+    ranked: Floats  # for an order statistic; padded, so that a rank's neighbours are in range
 
     @classmethod
     def of(cls, goal: Goal, people: Indices) -> "GoalProgress":

@@ -1,4 +1,4 @@
-"""Histories to the table of individuals."""
+"""Build the table of individuals from their histories."""
 
 import numpy as np
 
@@ -15,7 +15,7 @@ def individual_rows(model: Model, result: TaskResult) -> Columns:
     active = result.histories[..., -1] != 0
     repetition, person, time = np.nonzero(active)
     values = result.histories[active]
-    titles = column_titles(model.columns, _OUR_TITLES)  # what is only tracked comes after them
+    titles = column_titles(model.columns, _OUR_TITLES)  # hidden variables follow, and are left out
     return {
         "repetition": repetition + result.task.repetitions.start,
         "individual": person + result.task.people.start,

@@ -28,7 +28,7 @@ from sbmlmicro.model.disease.definition import BLOCK, LANES, SpelledModel
 from sbmlmicro.model.disease.traversal import change_expressions, expressions
 
 FINISHED, FAILED = 0, 1
-_LARGE = 600  # parts of expressions
+_LARGE = 600  # expression nodes, from which a model counts as large
 
 
 class Histories(Enum):
@@ -63,11 +63,11 @@ class KernelArguments(Record):
 
 @dataclass(frozen=True)
 class Kernel:
-    run: Compiled  # (job, shared values, room for the blocks) to FINISHED or FAILED
+    run: Compiled  # (job, shared values, memory for the blocks) to FINISHED or FAILED
     checks: list[RuntimeCheck]
 
     def failure(self, model: SpelledModel, fault: list[float]) -> PersonError:
-        """From what a kernel that explains has written of its first failed check."""
+        """Build the error from the `fault` array that a kernel compiled with `explain` wrote."""
         check, repetition, person, time = map(int, fault[: len(FAULT_HEADER)])
         values = fault[len(FAULT_HEADER) :]
         return self.checks[check - 1].failure(model, values, person, time, repetition)
@@ -92,9 +92,9 @@ def compile_kernel(
     shared, memory = (Array.parameter(fn, REAL, unshared=True) for _ in range(2))
     checks: list[RuntimeCheck] = []
     is_large = is_large_model(model, tally)
-    # An explanation names what the user wrote, and a large model's functions share no values.
-    is_plain = explain or is_large or histories is Histories.READ
-    model, common = (model, {}) if is_plain else _with_common_parts(model)
+    # Hoisting would hide the user's names from messages, and cannot span separate functions.
+    skip_hoisting = explain or is_large or histories is Histories.READ
+    model, common = (model, {}) if skip_hoisting else _with_common_parts(model)
     width, fault = (1, job.fault) if explain else (vector_width(model, is_large), None)
     columns = block_columns(model, tally, histories)
     totals_written = fn.variable(0)
@@ -104,15 +104,17 @@ def compile_kernel(
         fn.range(job.first_time, job.first_time + job.times) as time,
     ):
         count, number = least(job.people - first, BLOCK), job.first_repetition + repetition
-        room, values = memory.at(ordinal * job.memory_stride), shared
+        own_memory, values = memory.at(ordinal * job.memory_stride), shared
         if model.sums:
             values = shared.at(repetition * job.shared_stride)
-        place = (room, values, number, count, time)
+        place = (own_memory, values, number, count, time)
         block = Block(fn, model, width, columns, *place, checks, fault, FAILED, is_large)
         block.common = {name: real(e, PeopleVector(block, first, 1)) for name, e in common.items()}
-        record = _Record(job, block, repetition * job.people + first)
+        record = _BlockHistories(job, block, repetition * job.people + first)
         with fn.when(time == 0):
-            _seat(block, job, job.first_person + first, simulate=histories is not Histories.READ)
+            _initialise_block(
+                block, job, job.first_person + first, simulate=histories is not Histories.READ
+            )
         if histories is Histories.READ:
             record.read()
         else:
@@ -147,16 +149,17 @@ def is_large_model(model: SpelledModel, tally: Tally) -> bool:
 
 def vector_width(model: SpelledModel, is_large: bool) -> int:
     steps = [rule.value for rule in model.rules] + [t.probability for t in model.transitions]
-    # Slow functions are long chains of steps, and two vectors at a time keep the processor busy.
+    # Slow functions are long dependency chains, so two vectors at a time keep the processor busy.
     vectors = 2 if is_slow(Call("+", tuple(steps)), model.formulas) and not is_large else 1
     return min(LANES, processor().width * vectors)
 
 
 def _with_common_parts(model: SpelledModel) -> tuple[SpelledModel, dict[str, Expr]]:
-    """Slow parts that are the same for everyone, such as a discount factor, and the model with a
-    call in place of each. A name would not do, since a name is trusted not to be NaN.
+    """Hoist slow subexpressions that are the same for everyone, such as a discount factor.
 
-    LLVM cannot move them out of the loop over people, since they branch.
+    Returns the model with a call in place of each, and the subexpressions by the calls' names.
+    A plain name would not do, since names are assumed not to be NaN. LLVM cannot hoist these out
+    of the loop over people itself, since they branch.
     """
     shared = {*model.parameters, *(each.name for each in model.sums)}
     names: dict[Expr, str] = {}
@@ -187,14 +190,16 @@ def _with_common_parts(model: SpelledModel) -> tuple[SpelledModel, dict[str, Exp
 
 @contextmanager
 def _each_block(fn: Function, job: KernelArguments) -> Iterator[tuple[Value, Value, Value]]:
-    """The repetition, the block's first person, and how many blocks came before."""
+    """Loop over blocks, giving the repetition, the block's first person and the block's number."""
     ordinal = fn.variable(0)
     with fn.range(0, job.repetitions) as repetition, fn.range(0, job.people, BLOCK) as first:
         yield repetition, first, ordinal.get()
         ordinal.add(1)
 
 
-def _seat(block: Block, job: KernelArguments, first_person: Value, simulate: bool) -> None:
+def _initialise_block(
+    block: Block, job: KernelArguments, first_person: Value, simulate: bool
+) -> None:
     """Number the block's people and, in a simulation, give them their starting values."""
     fn, width = block.fn, block.width
     repetition_key = random.repetition_key(job.seed, block.repetition)
@@ -212,7 +217,7 @@ def _seat(block: Block, job: KernelArguments, first_person: Value, simulate: boo
 
 
 @dataclass(frozen=True)
-class _Record:
+class _BlockHistories:
     """A block's part of the histories, at one time."""
 
     job: KernelArguments

@@ -11,7 +11,7 @@ from sbmlmicro.jit.memory import Array
 from sbmlmicro.jit.values import Value, choose, intrinsic, least
 from sbmlmicro.model.common.lookup import Dimension, Lookup
 
-_FEW = 16  # so many values, or edges, are quicker to try one by one
+_FEW = 16  # up to this many values or edges, a linear search is quicker
 
 
 def is_worth_indexing(table: Lookup) -> bool:
@@ -19,7 +19,7 @@ def is_worth_indexing(table: Lookup) -> bool:
 
 
 def look_up(table: Lookup, arguments: Sequence[Value]) -> Value:
-    """The same value as the table's formula has."""
+    """Return the value that the table's formula would give."""
     fn = arguments[0].fn
     values = np.array([v.value for v in table.values if isinstance(v, Number)])
     values = values.reshape([dimension.size for dimension in table.dimensions])
@@ -32,7 +32,7 @@ def look_up(table: Lookup, arguments: Sequence[Value]) -> Value:
 
 
 def _position(dimension: Dimension, x: Value) -> tuple[Value, Value]:
-    """Always within the table, even where `x` is not."""
+    """A position that is always within the table, and whether the table covers `x`."""
     cuts = sorted(dimension.cuts)
     position = _last_reached(cuts[: dimension.size], x, "<" if dimension.kind == "right" else "<=")
     if dimension.kind == "categories":

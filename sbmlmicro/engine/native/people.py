@@ -28,7 +28,7 @@ FAULT_HEADER = ("check", "repetition", "person", "step")
 T = TypeVar("T")
 
 IN_ONE_FUNCTION = 12  # rules, or terms of a report
-_draw_bits_apart = subroutine(random.draw_bits)  # in line, draws would be a quarter of the code
+_draw_bits_apart = subroutine(random.draw_bits)  # inlined, draws would be a quarter of the code
 STRIDE = BLOCK + LANES  # off a power of two, so that columns do not share cache sets
 
 
@@ -46,13 +46,13 @@ class Block:
     count: Value  # of people
     time: Value
     checks: list[RuntimeCheck]
-    fault: Array | None  # where to describe the first failed check; None only notices it
-    giving_up: int | bool  # what the function gives once it has described one
+    fault: Array | None  # where to describe the first failed check; with None it is only flagged
+    failure_result: int | bool  # what the function returns after describing one
     is_large: bool
 
     def __post_init__(self) -> None:
         self.failed = self.fn.variable(False, self.width)
-        self.common: dict[str, Value] = {}  # by the call that stands for it
+        self.common: dict[str, Value] = {}  # hoisted values, by the name of their call
         self._positions = {name: position for position, name in enumerate(self.columns)}
         names = [*self.model.parameters, *(each.name for each in self.model.sums)]
         self.shared_positions = {name: position for position, name in enumerate(names)}
@@ -71,7 +71,7 @@ class Block:
             inner.fn, inner.memory, inner.shared = memory.fn, memory, shared
             inner.repetition, inner.count, inner.time = repetition, count, time
             inner.fault, inner.failed = self.fault and fault, memory.fn.variable(False, self.width)
-            inner.giving_up = True
+            inner.failure_result = True
             work(inner, *own)
             return inner.failed.get()
 
@@ -79,7 +79,7 @@ class Block:
         failed = part(self.memory, self.shared, self.fault or self.shared, *numbers, *arguments)
         self.failed.set(self.failed.get() | failed)
         if self.fault:
-            self.fn.give_if(failed, self.giving_up)
+            self.fn.give_if(failed, self.failure_result)
 
     @property
     def padded_count(self) -> Value:
@@ -132,7 +132,7 @@ class PeopleVector:
 
     @contextmanager
     def only(self, lanes: Value) -> Iterator[PeopleVector]:
-        """Some of these people."""
+        """Restrict stores and checks to these lanes."""
         self.store()
         some = replace(self, lanes=self.within(lanes), changed={})
         yield some
@@ -140,7 +140,7 @@ class PeopleVector:
 
     @contextmanager
     def if_any(self, lanes: Value) -> Iterator[PeopleVector]:
-        """Likewise, but the work is skipped when there are none."""
+        """As `only`, but skip the code when no lane is set."""
         self.store()
         with self.fn.when(self.within(lanes).any()), self.only(lanes) as some:
             yield some
@@ -160,7 +160,7 @@ class PeopleVector:
         self.block.apart(inner, self.offset, self.within(self.fn.of(True)), *attempt)
 
     def each_apart(self, items: Sequence[T], work: Callable[[PeopleVector, T], None]) -> None:
-        """Do the work for each item in turn, a few to a function."""
+        """Call `work` for each item in turn. A large model gets a function for each batch."""
 
         def some(batch: Sequence[T], people: PeopleVector) -> None:
             for item in batch:
@@ -198,7 +198,7 @@ class PeopleVector:
         return random.unit(self.random_bits(draw))
 
     def check(self, failed: Value, check: RuntimeCheck, checked: Sequence[Value] = ()) -> None:
-        """An attempt that has broken a bound is lost anyway, so nothing else in it can fail."""
+        """Record a failed check, except in an attempt that broke a bound and will be redrawn."""
         block, failed = self.block, self.within(failed)
         if self.attempt is not None:
             failed &= self[BROKEN] == 0
@@ -211,18 +211,20 @@ class PeopleVector:
             wanted = check.names(block.model)
             for position, value in enumerate([*header, *map(self.resolve, wanted), *checked]):
                 block.fault[position] = value.to_real()
-            self.fn.give(block.giving_up)
+            self.fn.give(block.failure_result)
 
 
 def _call(people: PeopleVector, node: Invoke, arguments: Sequence[Value]) -> Value:
     formula = people.block.model.formulas[node.function]
     if isinstance(formula, Lookup) and is_worth_indexing(formula):
         return look_up(formula, arguments)
-    return real(formula.body, _Body(people, dict(zip(formula.parameters, arguments, strict=True))))
+    return real(
+        formula.body, _FormulaScope(people, dict(zip(formula.parameters, arguments, strict=True)))
+    )
 
 
 @dataclass(frozen=True)
-class _Body:
+class _FormulaScope:
     """The scope of a formula, whose arguments have been computed once."""
 
     people: PeopleVector

@@ -1,6 +1,7 @@
-"""Chosen people of a run, who live as they do in it and are asked questions at chosen times.
+"""Simulate a sample of a run's people, and evaluate survey questions at chosen times.
 
-Nothing is kept of the steps between, and nobody else is simulated.
+Each person has the same history as in the full run. Nobody else is simulated, and the steps
+between visits are not kept.
 """
 
 from collections.abc import Sequence
@@ -52,7 +53,7 @@ from sbmlmicro.model.disease.semantics import spell_out
 class Visits:
     repetition: int
     people: range | NDArray[np.int64]
-    times: tuple[int, ...]  # rising
+    times: tuple[int, ...]  # increasing
     form: int  # which questions are asked
     sums: Floats | None = None  # [time, sum] of the whole run, where people affect each other
 
@@ -62,13 +63,13 @@ class Visits:
         return np.arange(people.start, people.stop) if isinstance(people, range) else people
 
 
-class _Job(Record):
+class _Arguments(Record):
     seed = ScalarField(INT)
     repetition = ScalarField(INT)
     form = ScalarField(INT)
     last_time = ScalarField(INT)
     count = ScalarField(INT)
-    stride = ScalarField(INT)  # of whatever has a cell for each person
+    stride = ScalarField(INT)  # of the arrays that have a cell for each person
     visit_stride = ScalarField(INT)
     people = ArrayField(INT)
     times = ArrayField(INT)
@@ -79,8 +80,11 @@ class _Job(Record):
 
 
 class SampledPeople:
-    """The questions stand in the place of the model's measures, so that scenarios and `spell_out`
-    treat them as any expression. Each is about one person. `forms` cuts them into lists."""
+    """The model's measures hold the questions, each about one person.
+
+    Scenarios and `spell_out` thus treat them as any expression. `forms` gives the number of
+    questions in each form.
+    """
 
     def __init__(self, model: Model, seed: int, forms: tuple[int, ...]) -> None:
         self._arguments = model, seed, forms
@@ -94,13 +98,13 @@ class SampledPeople:
         self._kernel = _compile(spelled, self._tally, self._forms, explain=False)
 
     def __reduce__(self) -> tuple[object, ...]:
-        """Machine code does not travel: another process compiles for its own processor."""
+        """Pickle without machine code: another process compiles for its own processor."""
         return SampledPeople, self._arguments
 
     def ask(self, visits: Visits, stop: StopFlag) -> Floats:
         """The answers, as [visit, question, person]. They are not checked, and may be NaN."""
         job = self._job(visits, stop)
-        if self._run(self._kernel, job, visits) == FAILED:  # again, slowly, to see who failed
+        if self._run(self._kernel, job, visits) == FAILED:  # rerun to find the failed check
             slow = _compile(self._model, self._tally, self._forms, explain=True)
             self._run(slow, job, visits)
             fault = job.arrays["fault"].tolist()
@@ -115,7 +119,7 @@ class SampledPeople:
         people = np.pad(visits.numbers, (0, LANES))
         questions = len(self._forms[visits.form])
         return Packed(
-            _Job,
+            _Arguments,
             seed=self._seed,
             repetition=visits.repetition,
             form=visits.form,
@@ -138,8 +142,8 @@ class SampledPeople:
         if model.sums and last:
             assert visits.sums is not None
             shared[1:, len(model.parameters) :] = visits.sums[:last]
-        room = np.zeros(len(block_columns(model, self._tally, Histories.IGNORE)) * STRIDE)
-        return int(kernel.run(job.table, shared, room))
+        memory = np.zeros(len(block_columns(model, self._tally, Histories.IGNORE)) * STRIDE)
+        return int(kernel.run(job.table, shared, memory))
 
 
 def _compile(
@@ -147,7 +151,7 @@ def _compile(
 ) -> Kernel:
     module = Module()
     fn = module.function("run")
-    job = _Job.parameter(fn)
+    job = _Arguments.parameter(fn)
     shared, memory = (Array.parameter(fn, REAL, unshared=True) for _ in range(2))
     checks: list[RuntimeCheck] = []
     is_large = is_large_model(model, tally)
@@ -163,14 +167,16 @@ def _compile(
             place = (memory, shared.at(time * shared_stride), job.repetition, count, time)
             block = Block(fn, model, width, columns, *place, checks, fault, FAILED, is_large)
             with fn.when(time == 0):
-                _seat(block, job, first)
+                _initialise_block(block, job, first)
             with fn.when(time > 0), fn.range(0, block.padded_count, width) as offset:
                 step(PeopleVector(block, offset, width))
             tally_block(block, tally, job.answers)  # it has observers to update, and no terms
             with fn.when(block.failed.get().any()):
                 fn.give(FAILED)
             with fn.when(time == job.times[visit.get()]):
-                _fill_in(block, job, forms, job.answers.at(visit.get() * job.visit_stride + first))
+                _write_answers(
+                    block, job, forms, job.answers.at(visit.get() * job.visit_stride + first)
+                )
                 visit.add(1)
             with fn.when(job.stop.load(0, volatile=True) != 0):
                 fn.give(FINISHED)
@@ -179,7 +185,7 @@ def _compile(
     return Kernel(compile_module(module, processor(), effort=effort)["run"], checks)
 
 
-def _seat(block: Block, job: _Job, first: Value) -> None:
+def _initialise_block(block: Block, job: _Arguments, first: Value) -> None:
     fn, width = block.fn, block.width
     repetition = random.repetition_key(job.seed, block.repetition)
     with fn.range(0, block.padded_count, width) as offset:
@@ -194,7 +200,9 @@ def _seat(block: Block, job: _Job, first: Value) -> None:
         start(people, present, random.person_key(repetition, numbers), given)
 
 
-def _fill_in(block: Block, job: _Job, forms: Sequence[Sequence[Expr]], answers: Array) -> None:
+def _write_answers(
+    block: Block, job: _Arguments, forms: Sequence[Sequence[Expr]], answers: Array
+) -> None:
     for number, form in enumerate(forms):
         with block.fn.when(job.form == number):
             for first in range(0, len(form), IN_ONE_FUNCTION):

@@ -1,4 +1,4 @@
-"""Generated code for a model's own work: how people start, and one step of their lives."""
+"""Generated code for people's initial values and states, and for one step."""
 
 import operator
 from collections.abc import Sequence
@@ -21,7 +21,7 @@ from sbmlmicro.model.disease.probabilities import sound_start
 from sbmlmicro.model.disease.processes import starting_shares, unit_draw
 from sbmlmicro.model.disease.semantics import starting_order
 
-_LIGHT = 16  # a step of so few rules and transitions costs less than a wrongly guessed branch
+_LIGHT = 16  # a step of so few rules and transitions costs less than a mispredicted branch
 
 
 def population_columns(model: SpelledModel) -> list[str]:
@@ -38,10 +38,10 @@ def start(people: PeopleVector, present: Value, key: Value, given: Sequence[Valu
         for name, value in zip(population_columns(model), given, strict=True):
             check_bounds(some, name, value, ZERO, Location(model.population.file or model.file))
             some[name] = value
-        some.each_apart(starting_order(model), _begin)
+        some.each_apart(starting_order(model), _initialise)
 
 
-def _begin(people: PeopleVector, item: Definition | Process) -> None:
+def _initialise(people: PeopleVector, item: Definition | Process) -> None:
     if isinstance(item, Process):
         people[state_column(item.name)] = _starting_state(people, item)
     else:
@@ -55,10 +55,12 @@ def _starting_state(people: PeopleVector, process: Process) -> Value:
     values = [real(share.value, people) for share in shares]
     if not all(is_literal(share.value) for share in shares):  # a task may change any parameter
         named = {share.name: value for share, value in zip(shares, values, strict=True)}
-        sound = applied(sound_start(list(map(Name, named))), named, fn)
-        people.check(runs & ~sound, start_check(shares), values)
-    chances = {share.name: value for share, value in zip(shares[:-1], values, strict=False)}
-    picked = pick(people.uniform(unit_draw("start", process.name)), chances, shares[-1].name, model)
+        valid = applied(sound_start(list(map(Name, named))), named, fn)
+        people.check(runs & ~valid, start_check(shares), values)
+    probabilities = {share.name: value for share, value in zip(shares[:-1], values, strict=False)}
+    picked = pick(
+        people.uniform(unit_draw("start", process.name)), probabilities, shares[-1].name, model
+    )
     return choose(runs.spread(people.width), picked, NO_STATE)
 
 
@@ -69,7 +71,7 @@ def step(people: PeopleVector) -> None:
     people[ACTIVE] = running
     is_light = len(model.rules) + len(model.transitions) <= _LIGHT
     with people.only(running) if is_light else people.if_any(running) as some:
-        (_attempt_until_sound if model.redraws else _attempt)(some)
+        (_attempt_until_in_bounds if model.redraws else _attempt)(some)
 
 
 def _attempt(people: PeopleVector) -> None:
@@ -78,7 +80,7 @@ def _attempt(people: PeopleVector) -> None:
     apply_rules(people, people.block.model.after)
 
 
-def _attempt_until_sound(people: PeopleVector) -> None:
+def _attempt_until_in_bounds(people: PeopleVector) -> None:
     model, fn = people.block.model, people.fn
     changing = [state_column(process.name) for process in model.processes]
     saved = {name: people[name] for name in (*changing, *(rule.target for rule in model.rules))}

@@ -70,13 +70,13 @@ def _label(people: PeopleVector, grouping: Grouping) -> Value:
 def _add_up(
     block: Block, terms: Sequence[Definition], subject: str, totals: Array, *stratum: Value
 ) -> None:
-    """Over the people of the stratum, or with none given, over everyone."""
+    """Sum each term over the people of the stratum, or over everyone if none is given."""
     for first in range(0, len(terms), IN_ONE_FUNCTION):
-        work = partial(_add_few, terms[first : first + IN_ONE_FUNCTION], subject)
+        work = partial(_add_batch, terms[first : first + IN_ONE_FUNCTION], subject)
         block.apart(work, totals.at(first), *stratum)
 
 
-def _add_few(
+def _add_batch(
     terms: Sequence[Definition], subject: str, block: Block, totals: Array, *stratum: Value
 ) -> None:
     fn = block.fn

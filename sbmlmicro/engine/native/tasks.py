@@ -23,11 +23,11 @@ _BLOCKS_FOR_A_THREAD = 128
 
 @dataclass(frozen=True)
 class Task:
-    """Whole repetitions, or else a part of one: a power of two of blocks."""
+    """Whole repetitions, or else a part of one whose number of blocks is a power of two."""
 
     repetitions: range
     people: range
-    values: Mapping[str, float] = field(default_factory=dict)  # in place of the parameters' own
+    values: Mapping[str, float] = field(default_factory=dict)  # overrides of parameters
 
     @property
     def blocks(self) -> int:
@@ -38,7 +38,7 @@ class Task:
         return len(self.repetitions) * len(self.people)
 
     def shared_among(self, threads: int) -> list["Task"]:
-        """Runs of whole blocks, each long enough to be worth waking a thread for in every step."""
+        """Split into runs of whole blocks, each worth waking a thread for in every step."""
         count = min(threads, self.blocks // _BLOCKS_FOR_A_THREAD)
         if count < 2 or len(self.repetitions) > 1:
             return [self]
@@ -76,7 +76,7 @@ def add_blocks(totals: Floats) -> Floats:
 
 
 class PairwiseSum:
-    """Carries `add_blocks` on across the tasks of one repetition, holding few of them."""
+    """Continues `add_blocks` across the tasks of one repetition, keeping only partial sums."""
 
     def __init__(self) -> None:
         self._partial: list[tuple[int, Floats]] = []

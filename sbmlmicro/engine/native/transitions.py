@@ -41,7 +41,7 @@ def _take_turn(people: PeopleVector, process: Process) -> None:
 
 
 def _leave_if_any(people: PeopleVector, state: str) -> None:
-    """Of many states, or among the few who share a turn, most are empty."""
+    """Skip an empty state. Most are empty if there are many, or if few people share the turn."""
     model = people.block.model
     here = (
         people.is_in(state) if state in model.events else people[LEAVING] == model.position[state]
@@ -53,42 +53,48 @@ def _leave_if_any(people: PeopleVector, state: str) -> None:
 def _leave(people: PeopleVector, state: str, here: Value, u: Value) -> None:
     model = people.block.model
     exits, column = model.exits(state), state_column(model.process_of[state].name)
-    chances = dict(zip((t.target for t in exits), _chances(people, exits, here), strict=True))
+    probabilities = dict(
+        zip((t.target for t in exits), _exit_probabilities(people, exits, here), strict=True)
+    )
     otherwise = state
     if state in model.events:  # the last exit takes whatever rounding leaves
-        otherwise, _ = chances.popitem()
-    target = pick(u, chances, otherwise, model)
+        otherwise, _ = probabilities.popitem()
+    target = pick(u, probabilities, otherwise, model)
     people[column] = choose(here, target, people[column])
     for transition in exits:
         _complete(people, transition, here & (target == model.position[transition.target]))
 
 
-def _chances(people: PeopleVector, exits: Sequence[Transition], here: Value) -> list[Value]:
+def _exit_probabilities(
+    people: PeopleVector, exits: Sequence[Transition], here: Value
+) -> list[Value]:
     model = people.block.model
     given = [real(transition.probability, people) for transition in exits]
-    blanks: list[Expr] = [Name(str(position)) for position in range(len(exits))]
+    placeholders: list[Expr] = [Name(str(position)) for position in range(len(exits))]
 
     def of(formula: Expr, values: Sequence[Value]) -> Value:
         return applied(formula, {str(at): value for at, value in enumerate(values)}, people.fn)
 
-    chances = given
+    probabilities = given
     if exits[0].is_rate:
-        chances = [of(formula, given) for formula in from_rates(exits, blanks, model.step_length)]
+        probabilities = [
+            of(formula, given) for formula in from_rates(exits, placeholders, model.step_length)
+        ]
     if not all(is_literal(transition.probability) for transition in exits):
         must_leave = exits[0].source in model.events
-        sound = of(sound_exits(blanks, must_leave), chances)
-        people.check(here & ~sound, exits_check(exits, must_leave), given)
-    return chances
+        valid = of(sound_exits(placeholders, must_leave), probabilities)
+        people.check(here & ~valid, exits_check(exits, must_leave), given)
+    return probabilities
 
 
 def _complete(people: PeopleVector, transition: Transition, taken: Value) -> None:
-    """What a move does beyond its own process, and then its rules."""
+    """Apply the transition's effects on other processes, and then its rules."""
     model = people.block.model
     effects = move(model, transition)
     states = {model.process_of[state].name: NO_STATE for state in effects.cleared}
     states |= {model.process_of[state].name: model.position[state] for state in effects.entered}
     if model.process_of[transition.target] is model.process_of[transition.source]:
-        del states[model.process_of[transition.source].name]  # that is done
+        del states[model.process_of[transition.source].name]  # `_leave` has set it
     positions = {process.name: position for position, process in enumerate(moving(model))}
     values: dict[str, Expr] = {state_column(name): Number(at) for name, at in states.items()}
     values |= {turn_column(positions[name]): key for name, key in effects.turns.items()}
@@ -100,10 +106,12 @@ def _complete(people: PeopleVector, transition: Transition, taken: Value) -> Non
             apply_rules(some, rules)
 
 
-def pick(u: Value, chances: Mapping[str, Value], otherwise: str, model: SpelledModel) -> Value:
+def pick(
+    u: Value, probabilities: Mapping[str, Value], otherwise: str, model: SpelledModel
+) -> Value:
     """The position of the first state whose running total exceeds u."""
     picked = u.fn.of(model.position[otherwise])
-    totals = zip(chances, itertools.accumulate(chances.values()), strict=True)
+    totals = zip(probabilities, itertools.accumulate(probabilities.values()), strict=True)
     for state, total in reversed(list(totals)):
         picked = choose(u < total, model.position[state], picked)
     return picked

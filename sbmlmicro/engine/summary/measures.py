@@ -25,7 +25,7 @@ class Measure:
     name: str
     formula: Expr  # of totals, parameters and time
     pooled: tuple[int, int] | None = None  # for a plain `mean(...)`, its sum and its count
-    covers_everyone: bool = False  # whether some sum or mean takes in the dead
+    covers_everyone: bool = False  # whether some sum or mean includes the dead
     where: Location = NOWHERE
 
 
@@ -41,7 +41,7 @@ class Tally:
     times: tuple[int, ...]  # of the summary's rows
 
     def by_row(self, totals: Floats) -> Floats:
-        """[..., time, stratum, term] with the times of the rows alone."""
+        """Reduce [..., time, stratum, term] to the times of the summary's rows."""
         if len(self.times) == totals.shape[-3]:
             return totals
         rows, terms = totals[..., self.times, :, :], list(self.accumulated)
@@ -116,7 +116,7 @@ def plan_tally(model: SpelledModel) -> Tally:
 
 
 def term_of(node: Expr) -> int | None:
-    """Which term a node of a measure's formula is the total of, if any."""
+    """The position of the term whose total this node of a measure's formula stands for, if any."""
     if isinstance(node, Name) and node.id.startswith(_TOTAL):
         return int(node.id.removeprefix(_TOTAL))
     return None

@@ -27,7 +27,7 @@ def row_times(model: SpelledModel) -> tuple[int, ...]:
 
 
 class Observers:
-    """Gathers them, each after those that it uses."""
+    """Collects a report's observers, each after those that it uses."""
 
     def __init__(self, model: SpelledModel) -> None:
         self.model = model
@@ -51,7 +51,7 @@ class Observers:
         return rewrite(node, answer)
 
     def interval_term(self, aggregate: Call, where: Location) -> Expr:
-        """What one person adds to it at one time."""
+        """What one person adds at one time to an aggregate over an interval."""
         args = [self.answered(argument, where) for argument in aggregate.args]
         name = show(aggregate)
         if aggregate.op == "affected":

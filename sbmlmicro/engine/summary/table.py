@@ -1,4 +1,4 @@
-"""Totals over people to the summary table."""
+"""Build the summary table from totals over people."""
 
 import itertools
 from dataclasses import dataclass
@@ -25,7 +25,7 @@ class Summary:
 
     tally: Tally
     statistics: dict[str, Floats]
-    weight: Floats  # what the mean is a mean of: people if it is pooled, or else repetitions
+    weight: Floats  # the mean's denominator: people if it is pooled, or else repetitions
     occupied: Floats  # for each stratum, above 0 if anybody was ever in it
 
     def columns(self) -> Columns:
@@ -82,8 +82,8 @@ class Summariser:
         every_time = self._repetition.finish()
         self._occupied += every_time[..., HEAD_COUNT].sum(axis=(0, 1))
         totals = self._tally.by_row(every_time)
-        for term in np.flatnonzero(np.isnan(totals))[:1] % totals.shape[-1]:
-            definition = self._tally.terms[term]
+        if (undefined := np.flatnonzero(np.isnan(totals))).size:
+            definition = self._tally.terms[undefined[0] % totals.shape[-1]]
             message = f"the measure `{definition.name}` adds infinities of both signs"
             raise SimulationError(message, definition.where, code="not-a-number")
         time = np.array(self._tally.times, float)[:, np.newaxis]

@@ -21,7 +21,7 @@ from sbmlmicro.model.disease.traversal import change_rules, expressions
 
 
 def category_faults(model: Model) -> Iterator[InputError]:
-    """Of all but the report, which is checked as it is read."""
+    """Misuses of categories anywhere but in the report, which is checked as it is read."""
     if not model.categories:
         return
     assigned = [(each.name, each.value, each.where) for each in model.initial]
@@ -43,7 +43,7 @@ def category_faults(model: Model) -> Iterator[InputError]:
 
 
 def shares(model: Model, variable: str) -> list[Definition]:
-    """What stands for the mean of a variable that has categories."""
+    """The proportion in each category, which the report gives in place of the variable's mean."""
     return [
         Definition(share_name(variable, label), call("mean", call("==", Name(variable), category)))
         for label in model.categories.get(variable, ())
@@ -67,7 +67,8 @@ def as_text(model: Model, variable: str, values: NDArray[np.float64]) -> NDArray
     column = labelled(
         values, {each: model.category_numbers[each] for each in model.categories[variable]}
     )
-    for value in values[column == ""][:1]:  # only SBML that was edited can do this
+    if (unknown := values[column == ""]).size:  # only SBML that was edited can do this
+        value = unknown[0]
         message = f"`{variable}` is {shortest(value)}, which stands for none of its categories"
         raise SimulationError(message, model.where(variable), code="category")
     return column

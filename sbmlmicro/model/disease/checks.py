@@ -1,4 +1,4 @@
-"""What can be known to be wrong with a model before it runs."""
+"""The errors that can be found in a model without running it."""
 
 import math
 from collections.abc import Iterator
@@ -23,7 +23,7 @@ from sbmlmicro.model.disease.traversal import expressions
 
 
 def check_model(model: Model) -> None:
-    for fault in faults_of(model):
+    if fault := next(faults_of(model), None):
         raise fault
 
 
@@ -122,7 +122,7 @@ def _report_faults(model: Model) -> Iterator[InputError]:
 
 
 def _check_depth(model: Model) -> None:
-    """Spelling out nests the branches of an `if` whose conditions draw."""
+    """Check the depth again, since `spell_out` nests an `if` whose conditions have draws."""
     for value, _, where in expressions(model):
         if depth(value) > 2 * limits.EXPRESSION_DEPTH:
             message = "the expression has too many branches, or is nested too deep"

@@ -1,6 +1,6 @@
 """Clocks, spelled out as hidden variables and the rules that advance them.
 
-Adding 1/12 twelve times does not give 1. So a clock is not added to: each step works it out afresh,
+Adding 1/12 twelve times does not give 1. So a clock is not added to: each step computes it anew
 from the last value that it was given (its origin) and the number of steps since.
 """
 
@@ -17,7 +17,7 @@ _LARGEST_DENOMINATOR = 100_000
 
 
 def clock_behind(name: str) -> str | None:
-    """The clock that a hidden variable belongs to, if it is one of these."""
+    """The clock that a hidden variable belongs to, or None for any other name."""
     found = _HIDDEN.fullmatch(name)
     return found[2] if found else None
 
@@ -29,7 +29,7 @@ def as_fraction(value: float) -> Fraction | None:
 
 
 def duration(steps: Expr, step_length: float) -> Expr:
-    """How long so many steps take, with a single rounding: n / 12 and not n * (1 / 12)."""
+    """The duration of `steps` steps, with a single rounding: n / 12 and not n * (1 / 12)."""
     if not (fraction := as_fraction(step_length)):
         return call("*", steps, step_length)
     top = steps if fraction.numerator == 1 else call("*", steps, fraction.numerator)

@@ -42,7 +42,7 @@ class Rule:
 @dataclass(frozen=True)
 class RandomOrder:
     groups: tuple[tuple[Rule, ...], ...]
-    draws: tuple[str, ...] = field(default=(), compare=False)  # each group's, once spelled out
+    draws: tuple[str, ...] = field(default=(), compare=False)  # one name a group, after `spell_out`
 
 
 Phase: TypeAlias = tuple[Rule | RandomOrder, ...]
@@ -93,7 +93,7 @@ class Grouping:
 @dataclass(frozen=True)
 class Report:
     by: tuple[Grouping, ...] = ()
-    measures: tuple[Definition, ...] = ()  # none stands for the default measures
+    measures: tuple[Definition, ...] = ()  # empty for the default measures
     intervals: int | tuple[int, ...] = 1  # their length, or the times at which they end
 
 
@@ -114,7 +114,7 @@ class Target:
 
     @property
     def share(self) -> float | None:
-        """For a statistic of order, how far along the sorted values it lies, from 0 to 1."""
+        """For an order statistic, how far along the sorted values it lies, from 0 to 1."""
         if self.statistic in STATISTICS:
             return _SHARES.get(self.statistic)
         return float(self.statistic[1:]) / 100
@@ -189,7 +189,7 @@ class Model:
     step_length: float = 1.0
     file: str = field(default="", compare=False)
     declared: Mapping[str, Location] = field(default_factory=dict, compare=False)
-    normals: tuple[MultivariateNormal, ...] = field(default=(), compare=False)  # behind `initial`
+    normals: tuple[MultivariateNormal, ...] = field(default=(), compare=False)  # as written
     # Spelling out adds these two.
     tracked: tuple[str, ...] = ()  # hidden variables, behind clocks, `entered` and the like
     sums: tuple[Definition, ...] = ()  # over people, for rules: each with one person's term
@@ -199,12 +199,12 @@ class Model:
 
     @property
     def columns(self) -> tuple[str, ...]:
-        """What a user sees of each person."""
+        """The states, variables and outcomes that a user sees for each person."""
         return self.states + self.variables + tuple(outcome.name for outcome in self.outcomes)
 
     @property
     def recorded(self) -> tuple[str, ...]:
-        """All that an engine holds of each person between steps."""
+        """The columns, then the hidden variables: all that an engine keeps between steps."""
         return self.columns + self.tracked
 
     @cached_property
@@ -219,12 +219,12 @@ class Model:
 
     @cached_property
     def position(self) -> Mapping[str, float]:
-        """Of each state, as engines hold it."""
+        """The number by which engines represent each state."""
         return {state: float(at) for at, state in enumerate(self.states)}
 
     @cached_property
     def category_numbers(self) -> Mapping[str, float]:
-        """Of each label, as engines hold it. Variables that share a label share its number."""
+        """The number by which engines represent each label, the same in every variable."""
         labels = dict.fromkeys(label for own in self.categories.values() for label in own)
         return {label: float(at) for at, label in enumerate(labels)}
 

@@ -40,14 +40,14 @@ def initial_values(block: MultivariateNormal, given: Collection[str] = ()) -> di
 def _regressions(
     block: MultivariateNormal, order: Sequence[int]
 ) -> Iterator[tuple[int, dict[int, float], float]]:
-    """Each standardised variable's slopes on those before it, and the variance that they leave."""
+    """Each standardised variable's slopes on those before it, and its residual variance."""
     left = [list(row) for row in block.correlations]
     slopes: list[dict[int, float]] = [{} for _ in order]
     for step, pivot in enumerate(order):
         later, variance = order[step + 1 :], left[pivot][pivot]
         if variance < -ROUNDING:
             raise _impossible(block, order[: step + 1])
-        if variance <= ROUNDING:  # the earlier ones decide it, so it can say no more of the rest
+        if variance <= ROUNDING:  # determined by earlier ones, so it explains no more of the rest
             for row in later:
                 if left[row][pivot] * left[row][pivot] > ROUNDING:
                     raise _impossible(block, [*order[: step + 1], row])

@@ -59,12 +59,12 @@ def with_outcomes_as_variables(model: Model) -> Model:
 
 
 def _correction(weight: Expr, model: Model) -> str | Expr | None:
-    """The math cannot tell `correction: none` from no `correction`: the annotation has done so."""
+    """The correction for a weight. Only the annotation tells `correction: none` from no key."""
     return named_correction(weight) if weight != ONE or model.correction else None
 
 
 def with_outcomes_recognised(model: Model) -> Model:
-    """The reverse, for an import. What does not fit stays as it is."""
+    """Undo `with_outcomes_as_variables`, for an import. Rules that do not match are kept."""
     ended = [Name(state) for state in model.terminal]
     alive = call("not", joined("or", ended)) if ended else ONE
     elapsed = TIME if model.step_length == 1 else call("*", TIME, model.step_length)

@@ -115,7 +115,7 @@ def _warn_of_repeated_people(table: TextTable, used: Collection[int]) -> None:
 def _warn_of_terminal_starts(
     table: TextTable, positions: Mapping[str, int], states: Mapping[str, Floats], model: Model
 ) -> None:
-    """A study's column `dead` tells how its follow-up ended, and not how it began."""
+    """A study's column `dead` usually records the end of follow-up, not the starting state."""
     for state in model.terminal:
         process = model.process_of[state]
         column = positions.get(state, positions.get(process.name or STATE_COLUMN))
@@ -141,7 +141,7 @@ def _values(table: TextTable, column: int, variable: str, model: Model) -> Float
 
 def _match_header(table: TextTable, model: Model) -> dict[str, int]:
     where = Location(table.file, table.header_line)
-    columns = model.states + model.variables  # an outcome starts from nothing
+    columns = model.states + model.variables  # an outcome cannot be given
     known = (*columns, *_name_columns(model))
     if not set(map(folded, table.header)) & set(map(folded, known)):
         hint = f"give a number of people, or columns from {listed(known)}"
@@ -161,9 +161,12 @@ def _match_header(table: TextTable, model: Model) -> dict[str, int]:
 
 
 def _states(table: TextTable, positions: Mapping[str, int], model: Model) -> dict[str, Floats]:
-    """A state inside a splitter implies that splitter. Whoever is in none of the table's states
-    takes the model's own, if that is certain."""
-    found: dict[str, tuple[Floats, int]] = {}  # with a column to blame
+    """Each person's starting state, by process.
+
+    A state inside a splitter implies that splitter. A person in none of the table's states takes
+    the model's starting state, if there is only one.
+    """
+    found: dict[str, tuple[Floats, int]] = {}  # with the column to name in an error
     for process in reversed(model.processes):
         own = _own_states(table, positions, process, model)
         for inner in model.subprocesses:
@@ -181,10 +184,9 @@ def _states(table: TextTable, positions: Mapping[str, int], model: Model) -> dic
         if splitter := process.splitter:
             missing &= states[model.process_of[splitter].name] == model.position[splitter]
         default, *others = starting_shares(model, process)
-        for row in np.flatnonzero(missing)[:1]:
-            if others or default.name in positions:
-                problem = "this person is in no state" + f" of `{process.name}`" * bool(splitter)
-                raise table.error(int(row), column, problem)
+        if missing.any() and (others or default.name in positions):
+            problem = "this person is in no state" + f" of `{process.name}`" * bool(splitter)
+            raise table.error(int(missing.argmax()), column, problem)
         states[process.name] = np.where(missing, model.position[default.name], given)
     return states
 
@@ -192,10 +194,11 @@ def _states(table: TextTable, positions: Mapping[str, int], model: Model) -> dic
 def _check_splitter(
     inside: Floats, process: Process, table: TextTable, positions: Mapping[str, int]
 ) -> None:
-    if (column := positions.get(str(process.splitter))) is not None:
-        for row in np.flatnonzero((inside != NO_STATE) & (table.numbers(column) == 0))[:1]:
-            problem = f"the cell is 0, but this person is in a state of `{process.name}`"
-            raise table.error(int(row), column, problem)
+    if (column := positions.get(str(process.splitter))) is None:
+        return
+    if (wrong := (inside != NO_STATE) & (table.numbers(column) == 0)).any():
+        problem = f"the cell is 0, but this person is in a state of `{process.name}`"
+        raise table.error(int(wrong.argmax()), column, problem)
 
 
 def _own_states(
@@ -212,8 +215,8 @@ def _own_states(
     states = np.full(len(table.lines), NO_STATE)
     for name, column in indicators.items():
         flags = table.numbers(column)
-        for row in np.flatnonzero((flags != 0) & (flags != 1))[:1]:
-            raise table.error(int(row), column, "a state's column holds only 0 and 1")
+        if (wrong := (flags != 0) & (flags != 1)).any():
+            raise table.error(int(wrong.argmax()), column, "a state's column holds only 0 and 1")
         _occupy(states, flags == 1, name, table, column, model)
     return (states, min(indicators.values())) if indicators else None
 
@@ -221,9 +224,10 @@ def _own_states(
 def _occupy(
     states: Floats, rows: NDArray[np.bool_], state: str, table: TextTable, column: int, model: Model
 ) -> None:
-    for row in np.flatnonzero(rows & (states != NO_STATE) & (states != model.position[state]))[:1]:
+    if (taken := rows & (states != NO_STATE) & (states != model.position[state])).any():
+        row = int(taken.argmax())
         other = model.states[int(states[row])]
-        raise table.error(int(row), column, f"this person is in `{other}` as well")
+        raise table.error(row, column, f"this person is in `{other}` as well")
     states[rows] = model.position[state]
 
 

@@ -1,4 +1,4 @@
-"""Whether values are what they must be, and the words for those that are not."""
+"""Checks of transition and starting probabilities, as messages and as expressions."""
 
 import math
 import operator
@@ -18,7 +18,7 @@ def is_probability(value: float) -> bool:
 def exits_problem(
     exits: Sequence[Transition], values: Sequence[float], must_leave: bool = False
 ) -> tuple[int, str] | None:
-    """The position of the exit at which these probabilities or rates go wrong, and how."""
+    """The position of the exit at which these probabilities or rates are invalid, and why."""
     for position, (exit_, value) in enumerate(zip(exits, values, strict=True)):
         if not (0 <= value < math.inf if exit_.is_rate else is_probability(value)):
             kind, wrong = ("probability", ", outside [0, 1]")

@@ -1,12 +1,12 @@
 """What a transition does to nested processes, and the order in which processes move.
 
-Processes take turns by rising key. A key is a class, such as `AT_REST`, plus a uniform draw.
+Processes take turns by sort key. A key is a class, such as `AT_REST`, plus a uniform draw.
 """
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from graphlib import TopologicalSorter
 
+from sbmlmicro.base.graphs import in_order
 from sbmlmicro.expr.tree import ONE, ZERO, Draw, Expr, Name, Number, call, joined
 from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.model.disease.definition import MAIN, Model, Process, Transition
@@ -52,7 +52,7 @@ def enclosing(model: Model, state: str) -> list[str]:
 
 
 def outermost_left(model: Model, transition: Transition) -> str | None:
-    """The state of the target's process that is left. None if there is no such way."""
+    """The state that is left in the target's process. None if the source is outside it."""
     process = model.process_of[transition.target]
     around = enclosing(model, transition.source)
     return next((state for state in around if model.process_of[state] is process), None)
@@ -77,7 +77,7 @@ def move(model: Model, transition: Transition) -> Move:
 
 
 def turn_class(model: Model, process: Process) -> Expr:
-    """The whole part of the key with which a process begins a step."""
+    """The integer part of the key with which a process begins a step."""
     branches: list[Expr | float] = []
     for key, is_event in ((AT_REST, False), (PASSING, True)):
         states = [s for s in process.states if model.exits(s) and (s in model.events) == is_event]
@@ -91,11 +91,11 @@ def turn_key(model: Model, process: Process) -> Expr:
 
 
 def leaving_order(model: Model, process: Process) -> tuple[list[str], list[str]]:
-    """Its resting states that have exits, and its event states, each before those it leads to."""
+    """The process's ordinary states that have exits, and its event states in topological order."""
     events = [state for state in process.states if state in model.events]
     sources = {e: [s for s in events if any(t.target == e for t in model.exits(s))] for e in events}
     resting = [state for state in process.states if model.exits(state) and state not in events]
-    return resting, list(TopologicalSorter(sources).static_order())
+    return resting, in_order(sources, AssertionError)  # `structural_faults` refuses a cycle
 
 
 def starting_shares(model: Model, process: Process) -> tuple[Definition, ...]:

@@ -1,4 +1,4 @@
-"""The model file to a `Model`."""
+"""Read a model file into a `Model`."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -43,8 +43,10 @@ KEYS = (
 
 
 def read_model(path: PathLike, faults: list[InputError] | None = None) -> Model:
-    """With a list for `faults`, reading goes on past all that it can, and the model is not fit
-    to run unless the list stays empty."""
+    """Read a model file. If `faults` is a list, collect errors in it and read on where possible.
+
+    The model can then be run only if the list stays empty.
+    """
     return disease_model(read_tree(path), str(path), Faults(faults))
 
 

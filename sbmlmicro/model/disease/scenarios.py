@@ -1,4 +1,4 @@
-"""A model as it is under one of its scenarios. The model's own draws keep their names."""
+"""Apply a scenario to a model. The model's own draws keep their names."""
 
 from collections import Counter
 from collections.abc import Collection, Mapping
@@ -24,7 +24,7 @@ from sbmlmicro.model.disease.traversal import change_expressions, change_rules
 def values_under(
     scenario: Scenario, model: Model, parameters: Mapping[str, float], kept: Collection[str] = ()
 ) -> dict[str, float]:
-    """What the scenario makes of these parameters, from its own start on. `kept` ones it leaves."""
+    """The parameter values that the scenario sets once it starts, except those in `kept`."""
     values = {}
     for each in [each for each in scenario.values if each.name not in kept]:
         values[each.name] = value = constant_value(each.value, parameters, model.formulas)
@@ -33,7 +33,7 @@ def values_under(
 
 
 def with_scenario(model: Model, scenario: Scenario, kept: Collection[str] = ()) -> Model:
-    """The model's people have been generated, so that every scenario has the same."""
+    """Apply the scenario. Generate the population first, so that all scenarios share it."""
     values = values_under(scenario, model, model.parameters, kept)
     model = _with_forced(_with_rules(model, scenario), scenario)
     if scenario.since:
@@ -57,7 +57,7 @@ def _with_rules(model: Model, scenario: Scenario) -> Model:
 
 
 def _with_forced(model: Model, scenario: Scenario) -> Model:
-    """The variable is set as each step begins, and the rules for it no longer apply."""
+    """Set each forced variable as each step begins, and switch off the rules that assign it."""
     forced = {each.name: each for each in scenario.forced}
     for name in model.clocks:
         if name in forced:
@@ -86,7 +86,7 @@ def _with_forced(model: Model, scenario: Scenario) -> Model:
 
 
 def _check_correlated(model: Model, forced: Mapping[str, Definition]) -> None:
-    """Each variable of a multivariate normal is drawn given those before it, not caused by them."""
+    """Refuse to force a variable on which a correlated one is conditioned: it is not a cause."""
     settled = {*forced, *model.population.columns}
     for block in () if model.population.recipe else model.normals:
         for each in [d for d in model.initial if d.name in set(block.variables) - settled]:
@@ -98,7 +98,7 @@ def _check_correlated(model: Model, forced: Mapping[str, Definition]) -> None:
 
 
 def _own_draws(forced: Definition, model: Model, phase: str) -> Expr:
-    """Named apart, since they come before the model's own draws for this variable."""
+    """Give a forced value's draws their own names, so the model's later draws keep theirs."""
     ordinals: Counter[str] = Counter()
 
     def name(node: Expr) -> Expr:
@@ -113,11 +113,12 @@ def _own_draws(forced: Definition, model: Model, phase: str) -> Expr:
 
 
 def _switching(model: Model, values: list[Definition], since: int) -> Model:
-    """Each mention of a parameter picks its old or its new value."""
+    """Make each use of a parameter switch from its old value to its new one at time `since`."""
     if not values:
         return model
     for outcome in model.outcomes:  # a new rate for all the time elapsed would make weights jump
-        for each in [d for d in values if d.name in names_used(outcome.discount, model.formulas)]:
+        used = names_used(outcome.discount, model.formulas)
+        if each := next((d for d in values if d.name in used), None):
             message = f"`{each.name}` cannot change midway, since it discounts `{outcome.name}`"
             raise InputError(
                 message, each.where, "leave out `from`, or discount within `value`", code="scenario"
@@ -133,14 +134,14 @@ def _switching(model: Model, values: list[Definition], since: int) -> Model:
         for each in values
     }
     formulas = {
-        name: with_parameters(formula, tuple(_free(p, model) for p in formula.parameters))
+        name: with_parameters(formula, tuple(_unused_name(p, model) for p in formula.parameters))
         for name, formula in model.formulas.items()
     }
     model = change_expressions(model, lambda node, *_: substitute(node, switches))
     return replace(model, formulas=change_formulas(formulas, lambda e, _: substitute(e, switches)))
 
 
-def _free(argument: str, model: Model) -> str:
+def _unused_name(argument: str, model: Model) -> str:
     """A name for an argument that no parameter has, and no other argument is given."""
     stem = argument.rstrip("_")
     clashes = [name for name in model.parameters if name.rstrip("_") == stem]

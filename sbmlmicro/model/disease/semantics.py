@@ -83,7 +83,7 @@ def with_default_measures(model: Model) -> Report:
 
 
 def _with_plain_functions(model: Model) -> Model:
-    """Their arguments take names that the model lacks, so nothing can be mistaken for one."""
+    """Inline all but the plain functions, and rename their arguments so that none can clash."""
     plain = plain_functions(model.formulas)
     placed = {name: formula for name, formula in model.formulas.items() if name not in plain}
     model = change_expressions(model, lambda e, _, where: without_placed_formulas(e, placed, where))
@@ -163,7 +163,7 @@ def person_term(aggregate: Call) -> Expr:
 
 
 def _with_sums(model: SpelledModel) -> SpelledModel:
-    """Aggregates outside the report become names, whose values engines keep up to date."""
+    """Replace aggregates outside the report by names, whose values engines keep up to date."""
     sums: dict[Expr, Definition] = {}
 
     def total(node: Expr, where: Location) -> Expr:

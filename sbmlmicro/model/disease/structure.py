@@ -1,9 +1,9 @@
 """Faults in how a model's states, processes and transitions fit together."""
 
 from collections.abc import Iterator
-from graphlib import CycleError, TopologicalSorter
 
 from sbmlmicro.base.errors import InputError, UnsupportedError
+from sbmlmicro.base.graphs import in_order, reachable
 from sbmlmicro.model.disease.definition import Model, Transition
 from sbmlmicro.model.disease.processes import enclosing, entered_with, inside, outermost_left
 
@@ -11,7 +11,7 @@ from sbmlmicro.model.disease.processes import enclosing, entered_with, inside, o
 def structural_faults(model: Model) -> Iterator[InputError]:
     faults = [fault for state in model.states for fault in _state_faults(model, state)]
     faults += [fault for each in model.transitions for fault in _transition_faults(model, each)]
-    yield from faults or _instant_faults(model)
+    yield from faults or _event_state_faults(model)
 
 
 def _state_faults(model: Model, state: str) -> Iterator[InputError]:
@@ -36,9 +36,11 @@ def _state_faults(model: Model, state: str) -> Iterator[InputError]:
             where,
             code="transitions",
         )
-    for exit_ in [exit_ for exit_ in exits if exit_.is_rate != exits[0].is_rate][:1]:
+    if mixed := [exit_ for exit_ in exits if exit_.is_rate != exits[0].is_rate]:
         yield InputError(
-            f"the exits of `{state}` mix probabilities and rates", exit_.where, code="transitions"
+            f"the exits of `{state}` mix probabilities and rates",
+            mixed[0].where,
+            code="transitions",
         )
     if state in model.events and exits and exits[0].is_rate:
         yield InputError(
@@ -69,32 +71,34 @@ def _transition_faults(model: Model, transition: Transition) -> Iterator[InputEr
         yield InputError(message, where, hint, code="transitions")
 
 
-def _instant_faults(model: Model) -> Iterator[InputError]:
+def _event_state_faults(model: Model) -> Iterator[InputError]:
     """No event state may be passed twice in one step, since it has one draw in each."""
     entered = {t.target: entered_with(model, t.target) for t in model.transitions}
     following = {
         state: [s for exit_ in model.exits(state) for s in entered[exit_.target]]
         for state in model.events
     }
-    try:
-        order = list(TopologicalSorter(following).static_order())
-    except CycleError as error:
-        cycle = error.args[1][::-1]
+
+    def cycle_error(cycle: list[str]) -> InputError:
         where = next(t.where for t in model.exits(cycle[0]) if cycle[1] in entered[t.target])
+        message = f"event states form a cycle: {' -> '.join(cycle)}"
         hint = "a person could go round it for ever within one step"
-        yield InputError(
-            f"event states form a cycle: {' -> '.join(cycle)}", where, hint, code="cycle"
-        )
+        return InputError(message, where, hint, code="cycle")
+
+    try:
+        in_order(following, cycle_error)
+    except InputError as error:
+        yield error
         return
-    reach: dict[str, set[str]] = {}
-    for state in order:
-        reach[state] = {state}.union(*(reach[each] for each in following.get(state, ())))
+    onward = {
+        target: set(reachable(states, lambda state: following.get(state, ())))
+        for target, states in entered.items()
+    }
     for transition in model.transitions:
-        onward = set().union(*(reach.get(state, {state}) for state in entered[transition.target]))
         around = enclosing(model, transition.source)
         for splitter in around[: around.index(outermost_left(model, transition) or "") + 1]:
             events = [state for state in entered_with(model, splitter)[1:] if state in model.events]
-            if splitter in onward and events:
+            if splitter in onward[transition.target] and events:
                 message = (
                     f"`{splitter}` can be left and entered again within one step, so its "
                     f"processes cannot start in an event state such as `{events[0]}`"

@@ -36,7 +36,7 @@ def total_name(outcome: str) -> str:
 
 
 def corrected_measures(model: Model) -> tuple[str, ...]:
-    """Those that read an outcome whose running sum is not its total."""
+    """The measures that read an outcome whose running sum is not its total."""
     if not model.outcomes or STEPS not in walk(_weight(model)):
         return ()
     by_outcome = _reads_outcome(_strata(model), model)
@@ -45,7 +45,7 @@ def corrected_measures(model: Model) -> tuple[str, ...]:
 
 
 def times_without_total(model: Model, times: Sequence[int]) -> tuple[int, ...]:
-    """Those at which no run could end, such as odd ones under `simpson`."""
+    """The times at which no run could end, such as odd ones under `simpson`."""
     ends = np.array(times, float)
     values: dict[Expr, Floats | float] = {Name(n): v for n, v in model.parameters.items()}
     at = np.stack([0 * ends, ends])  # each run's first time and its last
@@ -64,7 +64,7 @@ def no_total(name: str, time: float, where: Location = NOWHERE) -> InputError:
 def runs_for_totals(model: Model, times: Collection[int]) -> tuple[Model, dict[int, Model]]:
     """A whole run, and a shorter one for each of these times at which its measures would be wrong.
 
-    Most corrections weigh only the last time apart, and need no shorter runs.
+    Most corrections treat only the last time differently, and need no shorter runs.
     """
     if not corrected_measures(model):
         return model, {}
@@ -107,7 +107,7 @@ def _remembers_outcomes(model: Model) -> bool:
 
 
 def _with_totals(model: Model) -> Model:
-    """The report reads variables that add each time to the running sum as if it were the last."""
+    """Make the report read new variables, which weigh the current time as if it were the last."""
     weight = rewrite(_weight(model), lambda node: TIME if node == STEPS else node)
     if model.correction == "simpson":  # its NaN at an odd time would stop the run
         weight = call("if", call("==", call("modulo", TIME, 2), 1), 0, weight)

@@ -15,7 +15,7 @@ from sbmlmicro.model.disease.definition import Model, ModelT, Rule, Transition
 from sbmlmicro.model.disease.processes import entered_with
 from sbmlmicro.model.disease.traversal import change_expressions, expressions, is_over_everyone
 
-# `entering` gathers a step's entries. `held` is the state as it would be if nothing cut it off.
+# `entering` gathers a step's entries. `held` is the state as it would be if nothing interrupted it.
 _ENTERING, _HELD = "entering", "held"
 _NEEDS = {
     "entered": (_ENTERING, "entered"),
@@ -30,19 +30,19 @@ def _name(kind: str, state: str) -> str:
 
 
 def tracked_state(name: str) -> str | None:
-    """The state that a variable tracks, if it is one of these."""
+    """The state that a variable tracks, or None for any other name."""
     found = _TRACKED.fullmatch(name)
     return found[2] if found else None
 
 
-def _question(node: Expr) -> tuple[str, str] | None:
+def _state_query(node: Expr) -> tuple[str, str] | None:
     match node:
         case Call(kind, (Name(state),)) if kind in OF_A_STATE:
             return kind, state
     return None
 
 
-def _answer(kind: str, state: str, over_everyone: bool) -> Expr:
+def _query_value(kind: str, state: str, over_everyone: bool) -> Expr:
     value: Expr = Name(_name(kind, state))
     if kind == "interrupted":
         value = call(">", Name(_name(_HELD, state)), Name(state))
@@ -50,16 +50,16 @@ def _answer(kind: str, state: str, over_everyone: bool) -> Expr:
 
 
 def track(model: ModelT) -> ModelT:
-    asked = [_question(part) for node, _, _ in expressions(model) for part in walk(node)]
-    needed = {_name(each, q[1]) for q in asked if q for each in _NEEDS[q[0]]}
+    queries = [_state_query(part) for node, _, _ in expressions(model) for part in walk(node)]
+    needed = {_name(each, q[1]) for q in queries if q for each in _NEEDS[q[0]]}
     if not needed:
         return model
 
-    def answer(node: Expr, purpose: str, _: Location) -> Expr:
+    def replaced(node: Expr, purpose: str, _: Location) -> Expr:
         everyone = is_over_everyone(purpose)
-        return rewrite(node, lambda n: _answer(*q, everyone) if (q := _question(n)) else n)
+        return rewrite(node, lambda n: _query_value(*q, everyone) if (q := _state_query(n)) else n)
 
-    return with_tracking(change_expressions(model, answer), needed | set(model.tracked))
+    return with_tracking(change_expressions(model, replaced), needed | set(model.tracked))
 
 
 def with_tracking(model: ModelT, names: Iterable[str]) -> ModelT:
@@ -118,11 +118,11 @@ def without_tracking(model: Model) -> Model:
 
 
 def with_questions(node: Expr, model: Model, purpose: str) -> Expr:
-    """`node` with `entered(State)` and its kin in place of the variables behind them."""
+    """`node` with `entered`, `time_in_state` and `interrupted` in place of their variables."""
     states = {state for name in model.tracked if (state := tracked_state(name))}
-    questions = {
-        _answer(kind, state, is_over_everyone(purpose)): call(kind, Name(state))
+    queries = {
+        _query_value(kind, state, is_over_everyone(purpose)): call(kind, Name(state))
         for state in states
         for kind in OF_A_STATE
     }
-    return rewrite(node, lambda part: questions.get(part, part)) if questions else node
+    return rewrite(node, lambda part: queries.get(part, part)) if queries else node

@@ -1,4 +1,4 @@
-"""Every rule or expression of a disease model, in order: to read, or to change."""
+"""Visit or change every rule or expression of a disease model, in order."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -36,7 +36,7 @@ def change_rules(model: ModelT, change: Callable[[Rule, str], Rule]) -> ModelT:
 def change_expressions(model: ModelT, change: Callable[[Expr, str, Location], Expr]) -> ModelT:
     """Apply `change` to every expression outside the formulas and scenarios, in order.
 
-    It is also told what the expression decides, and where it stands.
+    `change` also gets the expression's purpose, such as `after.Age`, and its location.
     """
 
     def definitions(items: tuple[Definition, ...], phase: str) -> tuple[Definition, ...]:
@@ -84,7 +84,7 @@ def change_expressions(model: ModelT, change: Callable[[Expr, str, Location], Ex
 
 
 def expressions(model: Model) -> list[tuple[Expr, str, Location]]:
-    """What `change_expressions` would be given."""
+    """Every expression with its purpose and location, in the order of `change_expressions`."""
     found: list[tuple[Expr, str, Location]] = []
 
     def note(node: Expr, purpose: str, where: Location) -> Expr:
@@ -96,12 +96,12 @@ def expressions(model: Model) -> list[tuple[Expr, str, Location]]:
 
 
 def is_over_everyone(purpose: str) -> bool:
-    """Whether an expression is also worked out for people whose simulation has ended."""
+    """Whether an expression is also evaluated for people whose simulation has ended."""
     return purpose.startswith(("report.", "sum."))
 
 
 def people_differ(model: Model) -> bool:
-    """Whether they differ by anything but chance."""
+    """Whether people differ by anything but their random numbers."""
     return model.population.is_table or uses_index(model)
 
 

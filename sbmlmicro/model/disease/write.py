@@ -1,4 +1,4 @@
-"""A `Model` to the model file."""
+"""Write a `Model` as a model file."""
 
 import hashlib
 import math
@@ -119,7 +119,7 @@ def population_csv(model: Model) -> str:
 
 
 def model_hash(model: Model) -> str:
-    """Changes with anything that can change a result, and with no comment or description."""
+    """A hash of everything that can change a result. Comments and descriptions do not count."""
     population = model.population
     bare = replace(
         change_rules(model, lambda rule, _: replace(rule, note="")),

@@ -1,4 +1,4 @@
-"""Run an SBML disease model in the interpreter, and see its people as the native engine does."""
+"""Run an SBML disease model in the interpreter, and report it as the native engine does."""
 
 import math
 from collections.abc import Mapping
@@ -39,7 +39,7 @@ def draw_keys(outline: Outline) -> dict[tuple[int, ...], DrawKey]:
 
 
 def changed_outline(document: Document, changes: ModelChanges) -> Outline:
-    """The file is not rewritten: only the values of its parameters can change."""
+    """Apply the changes. The file is not rewritten, so only its parameters' values can change."""
     outline, where = outline_of(document), Location(document.file)
     model, roster = outline.model, outline.roster
     changes.check_names(model.parameters, model.columns)
@@ -85,12 +85,12 @@ def _request(outline: Outline) -> Request:
 
 
 def _time_at_start(outline: Outline) -> float:
-    """A person's `Time` when their first values are recorded. The paper's files count first."""
+    """A person's `Time` when their first values are recorded. The paper's files add 1 first."""
     return outline.step_offset + (not outline.one_step_per_unit)
 
 
 def _relocated(sbml: SbmlModel, origins: Mapping[str, Location]) -> SbmlModel:
-    """So that an error in a fresh export points at the line that the user wrote."""
+    """Point events and constraints at the model file's lines, for errors in a fresh export."""
     return replace(
         sbml,
         events=tuple(replace(e, where=origins.get(e.id, e.where)) for e in sbml.events),
@@ -128,7 +128,7 @@ class SbmlEngine:
         return self._tallier.run(task, stop, histories)
 
     def histories(self, task: Task, stop: StopFlag) -> tuple[Floats, PersonError | None]:
-        """As the native engine writes them, and the first person who stalls, if anyone does."""
+        """The histories in the native engine's layout, and the first stalled person's error."""
         if task.values:
             raise UnsupportedError("the interpreter cannot change parameters from task to task")
         outline, simulator = self.outline, self._simulator

@@ -1,4 +1,4 @@
-"""Sets of values drawn from the parameters' distributions."""
+"""Draw parameter sets from the parameters' distributions, for probabilistic analyses."""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -23,7 +23,7 @@ _REPETITION = 2**41  # no run and no generated population has it, so none shares
 
 
 def distributions_of(model: AnyModel) -> tuple[tuple[Definition, ...], Formulas]:
-    """In the language of disease models, with the formulas that they may use."""
+    """The distributions in the language of disease models, and the formulas that they may use."""
     if isinstance(model, Model):
         return model.distributions, model.formulas
     from sbmlmicro.model.flows.scenarios import in_parameters
@@ -60,13 +60,13 @@ def drawn(model: AnyModel, count: int, seed: int, kept: Collection[str] = ()) ->
 
 
 def draw_names(model: AnyModel) -> dict[str, list[str]]:
-    """Those in each parameter's distribution. Draws of one name share their random numbers."""
+    """The names of the draws in each parameter's distribution. Equal names share random numbers."""
     initial = spell_out(_as_people(model, 1, ())).initial
     return {each.name: [draw.name for draw in draws(each.value)] for each in initial}
 
 
 def _as_people(model: AnyModel, count: int, kept: Collection[str]) -> Model:
-    """Each set is a person, whose initial values the engine draws and checks."""
+    """A model with one person for each parameter set, so that the engine draws and checks them."""
     distributions, formulas = distributions_of(model)
     wanted = [each for each in distributions if each.name not in kept]
     names = tuple(each.name for each in wanted)

@@ -1,4 +1,4 @@
-"""A slow rule is passed over where its `when` holds for nobody, and that changes nothing."""
+"""A slow rule is skipped where its `when` holds for nobody, and that changes nothing."""
 
 import pytest
 

@@ -1,1 +1,1 @@
-"""Warnings about a disease model that need no run: what is valid, but probably a slip."""
+"""Warnings about a disease model that need no run: what is valid, but probably a mistake."""

@@ -20,7 +20,7 @@ _ASKING_OF_A_STATE = ("entered", "incidence", "time_in_state", "interrupted")
 
 
 def numbers_as_conditions(facts: Facts) -> Iterator[SbmlmicroWarning]:
-    """A weight, a group or a probability where a condition belongs. All but 0 count as true."""
+    """Warn of a weight, group or probability used as a condition, where all but 0 is true."""
     for node, _, where in facts.expanded:
         for part in walk(node):
             match part:
@@ -31,19 +31,23 @@ def numbers_as_conditions(facts: Facts) -> Iterator[SbmlmicroWarning]:
                         f"for a weight, write `{weighted}`; for one group, `{show(test)} == 1`; "
                         f"to add two values, use `+`"
                     )
-                    yield from _not_yes_or_no(test, f"`{op}`", facts, where, hint)
+                    yield from _not_zero_or_one(test, f"`{op}`", facts, where, hint)
                 case Call(op, (test,)) if op in _OF_A_CONDITION:
                     hint = f"write `{op}({show(test)} > 0)`, or `sum({show(test)})` for the total"
-                    yield from _not_yes_or_no(test, f"`{op}`", facts, where, hint)
+                    yield from _not_zero_or_one(test, f"`{op}`", facts, where, hint)
                 case Call("if", args):
                     for test in args[:-1:2]:
-                        yield from _chances(test, facts, where, "write `bernoulli({})`")
+                        yield from _probabilities_as_conditions(
+                            test, facts, where, "write `bernoulli({})`"
+                        )
     for rule in facts.with_all_rules.rules:
         if rule.when:
-            yield from _chances(rule.when, facts, rule.where, "write `probability: {}`")
+            yield from _probabilities_as_conditions(
+                rule.when, facts, rule.where, "write `probability: {}`"
+            )
 
 
-def _not_yes_or_no(
+def _not_zero_or_one(
     test: Expr, of: str, facts: Facts, where: Location, hint: str
 ) -> Iterator[SbmlmicroWarning]:
     if is_condition(test) or (values := facts.start.values(test)) is None:
@@ -55,7 +59,9 @@ def _not_yes_or_no(
         yield SbmlmicroWarning(message, where, hint, code="number-as-condition")
 
 
-def _chances(test: Expr, facts: Facts, where: Location, hint: str) -> Iterator[SbmlmicroWarning]:
+def _probabilities_as_conditions(
+    test: Expr, facts: Facts, where: Location, hint: str
+) -> Iterator[SbmlmicroWarning]:
     for part in conjuncts(test):
         values = None if is_condition(part) else facts.start.values(part)
         if values is not None and np.all((values > 0) & (values < 1)):

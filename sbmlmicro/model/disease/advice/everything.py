@@ -19,13 +19,13 @@ def advice(model: Model) -> list[SbmlmicroWarning]:
         *conditions.event_states_as_conditions(facts),
         *rounding.missed_thresholds(facts),
         *rounding.rules_for_time_zero(facts),
-        *outcomes.slips_in_outcomes(facts),
+        *outcomes.outcome_mistakes(facts),
         *outcomes.dead_but_not_terminal(facts),
         *far_from_values(model.distributions, model.parameters, model.formulas),
         *conditions.drawn_probabilities(model),
         *steps.coarse_steps(facts),
         *steps.scaled_twice(facts),
-        *steps.slips_in_ageing(facts),
+        *steps.ageing_mistakes(facts),
     ]
     once_each = {str(warning): warning for warning in found}
     return sorted(once_each.values(), key=lambda warning: warning.where.line or 0)

@@ -1,4 +1,4 @@
-"""What several warnings need to know of a model, worked out once."""
+"""What several warnings need to know of a model, computed once."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -23,7 +23,7 @@ _PEOPLE = 64  # in the sample
 
 
 def terms(node: Expr) -> Iterator[Expr]:
-    """What is added or subtracted."""
+    """The terms of a sum or difference, without their signs."""
     if isinstance(node, Call) and node.op in ("+", "-", "neg"):
         yield from (term for arg in node.args for term in terms(arg))
     else:
@@ -61,7 +61,7 @@ class Facts:
 
     @cached_property
     def formulas(self) -> dict[str, Formula]:
-        """Without the tables."""
+        """The model's formulas, without its lookup tables."""
         return {name: f for name, f in self.model.formulas.items() if isinstance(f, Formula)}
 
     @cached_property

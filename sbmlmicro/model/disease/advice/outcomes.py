@@ -15,7 +15,7 @@ from sbmlmicro.model.disease.vocabulary import vocabulary_of
 _NAMES_FOR_DEATH = frozenset({"dead", "death", "died", "deceased"})
 
 
-def slips_in_outcomes(facts: Facts) -> Iterator[SbmlmicroWarning]:
+def outcome_mistakes(facts: Facts) -> Iterator[SbmlmicroWarning]:
     model = facts.model
     accruing = [outcome for outcome in model.outcomes if outcome.value != ZERO]
     if accruing and model.correction is None:
@@ -89,7 +89,7 @@ def _always_leaves(state: str, facts: Facts) -> bool:
 
 
 def dead_but_not_terminal(facts: Facts) -> Iterator[SbmlmicroWarning]:
-    """It matters where something goes by `alive`, or accrues in every state."""
+    """Warn of a non-terminal death state, if `alive` is used or an outcome accrues in it."""
     model = facts.model
     dead = [s for s in model.states if s.casefold() in _NAMES_FOR_DEATH and not model.exits(s)]
     dead = [state for state in dead if state not in model.terminal]

@@ -1,6 +1,6 @@
 """Thresholds in time that a run would miss, by rounding or by stepping over them.
 
-Each comparison, `floor`, `%` or table that follows time alone is tried at every step.
+Each comparison, `floor`, `%` or table that depends on time alone is evaluated at every step.
 """
 
 from collections.abc import Iterator
@@ -42,7 +42,7 @@ def missed_thresholds(facts: Facts) -> Iterator[SbmlmicroWarning]:
 
 
 class _Series:
-    """The value at each time of all that only follows time: clocks, and `X = X + c`."""
+    """The values at each time of what depends on time alone: clocks, and `X = X + c`."""
 
     def __init__(self, facts: Facts) -> None:
         self.facts = facts
@@ -55,13 +55,13 @@ class _Series:
         self._clocks = set(facts.model.clocks) - facts.rules_for.keys()
 
     def _only_step(self, name: str) -> float | None:
-        """Other rules may set it back to a number."""
+        """The variable's one constant increment, if any. Other rules may reset it to a number."""
         rules = self.facts.rules_for[name]
         steps = {self.facts.increment(r) for r in rules if not isinstance(r.value, Number)}
         return steps.pop() if len(steps) == 1 else None
 
     def moving_in(self, node: Expr) -> list[Expr]:
-        """Empty unless the rest of `node` is fixed."""
+        """The parts of `node` that follow time. Empty unless the rest of it is fixed."""
         moving: list[Expr] = []
         for part in walk(node):
             name = part.id if isinstance(part, Name) else None
@@ -72,7 +72,7 @@ class _Series:
         return moving
 
     def values(self, node: Expr, moving: list[Expr]) -> Floats | None:
-        """By time and person."""
+        """The values of `node` by time and person, or None if they cannot be known."""
         instead = {part: self._of(part) for part in moving}
         if any(each is None for each in instead.values()):
             return None
@@ -102,7 +102,8 @@ def _missed(
     args = np.broadcast_arrays(*(each for each in values if each is not None))
     text = show(vocabulary_of(facts.model).spelled(node))
     with np.errstate(all="ignore"):
-        for found, meant in _near_misses(node, args, facts):
+        if miss := next(_near_misses(node, args, facts), None):
+            found, meant = miss
             message = f"`{text}` meets {float(found)!r} where {shortest(_rounded(meant))} is meant"
             yield SbmlmicroWarning(message, where, _hint(moving, series), code="rounding")
             return
@@ -172,7 +173,7 @@ def rules_for_time_zero(facts: Facts) -> Iterator[SbmlmicroWarning]:
 
 
 def _outside_aggregates(node: Expr) -> Iterator[Expr]:
-    """Inside one, the time is that of the previous step."""
+    """The calls outside aggregates. Inside one, the time is that of the previous step."""
     if isinstance(node, Call) and node.op not in ("count", "sum", "mean"):
         yield node
         yield from (part for arg in node.args for part in _outside_aggregates(arg))

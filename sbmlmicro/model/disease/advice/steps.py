@@ -1,4 +1,4 @@
-"""Slips about the length of a step: too long for the rates, applied twice, or left out."""
+"""Mistakes about the length of a step: too long for the rates, applied twice, or left out."""
 
 from collections.abc import Iterator
 
@@ -33,7 +33,7 @@ def coarse_steps(facts: Facts) -> Iterator[SbmlmicroWarning]:
 
 
 def _exits_in_a_step(state: str, facts: Facts) -> float:
-    """For a typical person at the start, leaving out rates that cannot be known yet."""
+    """The total exit rate per step for a median person at the start, without unknown rates."""
     rates = [each.probability for each in facts.model.exits(state) if each.is_rate]
     values = [facts.start.values(rate, {TIME: 1, ELAPSED: 0}) for rate in rates]
     typical = [float(np.median(each)) for each in values if each is not None]
@@ -67,7 +67,7 @@ def _is_scaled(term: Expr, facts: Facts) -> bool:
     return False
 
 
-def slips_in_ageing(facts: Facts) -> Iterator[SbmlmicroWarning]:
+def ageing_mistakes(facts: Facts) -> Iterator[SbmlmicroWarning]:
     model = facts.model
     for name in model.variables:
         every_step = [
@@ -105,7 +105,7 @@ def _is_not_yearly(age: str, facts: Facts) -> bool:
 
 
 def _is_looked_up_for_years(age: str, facts: Facts) -> bool:
-    """Whether a transition takes it to a table of bands, in a run long enough for it to matter."""
+    """Whether a transition looks up the age in a banded table, in a run long enough to matter."""
     model = facts.model
     years = model.steps * model.step_length / (units_in_a_year(model.time_unit) or np.inf)
     return years >= _YEARS_WITHOUT_AGEING and any(

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from sbmlmicro.base.errors import SbmlmicroWarning
+from sbmlmicro.base.graphs import reachable
 from sbmlmicro.expr.tree import ZERO, Call, Invoke, Name
 from sbmlmicro.model.common.formulas import names_used, parts_used
 from sbmlmicro.model.disease.definition import NO_STATE, Model, Scenario
@@ -13,14 +14,11 @@ from sbmlmicro.model.disease.traversal import expressions
 
 
 def unreachable_states(model: Model) -> Iterator[SbmlmicroWarning]:
-    reached = _starting_states(model)
-    waiting = list(reached)
-    for state in waiting:
-        for exit_ in model.exits(state):
-            new = [each for each in entered_with(model, exit_.target) if each not in reached]
-            if exit_.probability != ZERO:
-                reached.update(new)
-                waiting += new
+    def successors(state: str) -> list[str]:
+        targets = [exit_.target for exit_ in model.exits(state) if exit_.probability != ZERO]
+        return [each for target in targets for each in entered_with(model, target)]
+
+    reached = set(reachable(_starting_states(model), successors))
     for state in model.states:
         if state not in reached:
             message = f"nobody can reach the state `{state}`"

@@ -1,4 +1,4 @@
-"""`outcomes`, `correction` and `scenarios`."""
+"""Read `outcomes`, `correction` and `scenarios`."""
 
 from collections.abc import Collection, Mapping
 
@@ -63,7 +63,7 @@ def read_scenarios(node: Node, reader: ExpressionReader) -> tuple[Scenario, ...]
 def _scenario(name: str, node: Node, reader: ExpressionReader) -> Scenario:
     known, what = reader.vocabulary, f"the scenario `{name}`"
     given = node.entries(what)
-    for key in [key for key in given if key in known.parameters and key in ("from", "note")][:1]:
+    if key := next((k for k in given if k in known.parameters and k in ("from", "note")), None):
         given[key].fail(
             f"`{key}` could be the parameter or the scenario's own key",
             "rename it",
@@ -77,8 +77,8 @@ def _scenario(name: str, node: Node, reader: ExpressionReader) -> Scenario:
     own = Node({key: entry for key, entry in given.items() if key not in direct}, node.where)
     parts = entries(own, what, _SCENARIO_KEYS)
     settings = parts["set"].entries("`set`")
-    for twice in [key for key in settings if key in direct][:1]:
-        settings[twice].fail(f"`{twice}` is set twice", code="duplicate")
+    if twice := [key for key in settings if key in direct]:
+        settings[twice[0]].fail(f"`{twice[0]}` is set twice", code="duplicate")
     variables = [n for n in known.columns if n not in known.states and n not in known.outcomes]
     for key, entry in (direct | settings).items():
         if key in variables:

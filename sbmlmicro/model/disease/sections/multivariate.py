@@ -1,4 +1,4 @@
-"""`multivariate_normal`."""
+"""Read `multivariate_normal`."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -25,7 +25,7 @@ def _blocks(node: Node) -> list[dict[str, Node]]:
 
 
 def with_normal_variables(variables: Mapping[str, Node], node: Node) -> dict[str, Node]:
-    """A block declares those of its variables that `variables` does not."""
+    """Add the variables that only a multivariate normal declares."""
     named: dict[str, Node] = {}
     for parts in _blocks(node):
         for item in parts["variables"].items("`variables`"):
@@ -53,17 +53,17 @@ def _block(parts: Mapping[str, Node], model: Model, reader: ExpressionReader) ->
     if len(names) > limits.NORMAL_VARIABLES:
         message = f"a multivariate normal has at most {limits.NORMAL_VARIABLES} variables"
         raise LimitError(message, listing.where)
-    for name in [definition.name for definition in model.initial if definition.name in names]:
-        listing.fail(f"`{name}` has an initial value as well", "remove that one")
-    for name in [name for name in names if name in model.categories]:
-        listing.fail(f"`{name}` has `categories`, so it cannot be normal")
+    if twice := [definition.name for definition in model.initial if definition.name in names]:
+        listing.fail(f"`{twice[0]}` has an initial value as well", "remove that one")
+    if categorical := [name for name in names if name in model.categories]:
+        listing.fail(f"`{categorical[0]}` has `categories`, so it cannot be normal")
     means = []
     for item in _one_each(parts["mean"], "`mean`", names):
         means.append(reader.expression(item, "a mean", Place.MEAN))
-        for name in [name for name in names_used(means[-1], model.formulas) if name in names]:
+        if own := [name for name in names_used(means[-1], model.formulas) if name in names]:
             hint = "the correlations say how these variables depend on each other"
             item.fail(
-                f"a mean cannot use `{name}`, of its own multivariate normal",
+                f"a mean cannot use `{own[0]}`, of its own multivariate normal",
                 hint,
                 code="not-allowed-here",
             )

@@ -1,4 +1,4 @@
-"""`parameters` and `variables`, with their bounds and types."""
+"""Read `parameters` and `variables`, with their bounds and types."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -27,11 +27,11 @@ class Quantities(NamedTuple):
 
 
 def read_categories(variables: Mapping[str, Node]) -> dict[str, tuple[str, ...]]:
-    """By variable. They are read first, since any expression may use them."""
+    """Each variable's categories. They are read first, since any expression may use them."""
     found = {}
     for name, node in variables.items():
         if isinstance(node.value, dict) and "categories" in node.value:
-            for key in node.value.keys() & {"bounds", "type", "clock"}:
+            if key := next((k for k in node.value if k in ("bounds", "type", "clock")), None):
                 node.value[key].fail(f"`{name}` has `categories`, so it takes no `{key}`")
             found[name] = read_labels(node.value["categories"])
     return found

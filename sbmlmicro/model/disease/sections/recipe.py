@@ -1,4 +1,4 @@
-"""`population`, where it says how to generate people."""
+"""Read `population`, where it says how to generate people."""
 
 import math
 import re
@@ -18,7 +18,7 @@ _EXAMPLE = "write a target as `{mean: Age, is: 60}`"
 
 
 def is_recipe(node: Node, reader: ExpressionReader) -> bool:
-    """An inline table is a mapping too, and a variable may have the name of one of our keys."""
+    """Tell a recipe from an inline table, whose columns may be named like a recipe's keys."""
     if not isinstance(node.value, dict):
         return False
     size = node.value.get("generate")

@@ -1,4 +1,4 @@
-"""`report`."""
+"""Read `report`."""
 
 from itertools import pairwise
 

@@ -1,4 +1,4 @@
-"""`before`, `after` and `transitions`."""
+"""Read `before`, `after` and `transitions`."""
 
 import re
 from dataclasses import replace

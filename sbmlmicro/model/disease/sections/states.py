@@ -1,4 +1,4 @@
-"""`states`, `processes` and `start`."""
+"""Read `states`, `processes` and `start`."""
 
 from collections.abc import Mapping
 
@@ -19,7 +19,7 @@ def read_states(top: Mapping[str, Node]) -> tuple[Declared, Declared, tuple[Proc
     states, names, processes = _listed(top["states"], "`states`"), [], []
     waiting = dict(top["processes"].entries("`processes`"))
     depth = dict.fromkeys((name for name, _ in states), 0)
-    for splitter, _ in states:  # which grows as splitters are opened
+    for splitter, _ in states:  # the list grows as inner states are found
         if not (node := waiting.pop(splitter, None)):
             continue
         if depth[splitter] >= limits.PROCESS_DEPTH:
@@ -32,7 +32,8 @@ def read_states(top: Mapping[str, Node]) -> tuple[Declared, Declared, tuple[Proc
             depth |= dict.fromkeys((state for state, _ in inner), depth[splitter] + 1)
             names.append((name, entry.where))
             processes.append(Process(name, tuple(state for state, _ in inner), splitter))
-    for splitter, node in waiting.items():
+    if waiting:
+        splitter, node = next(iter(waiting.items()))
         hint = did_you_mean(splitter, depth) or "list it under `states`, or in another process"
         node.fail(f"unknown state `{splitter}`", hint, code="unknown-name")
     return states, names, tuple(processes)
@@ -51,7 +52,7 @@ def marked_states(node: Node, what: str, reader: ExpressionReader) -> tuple[str,
 
 
 def read_start(node: Node, model: Model, reader: ExpressionReader) -> tuple[Definition, ...]:
-    """The main process always has an entry, and so has every process around one that has."""
+    """The starting probabilities, with entries added for the main and all enclosing processes."""
     shares = []
     if isinstance(node.value, dict):
         for name, entry in node.value.items():
