@@ -2,22 +2,12 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
 from sbmlmicro.api.arguments import public_function
-from sbmlmicro.base import progress
-from sbmlmicro.base.errors import (
-    Location,
-    warn,
-)
 from sbmlmicro.base.files import PathLike
-from sbmlmicro.results.table import Table, stacked
 from sbmlmicro.running import options
-from sbmlmicro.running.examples import EXAMPLES
 from sbmlmicro.running.pages.request import report_request
-from sbmlmicro.running.provenance import provenance
 from sbmlmicro.verify.reproduce.result import Reproduction
-from sbmlmicro.verify.reproduce.run import REPETITIONS, _reproduce, _write
+from sbmlmicro.verify.reproduce.run import REPETITIONS, run_reproduction
 
 
 @public_function()
@@ -37,29 +27,4 @@ def reproduce(
     """
     page = report_request(reproduce, locals())
     sampling = options.sampling(max(REPETITIONS), seed, threads)
-    folder = None if published is None else Path(published)
-    findings = progress.mapped("reproducing", lambda e: _reproduce(e, sampling, folder), EXAMPLES)
-    if folder:
-        message = "the authors' SBML files are not quite valid, and were mended on reading"
-        warn(
-            message,
-            Location(str(folder)),
-            "`sbmlmicro validate` lists every place",
-            code="mended-sbml",
-        )
-    hashes = " ".join(finding.summaries.provenance["model_hash"] for finding in findings)
-    record = provenance("the five published examples", hashes, sampling.seed)
-    theirs = [finding.published for finding in findings if finding.published]
-    result = Reproduction(
-        Table(stacked([finding.checks for finding in findings]), record),
-        {finding.example.biomodels_id: finding.summaries for finding in findings},
-        Table(stacked(theirs), record) if theirs else None,
-    )
-    if output is not None:
-        _write(result, findings, Path(output))
-    if page:
-        from sbmlmicro.verify.reproduce.page import write_reproduction_report
-
-        models = {finding.example.biomodels_id: finding.model for finding in findings}
-        write_reproduction_report(page, result, models)
-    return result
+    return run_reproduction(sampling, published, output, page)

@@ -93,7 +93,8 @@ def check_start(predicted: Floats | SbmlmicroError, score: Score) -> None:
     """A search can leave a bad point, but not one at which every direction looks the same."""
     if isinstance(predicted, SbmlmicroError):
         raise predicted
-    for at in np.flatnonzero(np.isinf(score.distances(predicted)))[:1]:
+    if (impossible := np.isinf(score.distances(predicted))).any():
+        at = impossible.argmax()
         target = score.targets[at]
         found = "undefined" if math.isnan(predicted[at]) else f"{predicted[at]:.6g}"
         message = (

@@ -1,7 +1,8 @@
 """TODO"""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import ExitStack
 
 import numpy as np
 
@@ -11,23 +12,66 @@ from sbmlmicro.analysis.calibrate.losses import LOSSES
 from sbmlmicro.analysis.calibrate.objective import Arm, Predictor, Score, arm_of, check_start
 from sbmlmicro.analysis.calibrate.result import Calibration, fit_columns, fit_series
 from sbmlmicro.analysis.calibrate.search import Space, search
-from sbmlmicro.analysis.calibrate.targets import CalibrationTarget
+from sbmlmicro.analysis.calibrate.targets import CalibrationTarget, Targets, read_targets
 from sbmlmicro.analysis.calibrate.uncertainty import uncertainty
 from sbmlmicro.base.errors import InputError, SbmlmicroError, warn
+from sbmlmicro.base.files import PathLike
 from sbmlmicro.expr.evaluate import Floats
-from sbmlmicro.expr.tree import Call
 from sbmlmicro.model.common.bounds import bounds_problem
 from sbmlmicro.model.common.formulas import names_used
 from sbmlmicro.model.common.parts import Bounds
-from sbmlmicro.model.disease.definition import Model
-from sbmlmicro.model.disease.semantics import with_default_measures
 from sbmlmicro.results.table import Table
+from sbmlmicro.results.writing import table_writer
+from sbmlmicro.running.inputs import path_of
+from sbmlmicro.running.pages.request import ReportRequest
 from sbmlmicro.running.sweeps.draws import distributions_of
-from sbmlmicro.running.sweeps.model import Subject
+from sbmlmicro.running.sweeps.model import ConfiguredModel
+from sbmlmicro.running.sweeps.ranges import Range, limits_of, spelled
 from sbmlmicro.running.sweeps.runner import running
-from sbmlmicro.running.sweeps.solver import AnyModel, OutputAxes, Solver
+from sbmlmicro.running.sweeps.solver import AnyModel, OutputAxes, Set, Solver
 
 _OTHER_SEEDS = 11  # that show how much of a fit is the simulation's own chance
+
+
+def run_calibration(
+    configured: ConfiguredModel[AnyModel],
+    targets: Targets,
+    ranges: Mapping[str, Range | None],
+    *,
+    loss: str,
+    method: str,
+    most: int,
+    write_model: Callable[[Set], None] | None,
+    output: PathLike | None,
+    address: str | None,
+    request: ReportRequest | None,
+) -> Calibration:
+    """Fit the parameters in `ranges`, with at `most` so many evaluations, and write the files."""
+    adjusted = configured.adjusted
+    ends = _start_and_ends(limits_of(ranges, configured), adjusted, method)
+    configured, scenarios = configured.varying(ranges), [each.name for each in adjusted.scenarios]
+    wanted, layout = read_targets(targets, configured.layout, loss, scenarios, configured.starts)
+    configured.warn_of_times([layout.times[t.cell[0]] for t in wanted], wanted[-1].where)
+    _warn_of_shares_for_counts(configured, wanted, layout)
+    if write_model:
+        _warn_of_stale_distributions(adjusted, ranges)
+    solvers = {arm: configured.solver(layout, *arm) for arm in dict.fromkeys(map(arm_of, wanted))}
+    space = Space(*ends, any(each.is_random for each in solvers.values()), configured.precision)
+    record = configured.record(space.is_rough)
+    record |= {"vary": " ".join(spelled(ranges)), "method": method}
+    with ExitStack() as files:
+        # Opened first, so that a path that cannot be written is met before the search.
+        write_table = files.enter_context(table_writer(output, record)) if output else None
+        result = _fit(configured, address, solvers, wanted, space, method, most, record)
+        if write_table:
+            write_table(result.columns)
+    if write_model:
+        write_model({**configured.changes.values, **result.values})
+    if request:
+        from sbmlmicro.analysis.calibrate.page import write_calibration_report
+
+        write_calibration_report(request, result, path_of(targets) is None)
+    return result
 
 
 def _start_and_ends(
@@ -69,7 +113,7 @@ def _start_and_ends(
 
 
 def _fit(
-    subject: Subject[AnyModel],
+    configured: ConfiguredModel[AnyModel],
     address: str | None,
     solvers: Mapping[Arm, Solver],
     targets: Sequence[CalibrationTarget],
@@ -78,9 +122,9 @@ def _fit(
     most: int,
     record: Mapping[str, object],
 ) -> Calibration:
-    model, names, seed = subject.written, subject.varied, subject.sampling.seed
+    model, names, seed = configured.adjusted, configured.varied, configured.sampling.seed
     score, layout = Score(targets), solvers[arm_of(targets[0])].layout
-    with running(subject.sampling, address) as runner:
+    with running(configured.sampling, address) as runner:
         predict = Predictor(runner, solvers, targets, names)
 
         def total(point: Floats) -> float:
@@ -92,7 +136,7 @@ def _fit(
         check_start(predict(space.start), score)
         found = search(total, space, method, most, seed)
         reseeded = (
-            {arm: subject.solver(layout, *arm, seed ^ other) for arm in solvers}
+            {arm: configured.solver(layout, *arm, seed ^ other) for arm in solvers}
             for other in range(1, 1 + _OTHER_SEEDS * space.is_rough)
         )
         others = [Predictor(runner, each, targets, names) for each in reseeded]
@@ -110,30 +154,27 @@ def _fit(
         converged=found.converged,
         notes=notes_on(space, score, found),
         series=fit_series(targets, layout, outputs),
-        time_label=subject.time_label,
+        time_label=configured.time_label,
     )
 
 
-def warn_of_shares_for_counts(
-    model: AnyModel, targets: Sequence[CalibrationTarget], layout: OutputAxes
+def _warn_of_shares_for_counts(
+    configured: ConfiguredModel[AnyModel], targets: Sequence[CalibrationTarget], layout: OutputAxes
 ) -> None:
     """A state's measure counts its people, where a cohort trace in a spreadsheet has shares."""
-    if not isinstance(model, Model) or model.population.size == 1:
-        return
-    for measure in with_default_measures(model).measures:
-        own = [each for each in targets if layout.measures[each.cell[2]] == measure.name]
+    for name, people in configured.head_counts().items():
+        own = [each for each in targets if layout.measures[each.cell[2]] == name]
         values = [each.value for each in own if LOSSES[each.loss].column != "n"]
-        is_count = isinstance(measure.value, Call) and measure.value.op == "count"
-        if is_count and all(0 <= v <= 1 for v in values) and any(0 < v < 1 for v in values):
+        if people != 1 and all(0 <= v <= 1 for v in values) and any(0 < v < 1 for v in values):
             message = (
-                f"the targets for `{measure.name}` look like shares, but it counts people, of "
-                f"whom there are {model.population.size:,}"
+                f"the targets for `{name}` look like shares, but it counts people, of "
+                f"whom there are {people:,}"
             )
             hint = "fit a measure with `mean(...)`, which goes under `report`, or give counts"
             warn(message, own[0].where, hint, code="share-for-count")
 
 
-def warn_of_stale_distributions(model: AnyModel, fitted: Collection[str]) -> None:
+def _warn_of_stale_distributions(model: AnyModel, fitted: Collection[str]) -> None:
     distributions, formulas = distributions_of(model)
     for each in distributions:
         if each.name in fitted and each.name not in names_used(each.value, formulas):

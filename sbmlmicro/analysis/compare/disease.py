@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Collection, Generator, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Protocol
 
 import numpy as np
@@ -15,11 +15,10 @@ from sbmlmicro.base.errors import (
     InputError,
     LimitError,
     Location,
-    OptionError,
     SimulationError,
-    did_you_mean,
     warn_all,
 )
+from sbmlmicro.base.numbers import counted
 from sbmlmicro.base.parallel import StopFlag
 from sbmlmicro.engine.exact.averaging import averageable
 from sbmlmicro.engine.exact.mass import COHORT
@@ -34,17 +33,24 @@ from sbmlmicro.model.common.nan import exposing_nan
 from sbmlmicro.model.common.scenarios import scenario_named
 from sbmlmicro.model.disease.advice.unused import without_effect
 from sbmlmicro.model.disease.checks import check_model, is_constant, outcome_faults
-from sbmlmicro.model.disease.definition import BLOCK, LEAST_REPORT, Model, Population, Scenario
+from sbmlmicro.model.disease.definition import (
+    BLOCK,
+    LEAST_REPORT,
+    Model,
+    Population,
+    Rule,
+    Scenario,
+    rules_of,
+)
 from sbmlmicro.model.disease.scenarios import values_under, with_scenario
 from sbmlmicro.model.disease.semantics import spell_out
 from sbmlmicro.model.disease.traversal import people_differ
+from sbmlmicro.report.spelling import Spelling
 from sbmlmicro.results.paired import Axes, Estimate, PairedSample, certain, joined, sample_of
 from sbmlmicro.running.microsimulation.generation import warn_of_settled_people
-from sbmlmicro.running.microsimulation.run import ENGINES
 from sbmlmicro.running.options import Sampling
 from sbmlmicro.running.sweeps.disease import (
-    DiseaseSubject,
-    check_engine,
+    ConfiguredDiseaseModel,
     warn_of_settled_parameters,
 )
 
@@ -82,7 +88,8 @@ def arm_of(
         try:
             values = {name: float(column[draw]) for name, column in drawn.items()}
             values_under(scenario, model, {**model.parameters, **values}, kept)
-            for fault in outcome_faults(replace(changed, parameters=arm.values(draw))):
+            faults = outcome_faults(replace(changed, parameters=arm.values(draw)))
+            if fault := next(iter(faults), None):
                 raise fault
         except InputError as error:
             raise blamed(error, scenario.name, drawn, draw) from None
@@ -321,34 +328,51 @@ def _means(model: Model, stop: StopFlag) -> tuple[Floats, int]:
     return np.stack(totals, axis=-1).astype(float), rows
 
 
-def check_engine_for(engine: str, has_cluster: bool, has_draws: bool) -> None:
-    if engine not in ENGINES:
-        raise OptionError(f"unknown engine `{engine}`", hint=did_you_mean(engine, ENGINES))
-    if has_draws:
-        check_engine(engine)
-    elif engine == "exact" and has_cluster:
-        raise OptionError("without draws, the exact solver has no work to share with a cluster")
+class _DiseaseRuns(ScenarioRuns[Model]):
+    of_people = True
+
+    @property
+    def duration(self) -> str:
+        return counted(self.model.steps, "step")
+
+    @cached_property
+    def _spelling(self) -> Spelling:
+        return Spelling(self.model)
+
+    def text(self, expression: Expr) -> str:
+        return self._spelling.text(expression)
+
+    def changes(self, name: str) -> Iterator[str]:
+        scenario = scenario_named(self.model, name)
+        yield from (f"{each.name} = {self.text(each.value)}" for each in scenario.values)
+        yield from (f"force: {each.name} = {self.text(each.value)}" for each in scenario.forced)
+        for key, phase in (("before", scenario.before), ("after", scenario.after)):
+            for item in phase:
+                order = "" if isinstance(item, Rule) else ", in random order"
+                yield from (f"{key}{order}: {self._spelling.rule(r)}" for r in rules_of([item]))
 
 
-def contest_of_people(
-    subject: DiseaseSubject,
+def disease_runs(
+    configured: ConfiguredDiseaseModel,
     names: Sequence[str],
     drawn: Mapping[str, Floats],
     count: int,
     axes: Axes | None,
-) -> ScenarioRuns:
+) -> ScenarioRuns[Model]:
     """`count` is the number of draws, which is 1 if nothing is `drawn`."""
-    written, engine = subject.written, subject.engine
-    scenarios = [scenario_named(written, name) for name in names]
+    adjusted, engine = configured.adjusted, configured.engine
+    scenarios = [scenario_named(adjusted, name) for name in names]
     if drawn:
-        warn_of_settled_parameters(written, drawn)
+        warn_of_settled_parameters(adjusted, drawn)
     for each in scenarios:
-        warn_of_settled_people(written, each)
-    model = subject.model
-    arms = [arm_of(replace(model, report=LEAST_REPORT), s, subject.kept, drawn) for s in scenarios]
-    shown = replace(model, population=replace(model.population, recipe=written.population.recipe))
-    record = subject.record(engine != "exact")
+        warn_of_settled_people(adjusted, each)
+    model = configured.model
+    arms = [
+        arm_of(replace(model, report=LEAST_REPORT), s, configured.kept, drawn) for s in scenarios
+    ]
+    shown = replace(model, population=replace(model.population, recipe=adjusted.population.recipe))
+    record = configured.record(engine != "exact")
     if engine == "exact":
-        return ScenarioRuns(expectation_of(arms, drawn, count), Basis.EXACT, record, shown)
-    simulation = simulation_of(arms, engine, drawn, axes, subject.sampling)
-    return ScenarioRuns(simulation, simulation.basis, record, shown)
+        return _DiseaseRuns(expectation_of(arms, drawn, count), Basis.EXACT, record, shown)
+    simulation = simulation_of(arms, engine, drawn, axes, configured.sampling)
+    return _DiseaseRuns(simulation, simulation.basis, record, shown)

@@ -1,6 +1,6 @@
 """The scenarios of a flow model: each one's outcomes at the end, on the same draws."""
 
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 
@@ -9,12 +9,16 @@ import numpy as np
 from sbmlmicro.analysis.compare.scenarios import Basis, ScenarioRuns, blamed, warn_if_beaten
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import InputError, LimitError, SimulationError
+from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.evaluate import Floats
+from sbmlmicro.expr.show import show
+from sbmlmicro.expr.tree import Expr
 from sbmlmicro.model.common.scenarios import scenario_named
+from sbmlmicro.model.flows.definition import FlowModel
 from sbmlmicro.results.paired import Axes, Estimate, certain, sample_of
 from sbmlmicro.running.options import Sampling
 from sbmlmicro.running.sweeps.courses import CompiledCourse, CourseTask, run_jobs
-from sbmlmicro.running.sweeps.flows import FlowSubject, Variant
+from sbmlmicro.running.sweeps.flows import ConfiguredFlowModel, Variant
 from sbmlmicro.running.sweeps.solver import Set
 
 
@@ -61,18 +65,34 @@ class _Paths:
                     yield certain(values[:, :, 0, 0])
 
 
-def contest_of_flows(
-    subject: FlowSubject,
+class _FlowRuns(ScenarioRuns[FlowModel]):
+    of_people = False
+
+    @property
+    def duration(self) -> str:
+        return f"To time {shortest(self.model.end)}"
+
+    def text(self, expression: Expr) -> str:
+        return show(expression)
+
+    def changes(self, name: str) -> Iterator[str]:
+        scenario = scenario_named(self.model, name)
+        yield from (f"{each.name} = {show(each.value)}" for each in scenario.values)
+        yield from (f"change: {change.name}" for change in scenario.changes)
+
+
+def flow_runs(
+    configured: ConfiguredFlowModel,
     names: Sequence[str],
     drawn: Mapping[str, Floats],
     count: int,
     axes: Axes | None,
-) -> ScenarioRuns:
+) -> ScenarioRuns[FlowModel]:
     """Scenarios that only set parameters, from time 0, share one compilation."""
-    model, kept = subject.written, subject.kept
-    if subject.sampling.repetitions * len(names) * len(model.outcomes) > limits.RESULT_VALUES:
+    model, kept = configured.adjusted, configured.kept
+    if configured.sampling.repetitions * len(names) * len(model.outcomes) > limits.RESULT_VALUES:
         raise LimitError(f"the repetitions would give more than {limits.RESULT_VALUES:,} values")
-    layout = subject.layout.covering((), [outcome.name for outcome in model.outcomes])
+    layout = configured.layout.covering((), [outcome.name for outcome in model.outcomes])
     scenarios = [scenario_named(model, name) for name in names]
     # All that any of them sets, so that a shared course keeps nothing of the first to use it.
     own = {d.name: model.parameters[d.name] for each in scenarios for d in each.values}
@@ -86,11 +106,13 @@ def contest_of_flows(
         sets = [_checked(variant, scenario.name, drawn, draw) for draw in range(count)]
         kind = scenario.name if scenario.since or scenario.changes else None
         if positions.setdefault(kind, len(courses)) == len(courses):
-            courses.append(CompiledCourse(variant.model, subject.method, layout, at_the_end=True))
+            courses.append(
+                CompiledCourse(variant.model, configured.method, layout, at_the_end=True)
+            )
         arms.append(_Arm(scenario.name, positions[kind], [{**own, **each} for each in sets]))
     paths = _Paths(arms, courses, drawn, axes)
     basis = Basis.PATHS if paths.is_random else Basis.EXACT
-    return ScenarioRuns(paths, basis, subject.record(paths.is_random), model)
+    return _FlowRuns(paths, basis, configured.record(paths.is_random), model)
 
 
 def _checked(variant: Variant, name: str, drawn: Mapping[str, Floats], draw: int) -> Set:

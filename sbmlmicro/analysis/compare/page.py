@@ -1,7 +1,5 @@
 """The report of `compare`."""
 
-from collections.abc import Callable, Iterator
-
 import numpy as np
 
 from sbmlmicro.analysis.compare.findings import ComparisonFindings, plane_of, titles_of
@@ -11,17 +9,12 @@ from sbmlmicro.analysis.compare.result import (
     setting_of,
     totals_table,
 )
-from sbmlmicro.base.numbers import counted, shortest
-from sbmlmicro.expr.show import show
-from sbmlmicro.expr.tree import Expr
-from sbmlmicro.model.common.scenarios import scenario_named
-from sbmlmicro.model.disease.definition import Model, Rule, Scenario, rules_of
-from sbmlmicro.model.flows.definition import FlowScenario
+from sbmlmicro.analysis.compare.scenarios import ScenarioRuns
+from sbmlmicro.base.numbers import shortest
 from sbmlmicro.report.html.blocks import code, listing, notice, paragraph, part, result_table
 from sbmlmicro.report.html.charts import ChartLine, Facet, chart
 from sbmlmicro.report.html.page import section
 from sbmlmicro.report.markup import Content, Markup, markup, tag
-from sbmlmicro.report.spelling import Spelling
 from sbmlmicro.results.table import Columns
 from sbmlmicro.running.pages.frame import sections_of, write_report
 from sbmlmicro.running.pages.request import ReportRequest
@@ -33,22 +26,21 @@ _WTP = "willingness to pay"
 
 
 def write_comparison_report(
-    request: ReportRequest, result: Comparison, findings: ComparisonFindings, model: AnyModel
+    request: ReportRequest,
+    result: Comparison,
+    findings: ComparisonFindings,
+    runs: ScenarioRuns[AnyModel],
 ) -> None:
+    model = runs.model
     sections = [
         section("Comparison", _tables(result, findings)),
         section("Cost-effectiveness plane", _plane(findings)),
         section("Acceptability", _acceptability(findings)),
         section("Value of information", _information(findings)),
-        section("Scenarios", _scenarios(findings, model)),
+        section("Scenarios", _scenarios(findings, runs)),
         *sections_of(model),
     ]
-    span = (
-        counted(model.steps, "step")
-        if isinstance(model, Model)
-        else f"To time {shortest(model.end)}"
-    )
-    line = f"{span}, {setting_of(result.provenance)}"
+    line = f"{runs.duration}, {setting_of(result.provenance)}"
     write_report(request, result.provenance, line, sections, model.description)
 
 
@@ -131,48 +123,29 @@ def _information(findings: ComparisonFindings) -> Content:
         luck = "the people's luck" if findings.of_people else "luck"
         lines.append(ChartLine((f"the part due to {luck}, estimated",), prices, noise))
     meaning = "EVPI is what choosing with all drawn parameters known would add to net benefit."
-    view = chart(
-        [Facet("ChartLine")], lines, len(lines), _WTP, y_label=findings.whose, panels=False
-    )
+    view = chart([Facet("Line")], lines, len(lines), _WTP, y_label=findings.whose, panels=False)
     return markup(paragraph(meaning), view)
 
 
-def _scenarios(findings: ComparisonFindings, model: AnyModel) -> Markup:
-    text: Callable[[Expr], str]
-    if isinstance(model, Model):
-        spelling = Spelling(model)
-        text, changes = spelling.text, {s.name: _changes(s, spelling) for s in model.scenarios}
-    else:
-        text = show
-        changes = {each.name: _flow_changes(each) for each in model.scenarios}
+def _scenarios(findings: ComparisonFindings, runs: ScenarioRuns[AnyModel]) -> Markup:
+    model = runs.model
+    by_name = {each.name: each for each in model.scenarios}
     rows = [
         (
             each.name,
-            [tag("div", code(change)) for change in changes[each.name]] or "nothing",
+            [tag("div", code(change)) for change in runs.changes(each.name)] or "nothing",
             shortest(each.since) if each.since else None,
             each.note,
         )
-        for each in (scenario_named(model, name) for name in findings.scenarios)
+        for each in (by_name[name] for name in findings.scenarios)
     ]
     drawn = findings.draws.parameters if findings.draws else {}
     distributions = (
-        (each.name, code(text(each.value))) for each in model.distributions if each.name in drawn
+        (each.name, code(runs.text(each.value)))
+        for each in model.distributions
+        if each.name in drawn
     )
     return markup(
         listing("What each changes", ("scenario", "changes", "from time", "note"), rows),
         listing("Distributions", ("parameter", "drawn from"), distributions),
     )
-
-
-def _changes(scenario: Scenario, spelling: Spelling) -> Iterator[str]:
-    yield from (f"{each.name} = {spelling.text(each.value)}" for each in scenario.values)
-    yield from (f"force: {each.name} = {spelling.text(each.value)}" for each in scenario.forced)
-    for key, phase in (("before", scenario.before), ("after", scenario.after)):
-        for item in phase:
-            order = "" if isinstance(item, Rule) else ", in random order"
-            yield from (f"{key}{order}: {spelling.rule(rule)}" for rule in rules_of([item]))
-
-
-def _flow_changes(scenario: FlowScenario) -> Iterator[str]:
-    yield from (f"{each.name} = {show(each.value)}" for each in scenario.values)
-    yield from (f"change: {change.name}" for change in scenario.changes)

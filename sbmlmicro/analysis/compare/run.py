@@ -3,18 +3,21 @@
 import math
 import re
 from collections.abc import Collection, Generator, Mapping, Sequence
-from contextlib import closing
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from sbmlmicro.analysis.compare.disease import contest_of_people
+from sbmlmicro.analysis.compare.disease import disease_runs
 from sbmlmicro.analysis.compare.findings import ComparisonFindings, Draws
+from sbmlmicro.analysis.compare.reliability import warn_of_chance
 from sbmlmicro.analysis.compare.result import Comparison, notes
-from sbmlmicro.analysis.compare.scenarios import Estimator, ScenarioRuns, blamed
+from sbmlmicro.analysis.compare.scenarios import Basis, Estimator, ScenarioRuns, blamed
+from sbmlmicro.base import limits
 from sbmlmicro.base.errors import (
     InputError,
+    LimitError,
     Location,
     OptionError,
     SimulationError,
@@ -26,15 +29,74 @@ from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.model.common.scenarios import scenario_named
 from sbmlmicro.results.paired import Axes, flat_size, from_flat, sample_of
 from sbmlmicro.results.table import Table
-from sbmlmicro.results.writing import check_table_output
+from sbmlmicro.results.writing import check_table_output, table_writer
+from sbmlmicro.running import options
 from sbmlmicro.running.options import Sampling
-from sbmlmicro.running.sweeps.disease import DiseaseSubject
+from sbmlmicro.running.pages.request import ReportRequest
+from sbmlmicro.running.provenance import recorded_values
+from sbmlmicro.running.sweeps.disease import ConfiguredDiseaseModel
 from sbmlmicro.running.sweeps.draws import drawn
-from sbmlmicro.running.sweeps.model import Subject
+from sbmlmicro.running.sweeps.model import ConfiguredModel
 from sbmlmicro.running.sweeps.runner import running
-from sbmlmicro.running.sweeps.solver import AnyModel, OutputAxes, Set
+from sbmlmicro.running.sweeps.solver import AnyModel, Set
 
 _BASELINE = "`usual care: {}` is a scenario that changes nothing"
+
+
+def run_comparison(
+    configured: ConfiguredModel[AnyModel],
+    names: Sequence[str],
+    axes: Axes | None,
+    *,
+    wtp: float | None,
+    draws: int | None,
+    paths: Mapping[str, PathLike | None],
+    address: str | None,
+    request: ReportRequest | None,
+) -> Comparison:
+    """Run the named scenarios. `paths` says where `output`, `per_draw` and `curves` go."""
+    adjusted, sampling, values = configured.adjusted, configured.sampling, configured.changes.values
+    count = draws or 1
+    parameters = _drawn(adjusted, draws, sampling.seed, values) if draws else {}
+    runs = _scenario_runs(configured, names, parameters, count, axes)
+    outcomes = [outcome.name for outcome in adjusted.outcomes]
+    record = {
+        **runs.record,
+        "cost": axes and outcomes[axes.cost],
+        "harm" if axes and axes.sign < 0 else "effect": axes and outcomes[axes.effect],
+        "scenarios": names,
+        "set": recorded_values(values) or None,
+        "wtp": wtp,
+        "draws": draws,
+        "not_drawn": [d.name for d in adjusted.distributions if draws and d.name not in parameters]
+        or None,
+        "standard_errors": (Basis.DRAWS if draws else runs.basis).value,
+    }
+    with ExitStack() as files:
+        writers = {k: files.enter_context(table_writer(p, record)) for k, p in paths.items() if p}
+        key = repr(record | {"wtp": None})  # all that decides the estimates
+        with running(sampling, address) as runner:
+            job = _Draws(runs.estimator, (flat_size(len(names), len(outcomes)),), key)
+            flat = runner.run(job, [{"draw": float(draw)} for draw in range(count)])
+        findings = _findings(flat, configured, names, parameters, axes, wtp, runs.of_people)
+        warn_of_chance(findings, runs.basis)
+        result = _result(findings, record)
+        tables = {"output": result, "per_draw": result.per_draw, "curves": result.curves}
+        for name, write in writers.items():
+            if (table := tables[name]) is not None:
+                write(table.columns)
+    if request:
+        from sbmlmicro.analysis.compare.page import write_comparison_report
+
+        write_comparison_report(request, result, findings, runs)
+    return result
+
+
+def checked_draws(draws: int, sampling: Sampling) -> int:
+    count = options.whole(draws, "draws", 2, limits.SETS)
+    if count * sampling.repetitions > limits.REPETITIONS:
+        raise LimitError(f"all draws together would have over {limits.REPETITIONS:,} repetitions")
+    return count
 
 
 def chosen_names(model: AnyModel, names: Sequence[str]) -> list[str]:
@@ -49,8 +111,8 @@ def chosen_names(model: AnyModel, names: Sequence[str]) -> list[str]:
         raise InputError(
             "the model has no `scenarios` to compare", where, _BASELINE, code="cannot-analyse"
         )
-    for twice in [name for at, name in enumerate(names) if name in names[:at]]:
-        raise OptionError(f"the scenario `{twice}` is named twice")
+    if twice := [name for at, name in enumerate(names) if name in names[:at]]:
+        raise OptionError(f"the scenario `{twice[0]}` is named twice")
     known, first = [each.name for each in model.scenarios], model.scenarios[0]
     for name in names:
         scenario_named(model, name)  # refuses an unknown one
@@ -117,9 +179,8 @@ class _Draws:
     """A set only names its draw, whose values the estimator holds and has checked."""
 
     estimator: Estimator
-    layout: OutputAxes
+    shape: tuple[int]
     key: str
-    is_random: bool = True
 
     def checked(self, values: Set) -> Set:
         return values
@@ -130,39 +191,24 @@ class _Draws:
             yield from (estimate.flat() for estimate in estimates)
 
 
-def run_draws(
-    estimator: Estimator,
-    count: int,
-    shape: tuple[int, int],
-    key: str,
-    sampling: Sampling,
-    address: str | None,
-) -> Floats:
-    """A flat estimate for each draw. `shape` is the numbers of scenarios and of outcomes, and `key`
-    covers all that decides the estimates."""
-    layout = OutputAxes((0,), (), ((),), tuple(map(str, range(flat_size(*shape)))))
-    sets = [{"draw": float(draw)} for draw in range(count)]
-    with running(sampling, address) as runner:
-        return runner.run(_Draws(estimator, layout, key), sets).reshape(count, -1)
-
-
-def _contest(
-    subject: Subject[AnyModel],
+def _scenario_runs(
+    configured: ConfiguredModel[AnyModel],
     names: Sequence[str],
     parameters: Mapping[str, Floats],
     count: int,
     axes: Axes | None,
-) -> ScenarioRuns:
-    if isinstance(subject, DiseaseSubject):
-        return contest_of_people(subject, names, parameters, count, axes)
-    from sbmlmicro.analysis.compare.flows import contest_of_flows
-    from sbmlmicro.running.sweeps.flows import FlowSubject
+) -> ScenarioRuns[AnyModel]:
+    """Choose the code for this kind of model. The interpreter is loaded only for flows."""
+    if isinstance(configured, ConfiguredDiseaseModel):
+        return disease_runs(configured, names, parameters, count, axes)
+    from sbmlmicro.analysis.compare.flows import flow_runs
+    from sbmlmicro.running.sweeps.flows import ConfiguredFlowModel
 
-    assert isinstance(subject, FlowSubject)
-    return contest_of_flows(subject, names, parameters, count, axes)
+    assert isinstance(configured, ConfiguredFlowModel)
+    return flow_runs(configured, names, parameters, count, axes)
 
 
-def _check_outputs(tables: Sequence[PathLike | None], *others: PathLike | None) -> None:
+def check_outputs(tables: Sequence[PathLike | None], *others: PathLike | None) -> None:
     """The first of the `others` is the report, and the rest are inputs."""
     if [str(path) for path in tables].count(STANDARD_OUTPUT) > 1:
         raise OptionError("only one table can go to standard output")
@@ -182,16 +228,18 @@ def _drawn(model: AnyModel, count: int, seed: int, kept: Collection[str]) -> dic
 
 def _findings(
     flat: Floats,
-    subject: Subject[AnyModel],
+    configured: ConfiguredModel[AnyModel],
     scenarios: Sequence[str],
     parameters: Mapping[str, Floats],
     axes: Axes | None,
     wtp: float | None,
+    of_people: bool,
 ) -> ComparisonFindings:
-    outcomes = subject.written.outcomes
+    outcomes = configured.adjusted.outcomes
     shape = len(scenarios), len(outcomes)
     means = flat[:, : math.prod(shape)].reshape(-1, *shape)
-    for draw, scenario, outcome in np.argwhere(~np.isfinite(means))[:1].tolist():
+    if not np.isfinite(means).all():
+        draw, scenario, outcome = np.argwhere(~np.isfinite(means))[0].tolist()
         error = SimulationError(
             f"`{outcomes[outcome].name}` is infinite", outcomes[outcome].where, code="not-a-number"
         )
@@ -202,7 +250,7 @@ def _findings(
         by_draw = np.ascontiguousarray(means.transpose(1, 2, 0))
         estimate = sample_of(by_draw[:, :, np.newaxis], axes).estimate()
     names = [outcome.name for outcome in outcomes]
-    of_people, precision = isinstance(subject, DiseaseSubject), subject.precision.relative
+    precision = configured.precision.relative
     return ComparisonFindings(
         scenarios, names, estimate, axes, wtp, each_draw, of_people, precision
     )

@@ -1,9 +1,10 @@
 """The scenarios as engines take them: a model to compile, and parameter values for each draw."""
 
-from collections.abc import Collection, Generator, Mapping, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Generator, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum
-from typing import Any, Protocol
+from typing import Any, ClassVar, Generic, Protocol
 
 from sbmlmicro.base.errors import (
     SbmlmicroError,
@@ -12,11 +13,12 @@ from sbmlmicro.base.errors import (
 )
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.evaluate import Floats
+from sbmlmicro.expr.tree import Expr
 from sbmlmicro.model.disease.definition import Scenario
 from sbmlmicro.model.flows.definition import FlowScenario
 from sbmlmicro.results.paired import Estimate
 from sbmlmicro.running.options import Sampling
-from sbmlmicro.running.sweeps.solver import AnyModel
+from sbmlmicro.running.sweeps.model import M
 
 
 class Basis(Enum):
@@ -39,13 +41,28 @@ class Estimator(Protocol):
 
 
 @dataclass(frozen=True)
-class ScenarioRuns:
-    """The scenarios of a model of either kind, ready to run."""
+class ScenarioRuns(ABC, Generic[M]):
+    """The scenarios of a model, ready to run. Each kind of model has a subclass."""
+
+    of_people: ClassVar[bool]  # whether outcomes are per person, or else for the population
 
     estimator: Estimator
-    basis: Basis  # of one draw's errors
+    basis: Basis  # of one draw's standard errors
     record: Mapping[str, Any]
-    shown: AnyModel  # as a report describes it
+    model: M  # as the report describes it
+
+    @property
+    @abstractmethod
+    def duration(self) -> str:
+        """The length of a run, for the report."""
+
+    @abstractmethod
+    def text(self, expression: Expr) -> str:
+        """Write an expression as the model file would."""
+
+    @abstractmethod
+    def changes(self, name: str) -> Iterator[str]:
+        """Yield a line for each change that this scenario makes."""
 
 
 def warn_if_beaten(scenario: Scenario | FlowScenario, kept: Collection[str]) -> None:

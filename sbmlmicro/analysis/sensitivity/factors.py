@@ -6,16 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sbmlmicro.base.errors import InputError, Location, listed, warn
+from sbmlmicro.base.errors import InputError, Location, warn
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.evaluate import Floats
-from sbmlmicro.expr.tree import Call
 from sbmlmicro.model.common.formulas import names_used
 from sbmlmicro.model.common.parts import Definition
-from sbmlmicro.model.disease.definition import Model
-from sbmlmicro.model.disease.traversal import expressions
-from sbmlmicro.running.sweeps.disease import _used_by
 from sbmlmicro.running.sweeps.draws import distributions_of, draw_names, drawn
+from sbmlmicro.running.sweeps.model import ConfiguredModel
 from sbmlmicro.running.sweeps.ranges import Range, limits_of
 from sbmlmicro.running.sweeps.solver import AnyModel
 
@@ -91,10 +88,10 @@ def _check_independent(
 
 
 def factors_of(
-    ranges: Mapping[str, Range | None], model: AnyModel, kept: Collection[str]
+    ranges: Mapping[str, Range | None], configured: ConfiguredModel[AnyModel]
 ) -> list[Factor]:
-    """`kept` are the parameters that are set."""
-    allowed = limits_of(ranges, model)
+    model, kept = configured.adjusted, configured.changes.values
+    allowed = limits_of(ranges, configured)
     _check_independent(ranges, model, kept)
     random = {d.name: d for d in model.distributions if d.name in ranges and not ranges[d.name]}
     draws = drawn(model, _DRAWS, 0, kept=[name for name in model.parameters if name not in random])
@@ -135,15 +132,3 @@ def _warn_of_relative_range(name: str, value: float, low: float, high: float) ->
         )
         hint = f"for one that is, write --vary {name}={ends[0]:.12g}:{ends[1]:.12g}"
         warn(message, hint=hint, code="relative-range")
-
-
-def notes_on_scenarios(model: AnyModel, varied: Collection[str], chosen: str | None) -> list[str]:
-    """A drug's price has no effect until its scenario is picked, and looks unimportant."""
-    if not isinstance(model, Model):
-        return []
-    own = Call("+", tuple(node for node, _, _ in expressions(model)))
-    by_scenario = {each.name: _used_by(each, model) for each in model.scenarios}
-    used = {*names_used(own, model.formulas), *(() if chosen is None else by_scenario[chosen])}
-    waiting = [n for n in varied if n not in used and any(n in s for s in by_scenario.values())]
-    note = f"{listed(waiting)}: no effect here, since only a scenario that was not run uses them."
-    return [f"{note} `--scenario` picks one."] if waiting else []

@@ -1,25 +1,38 @@
 """TODO"""
 
 from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sbmlmicro.analysis.sensitivity.factors import (
     Factor,
+    default_ranges,
+    factors_of,
 )
+from sbmlmicro.analysis.sensitivity.methods import METHODS
+from sbmlmicro.analysis.sensitivity.result import Sensitivity
+from sbmlmicro.base import limits
 from sbmlmicro.base.errors import (
+    LimitError,
     OptionError,
     did_you_mean,
     listed,
     warn,
 )
+from sbmlmicro.base.files import PathLike
 from sbmlmicro.base.numbers import counted
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.model.common.parts import OTHER
-from sbmlmicro.results.table import Columns, column_titles
+from sbmlmicro.results.table import Columns, Table, column_titles
+from sbmlmicro.results.writing import table_writer
 from sbmlmicro.running import options
-from sbmlmicro.running.sweeps.solver import OutputAxes, Precision
+from sbmlmicro.running.pages.request import ReportRequest
+from sbmlmicro.running.sweeps.model import ConfiguredModel
+from sbmlmicro.running.sweeps.ranges import Range, spelled
+from sbmlmicro.running.sweeps.runner import as_sets, running
+from sbmlmicro.running.sweeps.solver import AnyModel, OutputAxes, Precision
 
 _SHARED_DRAWS = (
     "All runs share their draws, so the simulation's own chance is not among the causes. Another "
@@ -37,12 +50,81 @@ _TOTALS = (
 )
 
 
+def run_sensitivity(
+    configured: ConfiguredModel[AnyModel],
+    ranges: Mapping[str, Range | None],
+    *,
+    method: str,
+    count: int,
+    measures: Sequence[str],
+    time: float | None,
+    output: PathLike | None,
+    address: str | None,
+    request: ReportRequest | None,
+) -> Sensitivity:
+    """Run the method's design with `count` draws, compute its statistics, and write the files."""
+    adjusted, sampling, chosen = configured.adjusted, configured.sampling, METHODS[method]
+    ranges = ranges or default_ranges(adjusted, configured.changes.values)
+    if method == "sobol" and count * (len(ranges) + 2) > limits.SETS:
+        raise LimitError(f"this would take more than {limits.SETS:,} runs", hint="lower --draws")
+    factors = factors_of(ranges, configured)
+    design = chosen.design(factors, count, sampling.seed)
+    configured, sets = configured.varying(ranges), dict(zip(ranges, design.T, strict=True))
+    layout, cells = _cells(configured.layout, measures, time, over_time=method == "prcc")
+    if time is not None:
+        configured.warn_of_times([float(time)])
+    solver = configured.solver(layout)
+    record = configured.record(solver.is_random)
+    record |= {"vary": " ".join(spelled(ranges)), "method": method, "runs": len(design)}
+    with ExitStack() as stack:
+        write = stack.enter_context(table_writer(output, record)) if output else None
+        runner = stack.enter_context(running(sampling, address))
+        outputs = runner.run(solver, as_sets(sets), tuple(cells.tolist()))
+        shown = _shown(layout, cells, outputs)
+        cells, outputs = cells[shown], outputs[:, shown]
+        _warn_of_undefined(layout, cells, outputs)
+        statistics = chosen.statistics(
+            design, _levelled(outputs, configured.precision), sampling.seed
+        )
+        columns = _columns(layout, cells, list(ranges), statistics)
+        if write:
+            write(columns)
+    result = Sensitivity(
+        columns,
+        record,
+        ranges=Table(_range_columns(factors), record),
+        sets=Table(sets, record),
+        notes=(
+            chosen.note,
+            *_notes_on_scenarios(configured),
+            *[_SHARED_PATHS if layout.on_demand else _SHARED_DRAWS] * solver.is_random,
+            *[_TOTALS] * any(time != layout.times[-1] for time in layout.totals_at),
+        ),
+        time_label=configured.time_label,
+        _undrawn=layout.without_totals if layout.totals_at and time is None else (),
+    )
+    if request:
+        from sbmlmicro.analysis.sensitivity.page import write_sensitivity_report
+
+        write_sensitivity_report(request, result, adjusted)
+    return result
+
+
+def _notes_on_scenarios(configured: ConfiguredModel[AnyModel]) -> list[str]:
+    """Explain why a parameter looks unimportant, as a drug's price does without its scenario."""
+    if not (idle := configured.used_by_other_scenarios()):
+        return []
+    note = f"{listed(idle)}: no effect here, since only a scenario that was not run uses them."
+    return [f"{note} `--scenario` picks one."]
+
+
 def _cells(
     offer: OutputAxes, measures: Sequence[str], time: float | None, over_time: bool
 ) -> tuple[OutputAxes, NDArray[np.intp]]:
     """Those that are wanted, in a layout that has them."""
-    for name in [name for name in measures if name not in offer.offered][:1]:
-        raise OptionError(f"unknown measure `{name}`", hint=did_you_mean(name, offer.offered))
+    if unknown := [name for name in measures if name not in offer.offered]:
+        hint = did_you_mean(unknown[0], offer.offered)
+        raise OptionError(f"unknown measure `{unknown[0]}`", hint=hint)
     if time is not None:
         offer.check_time(time := options.real(time, "`time`"))
         for name in measures or offer.measures:

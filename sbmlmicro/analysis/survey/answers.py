@@ -76,7 +76,8 @@ class Answers:
         return concerned & (self[chance(probability)] < value)
 
     def _refuse(self, question: Definition, wrong: Flags, problem: str, hint: str = "") -> None:
-        for person, visit in np.argwhere(wrong.T)[:1].tolist():
+        if wrong.any():
+            person, visit = np.argwhere(wrong.T)[0].tolist()
             who = who_and_when(int(self.people[person]), self.times[visit], self.repetition)
             value = float(self[question][visit, person])
             shown = "NaN" if value != value else shortest(value)

@@ -29,20 +29,20 @@ _DESIGN_FILE = "design.yaml"
 
 
 def write_survey_report(
-    request: ReportRequest, result: SurveyResult, design: Design, subject: Model, written: Model
+    request: ReportRequest, result: SurveyResult, design: Design, model: Model, written: Model
 ) -> None:
     sections = [
         section("Flow", _flow(result)),
         section("True and observed", _comparison(result)),
         section("First rows", _first_rows(result)),
-        section("Design", _design(design, Spelling(subject))),
-        *model_sections(as_written(subject, written, request)),
+        section("Design", _design(design, Spelling(model))),
+        *model_sections(as_written(model, written, request)),
     ]
     if path_of(request.arguments["design"]) is None:
         sections.insert(4, section("Design file", _design_file(request.arguments["design"])))
         arguments = {**request.arguments, "design": _DESIGN_FILE}
         request = ReportRequest(request.path, request.function, arguments)
-    write_report(request, result.provenance, setting(result), sections, subject.description)
+    write_report(request, result.provenance, setting(result), sections, model.description)
 
 
 def _flow(result: SurveyResult) -> Markup:

@@ -1,11 +1,14 @@
 """TODO"""
 
+from contextlib import ExitStack, closing
 from dataclasses import replace
 
 from sbmlmicro.analysis.survey.design import Design
-from sbmlmicro.analysis.survey.fieldwork import check_room, forms
+from sbmlmicro.analysis.survey.fieldwork import check_room, fieldwork, forms
 from sbmlmicro.analysis.survey.result import SurveyResult
+from sbmlmicro.analysis.survey.tables import collect, item_titles
 from sbmlmicro.base.errors import InputError, warn
+from sbmlmicro.base.files import PathLike
 from sbmlmicro.base.numbers import counted
 from sbmlmicro.expr.tree import TIME, Name, Number, rewrite
 from sbmlmicro.model.common.built_ins import ALIVE
@@ -14,11 +17,55 @@ from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.model.disease.checks import check_model, is_constant
 from sbmlmicro.model.disease.definition import Model, Report
 from sbmlmicro.model.disease.totals import corrected_measures, no_total, times_without_total
+from sbmlmicro.results.table import Table, stacked
+from sbmlmicro.results.writing import table_writer
+from sbmlmicro.running.cluster.option import on_cluster
 from sbmlmicro.running.microsimulation.generation import generated
-from sbmlmicro.running.options import ModelChanges
+from sbmlmicro.running.microsimulation.run import run_provenance, time_label
+from sbmlmicro.running.options import ModelChanges, Sampling
+from sbmlmicro.running.pages.request import ReportRequest
+from sbmlmicro.running.sweeps.disease import warn_of_time_in_units
 
 
-def _check_fit(design: Design, model: Model, repetitions: int) -> None:
+def run_survey(
+    written: Model,
+    design: Design,
+    changes: ModelChanges,
+    sampling: Sampling,
+    *,
+    output: PathLike | None,
+    address: str | None,
+    request: ReportRequest | None,
+) -> SurveyResult:
+    """Sample and follow the people of the model, and write the files."""
+    model, questioned = _models(written, design, changes)
+    record = run_provenance(model, model, "native", sampling)
+    record |= {"scenario": changes.scenario} if changes.scenario is not None else {}
+    record |= {"survey": design.name or None, "survey_hash": design.digest}
+    with ExitStack() as stack:  # a file that cannot be written is met before the work
+        write = None if output is None else stack.enter_context(table_writer(output, record))
+        spread = stack.enter_context(on_cluster(sampling, address))
+        found = stack.enter_context(closing(fieldwork(questioned, design, spread)))
+        parts = [collect(design, *each) for each in found]
+        result = SurveyResult(
+            stacked([part.data for part in parts]),
+            record,
+            truth=Table(stacked([part.truth for part in parts]), record),
+            flow=Table(stacked([part.flow for part in parts]), record),
+            measurements=tuple(item_titles(design)),
+            time_label=time_label(model),
+        )
+        if write:
+            write(result.columns)
+    _warn_of_empty_columns(result, design)
+    if request:
+        from sbmlmicro.analysis.survey.page import write_survey_report
+
+        write_survey_report(request, result, design, model, written)
+    return result
+
+
+def check_design(design: Design, model: Model, repetitions: int) -> None:
     if design.times[-1] > model.steps:
         message = f"time {design.times[-1]} is beyond the run's {counted(model.steps, 'step')}"
         raise InputError(
@@ -29,6 +76,8 @@ def _check_fit(design: Design, model: Model, repetitions: int) -> None:
         hint = "`--population` makes it larger"
         raise InputError(message, design.invitation.where, hint, code="survey-design")
     check_room(design, (design.size or 0) * repetitions)
+    warn_of_time_in_units(model, design.times, design.last_time_where)
+    _warn_of_measured_deaths(design, model)
 
 
 def _warn_of_measured_deaths(design: Design, model: Model) -> None:
@@ -40,7 +89,7 @@ def _warn_of_measured_deaths(design: Design, model: Model) -> None:
             warn(message, item.value.where, hint, code="measured-death")
 
 
-def _subjects(written: Model, design: Design, changes: ModelChanges) -> tuple[Model, Model]:
+def _models(written: Model, design: Design, changes: ModelChanges) -> tuple[Model, Model]:
     """The model as `run` has it, and the same with the survey's questions for a report.
 
     They go through the scenario together, since it may switch a parameter at a later time.

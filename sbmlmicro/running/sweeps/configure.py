@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from sbmlmicro.base.errors import Location, OptionError, did_you_mean, listed
 from sbmlmicro.model.flows.definition import FlowModel
 from sbmlmicro.running.options import ModelChanges, Sampling, names_in
-from sbmlmicro.running.sweeps.disease import DiseaseSubject
-from sbmlmicro.running.sweeps.model import Subject
+from sbmlmicro.running.sweeps.disease import ConfiguredDiseaseModel
+from sbmlmicro.running.sweeps.model import ConfiguredModel
 from sbmlmicro.running.sweeps.solver import AnyModel
 
 _OF_FLOWS = ("auto", "ode", "ssa", "tau", "hybrid")  # named here, so as not to load the interpreter
@@ -19,7 +19,7 @@ _INSTEAD = {
 
 
 @dataclass(frozen=True)
-class Computing:
+class EngineOptions:
     """The options that say how a model is run. None is one that was not given."""
 
     engine: str | None
@@ -34,41 +34,42 @@ def split_methods(
 ) -> tuple[str, str | None]:
     """One of the analysis's `own` methods, by default the first, and that of a flow model."""
     names = names_in(given, "method")
-    for name in [name for name in names if name not in (*own, *_OF_FLOWS)][:1]:
-        raise OptionError(f"unknown method `{name}`", hint=did_you_mean(name, [*own, *_OF_FLOWS]))
+    if unknown := [name for name in names if name not in (*own, *_OF_FLOWS)]:
+        hint = did_you_mean(unknown[0], [*own, *_OF_FLOWS])
+        raise OptionError(f"unknown method `{unknown[0]}`", hint=hint)
     ours, of_flows = ([name for name in names if name in kind] for kind in (own, _OF_FLOWS))
-    for several in [kind for kind in (ours, of_flows) if len(kind) > 1]:
+    if several := next((kind for kind in (ours, of_flows) if len(kind) > 1), None):
         raise OptionError(f"give one of the methods {listed(several)}")
     return [*ours, *own][0], of_flows[0] if of_flows else None
 
 
-def subject_of(
-    model: AnyModel, how: Computing, sampling: Sampling, changes: ModelChanges
-) -> Subject[AnyModel]:
+def configure(
+    model: AnyModel, how: EngineOptions, sampling: Sampling, changes: ModelChanges
+) -> ConfiguredModel[AnyModel]:
     where = Location(model.file)
     if isinstance(model, FlowModel):
-        from sbmlmicro.running.sweeps.flows import FlowSubject
+        from sbmlmicro.running.sweeps.flows import ConfiguredFlowModel
         from sbmlmicro.running.time_course.flows import with_values
         from sbmlmicro.running.time_course.methods import method_of
 
         given = {"engine": how.engine, "population": changes.population, "steps": changes.steps}
-        for name in [name for name, value in given.items() if value is not None][:1]:
+        if name := next((name for name, value in given.items() if value is not None), None):
             raise OptionError(f"`{name}` has no meaning for a flow model", where, _INSTEAD[name])
         name = "ode" if how.method is None else how.method
-        return FlowSubject(
-            own=model,
-            written=with_values(model, changes.values),
+        return ConfiguredFlowModel(
+            original=model,
+            adjusted=with_values(model, changes.values),
             method=method_of(name, how.rtol, how.atol, how.epsilon),
             sampling=sampling,
             changes=changes,
         )
-    for name in [name for name, v in vars(how).items() if v is not None and name != "engine"][:1]:
+    if name := next((k for k, v in vars(how).items() if v is not None and k != "engine"), None):
         option = f"the method `{how.method}`" if name == "method" else f"`{name}`"
         hint = "--engine says how a disease model is run"
         raise OptionError(f"{option} has no meaning for a disease model", where, hint)
-    return DiseaseSubject(
-        own=model,
-        written=changes.written_into(model),
+    return ConfiguredDiseaseModel(
+        original=model,
+        adjusted=changes.written_into(model),
         engine="native" if how.engine is None else how.engine,
         sampling=sampling,
         changes=changes,

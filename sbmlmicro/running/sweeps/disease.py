@@ -33,23 +33,26 @@ from sbmlmicro.model.common.scenarios import scenario_named
 from sbmlmicro.model.disease.checks import check_model, outcome_faults
 from sbmlmicro.model.disease.definition import Model, Scenario, rules_of
 from sbmlmicro.model.disease.scenarios import values_under, with_scenario
+from sbmlmicro.model.disease.semantics import with_default_measures
 from sbmlmicro.model.disease.totals import corrected_measures, runs_for_totals, times_without_total
+from sbmlmicro.model.disease.traversal import expressions
 from sbmlmicro.model.disease.write import correction_text, model_hash
 from sbmlmicro.running.microsimulation.generation import generated, warn_of_idle_changes
+from sbmlmicro.running.microsimulation.run import ENGINES as ALL_ENGINES
 from sbmlmicro.running.microsimulation.run import exact_summary, run_provenance, time_label
 from sbmlmicro.running.microsimulation.summaries import sweep
 from sbmlmicro.running.options import ModelChanges, Sampling
-from sbmlmicro.running.sweeps.model import Subject
-from sbmlmicro.running.sweeps.solver import AnyModel, OutputAxes, Set, Solver
+from sbmlmicro.running.sweeps.model import ConfiguredModel
+from sbmlmicro.running.sweeps.solver import OutputAxes, Set, Solver
 
 _SHORT_STEP = 0.25  # with longer ones, times early in the run are too common to be suspect
 
 
 def warn_of_time_in_units(
-    model: AnyModel, times: Collection[float], where: Location = NOWHERE
+    model: Model, times: Collection[float], where: Location = NOWHERE
 ) -> None:
     """In monthly steps, times that would all fit the run as years probably are years."""
-    if not (isinstance(model, Model) and model.step_length <= _SHORT_STEP):
+    if model.step_length > _SHORT_STEP:
         return
     if 0 < (last := max(times)) <= round(model.steps * model.step_length, 9):
         message = (
@@ -64,7 +67,7 @@ ENGINES = ("native", "exact")
 _SETS_IN_A_BATCH = 256
 
 
-def check_engine(engine: str) -> None:
+def _check_sweep_engine(engine: str) -> None:
     if engine == "sbml":
         hint = "use `native`, which gives the same numbers, or `exact`"
         raise OptionError("the `sbml` engine does not run many sets of values", hint=hint)
@@ -72,12 +75,12 @@ def check_engine(engine: str) -> None:
         raise OptionError(f"unknown engine `{engine}`", hint=did_you_mean(engine, ENGINES))
 
 
-def warn_of_settled_parameters(written: Model, varied: Collection[str]) -> None:
+def warn_of_settled_parameters(adjusted: Model, varied: Collection[str]) -> None:
     """`written` is the model before its people are generated."""
-    if recipe := written.population.recipe:
+    if recipe := adjusted.population.recipe:
         from sbmlmicro.engine.generation.screening import plan_screening
 
-        if names := [n for n in plan_screening(written, recipe).parameters if n in varied]:
+        if names := [n for n in plan_screening(adjusted, recipe).parameters if n in varied]:
             message = f"all sets of values share the generated people, so {listed(names)} will not "
             warn(message + "change them", recipe.where, code="generated-people")
 
@@ -112,7 +115,7 @@ class DiseaseSolver:
         scenario: Scenario | None = None,
         kept: Collection[str] = (),
     ) -> None:
-        check_engine(engine)
+        _check_sweep_engine(engine)
         self._own, self._scenario, self._kept = model, scenario, frozenset(kept)
         self.model, self.is_random = model, engine != "exact"
         if scenario:
@@ -135,6 +138,10 @@ class DiseaseSolver:
         discounts = [names_used(o.discount, self.model.formulas) for o in self.model.outcomes]
         self._in_discounts = frozenset(itertools.chain.from_iterable(discounts))
 
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.layout.shape
+
     def checked(self, values: Set) -> Set:
         """The model has been checked, and the engines check probabilities as they go."""
         model = self._own
@@ -144,7 +151,8 @@ class DiseaseSolver:
             changed = values_under(scenario, model, {**model.parameters, **values}, self._kept)
             values = values if scenario.since else {**values, **changed}
         if not self._in_discounts.isdisjoint(values):
-            for error in outcome_faults(_with_values(self.model, values)):
+            error = next(iter(outcome_faults(_with_values(self.model, values))), None)
+            if error:
                 raise error
         return values
 
@@ -168,6 +176,10 @@ class _TotalsSolver:
         lacking = layout.times[:-1] if whole is plain.model else layout.without_totals
         self._totals = np.isin(layout.measures, layout.totals)
         self._lacking = np.isin(layout.times, lacking)[:, np.newaxis, np.newaxis] & self._totals
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.layout.shape
 
     def checked(self, values: Set) -> Set:
         return self._plain.checked(values)
@@ -204,30 +216,30 @@ def _last_row(found: Floats | SimulationError) -> Floats | SimulationError:
 
 
 @dataclass(frozen=True, kw_only=True)
-class DiseaseSubject(Subject[Model]):
+class ConfiguredDiseaseModel(ConfiguredModel[Model]):
     engine: str
 
     def varying(self, names: Collection[str]) -> Self:
-        check_engine(self.engine)
-        warn_of_settled_parameters(self.written, names)
+        _check_sweep_engine(self.engine)
+        warn_of_settled_parameters(self.adjusted, names)
         return super().varying(names)
 
     @cached_property
     def model(self) -> Model:
         """With its people generated."""
-        return generated(self.written)[0]
+        return generated(self.adjusted)[0]
 
     @property
     def files(self) -> tuple[str, ...]:
-        return tuple(filter(None, (self.own.population.file, self.written.population.file)))
+        return tuple(filter(None, (self.original.population.file, self.adjusted.population.file)))
 
     @property
     def starts(self) -> tuple[str, ...]:
-        return self.written.states
+        return self.adjusted.states
 
     @property
     def time_label(self) -> str:
-        return time_label(self.written)
+        return time_label(self.adjusted)
 
     @property
     def layout(self) -> OutputAxes:
@@ -248,12 +260,40 @@ class DiseaseSubject(Subject[Model]):
         model, name = self.model, scenario or self.changes.scenario
         chosen = None if name is None else scenario_named(model, name)
         if chosen and seed is None:
-            warn_of_idle_changes(model, self.written, chosen)
+            warn_of_idle_changes(model, self.adjusted, chosen)
             uses = ((each, names_used(each.value, model.formulas)) for each in chosen.values)
             self.warn_of_overridden(chosen.name, uses)
         model = _starting_in(model, start) if start else model
         sampling = self.sampling if seed is None else replace(self.sampling, seed=seed)
         return DiseaseSolver(model, self.engine, sampling, chosen, self.kept)
+
+    def check_engine(self, *, many_sets: bool, on_cluster: bool) -> None:
+        if self.engine not in ALL_ENGINES:
+            hint = did_you_mean(self.engine, ALL_ENGINES)
+            raise OptionError(f"unknown engine `{self.engine}`", hint=hint)
+        if many_sets:
+            _check_sweep_engine(self.engine)
+        elif self.engine == "exact" and on_cluster:
+            raise OptionError("without draws, the exact solver has no work to share with a cluster")
+
+    def warn_of_times(self, times: Collection[float], where: Location = NOWHERE) -> None:
+        warn_of_time_in_units(self.adjusted, times, where)
+
+    def head_counts(self) -> dict[str, int]:
+        return {
+            measure.name: self.adjusted.population.size
+            for measure in with_default_measures(self.adjusted).measures
+            if isinstance(measure.value, Call) and measure.value.op == "count"
+        }
+
+    def used_by_other_scenarios(self) -> list[str]:
+        model, chosen = self.adjusted, self.changes.scenario
+        everything = Call("+", tuple(node for node, _, _ in expressions(model)))
+        by_scenario = {each.name: _used_by(each, model) for each in model.scenarios}
+        used = set(names_used(everything, model.formulas))
+        used.update(() if chosen is None else by_scenario[chosen])
+        unused = set().union(*by_scenario.values()) - used
+        return [name for name in self.varied if name in unused]
 
     def record(self, is_random: bool) -> dict[str, Any]:
         model, scenario = self.model, self.changes.scenario

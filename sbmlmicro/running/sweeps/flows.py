@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from sbmlmicro.base.errors import SimulationError, warn, warn_all
+from sbmlmicro.base.errors import OptionError, SimulationError, warn, warn_all
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.interpreter.request import LEAPING
 from sbmlmicro.model.common.bounds import check_values
@@ -21,7 +21,7 @@ from sbmlmicro.model.flows.write import model_hash
 from sbmlmicro.running.options import ModelChanges, Sampling
 from sbmlmicro.running.provenance import provenance, recorded_values
 from sbmlmicro.running.sweeps.courses import CompiledCourse, CourseTask, run_jobs
-from sbmlmicro.running.sweeps.model import Subject
+from sbmlmicro.running.sweeps.model import ConfiguredModel
 from sbmlmicro.running.sweeps.solver import OutputAxes, Precision, Set, Solver
 from sbmlmicro.running.time_course.flows import under_scenario
 from sbmlmicro.running.time_course.methods import Method
@@ -69,6 +69,10 @@ class FlowSolver:
     setting: str  # all that decides the outputs, but for the seed
 
     @property
+    def shape(self) -> tuple[int, ...]:
+        return self.layout.shape
+
+    @property
     def key(self) -> str:
         return repr((self.setting, self.seed))
 
@@ -89,14 +93,14 @@ class FlowSolver:
 
 
 @dataclass(frozen=True, kw_only=True)
-class FlowSubject(Subject[FlowModel]):
+class ConfiguredFlowModel(ConfiguredModel[FlowModel]):
     method: Method
     _solvers: dict[tuple[str | None, OutputAxes], FlowSolver] = field(
         default_factory=dict, init=False
     )
 
     def __post_init__(self) -> None:
-        warn_all(advice(self.own))
+        warn_all(advice(self.original))
 
     @property
     def precision(self) -> Precision:
@@ -105,11 +109,11 @@ class FlowSubject(Subject[FlowModel]):
 
     @property
     def time_label(self) -> str:
-        return self.written.time_unit or "time"
+        return self.adjusted.time_unit or "time"
 
     @cached_property
     def layout(self) -> OutputAxes:
-        model = self.written
+        model = self.adjusted
         times = tuple(evenly_spaced(0, model.end, model.points).tolist())
         return OutputAxes(times, (), ((),), model.columns, True, tuple(_other_measures(model)))
 
@@ -123,7 +127,7 @@ class FlowSubject(Subject[FlowModel]):
         return solver if seed is None else replace(solver, seed=seed)
 
     def _compiled(self, name: str | None, layout: OutputAxes) -> FlowSolver:
-        model, sampling = self.written, self.sampling
+        model, sampling = self.adjusted, self.sampling
         if chosen := None if name is None else scenario_named(model, name):
             plain = [(d, in_parameters(model, d.value, d.where, "it")) for d in chosen.values]
             self.warn_of_overridden(chosen.name, ((d, names_in(node)) for d, node in plain))
@@ -132,8 +136,17 @@ class FlowSubject(Subject[FlowModel]):
         course = CompiledCourse(variant.model, self.method, layout)
         return FlowSolver(variant, course, layout, sampling.seed, setting)
 
+    def check_varied(self, names: Collection[str]) -> None:
+        model = self.adjusted
+        for name in names:
+            cells = [each for each in model.parameters if each.startswith(f"{name}_")]
+            if cells and name in model.formulas:
+                hint = f"vary its cells, such as `{cells[0]}`, or a parameter that multiplies it"
+                raise OptionError(f"`{name}` is not a single parameter", model.where(name), hint)
+        super().check_varied(names)
+
     def record(self, is_random: bool) -> dict[str, Any]:
-        model, method, sampling = self.written, self.method, self.sampling
+        model, method, sampling = self.adjusted, self.method, self.sampling
         if sampling.repetitions > 1 and not is_random:
             warn(
                 "an ODE has one solution, so all repetitions are the same",

@@ -1,11 +1,12 @@
 """A model of either kind with a command's options applied, as the analyses see it."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Generic, Self, TypeVar
 
-from sbmlmicro.base.errors import warn
+from sbmlmicro.base.errors import NOWHERE, Location, warn
 from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.running.options import ModelChanges, Sampling
 from sbmlmicro.running.sweeps.solver import AnyModel, OutputAxes, Precision, Solver
@@ -14,11 +15,11 @@ M = TypeVar("M", bound=AnyModel, covariant=True)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Subject(ABC, Generic[M]):
+class ConfiguredModel(ABC, Generic[M]):
     """Get one from `subject_of`. It does no costly work until a layout or a solver is wanted."""
 
-    own: M  # as it was given
-    written: M  # with the options written into it
+    original: M  # as it was given
+    adjusted: M  # with the options written into it
     sampling: Sampling
     changes: ModelChanges
     varied: tuple[str, ...] = ()
@@ -64,6 +65,26 @@ class Subject(ABC, Generic[M]):
     @abstractmethod
     def record(self, is_random: bool) -> dict[str, Any]:
         """The provenance of what its solvers gave."""
+
+    def check_engine(self, *, many_sets: bool, on_cluster: bool) -> None:
+        """Refuse an `engine` option that is unknown, or that cannot do this work."""
+
+    def check_varied(self, names: Collection[str]) -> None:
+        """Refuse a name that is not that of a single parameter."""
+        ModelChanges(values=dict.fromkeys(names, math.nan)).check_names(
+            self.adjusted.parameters, self.adjusted.columns
+        )
+
+    def warn_of_times(self, times: Collection[float], where: Location = NOWHERE) -> None:
+        """Warn if the times that the user asked for seem to be in the wrong unit."""
+
+    def head_counts(self) -> dict[str, int]:
+        """Return the measures that count people, each with the size of the population."""
+        return {}
+
+    def used_by_other_scenarios(self) -> list[str]:
+        """Return the varied parameters that only a scenario which is not being run uses."""
+        return []
 
     def warn_of_overridden(
         self, scenario: str, uses: Iterable[tuple[Definition, Iterable[str]]]

@@ -1,6 +1,5 @@
 """The `vary` option: which parameters an analysis changes, and between what values."""
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
@@ -8,8 +7,8 @@ from sbmlmicro.base.errors import OptionError
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.model.common.bounds import bounds_problem
 from sbmlmicro.model.common.parts import Bounds
-from sbmlmicro.model.flows.definition import FlowModel
-from sbmlmicro.running.options import ModelChanges, names_in, real
+from sbmlmicro.running.options import names_in, real
+from sbmlmicro.running.sweeps.model import ConfiguredModel
 from sbmlmicro.running.sweeps.solver import AnyModel
 
 Range: TypeAlias = tuple[float, float]
@@ -47,17 +46,12 @@ def spelled(ranges: Mapping[str, Range | None]) -> list[str]:
     ]
 
 
-def limits_of(ranges: Mapping[str, Range | None], model: AnyModel) -> dict[str, Bounds]:
+def limits_of(
+    ranges: Mapping[str, Range | None], configured: ConfiguredModel[AnyModel]
+) -> dict[str, Bounds]:
     """Each parameter's given range, which must lie within its bounds, or else those bounds."""
-    for name in ranges if isinstance(model, FlowModel) else ():
-        cells = [each for each in model.parameters if each.startswith(f"{name}_")]
-        if cells and name in model.formulas:
-            hint = f"vary its cells, such as `{cells[0]}`, or a parameter that multiplies it"
-            raise OptionError(f"`{name}` is not a single parameter", model.where(name), hint)
-    ModelChanges(values=dict.fromkeys(ranges, math.nan)).check_names(
-        model.parameters, model.columns
-    )
-    found = {}
+    configured.check_varied(ranges)
+    model, found = configured.adjusted, {}
     for name, ends in ranges.items():
         own = model.bounds.get(name, Bounds(where=model.where(name)))
         for end in ends or ():

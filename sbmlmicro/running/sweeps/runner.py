@@ -19,7 +19,7 @@ from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.running.cluster.option import on_cluster
 from sbmlmicro.running.options import Sampling
 from sbmlmicro.running.sweeps.checkpoints import Journal
-from sbmlmicro.running.sweeps.solver import Set, Solver
+from sbmlmicro.running.sweeps.solver import Job, Set
 
 Cells: TypeAlias = tuple[int, ...] | None  # positions in the flattened outputs; None for all
 
@@ -43,20 +43,20 @@ class Runner:
         self._sampling = sampling
         self.journals: dict[tuple[str, Cells], Journal] = {}
 
-    def run(self, solver: Solver, sets: Sequence[Set], cells: Cells = None) -> Floats:
+    def run(self, job: Job, sets: Sequence[Set], cells: Cells = None) -> Floats:
         """[set, time, stratum, measure], or [set, cell]. Every set is checked before any runs."""
-        shape = solver.layout.shape if cells is None else (len(cells),)
+        shape = job.shape if cells is None else (len(cells),)
         if len(sets) * math.prod(shape) > limits.RESULT_VALUES:
             message = f"{len(sets):,} runs would give more than {limits.RESULT_VALUES:,} values"
             raise LimitError(message, hint="ask for fewer runs, measures or times")
         checked = []
         for number, values in enumerate(sets):
             try:
-                checked.append(solver.checked(values))
+                checked.append(job.checked(values))
             except InputError as error:
                 raise blamed(error, values, f"set {number}") from None
         outputs = np.empty((len(sets), *shape))
-        with closing(self.attempts(solver, checked, cells)) as attempts:
+        with closing(self.attempts(job, checked, cells)) as attempts:
             for number, found in enumerate(attempts):
                 if isinstance(found, SimulationError):
                     raise blamed(found, sets[number], f"set {number}")
@@ -64,16 +64,16 @@ class Runner:
         return outputs
 
     def attempts(
-        self, solver: Solver, checked: Sequence[Set], cells: Cells = None
+        self, job: Job, checked: Sequence[Set], cells: Cells = None
     ) -> Generator[Floats | SimulationError, None, None]:
         """Each set's cells, or what stopped it, for a search that may step back from a failure."""
-        if (journal := self.journals.get((solver.key, cells))) is None:
-            size = math.prod(solver.layout.shape) if cells is None else len(cells)
-            journal = self.journals[solver.key, cells] = Journal(repr((solver.key, cells)), size)
+        if (journal := self.journals.get((job.key, cells))) is None:
+            size = math.prod(job.shape) if cells is None else len(cells)
+            journal = self.journals[job.key, cells] = Journal(repr((job.key, cells)), size)
         known = [journal.recall(values) for values in checked]
         rest = [values for values, found in zip(checked, known, strict=True) if found is None]
         picked = slice(None) if cells is None else np.array(cells, np.intp)
-        with closing(solver.solve(rest, self._sampling)) as solved:
+        with closing(job.solve(rest, self._sampling)) as solved:
             for values, earlier in zip(checked, known, strict=True):
                 found = next(solved) if earlier is None else earlier
                 if earlier is None and not isinstance(found, SimulationError):

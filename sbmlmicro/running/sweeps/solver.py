@@ -79,22 +79,32 @@ class Precision:
         return np.asarray(self.relative * np.abs(values) + self.absolute)
 
 
-class Solver(Protocol):
+class Job(Protocol):
+    """What the runner needs: a function from a set of values to an array of outputs."""
+
     @property
-    def layout(self) -> OutputAxes: ...
+    def shape(self) -> tuple[int, ...]:
+        """The shape of one set's outputs."""
 
     @property
     def key(self) -> str:
-        """Changes with anything, besides the set, that can change the outputs."""
-
-    @property
-    def is_random(self) -> bool:
-        """Whether the outputs depend on the seed."""
+        """Identifies everything, besides the set, that can change the outputs."""
 
     def checked(self, values: Set) -> Set:
-        """The set as `solve` takes it. Raises an InputError if the model does not allow it."""
+        """Return the set as `solve` takes it, or raise an InputError if it is not allowed."""
 
     def solve(
         self, sets: Sequence[Set], sampling: Sampling
     ) -> Generator[Floats | SimulationError, None, None]:
-        """Each set's outputs, or what stopped it, in order."""
+        """Yield each set's outputs, or the error that stopped its run, in order."""
+
+
+class Solver(Job, Protocol):
+    """A compiled model: a job whose outputs are labelled by time, stratum and measure."""
+
+    @property
+    def layout(self) -> OutputAxes: ...
+
+    @property
+    def is_random(self) -> bool:
+        """Whether the outputs depend on the seed."""

@@ -55,7 +55,8 @@ def compare_with_exact(simulated: Summary, exact: Expectation, repetitions: int)
         beyond = tested & ~(error <= bound + slack)
         z = np.where(tested & (error > slack) & (variance > 0), error / np.sqrt(variance), 0)
     outlier = ""
-    for time, stratum, measure in np.argwhere(beyond)[:1].tolist():
+    if beyond.any():
+        time, stratum, measure = np.argwhere(beyond)[0].tolist()
         labels = list(itertools.product(*simulated.tally.labels))[stratum]
         name = " ".join([f"`{simulated.tally.measures[measure].name}`", *labels])
         cell, step = (time, stratum, measure), simulated.tally.times[time]
@@ -63,7 +64,7 @@ def compare_with_exact(simulated: Summary, exact: Expectation, repetitions: int)
     return Agreement(int(tested.sum()), float(z.max(initial=0)), outlier)
 
 
-def _compare_with_exact(model: Model, sampling: Sampling) -> tuple[Check, dict[str, Table]]:
+def check_against_exact(model: Model, sampling: Sampling) -> tuple[Check, dict[str, Table]]:
     """The verdict, and the summaries that were compared."""
     try:
         exact = solve(model)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from itertools import zip_longest
-from typing import TYPE_CHECKING
 
 from sbmlmicro.base.numbers import counted
 from sbmlmicro.model.disease.definition import Model
@@ -20,14 +19,11 @@ from sbmlmicro.running.microsimulation.page import as_written, measure_definitio
 from sbmlmicro.running.microsimulation.run import time_label
 from sbmlmicro.running.pages.frame import write_report
 from sbmlmicro.running.pages.request import ReportRequest
+from sbmlmicro.sbml.document import Document
 from sbmlmicro.verify.crosscheck.exact import FALSE_ALARM
+from sbmlmicro.verify.crosscheck.result import Crosscheck
 
-if TYPE_CHECKING:
-    from sbmlmicro.sbml.document import Document
-    from sbmlmicro.verify.crosscheck.result import Crosscheck
-
-
-_MARKS = {"exact": "line", "native engine": "circle", "SBML Arrays": "plus"}
+ENGINE_MARKS = {"exact": "line", "native engine": "circle", "SBML Arrays": "plus"}
 
 
 def write_crosscheck_report(
@@ -71,7 +67,10 @@ def _beside_exact(model: Model, summaries: Mapping[str, Table], repetitions: int
     if not summaries:
         return markup()
     exact = summaries["exact"]
-    facets = [*summary_facets(exact, measure_definitions(model)), Facet("Engine", marks=_MARKS)]
+    facets = [
+        *summary_facets(exact, measure_definitions(model)),
+        Facet("Engine", marks=ENGINE_MARKS),
+    ]
     total = sum(map(line_count, summaries.values()))
     meaning = (
         f"The mean of {counted(repetitions, 'repetition')}, beside its expected value. Plain "
@@ -79,11 +78,11 @@ def _beside_exact(model: Model, summaries: Mapping[str, Table], repetitions: int
         "any other measure, the line is its formula at the expected totals."
     )
     return markup(
-        paragraph(meaning), chart(facets, _side_by_side(summaries), total, time_label(model))
+        paragraph(meaning), chart(facets, interleaved_lines(summaries), total, time_label(model))
     )
 
 
-def _side_by_side(summaries: Mapping[str, Table], *more_keys: str) -> Iterator[ChartLine]:
+def interleaved_lines(summaries: Mapping[str, Table], *more_keys: str) -> Iterator[ChartLine]:
     """In turns, so that a page with no room for all of them still has every engine."""
     each = [
         summary_lines(table, name, *more_keys, spread=False) for name, table in summaries.items()

@@ -54,9 +54,10 @@ def both_readings(model: Model, changes: ModelChanges) -> tuple[Model, AsWritten
     """The model as the engines take it, and as the plain evaluator does, with the same people."""
     edited = changes.written_into(model)
     peopled = generated(edited)[0]
-    subject = changes.under_scenario(peopled, edited)
     unset = replace(peopled, parameters=model.parameters)
-    return subject, AsWritten(unset, changes.values, changes.scenario)
+    return changes.under_scenario(peopled, edited), AsWritten(
+        unset, changes.values, changes.scenario
+    )
 
 
 class _Extent(NamedTuple):
@@ -68,10 +69,10 @@ class _Extent(NamedTuple):
         return replace(model, population=resized(model.population, self.people), steps=self.steps)
 
 
-def compare_with_plain(written: AsWritten, subject: Model, sampling: Sampling) -> Check:
+def compare_with_plain(written: AsWritten, model: Model, sampling: Sampling) -> Check:
     """`subject` is the same model as the engines take it."""
     try:
-        return _compare(written, subject, sampling)
+        return _compare(written, model, sampling)
     except UnsupportedError as refusal:
         return Check(AGAINST, "not checked", refusal.message)
     except RecursionError:
@@ -80,10 +81,10 @@ def compare_with_plain(written: AsWritten, subject: Model, sampling: Sampling) -
         return Check(AGAINST, "differs", str(mismatch), Difference(str(mismatch)))
 
 
-def _compare(written: AsWritten, subject: Model, sampling: Sampling) -> Check:
+def _compare(written: AsWritten, model: Model, sampling: Sampling) -> Check:
     extent = _affordable(written, sampling.repetitions)
-    native = NativeEngine(extent.of(subject), sampling.seed, Histories.WRITE)
-    covered = _described(extent, subject, bool(native.model.sums))
+    native = NativeEngine(extent.of(model), sampling.seed, Histories.WRITE)
+    covered = _described(extent, model, bool(native.model.sums))
     try:
         summary, lives = _native_run(native, Sampling(extent.repetitions, sampling.seed, 1))
     except SimulationError as error:  # as when a smaller population leaves a `mean` with nobody
@@ -189,14 +190,14 @@ def _in_the_summary(
     shown = {stratum for _, stratum, _ in theirs}.union(occupied)  # an empty `other` is left out
     for row in dict.fromkeys([*theirs, *(row for row in own if row[1] in shown)]):
         time, stratum, measure = row
-        subject = " ".join([f"`{measure}`", *stratum, f"at step {time}"])
+        cell = " ".join([f"`{measure}`", *stratum, f"at step {time}"])
         if not (row in own and row in theirs):
-            return Difference(f"only one of the two summaries has {subject}", step=time)
+            return Difference(f"only one of the two summaries has {cell}", step=time)
         for statistic, estimate in own[row].items():
             value = table[statistic][theirs[row]]
             if estimate.slack < math.inf and not is_within(estimate, value):
                 message = (
-                    f"the {statistic} of {subject}: native has {shortest(value)}, "
+                    f"the {statistic} of {cell}: native has {shortest(value)}, "
                     f"the plain evaluator has {shortest(estimate.value)}"
                 )
                 return Difference(message, step=time, variable=measure)

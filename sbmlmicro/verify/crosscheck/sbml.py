@@ -30,6 +30,44 @@ from sbmlmicro.translate.from_sbml.outline import Outline
 from sbmlmicro.translate.ids import STEP
 from sbmlmicro.verify.crosscheck.result import Check, Difference
 
+_FLATTENED_EVENTS = 5_000  # about as many are flattened, since flat files grow large
+
+
+def compare_with_sbml(
+    model: Model, document: Document, changes: ModelChanges, sampling: Sampling
+) -> Iterator[Check]:
+    native, outline = (
+        NativeEngine(model, sampling.seed, Histories.WRITE),
+        changed_outline(document, changes),
+    )
+    against = "flattened SBML" if outline.roster.is_flat else "arrayed SBML"
+    if (size := outline.model.population.size) != model.population.size:
+        message = f"the model has {model.population.size:,} people, and the SBML has {size:,}"
+        yield Check(against, "differs", f"{message}; --population sets both", Difference(message))
+        return
+    yield _compare(against, native, outline, sampling)
+    if not outline.roster.is_flat:
+        people = min(size, max(100, _FLATTENED_EVENTS // max(1, len(outline.sbml.events))))
+        smaller = document.copy()
+        smaller.set_value(outline.roster.arrays[STEP][0].axes[0].size_id, people)
+        flat = changed_outline(flattened(smaller), replace(changes, population=None))
+        if people < size and native.model.sums:  # the first people live otherwise on their own
+            fewer = with_first_people(model, people)
+            native = NativeEngine(fewer, sampling.seed, Histories.WRITE)
+        yield _compare("flattened SBML", native, flat, sampling)
+
+
+def _compare(against: str, native: NativeEngine, outline: Outline, sampling: Sampling) -> Check:
+    if difference := first_difference(native, SbmlEngine(outline, sampling.seed), sampling):
+        return Check(against, "differs", difference.message, difference)
+    size, model = outline.model.population.size, native.model
+    extent = (
+        ("the first " if size < model.population.size else "") + counted(size, "person", "people"),
+        counted(model.steps, "step"),
+        counted(sampling.repetitions, "repetition"),
+    )
+    return Check(against, "identical", f"every state and variable of {' x '.join(extent)}")
+
 
 def first_difference(
     native: NativeEngine, sbml: SbmlEngine, sampling: Sampling
@@ -99,42 +137,3 @@ def _stopped(error: SimulationError) -> Difference:
     cause = error.message.removeprefix(f"{who}: ")
     message = f"{who}, variable `{error.variable}`: the SBML stops ({error.where}: {cause})"
     return Difference(message, error.repetition, error.person, error.step, error.variable)
-
-
-_FLATTENED_EVENTS = 5_000  # about as many are flattened, since flat files grow large
-
-
-def compare_with_sbml(
-    model: Model, document: Document, changes: ModelChanges, sampling: Sampling
-) -> Iterator[Check]:
-    native, outline = (
-        NativeEngine(model, sampling.seed, Histories.WRITE),
-        changed_outline(document, changes),
-    )
-    against = "flattened SBML" if outline.roster.is_flat else "arrayed SBML"
-    if (size := outline.model.population.size) != model.population.size:
-        message = f"the model has {model.population.size:,} people, and the SBML has {size:,}"
-        yield Check(against, "differs", f"{message}; --population sets both", Difference(message))
-        return
-    yield _compare(against, native, outline, sampling)
-    if not outline.roster.is_flat:
-        people = min(size, max(100, _FLATTENED_EVENTS // max(1, len(outline.sbml.events))))
-        smaller = document.copy()
-        smaller.set_value(outline.roster.arrays[STEP][0].axes[0].size_id, people)
-        flat = changed_outline(flattened(smaller), replace(changes, population=None))
-        if people < size and native.model.sums:  # the first people live otherwise on their own
-            fewer = with_first_people(model, people)
-            native = NativeEngine(fewer, sampling.seed, Histories.WRITE)
-        yield _compare("flattened SBML", native, flat, sampling)
-
-
-def _compare(against: str, native: NativeEngine, outline: Outline, sampling: Sampling) -> Check:
-    if difference := first_difference(native, SbmlEngine(outline, sampling.seed), sampling):
-        return Check(against, "differs", difference.message, difference)
-    size, model = outline.model.population.size, native.model
-    extent = (
-        ("the first " if size < model.population.size else "") + counted(size, "person", "people"),
-        counted(model.steps, "step"),
-        counted(sampling.repetitions, "repetition"),
-    )
-    return Check(against, "identical", f"every state and variable of {' x '.join(extent)}")

@@ -114,7 +114,8 @@ def _in_distribution(against: str, model: Model, sampling: Sampling, found: Floa
     """
     runs, main = len(found), model.processes[0].states
     occupied = found[..., : len(main)].sum(axis=-1)
-    for run, person, step in np.argwhere(occupied != bool(main))[:1].tolist():
+    if (wrong := occupied != bool(main)).any():
+        run, person, step = np.argwhere(wrong)[0].tolist()
         count = shortest(occupied[run, person, step])
         message = f"{who_and_when(person, step, run)}: the person is in {count} states at once"
         return Check(against, "differs", message, Difference(message, run, person, step))

@@ -184,8 +184,8 @@ def _read_course(path: Path, job: PeerJob) -> Floats:
         with path.open(newline="", encoding="utf-8-sig") as stream:
             header, *rows = [row for row in csv.reader(stream) if row]
         titles = [title.strip(" #[]") for title in header]
-        for missing in [symbol for symbol in job.symbols if symbol not in titles][:1]:
-            raise NoAnswer("refuses", f"its table has no column `{missing}`")
+        if missing := [symbol for symbol in job.symbols if symbol not in titles]:
+            raise NoAnswer("refuses", f"its table has no column `{missing[0]}`")
         columns = [0, *map(titles.index, job.symbols)]
         table = np.array([[float(row[at]) for at in columns] for row in rows], ndmin=2)
     except (ValueError, IndexError, OSError, csv.Error) as error:

@@ -23,11 +23,9 @@ from sbmlmicro.running.microsimulation.page import measure_definitions
 from sbmlmicro.running.microsimulation.run import time_label
 from sbmlmicro.running.pages.frame import write_report
 from sbmlmicro.running.pages.request import ReportRequest
-from sbmlmicro.verify.crosscheck.page import _MARKS, _side_by_side
-from sbmlmicro.verify.reproduce.result import KEY, against_the_authors, last_step
+from sbmlmicro.verify.crosscheck.page import ENGINE_MARKS, interleaved_lines
+from sbmlmicro.verify.reproduce.result import KEY, Reproduction, against_the_authors, last_step
 
-if TYPE_CHECKING:
-    from sbmlmicro.verify.reproduce.result import Reproduction
 if TYPE_CHECKING:
     pass
 
@@ -63,9 +61,11 @@ def _example(model: Model, summaries: Table) -> Markup:
     for count in np.unique(summaries.where(engine="native")["repetitions"])[::-1]:
         runs = summaries.where(repetitions=count)
         engines = exact, runs.where(engine="native"), runs.where(engine="arrayed")
-        lines += _side_by_side(dict(zip(_MARKS, engines, strict=True)), counted(int(count), "run"))
+        lines += interleaved_lines(
+            dict(zip(ENGINE_MARKS, engines, strict=True)), counted(int(count), "run")
+        )
     facets = summary_facets(exact, measure_definitions(model))
-    facets += [Facet("Engine", marks=_MARKS), Facet("Mean of", is_single=True)]
+    facets += [Facet("Engine", marks=ENGINE_MARKS), Facet("Mean of", is_single=True)]
     spelling = Spelling(model)
     return markup(
         tag("p", model.description),

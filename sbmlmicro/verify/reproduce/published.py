@@ -37,8 +37,8 @@ class Published:
 def find_file(folder: Path, name: str) -> Path:
     if not folder.is_dir():
         raise FileError("no such folder", Location(str(folder)))
-    for path in sorted(folder.rglob(name), key=lambda path: (len(path.parts), path)):
-        return path
+    if paths := list(folder.rglob(name)):
+        return min(paths, key=lambda path: (len(path.parts), path))
     hint = "give a copy of the authors' repository, Jacob-Barhak/DiseaseModelsSBML"
     raise FileError(f"there is no `{name}` in this folder", Location(str(folder)), hint)
 

@@ -32,7 +32,7 @@ class Reproduction:
     def __repr__(self) -> str:
         pass
 
-        return narrate(self.checks, self.summaries, self.published, self.ok)
+        return _text(self.checks, self.summaries, self.published, self.ok)
 
 
 _WIDTH = 100
@@ -43,9 +43,7 @@ KEY = (
 )
 
 
-def narrate(
-    checks: Table, summaries: Mapping[str, Table], published: Table | None, ok: bool
-) -> str:
+def _text(checks: Table, summaries: Mapping[str, Table], published: Table | None, ok: bool) -> str:
     parts, theirs = [], against_the_authors(published) if published else ()
     for name, summary in summaries.items():
         parts += [

@@ -16,8 +16,9 @@ from sbmlmicro.base.errors import (
     Location,
     SbmlmicroWarning,
     keeping_warnings,
+    warn,
 )
-from sbmlmicro.base.files import write_whole
+from sbmlmicro.base.files import PathLike, write_whole
 from sbmlmicro.engine.exact.expectation import solve
 from sbmlmicro.engine.native.engine import NativeEngine
 from sbmlmicro.engine.native.kernel import Histories
@@ -26,12 +27,13 @@ from sbmlmicro.model.disease.read import read_model
 from sbmlmicro.model.disease.write import model_hash
 from sbmlmicro.results.table import Columns, Table, stacked
 from sbmlmicro.running.documents import exported, flattened
-from sbmlmicro.running.examples import Example
+from sbmlmicro.running.examples import EXAMPLES, Example
 from sbmlmicro.running.inputs import open_disease
 from sbmlmicro.running.microsimulation.run import time_label
 from sbmlmicro.running.microsimulation.sbml_engine import SbmlEngine
 from sbmlmicro.running.microsimulation.summaries import summarise
 from sbmlmicro.running.options import Sampling
+from sbmlmicro.running.pages.request import ReportRequest
 from sbmlmicro.running.provenance import provenance
 from sbmlmicro.sbml.document import Document
 from sbmlmicro.translate.from_sbml.outline import outline_of
@@ -51,6 +53,40 @@ class _Finding:
     checks: Columns
     summaries: Table
     published: Columns | None
+
+
+def run_reproduction(
+    sampling: Sampling,
+    published: PathLike | None,
+    output: PathLike | None,
+    request: ReportRequest | None,
+) -> Reproduction:
+    folder = None if published is None else Path(published)
+    findings = progress.mapped("reproducing", lambda e: _reproduce(e, sampling, folder), EXAMPLES)
+    if folder:
+        message = "the authors' SBML files are not quite valid, and were mended on reading"
+        warn(
+            message,
+            Location(str(folder)),
+            "`sbmlmicro validate` lists every place",
+            code="mended-sbml",
+        )
+    hashes = " ".join(finding.summaries.provenance["model_hash"] for finding in findings)
+    record = provenance("the five published examples", hashes, sampling.seed)
+    theirs = [finding.published for finding in findings if finding.published]
+    result = Reproduction(
+        Table(stacked([finding.checks for finding in findings]), record),
+        {finding.example.biomodels_id: finding.summaries for finding in findings},
+        Table(stacked(theirs), record) if theirs else None,
+    )
+    if output is not None:
+        _write(result, findings, Path(output))
+    if request:
+        from sbmlmicro.verify.reproduce.page import write_reproduction_report
+
+        models = {finding.example.biomodels_id: finding.model for finding in findings}
+        write_reproduction_report(request, result, models)
+    return result
 
 
 def _reproduce(example: Example, sampling: Sampling, folder: Path | None) -> _Finding:

@@ -1,5 +1,3 @@
-import sys
-
 import numpy as np
 import pytest
 from matplotlib.image import imread
@@ -7,6 +5,7 @@ from matplotlib.image import imread
 from sbmlmicro import InputError, SbmlmicroWarning, reproduce
 from sbmlmicro.running.documents import exported
 from sbmlmicro.running.examples import EXAMPLES
+from sbmlmicro.verify.reproduce import run as module
 from tests.cli.program import program
 
 IDS = [f"MODEL180312000{n}" for n in range(2, 7)]
@@ -61,7 +60,6 @@ def test_a_wrong_export_is_not_reproduced(monkeypatch, capsys):
         document.set_value("Dead", 1)
         return document, origins
 
-    module = sys.modules[reproduce.__module__]
     monkeypatch.setattr(module, "EXAMPLES", EXAMPLES[:1])
     monkeypatch.setattr(module, "exported", wrong_export)
     code, out, _ = program(capsys, "reproduce")
