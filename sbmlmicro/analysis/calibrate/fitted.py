@@ -2,24 +2,14 @@
 
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from pathlib import Path
 
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import FileError, Location, OptionError, warn
 from sbmlmicro.base.files import PathLike, decode, read_bytes, write_whole
-from sbmlmicro.model.disease.definition import Model
-from sbmlmicro.model.edit import edited
 from sbmlmicro.running.inputs import is_model_file
+from sbmlmicro.running.kinds.choose import kind_of
 from sbmlmicro.running.sweeps.solver import AnyModel
-
-
-def with_values(model: AnyModel, values: Mapping[str, float]) -> AnyModel:
-    if isinstance(model, Model):
-        return replace(model, parameters={**model.parameters, **values})
-    from sbmlmicro.running.time_course import flows
-
-    return flows.with_values(model, values)
 
 
 def fitted_writer(
@@ -37,7 +27,7 @@ def fitted_writer(
     def write(values: Mapping[str, float]) -> None:
         if source and data:
             own = decode(data, str(source))
-            if text := edited(own, model, values, Path(source).parent, folder):
+            if text := kind_of(model).edited_text(own, values, Path(source).parent, folder):
                 with write_whole(path) as stream:
                     stream.write(text.replace("\n", "\r\n" if b"\r\n" in data else "\n").encode())
                 return
@@ -48,8 +38,6 @@ def fitted_writer(
                 "write each fitted value as a plain number, with no YAML anchor",
                 code="comments-lost",
             )
-        from sbmlmicro.api.import_ import import_
-
-        import_(with_values(model, values), path)
+        kind_of(kind_of(model).with_values(values)).write_files(path)
 
     return write

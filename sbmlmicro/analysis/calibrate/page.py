@@ -4,7 +4,8 @@ from sbmlmicro.analysis.calibrate.result import Calibration
 from sbmlmicro.report.html.blocks import notice, paragraph, part, result_table
 from sbmlmicro.report.html.fit import fit_chart
 from sbmlmicro.report.html.page import section
-from sbmlmicro.running.pages.frame import sections_of, write_report
+from sbmlmicro.running.kinds.choose import kind_of
+from sbmlmicro.running.pages.frame import write_report
 from sbmlmicro.running.pages.request import ReportRequest
 from sbmlmicro.running.provenance import setting
 
@@ -25,7 +26,7 @@ def write_calibration_report(request: ReportRequest, result: Calibration, in_pyt
             if in_python
             else None,
         ),
-        *sections_of(result.model),
+        *kind_of(result.model).sections(),
     ]
     line = f"Calibration: {setting(result.provenance)}"
     write_report(request, result.provenance, line, sections, result.model.description)

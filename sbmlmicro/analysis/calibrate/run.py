@@ -7,7 +7,6 @@ from contextlib import ExitStack
 import numpy as np
 
 from sbmlmicro.analysis.calibrate.estimates import estimates, notes_on, warn_of_doubts
-from sbmlmicro.analysis.calibrate.fitted import with_values
 from sbmlmicro.analysis.calibrate.losses import LOSSES
 from sbmlmicro.analysis.calibrate.objective import Arm, Predictor, Score, arm_of, check_start
 from sbmlmicro.analysis.calibrate.result import Calibration, fit_columns, fit_series
@@ -23,8 +22,8 @@ from sbmlmicro.model.common.parts import Bounds
 from sbmlmicro.results.table import Table
 from sbmlmicro.results.writing import table_writer
 from sbmlmicro.running.inputs import path_of
+from sbmlmicro.running.kinds.choose import kind_of
 from sbmlmicro.running.pages.request import ReportRequest
-from sbmlmicro.running.sweeps.draws import distributions_of
 from sbmlmicro.running.sweeps.model import ConfiguredModel
 from sbmlmicro.running.sweeps.ranges import Range, limits_of, spelled
 from sbmlmicro.running.sweeps.runner import running
@@ -149,7 +148,7 @@ def _fit(
         columns,
         record,
         fit=Table(fit_columns(score, layout, outputs), record),
-        model=with_values(model, values),
+        model=kind_of(model).with_values(values),
         loss=found.loss,
         converged=found.converged,
         notes=notes_on(space, score, found),
@@ -175,7 +174,7 @@ def _warn_of_shares_for_counts(
 
 
 def _warn_of_stale_distributions(model: AnyModel, fitted: Collection[str]) -> None:
-    distributions, formulas = distributions_of(model)
+    distributions, formulas = kind_of(model).distributions()
     for each in distributions:
         if each.name in fitted and each.name not in names_used(each.value, formulas):
             message = (

@@ -18,7 +18,6 @@ from sbmlmicro.base.errors import (
     SimulationError,
     warn_all,
 )
-from sbmlmicro.base.numbers import counted
 from sbmlmicro.base.parallel import StopFlag
 from sbmlmicro.engine.exact.averaging import averageable
 from sbmlmicro.engine.exact.mass import COHORT
@@ -330,10 +329,6 @@ def _means(model: Model, stop: StopFlag) -> tuple[Floats, int]:
 
 class _DiseaseRuns(ScenarioRuns[Model]):
     of_people = True
-
-    @property
-    def duration(self) -> str:
-        return counted(self.model.steps, "step")
 
     @cached_property
     def _spelling(self) -> Spelling:

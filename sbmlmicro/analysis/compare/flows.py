@@ -9,7 +9,6 @@ import numpy as np
 from sbmlmicro.analysis.compare.scenarios import Basis, ScenarioRuns, blamed, warn_if_beaten
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import InputError, LimitError, SimulationError
-from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import Expr
@@ -67,10 +66,6 @@ class _Paths:
 
 class _FlowRuns(ScenarioRuns[FlowModel]):
     of_people = False
-
-    @property
-    def duration(self) -> str:
-        return f"To time {shortest(self.model.end)}"
 
     def text(self, expression: Expr) -> str:
         return show(expression)

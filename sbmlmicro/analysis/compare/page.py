@@ -16,7 +16,8 @@ from sbmlmicro.report.html.charts import ChartLine, Facet, chart
 from sbmlmicro.report.html.page import section
 from sbmlmicro.report.markup import Content, Markup, markup, tag
 from sbmlmicro.results.table import Columns
-from sbmlmicro.running.pages.frame import sections_of, write_report
+from sbmlmicro.running.kinds.choose import kind_of
+from sbmlmicro.running.pages.frame import write_report
 from sbmlmicro.running.pages.request import ReportRequest
 from sbmlmicro.running.sweeps.solver import AnyModel
 
@@ -38,9 +39,9 @@ def write_comparison_report(
         section("Acceptability", _acceptability(findings)),
         section("Value of information", _information(findings)),
         section("Scenarios", _scenarios(findings, runs)),
-        *sections_of(model),
+        *kind_of(model).sections(),
     ]
-    line = f"{runs.duration}, {setting_of(result.provenance)}"
+    line = f"{kind_of(model).horizon}, {setting_of(result.provenance)}"
     write_report(request, result.provenance, line, sections, model.description)
 
 

@@ -51,11 +51,6 @@ class ScenarioRuns(ABC, Generic[M]):
     record: Mapping[str, Any]
     model: M  # as the report describes it
 
-    @property
-    @abstractmethod
-    def duration(self) -> str:
-        """The length of a run, for the report."""
-
     @abstractmethod
     def text(self, expression: Expr) -> str:
         """Write an expression as the model file would."""

@@ -11,7 +11,8 @@ from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.model.common.formulas import names_used
 from sbmlmicro.model.common.parts import Definition
-from sbmlmicro.running.sweeps.draws import distributions_of, draw_names, drawn
+from sbmlmicro.running.kinds.choose import kind_of
+from sbmlmicro.running.sweeps.draws import draw_names, drawn
 from sbmlmicro.running.sweeps.model import ConfiguredModel
 from sbmlmicro.running.sweeps.ranges import Range, limits_of
 from sbmlmicro.running.sweeps.solver import AnyModel
@@ -57,7 +58,7 @@ def default_ranges(model: AnyModel, kept: Collection[str]) -> dict[str, Range | 
 
 def _ties(model: AnyModel, sampled: Collection[str]) -> Iterator[tuple[Definition, str, str]]:
     """Each distribution with another parameter that it moves with, and why, in words."""
-    (distributions, formulas), named = distributions_of(model), draw_names(model)
+    (distributions, formulas), named = kind_of(model).distributions(), draw_names(model)
     for each in distributions:
         for other in names_used(each.value, formulas):
             if other != each.name:

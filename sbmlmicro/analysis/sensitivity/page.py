@@ -5,7 +5,8 @@ from sbmlmicro.base.numbers import counted, shortest
 from sbmlmicro.report.figures.sensitivity import influence_view
 from sbmlmicro.report.html.blocks import paragraph, part, result_table
 from sbmlmicro.report.html.page import section
-from sbmlmicro.running.pages.frame import sections_of, write_report
+from sbmlmicro.running.kinds.choose import kind_of
+from sbmlmicro.running.pages.frame import write_report
 from sbmlmicro.running.pages.request import ReportRequest
 from sbmlmicro.running.provenance import setting
 from sbmlmicro.running.sweeps.solver import AnyModel
@@ -28,7 +29,7 @@ def write_sensitivity_report(request: ReportRequest, result: Sensitivity, model:
             result_table(result.ranges.columns),
             paragraph(meaning) if "distribution" in result.ranges["from"] else None,
         ),
-        *sections_of(model),
+        *kind_of(model).sections(),
     ]
     line = f"Sensitivity ({record['method']}, {counted(record['runs'], 'run')}): {setting(record)}"
     write_report(request, record, line, sections, model.description)

@@ -17,6 +17,7 @@ from sbmlmicro.running import options
 from sbmlmicro.running.cluster.option import on_cluster
 from sbmlmicro.running.documents import exported
 from sbmlmicro.running.inputs import Input, as_model, is_archive, open_disease, path_of
+from sbmlmicro.running.kinds.choose import source_of
 from sbmlmicro.running.options import ModelChanges
 from sbmlmicro.running.pages.request import ReportRequest
 from sbmlmicro.running.provenance import provenance
@@ -53,7 +54,7 @@ def run_crosscheck(
     if repetitions is None:
         repetitions = -(-_LIVES_BY_DEFAULT // model.population.size)
     sampling = options.sampling(repetitions, seed, threads)
-    document = given or (None if isinstance(source, Model) else source)
+    document = given or source_of(source).own_sbml
     changes = replace(changes, scenario=None)  # a given file is taken to hold the scenario
     if document is None or (has_scenario and not given):
         document, changes = exported(model)[0], ModelChanges()

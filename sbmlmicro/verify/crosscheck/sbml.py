@@ -15,7 +15,7 @@ from sbmlmicro.base.errors import (
 )
 from sbmlmicro.base.numbers import counted, shortest
 from sbmlmicro.base.parallel import StopFlag
-from sbmlmicro.engine.faults import who_and_when
+from sbmlmicro.engine.faults import PersonError, who_and_when
 from sbmlmicro.engine.native.engine import NativeEngine
 from sbmlmicro.engine.native.kernel import Histories
 from sbmlmicro.engine.native.tasks import Task, split
@@ -23,7 +23,7 @@ from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.disease.population import with_first_people
 from sbmlmicro.running.documents import flattened
-from sbmlmicro.running.microsimulation.sbml_engine import PersonHalt, SbmlEngine, changed_outline
+from sbmlmicro.running.microsimulation.sbml_engine import SbmlEngine, changed_outline
 from sbmlmicro.running.options import ModelChanges, Sampling
 from sbmlmicro.sbml.document import Document
 from sbmlmicro.translate.from_sbml.outline import Outline
@@ -131,9 +131,8 @@ def first_unequal(
 
 
 def _stopped(error: SimulationError) -> Difference:
-    if not isinstance(error, PersonHalt):
+    if not isinstance(error, PersonError):
         return Difference(f"the SBML stops: {error}")
-    who = who_and_when(error.person, error.step, error.repetition)
-    cause = error.message.removeprefix(f"{who}: ")
+    who, cause = error.fault.who, error.fault.description
     message = f"{who}, variable `{error.variable}`: the SBML stops ({error.where}: {cause})"
     return Difference(message, error.repetition, error.person, error.step, error.variable)

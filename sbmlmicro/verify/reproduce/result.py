@@ -30,8 +30,6 @@ class Reproduction:
         return bool(np.isin(verdicts, (IDENTICAL, AGREES)).all())
 
     def __repr__(self) -> str:
-        pass
-
         return _text(self.checks, self.summaries, self.published, self.ok)
 
 
