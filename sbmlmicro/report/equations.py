@@ -49,7 +49,7 @@ class Equations:
 
     @cached_property
     def derivatives(self) -> dict[Symbolic, Symbolic]:
-        """Of each species and then of each outcome, by its symbol."""
+        """The derivative of each species and then of each outcome, by its symbol."""
         return {sympy.Symbol(name): sympy.Add(*t) for name, t in self._system.terms.items()}
 
     @cached_property
@@ -59,18 +59,18 @@ class Equations:
 
     @cached_property
     def written_out(self) -> dict[Symbolic, Symbolic]:
-        """The derivatives in nothing but species, outcomes, parameters and time."""
+        """The derivatives in terms of species, outcomes, parameters and time alone."""
         check_filled(self._system.model)
         terms = self._system.terms_by(WrittenOut(self._system, {}))
         return {sympy.Symbol(name): sympy.Add(*each) for name, each in terms.items()}
 
     @cached_property
     def conserved(self) -> list[ConservedSum]:
-        """Each has a `total`, and the changes that it may be `altered_by`."""
+        """The conserved sums. Each has a `total`, and the changes it may be `altered_by`."""
         return conserved_sums(self._system)
 
     def _order(self, value: Symbolic) -> object:
-        """Numbers, parameters, formulas and then species, each in the model's order."""
+        """A sort key: numbers, parameters, formulas, then species, each in the model's order."""
         ranks = sorted((self._rank.get(s.name, -1) for s in value.free_symbols), reverse=True)
         return value.has(sympy.Piecewise), ranks, sympy.default_sort_key(value)
 
@@ -81,7 +81,7 @@ class Equations:
         return EquationLine(kind, None if left is None else from_sympy(left, self._order), found)
 
     def _short_terms(self, value: Symbolic, may_open: bool = True) -> Iterator[tuple[str, Expr]]:
-        """A product that would overrun its line has its longest bracket multiplied out."""
+        """Yield signed terms, expanding the longest sum in a product too long for a line."""
         for term in in_order(value, self._order):
             found, factors = signed(term, self._order), list(sympy.Mul.make_args(term))
             sums = [factor for factor in factors if factor.is_Add]
@@ -94,7 +94,7 @@ class Equations:
 
     @cached_property
     def parts(self) -> list[tuple[str, list[EquationLine]]]:
-        """Each is a sentence, and the lines that follow it."""
+        """Pairs of a sentence and the lines that follow it."""
         system, model = self._system, self._system.model
         derivatives = [
             self._line("derivative", sympy.Symbol(name), t) for name, t in system.terms.items()
@@ -160,7 +160,7 @@ class Equations:
 
     @cached_property
     def latex(self) -> str:
-        """To put in a document that uses amsmath."""
+        """The equations as LaTeX, for a document that uses amsmath."""
         blocks = []
         for sentence, lines in self.parts:
             blocks.append(_prose(sentence))
@@ -199,7 +199,7 @@ def _term(with_sign: tuple[str, Expr]) -> str:
 
 
 def _rows(terms: Sequence[tuple[str, Expr]], width: int) -> list[list[tuple[str, Expr]]]:
-    """A line breaks only between terms."""
+    """Wrap the terms into lines, breaking only between terms."""
     rows: list[list[tuple[str, Expr]]] = [[]]
     used = 0
     for term in terms:

@@ -1,4 +1,4 @@
-"""HTML and SVG in which every string is text, unless `tag` made it."""
+"""Build HTML and SVG, escaping every string that `tag` did not make."""
 
 import html
 import re
@@ -10,7 +10,7 @@ _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 class Markup(str):
-    """What is safe to write as it is. Any operation on it gives plain text again."""
+    """Text that is already escaped. Any string operation on it gives a plain `str` again."""
 
 
 Content: TypeAlias = "str | Iterable[Content] | None"
@@ -31,7 +31,7 @@ def _written(part: Content) -> str:
 
 
 def tag(name: str, /, *children: Content, **attributes: str | float | None) -> Markup:
-    """`class_` gives `class`, and `font_size` gives `font-size`. None leaves an attribute out."""
+    """Make an element. `class_` gives `class`, `font_size` gives `font-size`; None is omitted."""
     written = "".join(
         f' {key.rstrip("_").replace("_", "-")}="{_value(value)}"'
         for key, value in attributes.items()

@@ -1,4 +1,4 @@
-"""The parts of a model as a reader sees them, the same in diagrams and in tables."""
+"""Format the parts of a disease model as text, the same way in diagrams and in tables."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -40,9 +40,9 @@ class Spelling:
 
     @cached_property
     def symbols(self) -> dict[tuple[str, str], tuple[str, int]]:
-        """A letter and a number, by source and target, for what is too long to stand on an arrow.
+        """A letter and a number, by source and target, for each label too long for its arrow.
 
-        Nothing is rounded or cut short there, since that would read as another value.
+        Labels are never rounded or truncated, since that would read as another value.
         """
         long = [
             each

@@ -1,4 +1,4 @@
-"""Limits that hold for a whole project, and are used up as it is read."""
+"""Size limits that apply to a whole MIST project, counted down as it is read."""
 
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import LimitError, Location

@@ -1,4 +1,4 @@
-"""The names of the model that is being written, and the formulas and tables that it needs."""
+"""Collect the names, formulas and tables of the model that is being imported from MIST."""
 
 import math
 import re
@@ -12,12 +12,12 @@ from sbmlmicro.expr.parse import KEYWORDS
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import Expr, Invoke, Name, depth, names, size
 from sbmlmicro.importers.mist.budget import expression_parts
-from sbmlmicro.importers.mist.intervals import FLAG, Span
+from sbmlmicro.importers.mist.intervals import FLAG, Interval
 from sbmlmicro.importers.mist.syntax import MistDimension, too_deep
 from sbmlmicro.model.common.nodes import Node
 
 _NO_LOG = "As in MIST, 0 has no logarithm."
-# The arguments, body and note of each formula that stands in for a habit of MIST.
+# The arguments, body and note of each formula that reproduces a behaviour of MIST.
 _HELPERS = {
     "Ln": ("x", "if(x == 0, nan(), log(x))", _NO_LOG),
     "Log10": ("x", "if(x == 0, nan(), log10(x))", _NO_LOG),
@@ -37,45 +37,47 @@ _HELPERS = {
 }
 
 
-class ModelNames:
-    def __init__(self, theirs: Iterable[str]) -> None:
-        self._theirs = frozenset(theirs)
-        self._taken = {*self._theirs, *KEYWORDS}
+class MistModelBuilder:
+    def __init__(self, mist_names: Iterable[str]) -> None:
+        self._mist_names = frozenset(mist_names)
+        self._taken = {*self._mist_names, *KEYWORDS}
         self._repeats: Counter[str] = Counter()
-        self._ours: dict[object, str] = {}  # by what each stands for
+        self._generated: dict[object, str] = {}  # by what each stands for
         self._parts = expression_parts()
         self.formulas: dict[str, Node] = {}
         self.tables: dict[str, Node] = {}
         self.notes: dict[str, str] = {}
 
-    def name(self, theirs: str) -> str:
-        """MIST's own, unless that cannot be a name here."""
-        if theirs.isascii() and theirs.isidentifier() and theirs not in KEYWORDS:
-            return theirs
-        return self.coin(("name", theirs), theirs)
+    def name(self, mist_name: str) -> str:
+        """The MIST name itself if it is valid in a model, or else a replacement."""
+        if mist_name.isascii() and mist_name.isidentifier() and mist_name not in KEYWORDS:
+            return mist_name
+        return self.fresh_name(("name", mist_name), mist_name)
 
-    def coin(self, meaning: object, wish: str, note: str = "") -> str:
-        """A new name, which is the same whenever `meaning` is."""
-        if meaning not in self._ours:
-            stem = re.sub(r"^(?=\d|$)|[^A-Za-z0-9]", "_", wish)
+    def fresh_name(self, key: object, preferred: str, note: str = "") -> str:
+        """Generate an unused name like `preferred`. The same `key` always gets the same name."""
+        if key not in self._generated:
+            stem = re.sub(r"^(?=\d|$)|[^A-Za-z0-9]", "_", preferred)
             name = stem
             while name in self._taken:
                 self._repeats[stem] += 1
                 name = f"{stem}_{1 + self._repeats[stem]}"
             self._taken.add(name)
-            self._ours[meaning] = name
+            self._generated[key] = name
             self.note(name, note)
-        return self._ours[meaning]
+        return self._generated[key]
 
-    def coined(self, meaning: object) -> list[str]:
-        return [self._ours[meaning]] if meaning in self._ours else []
+    def generated(self, key: object) -> list[str]:
+        """A list of the name generated for `key`, or an empty one."""
+        return [self._generated[key]] if key in self._generated else []
 
     def note(self, name: str, text: str) -> None:
         if text:
             self.notes[name] = text
 
     def built_in(self, name: str) -> Expr:
-        return Invoke(name) if name in self._theirs else Name(name)
+        """Refer to a built-in, as a call if the project has a name that hides it."""
+        return Invoke(name) if name in self._mist_names else Name(name)
 
     def text(self, node: Expr, where: Location) -> str:
         if depth(node) > limits.EXPRESSION_DEPTH:
@@ -87,16 +89,17 @@ class ModelNames:
         return Node(self.text(node, where), where)
 
     def helper(self, function: str, args: Sequence[Expr], where: Location) -> Expr:
+        """Call a formula that reproduces a behaviour of MIST, adding it on first use."""
         arguments, body, note = _HELPERS[function]
-        name = self.coin(("helper", function), function, note)
+        name = self.fresh_name(("helper", function), function, note)
         self.formulas.setdefault(f"{name}({arguments})", Node(body, where))
         return Invoke(name, tuple(args))
 
     def formula(self, macro: str, variant: str, body: Expr, where: Location, note: str) -> Expr:
-        """A macro that means something else in another phase gets a second formula."""
+        """Add a macro as a formula. If it differs between phases, each gets its own."""
         node, name = self.written(body, where), self.name(macro)
         if self.formulas.setdefault(name, node).value != node.value:
-            name = self.coin((macro, node.value), f"{name}_{variant}")
+            name = self.fresh_name((macro, node.value), f"{name}_{variant}")
             self.formulas.setdefault(name, node)
         self.note(name, note)
         return Name(name)
@@ -108,9 +111,10 @@ class ModelNames:
         cells: Sequence[Expr],
         where: Location,
     ) -> str:
+        """Add a look-up table, unless an equal one exists, and return its name."""
         values = [self.written(cell, where) for cell in cells]
         shape = tuple((each.cuts, each.is_banded) for each in dimensions)
-        name = self.coin((shape, tuple(value.value for value in values)), f"{subject}_table")
+        name = self.fresh_name((shape, tuple(value.value for value in values)), f"{subject}_table")
         for each in reversed(dimensions):
             rows = range(0, len(values), each.size)
             values = [Node(tuple(values[at : at + each.size]), where) for at in rows]
@@ -127,7 +131,7 @@ class ModelNames:
 
 
 def located(value: object, where: Location) -> Node:
-    """Dicts, lists and single values, at `where` unless they have a place already."""
+    """Convert a value to a `Node` at `where`, so that errors point into the MIST file."""
     if isinstance(value, Node):
         return value
     if isinstance(value, dict):
@@ -139,8 +143,8 @@ def located(value: object, where: Location) -> Node:
     return Node(shortest(value) if isinstance(value, float) else str(value), where)
 
 
-def quantity(key: str, value: object, allowed: Span, where: Location) -> Node:
-    """A variable or a parameter."""
+def quantity(key: str, value: object, allowed: Interval, where: Location) -> Node:
+    """The entry of a variable or a parameter, with the type and bounds of `allowed`."""
     parts = {key: value}
     if allowed.whole:
         parts["type"] = "boolean" if allowed == FLAG else "integer"

@@ -1,4 +1,4 @@
-"""A MIST file: a zip of pickles. Nothing is ever unpacked to the disk."""
+"""Read a MIST file, which is a zip of pickles. Nothing is unpacked to disk."""
 
 import io
 import lzma
@@ -20,6 +20,7 @@ _BROKEN = (
 
 
 def has_members(path: PathLike) -> bool:
+    """Whether the file is a zip with the members of a MIST file, and not a COMBINE archive."""
     try:
         with zipfile.ZipFile(path) as archive:
             names = set(archive.namelist())
@@ -30,7 +31,7 @@ def has_members(path: PathLike) -> bool:
 
 
 def read_members(path: PathLike) -> dict[str, Any]:
-    """What each pickle holds. Stored results are only checked, as no run needs them."""
+    """Unpickle each member. Stored results are only checked, as no run needs them."""
     file = str(path)
     try:
         archive = zipfile.ZipFile(io.BytesIO(read_bytes(path)))

@@ -1,8 +1,8 @@
-"""MIST's expressions in our language.
+"""Translate MIST's expressions into the model language.
 
-In MIST a NaN is a value: it fails every comparison, and is true to `Iif`. Here it stops the run. So
-each translation comes with the conditions under which MIST has a NaN, and a test looks at those
-first. Any NaN that they miss still stops the run.
+In MIST, NaN is a value: it fails every comparison, and `Iif` takes it as true. Here it stops the
+run. So each translated expression carries the conditions under which MIST gives NaN, and a
+comparison checks those first. Any NaN that they miss still stops the run.
 """
 
 import math
@@ -28,14 +28,14 @@ from sbmlmicro.expr.tree import (
     children,
     joined,
 )
-from sbmlmicro.importers.mist.builder import ModelNames
-from sbmlmicro.importers.mist.intervals import FLAG, Span, Spans
+from sbmlmicro.importers.mist.builder import MistModelBuilder
+from sbmlmicro.importers.mist.intervals import FLAG, Interval, IntervalAnalysis
 from sbmlmicro.importers.mist.project_expressions import ProjectExpressions
 from sbmlmicro.importers.mist.records import MistExpression
 from sbmlmicro.importers.mist.syntax import MistDimension, dimensions
 
 _LARGEST_EXPONENT = math.log(sys.float_info.max)
-_SMALL_POWER = 8  # of which no quantity of a model overflows
+_SMALL_POWER = 8  # no realistic quantity overflows at this exponent
 _COMPARISONS = {"Eq": "==", "Ne": "!=", "Gr": ">", "Ge": ">=", "Ls": "<", "Le": "<="}
 _FUNCTIONS = {
     **{name: name.lower() for name in ("Exp", "Log10", "Sqrt", "Abs", "Floor", "Ceil")},
@@ -48,71 +48,77 @@ _DRAWS = {
 
 
 class Term(NamedTuple):
+    """A translated expression, with the conditions under which it is NaN in MIST."""
+
     value: Expr
-    nan: tuple[Expr, ...] = ()  # none holds a draw, and each is safe once those before it fail
+    nan: tuple[Expr, ...] = ()  # free of draws; each is safe if those before it are false
 
 
 class TranslatedValue(NamedTuple):
     value: Expr
-    span: Span  # whatever the population and the parameters are
+    interval: Interval  # for any population and parameter values
 
 
 @dataclass(frozen=True)
-class ExpressionTranslator:
-    """What the scenes of one project share."""
+class TranslationContext:
+    """The state that all translators of one project share."""
 
-    library: ProjectExpressions
-    glossary: ModelNames
+    expressions: ProjectExpressions
+    builder: MistModelBuilder
     checks_macros: bool
     warned: set[str]
 
 
-class Scene:
-    """A moment of the simulation, in which each name has one meaning."""
+class ScopedTranslator:
+    """Translates expressions for one phase of the simulation, in which each name has one value."""
 
     def __init__(
-        self, writer: ExpressionTranslator, variant: str, meaning: Callable[[str], TranslatedValue]
+        self, context: TranslationContext, variant: str, resolve: Callable[[str], TranslatedValue]
     ) -> None:
-        self._writer = writer
-        self._library = writer.library
-        self._glossary = writer.glossary
+        self._context = context
+        self._expressions = context.expressions
+        self._builder = context.builder
         self._variant = variant
-        self._meaning = meaning
-        self._span = Spans(writer.library.macros, lambda name: meaning(name).span)
+        self._resolve = resolve
+        self._interval = IntervalAnalysis(
+            context.expressions.macros, lambda name: resolve(name).interval
+        )
         self._macros: dict[str, Term] = {}
 
-    def span(self, source: MistExpression) -> Span:
-        return self._span(self._library.tree(source))
+    def interval(self, source: MistExpression) -> Interval:
+        return self._interval(self._expressions.tree(source))
 
     def value(self, source: MistExpression, subject: str) -> Expr:
-        """`subject` names any table in it."""
-        return self._term(self._library.tree(source), subject, source.where).value
+        """Translate an expression. Any table in it is named after `subject`."""
+        return self._term(self._expressions.tree(source), subject, source.where).value
 
     def _term(self, node: Expr, subject: str, where: Location) -> Term:
         if isinstance(node, Name):
-            is_macro = node.id in self._library.macros
-            return self._macro(node.id) if is_macro else Term(self._meaning(node.id).value)
+            is_macro = node.id in self._expressions.macros
+            return self._macro(node.id) if is_macro else Term(self._resolve(node.id).value)
         if not isinstance(node, Call | Invoke) or not node.args:
-            plain = self._glossary.built_in("pi") if isinstance(node, Invoke) else node
+            plain = self._builder.built_in("pi") if isinstance(node, Invoke) else node
             return Term(plain, (TRUE,) * (node == NAN))
         if isinstance(node, Invoke) and node.function == "Table":
             return self._table(node, subject, where)
         args = [self._term(arg, subject, where) for arg in node.args]
-        spans = [self._span(arg) for arg in node.args]
+        intervals = [self._interval(arg) for arg in node.args]
         name = node.op if isinstance(node, Call) else node.function
-        if test := _test(name, args, spans):
+        if test := _test(name, args, intervals):
             return Term(test)
         if name == "Iif":
-            return _choice(args[0], spans[0], args[1], args[2])
+            return _choice(args[0], intervals[0], args[1], args[2])
         values = [arg.value for arg in args]
         is_operator = isinstance(node, Call)
-        value = call(name, *values) if is_operator else self._function(name, values, spans, where)
-        return Term(value, domain_errors(name, value, args, spans))
+        value = (
+            call(name, *values) if is_operator else self._function(name, values, intervals, where)
+        )
+        return Term(value, domain_errors(name, value, args, intervals))
 
     def _function(
-        self, name: str, args: Sequence[Expr], spans: Sequence[Span], where: Location
+        self, name: str, args: Sequence[Expr], intervals: Sequence[Interval], where: Location
     ) -> Expr:
-        first, last = spans[0], spans[-1]
+        first, last = intervals[0], intervals[-1]
         differs = {
             "Ln": first.holds(0),
             "Log10": first.holds(0),
@@ -121,7 +127,7 @@ class Scene:
             "Uniform": first.high > last.low and not first.drawn,  # a formula cannot share a draw
         }
         if differs.get(name):
-            return self._glossary.helper(name, args, where)
+            return self._builder.helper(name, args, where)
         if name in _DRAWS:
             return Draw(_DRAWS[name], tuple(args))
         if name == "Log":  # a plain quotient, with its rounding
@@ -132,19 +138,22 @@ class Scene:
 
     def _macro(self, name: str) -> Term:
         if name not in self._macros:
-            parameter, tree = self._library.project.parameters[name], self._library.macros[name]
+            parameter, tree = (
+                self._expressions.project.parameters[name],
+                self._expressions.macros[name],
+            )
             where = parameter.formula.where
             value, nan = self._term(tree, name, where)
-            allowed = self._library.allowed(name) if self._writer.checks_macros else Span()
-            if not (span := self._span(tree)).fits(allowed):
+            allowed = self._expressions.allowed(name) if self._context.checks_macros else Interval()
+            if not (interval := self._interval(tree)).fits(allowed):
                 ends = Number(allowed.low), Number(allowed.high)
-                value, nan = self._glossary.helper("within", (value, *ends), where), ()
-                if span.drawn and name not in self._writer.warned:
-                    self._writer.warned.add(name)
+                value, nan = self._builder.helper("within", (value, *ends), where), ()
+                if interval.drawn and name not in self._context.warned:
+                    self._context.warned.add(name)
                     message = f"if a draw takes `{name}` out of its bounds, the run stops"
                     hint = "MIST draws again; for that, make it a variable with `bounds`"
                     warn(message, where, hint, code="mist-difference")
-            formula = self._glossary.formula(name, self._variant, value, where, parameter.notes)
+            formula = self._builder.formula(name, self._variant, value, where, parameter.notes)
             self._macros[name] = Term(formula, nan)
         return self._macros[name]
 
@@ -152,21 +161,23 @@ class Scene:
         shape = dimensions(node)
         keys = tuple(self._key(dimension, subject, where) for dimension in shape)
         cells = [self._term(cell, subject, where).value for cell in children(node.args[2])]
-        return Term(Invoke(self._glossary.table(subject, shape, cells, where), keys))
+        return Term(Invoke(self._builder.table(subject, shape, cells, where), keys))
 
     def _key(self, dimension: MistDimension, subject: str, where: Location) -> Expr:
-        """MIST puts NaN, and the lowest cut, in the last band."""
+        """Translate a table's argument. MIST puts NaN and the lowest cut in the last band."""
         term = self._term(dimension.key, subject, where)
         if not dimension.is_banded:
             return term.value
         value, ends = term.value, (Number(dimension.cuts[0]), Number(dimension.cuts[-1]))
-        if math.isfinite(dimension.cuts[0]) and self._span(dimension.key).holds(dimension.cuts[0]):
-            value = self._glossary.helper("wrapped", (value, *ends), where)
+        if math.isfinite(dimension.cuts[0]) and self._interval(dimension.key).holds(
+            dimension.cuts[0]
+        ):
+            value = self._builder.helper("wrapped", (value, *ends), where)
         return call("if", is_nan([term]), ends[1], value) if term.nan else value
 
 
-def _test(name: str, args: Sequence[Term], spans: Sequence[Span]) -> Expr | None:
-    """The value of a function that gives 1 or 0."""
+def _test(name: str, args: Sequence[Term], intervals: Sequence[Interval]) -> Expr | None:
+    """Translate a comparison or a logical function. Returns None for any other function."""
     first = args[0].value
     if name == "Ne":
         return either([*args[0].nan, *args[1].nan, call("!=", first, args[1].value)])
@@ -177,7 +188,7 @@ def _test(name: str, args: Sequence[Term], spans: Sequence[Span]) -> Expr | None
     if name == "Not":
         return call("not", unless_nan(args, first))
     if name == "IsTrue":
-        return unless_nan(args, _as_flag(first, spans[0]))
+        return unless_nan(args, _as_flag(first, intervals[0]))
     if name == "IsInvalidNumber":  # nothing is above infinity, but a NaN there stops the run
         return either([*args[0].nan, call(">", first, math.inf)])
     if name in ("IsInfiniteNumber", "IsFiniteNumber"):
@@ -186,16 +197,16 @@ def _test(name: str, args: Sequence[Term], spans: Sequence[Span]) -> Expr | None
     return None
 
 
-def _as_flag(value: Expr, span: Span) -> Expr:
-    return value if is_condition(value) or span.fits(FLAG) else call("!=", value, 0)
+def _as_flag(value: Expr, interval: Interval) -> Expr:
+    return value if is_condition(value) or interval.fits(FLAG) else call("!=", value, 0)
 
 
-def _choice(test: Term, span: Span, then: Term, otherwise: Term) -> Term:
+def _choice(test: Term, interval: Interval, then: Term, otherwise: Term) -> Term:
     condition = either([*test.nan, test.value]) if test.nan else test.value
     if (then.value, otherwise.value) == (ONE, ZERO):
-        return Term(_as_flag(condition, span))
+        return Term(_as_flag(condition, interval))
     nan: tuple[Expr, ...] = ()
-    if (then.nan or otherwise.nan) and not span.drawn:
+    if (then.nan or otherwise.nan) and not interval.drawn:
         nan = (call("if", condition, is_nan([then]), is_nan([otherwise])),)
     last = otherwise.value
     rest = last.args if isinstance(last, Call) and last.op == "if" else (last,)
@@ -213,6 +224,7 @@ def is_nan(terms: Iterable[Term]) -> Expr:
 
 
 def unless_nan(terms: Sequence[Term], test: Expr) -> Expr:
+    """Make `test` false when any of the terms is NaN."""
     if not any(term.nan for term in terms):
         return test
     nan = is_nan(terms)
@@ -224,30 +236,41 @@ def _distinct(conditions: Iterable[Expr]) -> tuple[Expr, ...]:
 
 
 def domain_errors(
-    name: str, value: Expr, args: Sequence[Term], spans: Sequence[Span]
+    name: str, value: Expr, args: Sequence[Term], intervals: Sequence[Interval]
 ) -> tuple[Expr, ...]:
-    """Those of the arguments, and then the function's own."""
+    """The conditions under which a call is NaN: its arguments', then the function's own."""
     inherited = [condition for arg in args for condition in arg.nan]
-    if name in ("^", "Pow") and (spans[0].holds(1) or spans[1].holds(0)):  # 1 even beside a NaN
+    if name in ("^", "Pow") and (
+        intervals[0].holds(1) or intervals[1].holds(0)
+    ):  # 1^NaN and NaN^0 are 1
         base, power = args
-        inherited = [] if spans[1].drawn else _with(base, call("!=", power.value, 0), spans[1], 0)
-        inherited += [] if spans[0].drawn else _with(power, call("!=", base.value, 1), spans[0], 1)
-    if any(span.drawn for span in spans):  # a second mention would be a second draw
+        inherited = (
+            []
+            if intervals[1].drawn
+            else _nan_unless_neutral(base, call("!=", power.value, 0), intervals[1], 0)
+        )
+        inherited += (
+            []
+            if intervals[0].drawn
+            else _nan_unless_neutral(power, call("!=", base.value, 1), intervals[0], 1)
+        )
+    if any(interval.drawn for interval in intervals):  # a second mention would be a second draw
         return _distinct(inherited)
-    own = _own_errors(name, value, [arg.value for arg in args], spans)
+    own = _own_domain_errors(name, value, [arg.value for arg in args], intervals)
     return _distinct([*inherited, *own])
 
 
-def _with(term: Term, differs: Expr, other: Span, neutral: float) -> list[Expr]:
+def _nan_unless_neutral(term: Term, differs: Expr, other: Interval, neutral: float) -> list[Expr]:
+    """The NaN conditions of one operand of a power, unless the other may be `neutral`."""
     if term.nan and other.holds(neutral):
         return [call("and", is_nan([term]), differs)]
     return list(term.nan)
 
 
-def _own_errors(
-    name: str, value: Expr, args: Sequence[Expr], spans: Sequence[Span]
+def _own_domain_errors(
+    name: str, value: Expr, args: Sequence[Expr], intervals: Sequence[Interval]
 ) -> Iterator[Expr]:
-    x, y, first, last = args[0], args[-1], spans[0], spans[-1]
+    x, y, first, last = args[0], args[-1], intervals[0], intervals[-1]
     if name in ("Ln", "Log10", "Log", "Geometric") and first.low <= 0:
         yield call("<=", x, 0)
     if name in ("Sqrt", "Bernoulli", "Binomial") and first.low < 0:

@@ -1,116 +1,116 @@
-"""A MIST project to a `Model`, by way of the keys of the model file."""
+"""Import a MIST project as a `Model`, by building a model file's content and reading that."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 from sbmlmicro.base.errors import warn
 from sbmlmicro.base.files import PathLike
-from sbmlmicro.importers.mist import differences as quirks
+from sbmlmicro.importers.mist import differences as differences
 from sbmlmicro.importers.mist import population, rules
 from sbmlmicro.importers.mist.builder import located, quantity
 from sbmlmicro.importers.mist.initial_values import MistStart, write_start
-from sbmlmicro.importers.mist.intervals import Span
+from sbmlmicro.importers.mist.intervals import Interval
 from sbmlmicro.importers.mist.plan import make_plan
 from sbmlmicro.importers.mist.read import read_project
 from sbmlmicro.importers.mist.records import AFTER, BEFORE, INDICATOR, Kind
-from sbmlmicro.importers.mist.symbols import Meanings
+from sbmlmicro.importers.mist.symbols import MistSymbols
 from sbmlmicro.model.common.nodes import Node
 from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.disease.read import model_from_mapping
 
 
 def from_mist(path: PathLike, wanted: str | None = None) -> Model:
-    """`wanted` is a project's ID or name. A file with one project needs neither."""
+    """Import the project whose ID or name is `wanted`, or the file's only project."""
     project = read_project(path, wanted)
-    meanings = Meanings(make_plan(project))
+    symbols = MistSymbols(make_plan(project))
     # The step comes first, so that a macro keeps its plain name there.
     step = {
-        "transitions": dict(rules.write_transitions(meanings)),
-        "before": list(rules.write_phase(meanings, BEFORE)),
-        "after": list(rules.write_phase(meanings, AFTER)),
+        "transitions": dict(rules.write_transitions(symbols)),
+        "before": list(rules.write_phase(symbols, BEFORE)),
+        "after": list(rules.write_phase(symbols, AFTER)),
     }
-    start = write_start(meanings)
+    start = write_start(symbols)
     content = {
         "name": project.name,
         "description": project.description,
         "metadata": {"source": f"project {project.id} of a file from MIST {project.version}"},
         "steps": project.steps,
-        "population": population.first_draft(meanings, start),
-        **_states(meanings),
-        "start": population.starting_states(meanings, start),
-        "variables": dict(_variables(meanings, start)),
-        "parameters": dict(_parameters(meanings)),
-        "redraws": quirks.redraws(meanings.plan) or None,
-        "formulas": meanings.glossary.formulas,
-        "tables": meanings.glossary.tables,
-        "notes": _notes(meanings),
+        "population": population.population_entry(symbols, start),
+        **_states(symbols),
+        "start": population.starting_states(symbols, start),
+        "variables": dict(_variables(symbols, start)),
+        "parameters": dict(_parameters(symbols)),
+        "redraws": differences.redraws(symbols.plan) or None,
+        "formulas": symbols.builder.formulas,
+        "tables": symbols.builder.tables,
+        "notes": _notes(symbols),
         **step,
     }
     parts = {key: located(value, project.where) for key, value in content.items()}
     model = replace(model_from_mapping(parts), file=str(path))
-    for difference in quirks.differences(meanings.plan):
+    for difference in differences.find_differences(symbols.plan):
         warn(*difference, code="mist-difference")
-    return population.with_people(model, meanings, start)
+    return population.with_people(model, symbols, start)
 
 
-def _states(meanings: Meanings) -> dict[str, object]:
-    diagram, ours = meanings.plan.diagram, meanings.glossary.name
+def _states(symbols: MistSymbols) -> dict[str, object]:
+    graph, model_name = symbols.plan.graph, symbols.builder.name
 
     def members(process: str) -> list[str]:
-        own = [name for name in diagram.members[process] if name not in meanings.dummies]
-        return [*map(ours, own), *(meanings.waiting[n] for n in own if n in meanings.waiting)]
+        own = [name for name in graph.members[process] if name not in symbols.dummies]
+        return [*map(model_name, own), *(symbols.waiting[n] for n in own if n in symbols.waiting)]
 
     def of_kind(*kinds: Kind) -> list[str]:
-        found = (name for name in diagram.states if diagram.kind(name) in kinds)
-        return [ours(name) for name in found if name not in meanings.dummies]
+        found = (name for name in graph.states if graph.kind(name) in kinds)
+        return [model_name(name) for name in found if name not in symbols.dummies]
 
     return {
-        "states": members(diagram.main),
+        "states": members(graph.main),
         "terminal": of_kind(Kind.TERMINAL),
-        "events": [*of_kind(Kind.EVENT, Kind.JOINER), *meanings.waiting.values()],
+        "events": [*of_kind(Kind.EVENT, Kind.JOINER), *symbols.waiting.values()],
         "processes": {
-            ours(splitter): {ours(process): members(process) for process in branches}
-            for splitter, branches in diagram.branches.items()
+            model_name(splitter): {model_name(process): members(process) for process in branches}
+            for splitter, branches in graph.branches.items()
         },
     }
 
 
-def _variables(meanings: Meanings, start: MistStart) -> Iterator[tuple[str, Node]]:
-    plan, glossary, whole = meanings.plan, meanings.glossary, meanings.plan.project.where
-    theirs = {glossary.name(name): name for name in plan.allowed}
-    for name in dict.fromkeys([*theirs, *start.columns, *start.initial]):
-        allowed, where = start.bounds.get(name, Span()), plan.project.people.where
-        if name in theirs:
-            allowed = plan.bounded[theirs[name]]
-            where = plan.project.parameters[theirs[name]].bounds.where
+def _variables(symbols: MistSymbols, start: MistStart) -> Iterator[tuple[str, Node]]:
+    plan, builder, whole = symbols.plan, symbols.builder, symbols.plan.project.where
+    mist_names = {builder.name(name): name for name in plan.allowed}
+    for name in dict.fromkeys([*mist_names, *start.columns, *start.initial]):
+        allowed, where = start.bounds.get(name, Interval()), plan.project.people.where
+        if name in mist_names:
+            allowed = plan.bounded[mist_names[name]]
+            where = plan.project.parameters[mist_names[name]].bounds.where
         yield name, quantity("initial", start.initial.get(name), allowed, where)
-    for name, copy in rules.watched(meanings).items():
+    for name, copy in rules.bounds_copies(symbols).items():
         allowed, where = plan.allowed[name], plan.project.parameters[name].bounds.where
         yield copy, quantity("initial", allowed.nearest(0), allowed, where)
-    flags = [glossary.name(flag) for flag in meanings.flags.values() if flag not in plan.allowed]
-    for name in [*flags, *glossary.coined(rules.FIRED)]:
+    flags = [builder.name(flag) for flag in symbols.flags.values() if flag not in plan.allowed]
+    for name in [*flags, *builder.generated(rules.FIRED)]:
         yield name, Node("0", whole)
 
 
-def _parameters(meanings: Meanings) -> Iterator[tuple[str, Node]]:
-    library, glossary = meanings.plan.library, meanings.glossary
-    for name in meanings.options:
-        library.option(name)  # which refuses any but a constant
-        source = library.project.parameters[name].formula
-        value = glossary.written(meanings.scene(BEFORE).value(source, name), source.where)
-        yield glossary.name(name), quantity("value", value, library.allowed(name), source.where)
+def _parameters(symbols: MistSymbols) -> Iterator[tuple[str, Node]]:
+    expressions, builder = symbols.plan.expressions, symbols.builder
+    for name in symbols.options:
+        expressions.option(name)  # which refuses any but a constant
+        source = expressions.project.parameters[name].formula
+        value = builder.written(symbols.translator(BEFORE).value(source, name), source.where)
+        yield builder.name(name), quantity("value", value, expressions.allowed(name), source.where)
 
 
-def _notes(meanings: Meanings) -> dict[str, str]:
-    plan, glossary = meanings.plan, meanings.glossary
+def _notes(symbols: MistSymbols) -> dict[str, str]:
+    plan, builder = symbols.plan, symbols.builder
     notes: dict[str, list[str]] = {}
-    for name, state in plan.diagram.states.items():
-        if name != plan.diagram.main and name not in meanings.dummies:
-            title = state.title if state.title != glossary.name(name) else ""
-            notes[glossary.name(name)] = [title, state.notes]
-    for name in (*plan.allowed, *meanings.options):
+    for name, state in plan.graph.states.items():
+        if name != plan.graph.main and name not in symbols.dummies:
+            title = state.title if state.title != builder.name(name) else ""
+            notes[builder.name(name)] = [title, state.notes]
+    for name in (*plan.allowed, *symbols.options):
         if (parameter := plan.project.parameters[name]).kind != INDICATOR:
-            notes[glossary.name(name)] = [parameter.notes]
-    for name, text in glossary.notes.items():
+            notes[builder.name(name)] = [parameter.notes]
+    for name, text in builder.notes.items():
         notes.setdefault(name, []).append(text)
     return {name: "\n".join(filter(None, lines)) for name, lines in notes.items() if any(lines)}

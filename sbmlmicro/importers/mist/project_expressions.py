@@ -1,4 +1,7 @@
-"""A project's expressions, parsed once each, with the macros and options behind them."""
+"""Parse a project's expressions once each, and look up its macros and System Options.
+
+A macro is a parameter of MIST's type Expression.
+"""
 
 from collections.abc import Callable, Collection
 
@@ -7,7 +10,7 @@ from sbmlmicro.base.errors import Location, MistError, did_you_mean
 from sbmlmicro.base.graphs import reachable
 from sbmlmicro.expr.tree import Expr, Name, children, names
 from sbmlmicro.importers.mist.budget import expression_parts
-from sbmlmicro.importers.mist.intervals import ANYTHING, Span, Spans
+from sbmlmicro.importers.mist.intervals import UNBOUNDED, Interval, IntervalAnalysis
 from sbmlmicro.importers.mist.records import INTEGER, MACRO, OPTION, START, MistExpression, Project
 from sbmlmicro.importers.mist.syntax import constant, parse, parse_list, too_deep
 
@@ -26,7 +29,7 @@ class ProjectExpressions:
         return name in self.project.parameters and self.project.parameters[name].kind == kind
 
     def tree(self, source: MistExpression) -> Expr:
-        """Once this has returned, a walk of the tree and its macros is neither deep nor long."""
+        """Parse an expression and its macros, and check its expanded depth and size."""
         if source not in self._trees:
             waiting = [tree := parse(source.text, source.where)]
             while waiting:
@@ -42,7 +45,7 @@ class ProjectExpressions:
     def _extent(
         self, node: Expr, level: int, within: tuple[str, ...], where: Location
     ) -> tuple[int, int]:
-        """The depth and the size of a tree with its macros written out."""
+        """The depth and the size of a tree with its macros expanded."""
         if level > limits.EXPRESSION_DEPTH:
             too_deep(where)
         if isinstance(node, Name) and (name := node.id) in self.macros:
@@ -61,8 +64,8 @@ class ProjectExpressions:
             too_deep(where)
         return 1 + below, 1 + sum(size for _, size in parts)
 
-    def leaves(self, source: MistExpression) -> dict[str, MistExpression]:
-        """The names that it reads, through macros too, each with a text that mentions it."""
+    def free_names(self, source: MistExpression) -> dict[str, MistExpression]:
+        """Map each name read, directly or through macros, to an expression that mentions it."""
         found = dict.fromkeys(names(self.tree(source)) if source.text else (), source)
         for macro in reachable(found, self._names_in_macro):
             for name in self._names_in_macro(macro):
@@ -73,7 +76,7 @@ class ProjectExpressions:
         return names(self.macros[name]) if name in self.macros else ()
 
     def check_names(self, source: MistExpression, known: Collection[str]) -> None:
-        for name, owner in self.leaves(source).items():
+        for name, owner in self.free_names(source).items():
             if name in known or name in BUILT_IN or self.is_a(name, OPTION):
                 continue
             if name in self.project.parameters:
@@ -82,18 +85,20 @@ class ProjectExpressions:
             hint = did_you_mean(name[:100], known)
             raise MistError(f"unknown name `{name[:100]}`", owner.where, hint)
 
-    def spans(self, leaf: Callable[[str], Span]) -> Callable[[MistExpression], Span]:
-        """With the System Options at the values that the project gives them."""
-        spans = Spans(self.macros, lambda n: self.option(n) if self.is_a(n, OPTION) else leaf(n))
-        return lambda source: spans(self.tree(source))
+    def intervals(self, leaf: Callable[[str], Interval]) -> Callable[[MistExpression], Interval]:
+        """Make a function that bounds an expression, with System Options at their set values."""
+        intervals = IntervalAnalysis(
+            self.macros, lambda n: self.option(n) if self.is_a(n, OPTION) else leaf(n)
+        )
+        return lambda source: intervals(self.tree(source))
 
-    def option(self, name: str) -> Span:
-        """As an expression reads it."""
+    def option(self, name: str) -> Interval:
+        """The value that expressions see for a System Option, which must be constant."""
         source = self.project.parameters[name].formula
-        span = self._fixed(source)
-        if span is None:
+        interval = self._fixed(source)
+        if interval is None:
             raise MistError("a System Option must be a constant", source.where)
-        return span
+        return interval
 
     def setting(self, name: str, default: float | None) -> float | None:
         """An option of the run, which a rule of phase 0 may override. None stands for NaN."""
@@ -103,20 +108,20 @@ class ProjectExpressions:
         given = [self.option(name), *filter(None, (self._fixed(rule.formula) for rule in rules))]
         return given[-1].low if given[-1].low == given[-1].high else None
 
-    def _fixed(self, source: MistExpression) -> Span | None:
-        if self.leaves(source):
+    def _fixed(self, source: MistExpression) -> Interval | None:
+        if self.free_names(source):
             return None
-        span = Spans(self.macros, lambda _: ANYTHING)(self.tree(source))
-        return None if span.drawn else span
+        interval = IntervalAnalysis(self.macros, lambda _: UNBOUNDED)(self.tree(source))
+        return None if interval.drawn else interval
 
-    def allowed(self, name: str) -> Span:
+    def allowed(self, name: str) -> Interval:
         """The values that pass a parameter's validation rule."""
         parameter = self.project.parameters[name]
         source, whole = parameter.bounds, parameter.kind == INTEGER
         if not source.text:
-            return Span(whole=whole)
+            return Interval(whole=whole)
         items = parse_list(source.text, source.where)
         ends = [constant(item, "a bound", source.where) for item in items]
         if len(ends) != 2 or not ends[0] <= ends[1]:
             raise MistError("this is not a lowest and a highest value", source.where)
-        return Span(ends[0], ends[1], whole)
+        return Interval(ends[0], ends[1], whole)

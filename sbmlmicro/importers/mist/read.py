@@ -1,4 +1,4 @@
-"""The pickles of a MIST file to a `Project`."""
+"""Read a `Project` from the pickles of a MIST file."""
 
 import re
 from collections.abc import Iterator, Mapping, Sized
@@ -67,6 +67,8 @@ def _choose(projects: Mapping[int, str], wanted: str | None, where: Location) ->
 
 @dataclass(frozen=True)
 class Fields:
+    """The attributes of a pickled record, any of which may be missing or of the wrong type."""
+
     values: Mapping[Any, Any]
     place: str
     characters: Budget  # a short pickle can mention one long text many times
@@ -116,7 +118,7 @@ class Fields:
 
 
 def readable(text: str) -> str:
-    """Python 2's text is bytes in an unknown encoding."""
+    """Decode Python 2 text, whose encoding is unknown, and remove control characters."""
     with suppress(UnicodeError):
         data = text.encode("latin-1")
         text = data.decode("cp1252", errors="replace")
@@ -199,7 +201,7 @@ class _File:
         )
 
     def states(self, main: int, place: str) -> dict[int, records.MistState]:
-        """In model order: depth first, with a process before its states."""
+        """Read the states in model order: depth first, with a process before its states."""
         found: dict[int, records.MistState] = {}
         waiting = [(main, 0)]
         while waiting:

@@ -108,6 +108,6 @@ class Project:
     where: Location
 
     def rules_of(self, phase: int) -> list[MistRule]:
-        """Those that assign variables. No expression sees what a rule gives a System Option."""
+        """The rules of a phase that assign variables. Expressions never see an assigned option."""
         rules = (rule for rule in self.rules if rule.phase == phase)
         return [rule for rule in rules if self.parameters[rule.target].kind != OPTION]

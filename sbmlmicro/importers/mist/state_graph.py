@@ -1,4 +1,4 @@
-"""A MIST model's states by name: who holds whom, and what a splitter opens and a joiner ends."""
+"""The states of a MIST model: their transitions, processes, splitters and joiners."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -13,8 +13,8 @@ INSTANT = (Kind.EVENT, Kind.SPLITTER, Kind.JOINER)
 
 
 @dataclass(frozen=True)
-class Diagram:
-    """A name is that of the state's indicator. A process counts as a state, as it does in MIST."""
+class StateGraph:
+    """States go by the names of their indicators. As in MIST, a process counts as a state."""
 
     states: Mapping[str, MistState]  # in model order
     main: str
@@ -42,8 +42,8 @@ class Diagram:
             first = self.members[process][0]
             yield from (process, first, *self.opened_by(first))
 
-    def cut_off_by(self, state: str) -> list[str]:
-        """The splitters that another branch can end while a person is in this state."""
+    def interrupted_by(self, state: str) -> list[str]:
+        """The splitters whose joiner, reached in another branch, can interrupt this state."""
         return [
             self.splitter[process]
             for process in self.enclosing(state)
@@ -60,8 +60,8 @@ class Diagram:
                     found.setdefault(self.splitter[target], set()).add(self.home[source])
         return found
 
-    def reached_at_once(self, state: str) -> set[str]:
-        """Where someone who enters this state can get to within the step."""
+    def reachable_in_step(self, state: str) -> set[str]:
+        """The states that a person who enters this state can reach in the same step."""
         import networkx as nx
 
         instant = nx.DiGraph(
@@ -70,7 +70,8 @@ class Diagram:
         return {state, *(nx.descendants(instant, state) if state in instant else ())}
 
 
-def draw_diagram(project: Project) -> Diagram:
+def build_state_graph(project: Project) -> StateGraph:
+    """Build the graph, and check that its splitters, joiners and transitions are valid."""
     names = _indicators(project)
     states = {names[key]: state for key, state in project.states.items()}
     main = names[project.main]
@@ -105,10 +106,10 @@ def draw_diagram(project: Project) -> Diagram:
             inner = [names[key] for key in state.children if not project.states[key].children]
             firsts = exits[splitter[name]] if name in splitter else {}
             members[name] = tuple(sorted(inner, key=lambda member: member not in firsts))
-    diagram = Diagram(states, main, home, members, branches, splitter, exits)
-    _check_states(diagram, project.where)
-    _check_transitions(diagram)
-    return diagram
+    graph = StateGraph(states, main, home, members, branches, splitter, exits)
+    _check_states(graph, project.where)
+    _check_transitions(graph)
+    return graph
 
 
 def _indicators(project: Project) -> dict[int, str]:
@@ -129,28 +130,28 @@ def _refuse(transition: MistTransition, problem: str) -> NoReturn:
     raise MistError(problem, Location(transition.probability.place))
 
 
-def _check_states(diagram: Diagram, where: Location) -> None:
-    for name, state in diagram.states.items():
+def _check_states(graph: StateGraph, where: Location) -> None:
+    for name, state in graph.states.items():
         problem = ""
-        if state.kind is Kind.PROCESS and name != diagram.main and name not in diagram.splitter:
+        if state.kind is Kind.PROCESS and name != graph.main and name not in graph.splitter:
             problem = "has no splitter that leads into it"
-        if state.kind is Kind.SPLITTER and not diagram.branches[name]:
+        if state.kind is Kind.SPLITTER and not graph.branches[name]:
             problem = "leads nowhere"
-        if state.kind is Kind.TERMINAL and diagram.home[name] != diagram.main:
+        if state.kind is Kind.TERMINAL and graph.home[name] != graph.main:
             problem = "is not in the main process"
         if state.kind is Kind.JOINER:
-            joined = diagram.splitter[name]
-            if joined not in diagram.branches or diagram.home[joined] != diagram.home[name]:
+            joined = graph.splitter[name]
+            if joined not in graph.branches or graph.home[joined] != graph.home[name]:
                 problem = "has no splitter in its own process"
         if problem:
             raise MistError(f"the {state.kind.value} `{name}` {problem}", where)
 
 
-def _check_transitions(diagram: Diagram) -> None:
-    for source, exits in diagram.exits.items():
+def _check_transitions(graph: StateGraph) -> None:
+    for source, exits in graph.exits.items():
         for target, transition in exits.items():
-            is_joiner = diagram.kind(target) is Kind.JOINER
-            joined = diagram.branches[diagram.splitter[target]] if is_joiner else ()
-            allowed = (diagram.home[target], *joined)
-            if source not in diagram.branches and diagram.home[source] not in allowed:
+            is_joiner = graph.kind(target) is Kind.JOINER
+            joined = graph.branches[graph.splitter[target]] if is_joiner else ()
+            allowed = (graph.home[target], *joined)
+            if source not in graph.branches and graph.home[source] not in allowed:
                 _refuse(transition, "a transition leaves its process only for that one's joiner")

@@ -1,84 +1,92 @@
-"""What MIST's names mean in our model, which for a state depends on the moment."""
+"""Resolve MIST's names to expressions of the imported model. A state's depends on the phase."""
 
 from collections.abc import Iterator
 from functools import partial
 
 from sbmlmicro.base.errors import warn
 from sbmlmicro.expr.tree import ONE, ZERO, Expr, Invoke, Name, call
-from sbmlmicro.importers.mist.builder import ModelNames
-from sbmlmicro.importers.mist.expressions import ExpressionTranslator, Scene, TranslatedValue
-from sbmlmicro.importers.mist.intervals import COUNT, FLAG, Span, exactly
+from sbmlmicro.importers.mist.builder import MistModelBuilder
+from sbmlmicro.importers.mist.expressions import (
+    ScopedTranslator,
+    TranslatedValue,
+    TranslationContext,
+)
+from sbmlmicro.importers.mist.intervals import COUNT, FLAG, Interval, exactly
 from sbmlmicro.importers.mist.plan import ImportPlan, simulated
 from sbmlmicro.importers.mist.project_expressions import PERSON, REPETITION, TIME
 from sbmlmicro.importers.mist.records import AFTER, BEFORE, OPTION, RESERVED, START, Kind
 from sbmlmicro.importers.mist.state_graph import ENTERED
 
-MOVING = 2  # the phase of the transitions
-_VARIANTS = {BEFORE: "before", MOVING: "moving", AFTER: "after"}
-_CHECKS_MACROS = 2  # the least `ValidateDataInRuntime` that does
-_FROM_ONE = Span(1, whole=True)
+TRANSITIONS = 2  # the phase of the transitions
+_VARIANTS = {BEFORE: "before", TRANSITIONS: "moving", AFTER: "after"}
+_CHECKS_MACROS = 2  # the lowest `ValidateDataInRuntime` at which MIST checks macros
+_FROM_ONE = Interval(1, whole=True)
 
 
-class Meanings:
+class MistSymbols:
     def __init__(self, plan: ImportPlan) -> None:
         self.plan = plan
-        diagram, parameters = plan.diagram, plan.project.parameters
-        theirs = [name for name, each in parameters.items() if each.kind != RESERVED]
-        theirs += [name + ending for name in diagram.states for ending in ("", ENTERED)]
-        self.glossary = ModelNames(theirs)
-        self.writer = ExpressionTranslator(
-            plan.library, self.glossary, plan.checking >= _CHECKS_MACROS, set()
+        graph, parameters = plan.graph, plan.project.parameters
+        mist_names = [name for name, each in parameters.items() if each.kind != RESERVED]
+        mist_names += [name + ending for name in graph.states for ending in ("", ENTERED)]
+        self.builder = MistModelBuilder(mist_names)
+        self.context = TranslationContext(
+            plan.expressions, self.builder, plan.checking >= _CHECKS_MACROS, set()
         )
         self.options: dict[str, None] = {}  # those that expressions mention
         self.dummies = frozenset(_dummies(plan))
-        # Ours opens a splitter at time 0, so these event states hold people until step 1.
+        # The engine opens a splitter at time 0, so these event states hold people until step 1.
         note = "Those who start in this splitter pass it in step 1."
         self.waiting = {
-            name: self.glossary.coin(("waiting", name), f"{name}_waiting", note)
-            for name in diagram.branches
+            name: self.builder.fresh_name(("waiting", name), f"{name}_waiting", note)
+            for name in graph.branches
             if name in plan.starting
         }
         self.flags = self._flags()
 
     def _flags(self) -> dict[str, str]:
-        """The `_Entered` flags that `entered` cannot stand for, by state. They are variables."""
-        plan, diagram = self.plan, self.plan.diagram
+        """By state, the `_Entered` flags that need a variable because `entered()` would differ."""
+        plan, graph = self.plan, self.plan.graph
         read = {
-            n for source in simulated(plan.project, diagram) for n in plan.library.leaves(source)
+            n
+            for source in simulated(plan.project, graph)
+            for n in plan.expressions.free_names(source)
         }
         needed = {*plan.allowed, *read & {name + ENTERED for name in self.waiting}}
-        for state, exits in diagram.exits.items():
-            for transition in exits.values() if state not in diagram.branches else ():
-                needed.update(plan.library.leaves(transition.probability))
-        needed -= {name + ENTERED for name in (diagram.main, *self.dummies)} - plan.allowed.keys()
-        return {name: name + ENTERED for name in diagram.states if name + ENTERED in needed}
+        for state, exits in graph.exits.items():
+            for transition in exits.values() if state not in graph.branches else ():
+                needed.update(plan.expressions.free_names(transition.probability))
+        needed -= {name + ENTERED for name in (graph.main, *self.dummies)} - plan.allowed.keys()
+        return {name: name + ENTERED for name in graph.states if name + ENTERED in needed}
 
-    def scene(self, phase: int, source: str = "") -> Scene:
-        """`source` is the state whose exits are being weighed."""
-        return Scene(self.writer, _VARIANTS[phase], partial(self.meaning, phase, source))
+    def translator(self, phase: int, source: str = "") -> ScopedTranslator:
+        """Make the translator for a phase. `source` is the state whose exits it translates."""
+        return ScopedTranslator(
+            self.context, _VARIANTS[phase], partial(self.resolve, phase, source)
+        )
 
-    def meaning(self, phase: int, source: str, name: str) -> TranslatedValue:
-        plan, ours = self.plan, self.glossary.name
+    def resolve(self, phase: int, source: str, name: str) -> TranslatedValue:
+        plan, model_name = self.plan, self.builder.name
         if name in plan.allowed:
-            return TranslatedValue(Name(ours(name)), plan.bounded[name])
-        if plan.library.is_a(name, OPTION):
+            return TranslatedValue(Name(model_name(name)), plan.bounded[name])
+        if plan.expressions.is_a(name, OPTION):
             self.options[name] = None
-            return TranslatedValue(Name(ours(name)), plan.library.allowed(name))
+            return TranslatedValue(Name(model_name(name)), plan.expressions.allowed(name))
         if name in (TIME, PERSON, REPETITION):
             return self._built_in(phase, name)
-        if name in plan.diagram.states:
+        if name in plan.graph.states:
             return TranslatedValue(self._indicator(phase, source, name), FLAG)
         return TranslatedValue(self._flag(phase, name.removesuffix(ENTERED)), FLAG)
 
     def _built_in(self, phase: int, name: str) -> TranslatedValue:
         if name == TIME:
-            time = self.glossary.built_in("time")
+            time = self.builder.built_in("time")
             return (
                 TranslatedValue(ZERO, exactly(0))
                 if phase == START
                 else TranslatedValue(time, _FROM_ONE)
             )
-        index = self.glossary.built_in("index")
+        index = self.builder.built_in("index")
         copies = self.plan.project.repetitions if self.plan.cohort else 1
         if name == REPETITION:
             return TranslatedValue(call("modulo", index, copies) if copies > 1 else ZERO, COUNT)
@@ -86,48 +94,48 @@ class Meanings:
         return TranslatedValue(call("+", row, 1), _FROM_ONE)
 
     def _indicator(self, phase: int, source: str, name: str) -> Expr:
-        diagram, state = self.plan.diagram, Name(self.glossary.name(name))
-        kind = diagram.kind(name)
-        if name == diagram.main:
+        graph, state = self.plan.graph, Name(self.builder.name(name))
+        kind = graph.kind(name)
+        if name == graph.main:
             return ONE
         if name in self.dummies or kind is Kind.SPLITTER:
             return Name(self.waiting[name]) if name in self.waiting else ZERO
         if kind is Kind.PROCESS:
             return self._process(source, name)
         # A state that another branch cut off stays 1 until the next step's transitions.
-        cutters = diagram.cut_off_by(name) if phase != START else []
-        if any(not diagram.is_inside(source, splitter) for splitter in cutters):
+        interrupters = graph.interrupted_by(name) if phase != START else []
+        if any(not graph.is_inside(source, splitter) for splitter in interrupters):
             return call("or", state, Invoke("interrupted", (state,)))
         return state
 
     def _process(self, source: str, name: str) -> Expr:
-        """MIST ends the branches only once it has weighed the joiner's exits."""
-        diagram, process = self.plan.diagram, Name(self.glossary.name(name))
-        joined, own = diagram.splitter.get(source), diagram.splitter[name]
-        if joined is None or not (own == joined or diagram.is_inside(own, joined)):
+        """Resolve a process. MIST ends branches only after evaluating the joiner's exits."""
+        graph, process = self.plan.graph, Name(self.builder.name(name))
+        joined, own = graph.splitter.get(source), graph.splitter[name]
+        if joined is None or not (own == joined or graph.is_inside(own, joined)):
             return process
-        between = [own, *(diagram.splitter[outer] for outer in diagram.enclosing(own))]
-        ends_itself = any(each in diagram.joining for each in between[: between.index(joined)])
-        if ends_itself and name not in self.writer.warned:
-            self.writer.warned.add(name)
+        between = [own, *(graph.splitter[outer] for outer in graph.enclosing(own))]
+        ends_itself = any(each in graph.joining for each in between[: between.index(joined)])
+        if ends_itself and name not in self.context.warned:
+            self.context.warned.add(name)
             message = f"in the exits of `{source}`, `{name}` is 1 if it ended earlier in the step"
             warn(message, self.plan.project.where, "in MIST it is then 0", code="mist-difference")
         return Invoke("interrupted", (process,))
 
     def _flag(self, phase: int, state: str) -> Expr:
-        if phase == START or state == self.plan.diagram.main or state in self.dummies:
+        if phase == START or state == self.plan.graph.main or state in self.dummies:
             return ZERO
         if state in self.flags:
-            return Name(self.glossary.name(self.flags[state]))
-        entered = Invoke("entered", (Name(self.glossary.name(state)),))
-        after_the_start = call(">", self.glossary.built_in("time"), 1)
+            return Name(self.builder.name(self.flags[state]))
+        entered = Invoke("entered", (Name(self.builder.name(state)),))
+        after_the_start = call(">", self.builder.built_in("time"), 1)
         return entered if phase == AFTER else call("and", entered, after_the_start)
 
 
 def _dummies(plan: ImportPlan) -> Iterator[str]:
-    """MIST needs a state with no way in, so models have an event state that nobody is ever in."""
-    diagram = plan.diagram
-    targets = {target for exits in diagram.exits.values() for target in exits}
-    for name in diagram.members[diagram.main]:
-        if diagram.kind(name) is Kind.EVENT and not (name in targets or name in plan.starting):
+    """Event states that nobody enters, which exist because MIST needs a state with no way in."""
+    graph = plan.graph
+    targets = {target for exits in graph.exits.values() for target in exits}
+    for name in graph.members[graph.main]:
+        if graph.kind(name) is Kind.EVENT and not (name in targets or name in plan.starting):
             yield name

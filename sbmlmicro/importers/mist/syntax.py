@@ -1,6 +1,9 @@
-"""MIST's expressions as trees. A function is an `Invoke` of its MIST name, and a list a `Vector`.
+"""Parse MIST's expressions. A function becomes an `Invoke` of its MIST name, and a list a `Vector`.
 
-The text is Python 2 arithmetic, which MIST passes to `eval`. Nothing here does.
+The text is Python 2 arithmetic, which MIST passes to `eval`. It is never evaluated here.
+
+The two functions that take lists are normalised. `CostWizard` becomes arithmetic, and a table
+becomes `Table(keys, cuts, cells)`: three vectors, with the cells in row-major order.
 """
 
 import math
@@ -67,13 +70,13 @@ class _Token(NamedTuple):
 
 
 def parse(text: str, where: Location) -> Expr:
-    tree = _whole(text, where)
+    tree = _parse_all(text, where)
     _refuse_lists(tree, where)
     return tree
 
 
 def parse_list(text: str, where: Location) -> tuple[Expr, ...]:
-    if not isinstance(tree := _whole(text, where), Vector):
+    if not isinstance(tree := _parse_all(text, where), Vector):
         raise MistError("this is not a list, such as `[0, Inf]`", where)
     return tree.items
 
@@ -82,7 +85,7 @@ def too_deep(where: Location) -> NoReturn:
     raise LimitError(f"the expression is nested more than {limits.EXPRESSION_DEPTH} deep", where)
 
 
-def _whole(text: str, where: Location) -> Expr:
+def _parse_all(text: str, where: Location) -> Expr:
     parser = _Parser(text, where)
     tree = parser.chain()
     if parser.next.kind != "end":
@@ -93,7 +96,7 @@ def _whole(text: str, where: Location) -> Expr:
 
 
 def _refuse_lists(tree: Expr, where: Location) -> None:
-    """Those of tables are the only ones left by now, and are known to be in their place."""
+    """Refuse any list outside a table. Those in tables have already been checked."""
     stack = [tree]
     while stack:
         match stack.pop():
@@ -138,7 +141,7 @@ class _Parser:
         raise MistError(message, self.where, _HINTS.get(text, ""))
 
     def chain(self, level: int = 0) -> Expr:
-        """A sum, or at level 1 a product. A run of `+` or of `*` is one call."""
+        """Parse a sum, or at level 1 a product. A run of `+` or of `*` becomes one call."""
         op, terms, links = "", [], 0
         while True:
             terms.append(self.signed() if level else self.chain(1))
@@ -254,7 +257,7 @@ def _nested(args: tuple[Expr, ...], where: Location) -> _Parts:
 
 
 def _flat(args: tuple[Expr, ...], where: Location) -> _Parts:
-    """`Table(D, n1..nD, the values, then each dimension's key and its n + 1 cuts)`."""
+    """Read `Table(D, n1..nD, the values, then each dimension's key and its n + 1 cuts)`."""
 
     def count(node: Expr) -> int:
         value = constant(node, "a table's size", where)
@@ -286,7 +289,7 @@ def _cuts(row: Sequence[Expr], where: Location) -> Vector:
 
 
 def constant(node: Expr, what: str, where: Location) -> float:
-    """The value of plain arithmetic on numbers."""
+    """Evaluate arithmetic on literal numbers, and refuse anything else."""
     if isinstance(node, Number):
         return node.value
     is_plain = all(isinstance(part, Number | Call) for part in walk(node))

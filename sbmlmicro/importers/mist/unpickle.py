@@ -167,7 +167,7 @@ def _text(quoted: bytes) -> str:
 
 
 def _key(key: Any) -> Any:
-    """Only flat keys, as the hash of nested tuples can take for ever, or overflow the stack."""
+    """Check that a dict key is flat: hashing nested tuples can hang or overflow the stack."""
     if type(key) is PickledObject:
         return key.text
     parts = key if type(key) is tuple and len(key) <= _LONGEST_KEY else (key,)

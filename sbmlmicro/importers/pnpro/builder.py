@@ -1,4 +1,4 @@
-"""The content of a model file as it takes shape, with the place that each part came from."""
+"""Collect the names and the content of the model that is being imported from a net."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -11,25 +11,27 @@ from sbmlmicro.expr.tree import Expr, Name, Number
 from sbmlmicro.importers.pnpro.parameter_lists import ListEntry
 from sbmlmicro.model.common.nodes import Node
 
-# A net has no `time` of its own, but a rate that is filled in will want ours.
+# A net has no `time` of its own, but a rate that is filled in may need the built-in.
 _RESERVED = KEYWORDS | {"time", "in"}
 
 
-class Names:
+class NameAllocator:
+    """Allocates valid, distinct names. A net may use one word for a place and for a subclass."""
+
     def __init__(self) -> None:
         self.taken = set(_RESERVED)
 
     def claim(self, name: str, what: str, where: Location, instead: str = "") -> str:
-        """For something that the net names."""
-        if (ours := self.new(instead or name)) != name:
+        """Allocate the name of an element of the net, and warn if it has to be renamed."""
+        if (model_name := self.new(instead or name)) != name:
             in_use = name in self.taken and name not in _RESERVED
             cause = "is already in use" if in_use else "cannot be a name"
             warn(
-                f"the {what} `{name}` is renamed `{ours}`, since `{name}` {cause}",
+                f"the {what} `{name}` is renamed `{model_name}`, since `{name}` {cause}",
                 where,
                 code="net-difference",
             )
-        return ours
+        return model_name
 
     def new(self, wanted: str) -> str:
         name = wanted if _is_name(wanted) else re.sub(r"[^A-Za-z0-9_]", "_", wanted)
@@ -41,8 +43,10 @@ class Names:
 
 
 @dataclass
-class Draft:
-    names: Names
+class NetModelBuilder:
+    """The sections of the model file, in which each entry keeps its location in the net."""
+
+    names: NameAllocator
     sections: dict[str, dict[str, Node]] = field(default_factory=dict)
     drawn: list[str] = field(default_factory=list)  # parameters whose value is a mean
 
@@ -50,7 +54,7 @@ class Draft:
         self.sections.setdefault(section, {})[key] = node_at(content, where)
 
     def to_fill_in(self, name: str, suffix: str, note: str, where: Location) -> None:
-        """`suffix` holds the formula's arguments or indices."""
+        """Add an empty formula for the user to fill in. `suffix` has its arguments or indices."""
         self.add("formulas", name + suffix, None, where)
         self.add("notes", name, note, where)
 
@@ -59,7 +63,7 @@ class Draft:
         return Name(name)
 
     def from_list(self, wanted: str, entry: ListEntry, what: str) -> Expr:
-        """A parameter, or a formula to fill in. `what` begins a sentence."""
+        """Add a list's entry as a parameter, or as a formula to fill in. `what` starts its note."""
         if entry.value is not None and not entry.draw:
             return self.parameter(wanted, Number(entry.value), entry.where)
         name = self.names.new(wanted)

@@ -1,4 +1,4 @@
-"""A net's colour classes and domains, and the conditions that known colours decide."""
+"""A net's colour classes and domains, and constant folding of conditions on colours."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import LimitError, Location, NetError, did_you_mean
 from sbmlmicro.expr.tree import FALSE, TRUE, Call, Expr, Invoke, Name, rewrite
-from sbmlmicro.importers.pnpro.builder import Names
+from sbmlmicro.importers.pnpro.builder import NameAllocator
 from sbmlmicro.importers.pnpro.net import Net, NetElement
 from sbmlmicro.importers.pnpro.tokens import NAME, Tokens
 from sbmlmicro.model.flows.colours import COMPARE, settled
@@ -17,8 +17,8 @@ Bound = Callable[[Tokens], int]  # reads one end of a range
 
 
 @dataclass(frozen=True, eq=False)
-class Palette:
-    """A class. Its mappings lead from the net's names to ours."""
+class NetColourClass:
+    """A colour class. `colours` and `subclasses` map the net's names to the imported model's."""
 
     name: str
     colours: dict[str, str]
@@ -29,11 +29,13 @@ class Palette:
 
 
 class Colours:
-    def __init__(self, net: Net, names: Names, bound: Bound) -> None:
+    def __init__(self, net: Net, names: NameAllocator, bound: Bound) -> None:
         parts = net.all("color-class")
         simple = {name: part for name, part in parts.items() if "{" in part.get("definition")}
         self.classes = {name: _class(part, names, bound) for name, part in simple.items()}
-        self.domains: dict[str, tuple[Palette, ...]] = {n: (c,) for n, c in self.classes.items()}
+        self.domains: dict[str, tuple[NetColourClass, ...]] = {
+            n: (c,) for n, c in self.classes.items()
+        }
         self.domains |= {n: self._product(p) for n, p in parts.items() if n not in simple}
         self._members = {s: m for c in self.classes.values() for s, m in c.members.items()}
         self._places = {
@@ -42,25 +44,25 @@ class Colours:
             for at, colour in enumerate(colours)
         }
 
-    def _product(self, part: NetElement) -> tuple[Palette, ...]:
+    def _product(self, part: NetElement) -> tuple[NetColourClass, ...]:
         names = [name.strip() for name in part.needed("definition").split("*")]
         return tuple(self.simple(name, part.at("definition")) for name in names)
 
-    def simple(self, name: str, where: Location) -> Palette:
+    def simple(self, name: str, where: Location) -> NetColourClass:
         if name not in self.classes:
             hint = did_you_mean(name, self.classes)
             raise NetError(f"`{name}` is no simple colour class", where, hint)
         return self.classes[name]
 
-    def domain(self, part: NetElement) -> tuple[Palette, ...]:
-        """Empty for a place or a constant with no colours."""
+    def domain(self, part: NetElement) -> tuple[NetColourClass, ...]:
+        """The classes of a place or a constant, or none if it is uncoloured."""
         if (name := part.get("domain")) and name not in self.domains:
             hint = did_you_mean(name, self.domains)
             raise NetError(f"unknown colour class `{name}`", part.at("domain"), hint)
         return self.domains.get(name, ())
 
     def folded(self, node: Expr) -> Expr:
-        """Without what is decided whatever colours the variables take."""
+        """Simplify the parts of an expression that are the same under every binding."""
         return rewrite(node, self._fold)
 
     def _fold(self, node: Expr) -> Expr:
@@ -84,12 +86,12 @@ class Colours:
         return all(name in self._places for name in names)
 
 
-def _class(part: NetElement, names: Names, bound: Bound) -> Palette:
+def _class(part: NetElement, names: NameAllocator, bound: Bound) -> NetColourClass:
     tokens, orders = Tokens(part.get("definition"), part.at("definition")), []
     while tokens.next in _ORDERS:
         orders.append(tokens.take())
     name = names.claim(part.name, "class", part.where)
-    found = Palette(name, {}, {}, {}, "circular" in orders, part.where)
+    found = NetColourClass(name, {}, {}, {}, "circular" in orders, part.where)
     while not found.colours or tokens.accept("+"):
         members = [_colour(found, each, names, tokens) for each in _listed(tokens, bound)]
         if tokens.accept("is"):
@@ -101,18 +103,18 @@ def _class(part: NetElement, names: Names, bound: Bound) -> Palette:
     return found
 
 
-def _colour(palette: Palette, colour: str, names: Names, tokens: Tokens) -> str:
-    if colour in palette.colours:
+def _colour(colour_class: NetColourClass, colour: str, names: NameAllocator, tokens: Tokens) -> str:
+    if colour in colour_class.colours:
         tokens.fail(f"the colour `{colour}` is declared twice")
-    if len(palette.colours) == limits.COLOURS:
+    if len(colour_class.colours) == limits.COLOURS:
         raise _too_many(tokens)
-    numbered = f"{palette.name}{colour}" if colour.isdigit() else ""
-    palette.colours[colour] = names.claim(colour, "colour", palette.where, numbered)
-    return palette.colours[colour]
+    numbered = f"{colour_class.name}{colour}" if colour.isdigit() else ""
+    colour_class.colours[colour] = names.claim(colour, "colour", colour_class.where, numbered)
+    return colour_class.colours[colour]
 
 
 def _listed(tokens: Tokens, bound: Bound) -> Sequence[str]:
-    """`{x, y}` or `prefix{1..n}`."""
+    """Parse `{x, y}` or `prefix{1..n}`."""
     prefix = tokens.take() if NAME.fullmatch(tokens.next) else ""
     tokens.expect("{")
     if prefix or tokens.ahead(1) == "..":

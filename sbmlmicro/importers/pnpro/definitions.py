@@ -1,11 +1,11 @@
-"""What each name in a net stands for."""
+"""The symbol table of a net: its places, transitions, constants, templates and variables."""
 
 import itertools
 import math
 
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import LimitError, NetError, did_you_mean, warn
-from sbmlmicro.importers.pnpro.builder import Names
+from sbmlmicro.importers.pnpro.builder import NameAllocator
 from sbmlmicro.importers.pnpro.colours import Colours
 from sbmlmicro.importers.pnpro.net import Net, NetElement
 from sbmlmicro.importers.pnpro.tokens import Tokens
@@ -16,8 +16,8 @@ _WORDS = {"color-var": "variable"}
 
 class NetDefinitions:
     def __init__(self, net: Net) -> None:
-        self.net, self.names = net, Names()
-        self.ours: dict[str, str] = {}  # for every node but the classes
+        self.net, self.names = net, NameAllocator()
+        self.model_names: dict[str, str] = {}  # for every node but the classes
         self.sizes: set[str] = set()  # the constants that say how many colours a class has
         self.values = {name: self._bound_to(part) for name, part in net.all("template").items()}
         self.values |= {name: _own_value(part) for name, part in net.all("constant").items()}
@@ -25,7 +25,9 @@ class NetDefinitions:
         self.colours = Colours(net, self.names, self._end_of_range)
         self.domains = {name: self.colours.domain(part) for name, part in net.all("place").items()}
         for place in self.domains:
-            self.names.taken.update(cell_name(self.ours[place], c) for c in self.cells(place))
+            self.names.taken.update(
+                cell_name(self.model_names[place], c) for c in self.cells(place)
+            )
         for kind in ("transition", "constant", "template", "color-var"):
             self._claim(kind)
         self.variables = {
@@ -40,24 +42,24 @@ class NetDefinitions:
 
     def _claim(self, kind: str) -> None:
         for name, part in self.net.all(kind).items():
-            self.ours[name] = self.names.claim(name, _WORDS.get(kind, kind), part.where)
+            self.model_names[name] = self.names.claim(name, _WORDS.get(kind, kind), part.where)
 
     def cells(self, place: str) -> dict[tuple[str, ...], str]:
-        """The colours of each cell, with the name that Epimod gives it."""
+        """Map the colours of each cell of a place to the name that Epimod gives that cell."""
         domain = self.domains[place]
         if math.prod(len(each.colours) for each in domain) > limits.COLOURED_CELLS:
             message = f"`{place}` has more than {limits.COLOURED_CELLS:,} cells"
             raise LimitError(message, self.net.nodes[place].where)
-        ours = itertools.product(*(each.colours.values() for each in domain))
-        theirs = itertools.product(*(each.colours for each in domain))
-        return {cell: cell_name(place, own) for cell, own in zip(ours, theirs, strict=True)}
+        in_model = itertools.product(*(each.colours.values() for each in domain))
+        in_net = itertools.product(*(each.colours for each in domain))
+        return {cell: cell_name(place, own) for cell, own in zip(in_model, in_net, strict=True)}
 
     def is_whole(self, constant: str) -> bool:
         part = self.net.nodes[constant]
         return part.get("consttype", part.get("type")) == "INTEGER"
 
     def _bound_to(self, template: NetElement) -> Tokens | None:
-        """None unless the file gives it one value."""
+        """The value of a template, or None unless the file gives it exactly one."""
         given = [each for each in self.net.assignments if each.get("varname") == template.name]
         values = {
             each.get("single-val") if each.get("bind-model") in ("", "SINGLE_VALUE") else ""

@@ -1,4 +1,4 @@
-"""Markings and arcs: sums of coloured tokens, such as `2<a, v++> + [a in Y]<All, v>`."""
+"""Parse markings and arc expressions: multisets such as `2<a, v++> + [a in Y]<All, v>`."""
 
 import itertools
 import math
@@ -9,39 +9,45 @@ from typing import TypeAlias
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import LimitError
 from sbmlmicro.expr.tree import ONE, TRUE, ZERO, Expr, Name, Number, call, substitute
-from sbmlmicro.importers.pnpro.colours import Palette
-from sbmlmicro.importers.pnpro.expressions import SUM, Expressions, NetColour, Numeric, Value
+from sbmlmicro.importers.pnpro.colours import NetColourClass
+from sbmlmicro.importers.pnpro.expressions import (
+    SUM,
+    NetColour,
+    NetExpressionParser,
+    NumericValue,
+    Value,
+)
 from sbmlmicro.importers.pnpro.tokens import Tokens
 
 Cell: TypeAlias = tuple[Expr, ...]  # a colour for each class, which may depend on variables
-Domain: TypeAlias = Sequence[Palette]
+Domain: TypeAlias = Sequence[NetColourClass]
 
 
 @dataclass(frozen=True)
 class _Term:
     count: Expr
     singles: tuple[NetColour | None, ...]  # where an element of the tuple is one colour
-    condition: Expr  # the rest of what a cell must meet, with `_slot` for its colours
-    is_taken_away: bool = False
+    condition: Expr  # the other conditions on a cell, with `_slot` for its colours
+    is_subtracted: bool = False
 
 
-class Bags(Expressions):
+class MultisetParser(NetExpressionParser):
     _filtered: Domain = ()
 
     def weights(self, domain: Domain, most: int) -> dict[Cell, Expr]:
-        """Of the whole text. Cells that get nothing are left out."""
+        """Parse the whole text, and return the multiplicity of each cell that has any."""
         if not domain:
-            return {(): count} if (count := self.entire(Numeric)) != ZERO else {}
+            return {(): count} if (count := self.parse_all(NumericValue)) != ZERO else {}
         terms = self._sum(domain)
         self.tokens.finish()
         return self._added(terms, domain, most)
 
     def _sum(self, domain: Domain) -> list[_Term]:
-        self.deeper()
+        self.enter_level()
         terms = self._summand(domain)
         while op := self.tokens.accept("+", "-"):
             more = self._summand(domain)
-            terms += [replace(t, is_taken_away=t.is_taken_away != (op == "-")) for t in more]
+            terms += [replace(t, is_subtracted=t.is_subtracted != (op == "-")) for t in more]
             if len(terms) > limits.NET_TERMS:
                 message = f"the sum has more than {limits.NET_TERMS:,} terms"
                 raise LimitError(message, self.tokens.where)
@@ -50,9 +56,9 @@ class Bags(Expressions):
 
     def _summand(self, domain: Domain) -> list[_Term]:
         tokens = self.tokens
-        if self._is_bag(tokens.next):
+        if self._is_multiset(tokens.next):
             return self._constant(tokens.take(), domain)
-        if tokens.next == "(" and self._brackets_hold_tokens():
+        if tokens.next == "(" and self._brackets_hold_multiset():
             tokens.take()
             terms = self._sum(domain)
             tokens.expect(")")
@@ -60,11 +66,11 @@ class Bags(Expressions):
         count = ONE if tokens.next in ("<", "[") else self.number(SUM).node
         tests, singles = [self._bracketed(())], []
         tokens.expect("<")
-        for at, palette in enumerate(domain):
+        for at, colour_class in enumerate(domain):
             if at and not tokens.accept(","):
-                tokens.unexpected(f"`,` and a colour of `{palette.name}`")
-            singles.append(single := self._single(palette))
-            tests.append(TRUE if single else self._set(NetColour(_slot(at), palette)))
+                tokens.unexpected(f"`,` and a colour of `{colour_class.name}`")
+            singles.append(single := self._single(colour_class))
+            tests.append(TRUE if single else self._set(NetColour(_slot(at), colour_class)))
         if tokens.next == ",":
             tokens.fail("the tuple has more colours than the place has classes")
         tokens.expect(">")
@@ -73,22 +79,26 @@ class Bags(Expressions):
             self.finished(single.node)
         return [_Term(self.finished(count), tuple(singles), condition)]
 
-    def _is_bag(self, name: str) -> bool:
-        return name in self.glossary.values and bool(self.glossary.net.nodes[name].get("domain"))
+    def _is_multiset(self, name: str) -> bool:
+        return name in self.definitions.values and bool(
+            self.definitions.net.nodes[name].get("domain")
+        )
 
-    def _brackets_hold_tokens(self) -> bool:
-        """Or else a count."""
+    def _brackets_hold_multiset(self) -> bool:
+        """Whether the next parentheses enclose a multiset, and not a multiplicity."""
         level = square = 0
         for word in itertools.islice(self.tokens.words, self.tokens.at, None):
             level += (word == "(") - (word == ")")
             square += (word == "[") - (word == "]")
-            if not level or (not square and (word == "<" or self._is_bag(word))):
+            if not level or (not square and (word == "<" or self._is_multiset(word))):
                 break
         return bool(level)
 
     def _constant(self, name: str, domain: Domain) -> list[_Term]:
-        value, outer = self.glossary.values[name], self.tokens
-        if not value or self.glossary.colours.domain(self.glossary.net.nodes[name]) != (*domain,):
+        value, outer = self.definitions.values[name], self.tokens
+        if not value or self.definitions.colours.domain(self.definitions.net.nodes[name]) != (
+            *domain,
+        ):
             outer.fail(f"the constant `{name}` does not have the colours that are needed here")
         self.tokens = Tokens(" ".join(value.words), value.where)
         terms = self._sum(domain)
@@ -100,34 +110,34 @@ class Bags(Expressions):
         if not self.tokens.accept("["):
             return TRUE
         self._filtered = filtered
-        test = self.truth()
+        test = self.boolean()
         self._filtered = ()
         self.tokens.expect("]")
         return test
 
-    def _single(self, palette: Palette) -> NetColour | None:
-        """Reads an element of a tuple only if it is one colour."""
+    def _single(self, colour_class: NetColourClass) -> NetColour | None:
+        """Parse an element of a tuple if it is one colour. Otherwise consume nothing."""
         tokens, length = self.tokens, 1
         while tokens.ahead(length) in ("++", "--"):
             length += 1
-        is_colour = tokens.next in self.glossary.variables or tokens.next in palette.colours
-        is_alone = tokens.ahead(length) in (",", ">") and tokens.next not in palette.subclasses
-        return self.colour(palette) if is_colour and is_alone else None
+        is_colour = tokens.next in self.definitions.variables or tokens.next in colour_class.colours
+        is_alone = tokens.ahead(length) in (",", ">") and tokens.next not in colour_class.subclasses
+        return self.colour(colour_class) if is_colour and is_alone else None
 
     def _set(self, colour: NetColour) -> Expr:
-        """Inside a tuple `+` is a union, so `<a + b>` is one token where a is b."""
+        """Parse a set of colours. In a tuple `+` is a union, so `<a + b>` is one token if a = b."""
         test = self.among(colour)
         while op := self.tokens.accept("+", "-"):
             other = self.among(colour)
             test = call("or", test, other) if op == "+" else call("and", test, call("not", other))
         return test
 
-    def atom(self, wanted: Palette | None) -> Value:
+    def atom(self, wanted: NetColourClass | None) -> Value:
         """In a filter, `@[1]` is a token's second colour, and `@Age` its colour of that class."""
         tokens = self.tokens
         if not tokens.accept("@"):
             return super().atom(wanted)
-        named = self.glossary.colours.classes.get(tokens.next)
+        named = self.definitions.colours.classes.get(tokens.next)
         places = [at for at, each in enumerate(self._filtered) if named in (None, each)]
         if named:
             tokens.take()
@@ -141,27 +151,29 @@ class Bags(Expressions):
             tokens.fail("`@` must name one colour of the tuple that its filter follows")
         return NetColour(_slot(places[0]), self._filtered[places[0]])
 
-    def function(self, name: str) -> Numeric:
+    def function(self, name: str) -> NumericValue:
         tokens = self.tokens
-        if name != "Card" or not self._is_bag(tokens.next):
+        if name != "Card" or not self._is_multiset(tokens.next):
             return super().function(name)
-        domain = self.glossary.colours.domain(self.glossary.net.nodes[constant := tokens.take()])
+        domain = self.definitions.colours.domain(
+            self.definitions.net.nodes[constant := tokens.take()]
+        )
         counts = self._added(self._constant(constant, domain), domain, limits.NET_TERMS).values()
         tokens.expect("]")
         total: Expr = ZERO
         for count in counts:
             total = _combined("+", total, count)
-        return Numeric(total, self.glossary.is_whole(constant))
+        return NumericValue(total, self.definitions.is_whole(constant))
 
     def _added(self, terms: Sequence[_Term], domain: Domain, most: int) -> dict[Cell, Expr]:
-        if any(term.is_taken_away for term in terms):
+        if any(term.is_subtracted for term in terms):
             terms = self._aligned(terms)
         weights: dict[Cell, Expr] = {}
-        visited, folded = 0, self.glossary.colours.folded
+        visited, folded = 0, self.definitions.colours.folded
         for term in terms:
             choices = [
-                [folded(single.node)] if single else list(map(Name, palette.colours.values()))
-                for single, palette in zip(term.singles, domain, strict=True)
+                [folded(single.node)] if single else list(map(Name, colour_class.colours.values()))
+                for single, colour_class in zip(term.singles, domain, strict=True)
             ]
             if (visited := visited + math.prod(map(len, choices))) > most:
                 message = f"written out, the sum has more than {most:,} terms"
@@ -169,12 +181,12 @@ class Bags(Expressions):
             for cell in itertools.product(*choices):
                 slots = {_slot(at).id: colour for at, colour in enumerate(cell)}
                 count = folded(call("if", substitute(term.condition, slots), term.count, 0))
-                op = "-" if term.is_taken_away else "+"
+                op = "-" if term.is_subtracted else "+"
                 weights[cell] = _combined(op, weights.get(cell, ZERO), count)
         return {cell: self.finished(count) for cell, count in weights.items() if count != ZERO}
 
     def _aligned(self, terms: Sequence[_Term]) -> list[_Term]:
-        """To subtract, all terms must name cells alike: where they differ, by plain colours."""
+        """Prepare for subtraction: where terms name cells differently, use constant colours."""
         columns = zip(*(term.singles for term in terms), strict=True)
         differs = [len(set(column)) > 1 for column in columns]
         aligned = []

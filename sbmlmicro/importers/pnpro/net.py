@@ -1,4 +1,4 @@
-"""One net of a `.PNPRO` file, as it is written."""
+"""Read the nodes and arcs of one net from a `.PNPRO` file."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace

@@ -62,7 +62,7 @@ def read_list(path: PathLike) -> list[ListEntry]:
 
 
 def _unquoted(field: str) -> str:
-    """As a spreadsheet may save it."""
+    """Remove the quotes that a spreadsheet may add."""
     is_quoted = len(field) > 1 and field[0] == field[-1] == '"'
     return field[1:-1].replace('""', '"').strip() if is_quoted else field
 

@@ -1,13 +1,13 @@
-"""Places, with their initial markings, as species."""
+"""Translate places and their initial markings into species."""
 
 from collections.abc import Mapping, Sequence
 
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import NetError
 from sbmlmicro.expr.tree import ZERO, Expr, Name, Number, Select
-from sbmlmicro.importers.pnpro.builder import Draft, node_at
+from sbmlmicro.importers.pnpro.builder import NetModelBuilder, node_at
 from sbmlmicro.importers.pnpro.definitions import NetDefinitions
-from sbmlmicro.importers.pnpro.multisets import Bags, Domain
+from sbmlmicro.importers.pnpro.multisets import Domain, MultisetParser
 from sbmlmicro.importers.pnpro.net import NetElement
 from sbmlmicro.importers.pnpro.parameter_lists import ListEntry
 from sbmlmicro.importers.pnpro.tokens import Tokens
@@ -22,60 +22,67 @@ def is_discrete(place: NetElement) -> bool:
 
 
 def add_place(
-    draft: Draft,
-    glossary: NetDefinitions,
+    builder: NetModelBuilder,
+    definitions: NetDefinitions,
     place: NetElement,
     given: dict[str, ListEntry],
     whole: ListEntry | None,
 ) -> None:
-    """Takes the entries for its cells out of `given`. They beat `whole`, the list's `i` line."""
-    name, domain = glossary.ours[place.name], glossary.domains[place.name]
-    cells, indices = glossary.cells(place.name), [Index("", each.name) for each in domain]
-    own = {cell: given.pop(theirs) for cell, theirs in cells.items() if theirs in given}
-    marking = _marking(glossary, place)
+    """Add a place as a species, and remove the entries for its cells from `given`.
+
+    Those entries override `whole`, which is the parameter list's `i` line.
+    """
+    name, domain = definitions.model_names[place.name], definitions.domains[place.name]
+    cells, indices = definitions.cells(place.name), [Index("", each.name) for each in domain]
+    own = {cell: given.pop(net_name) for cell, net_name in cells.items() if net_name in given}
+    marking = _marking(definitions, place)
     amounts = {cell: marking.get(tuple(map(Name, cell)), ZERO) for cell in cells}
     if whole and len(own) < len(cells):
-        initial = draft.names.new(f"{name}_initial")
+        initial = builder.names.new(f"{name}_initial")
         note = f"The initial marking of {name}, which R gave as a part of {whole.code}."
-        draft.to_fill_in(initial, heading("", indices), note, whole.where)
+        builder.to_fill_in(initial, heading("", indices), note, whole.where)
         if not own:
-            indices = _named(glossary, domain)
+            indices = _named(definitions, domain)
         amounts = {
             cell: _cell(initial, cell if own else [index.name for index in indices])
             for cell in cells
         }
     nodes = {cell: node_at(amount, place.at("marking")) for cell, amount in amounts.items()}
     for cell, entry in own.items():
-        nodes[cell] = node_at(_listed(draft, cell_name(name, cell), entry), entry.where)
+        nodes[cell] = node_at(_listed(builder, cell_name(name, cell), entry), entry.where)
     is_uniform = len({node.value for node in nodes.values()}) == 1
     content = next(iter(nodes.values())) if is_uniform else _nested(nodes)
-    draft.add("species", heading(name, indices), content, place.where)
+    builder.add("species", heading(name, indices), content, place.where)
 
 
-def _marking(glossary: NetDefinitions, place: NetElement) -> Mapping[tuple[Expr, ...], Expr]:
+def _marking(definitions: NetDefinitions, place: NetElement) -> Mapping[tuple[Expr, ...], Expr]:
     whole = is_discrete(place)
     if not place.get("marking"):
         return {}
-    bags = Bags(Tokens(place.get("marking"), place.at("marking")), glossary, whole)
-    weights = bags.weights(glossary.domains[place.name], limits.COLOURED_CELLS)
-    if bags.variables:
-        bags.tokens.fail(f"an initial marking cannot use the variable `{min(bags.variables)}`")
+    parser = MultisetParser(Tokens(place.get("marking"), place.at("marking")), definitions, whole)
+    weights = parser.weights(definitions.domains[place.name], limits.COLOURED_CELLS)
+    if parser.variables:
+        parser.tokens.fail(f"an initial marking cannot use the variable `{min(parser.variables)}`")
     return weights
 
 
-def _listed(draft: Draft, name: str, entry: ListEntry) -> Expr:
+def _listed(builder: NetModelBuilder, name: str, entry: ListEntry) -> Expr:
     if entry.value is not None and not entry.draw:
         return Number(entry.value)
-    return draft.from_list(f"{name}_initial", entry, f"The initial marking of {name}")
+    return builder.from_list(f"{name}_initial", entry, f"The initial marking of {name}")
 
 
-def _named(glossary: NetDefinitions, domain: Domain) -> list[Index]:
-    """By the net's own variables, as far as they go."""
+def _named(definitions: NetDefinitions, domain: Domain) -> list[Index]:
+    """Name the indices of a domain after the net's own variables, while there are any left."""
     indices: list[Index] = []
-    for palette in domain:
-        own = [glossary.ours[name] for name, of in glossary.variables.items() if of is palette]
+    for colour_class in domain:
+        own = [
+            definitions.model_names[name]
+            for name, of in definitions.variables.items()
+            if of is colour_class
+        ]
         free = [name for name in own if name not in [index.name for index in indices]]
-        indices.append(Index(free[0] if free else glossary.names.new("i"), palette.name))
+        indices.append(Index(free[0] if free else definitions.names.new("i"), colour_class.name))
     return indices
 
 

@@ -1,4 +1,4 @@
-"""The words of GreatSPN's expressions."""
+"""The tokeniser for GreatSPN's expressions."""
 
 import re
 from typing import NoReturn
@@ -14,7 +14,7 @@ _TOKEN = re.compile(
 
 
 class Tokens:
-    """Past the end, `next` is empty."""
+    """A stream of tokens. Past the end, `next` is empty."""
 
     def __init__(self, text: str, where: Location) -> None:
         self.words: list[str] = _TOKEN.findall(text)

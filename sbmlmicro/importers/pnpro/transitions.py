@@ -1,4 +1,4 @@
-"""Transitions, with their arcs, as interactions."""
+"""Translate transitions and their arcs into interactions, with the rates of Epimod's solver."""
 
 import itertools
 import math
@@ -26,11 +26,11 @@ from sbmlmicro.expr.tree import (
     names,
     substitute,
 )
-from sbmlmicro.importers.pnpro.builder import Draft, node_at
+from sbmlmicro.importers.pnpro.builder import NetModelBuilder, node_at
 from sbmlmicro.importers.pnpro.colours import Colours
 from sbmlmicro.importers.pnpro.definitions import NetDefinitions
-from sbmlmicro.importers.pnpro.expressions import Numeric, Truth
-from sbmlmicro.importers.pnpro.multisets import Bags
+from sbmlmicro.importers.pnpro.expressions import BooleanValue, NumericValue
+from sbmlmicro.importers.pnpro.multisets import MultisetParser
 from sbmlmicro.importers.pnpro.net import Net, NetElement
 from sbmlmicro.importers.pnpro.parameter_lists import ListEntry
 from sbmlmicro.importers.pnpro.places import is_discrete
@@ -54,37 +54,41 @@ _LARGEST_FACTORIAL = 170  # that a float holds
 
 class NetTransition:
     def __init__(
-        self, glossary: NetDefinitions, part: NetElement, arcs: Sequence[tuple[str, NetElement]]
+        self, definitions: NetDefinitions, part: NetElement, arcs: Sequence[tuple[str, NetElement]]
     ) -> None:
-        """Each arc comes with its place."""
-        self.glossary, self.part, self.name = glossary, part, glossary.ours[part.name]
+        """`arcs` pairs each arc with the name of its place."""
+        self.definitions, self.part, self.name = (
+            definitions,
+            part,
+            definitions.model_names[part.name],
+        )
         self.rate = rate_of(part)
-        guard = Bags(Tokens(part.get("guard", "True"), part.at("guard")), glossary)
-        self.guard, self.variables = guard.entire(Truth), guard.variables
+        guard = MultisetParser(Tokens(part.get("guard", "True"), part.at("guard")), definitions)
+        self.guard, self.variables = guard.parse_all(BooleanValue), guard.variables
         self.sources, self.targets = (
             self._edges([(place, arc) for place, arc in arcs if arc.get("kind") == kind])
             for kind in ("INPUT", "OUTPUT")
         )
 
     def _edges(self, arcs: Sequence[tuple[str, NetElement]]) -> list[Edge]:
-        glossary, edges, seen = self.glossary, [], set()
+        definitions, edges, seen = self.definitions, [], set()
         for place, arc in arcs:
             if place in seen:
                 message = f"a second arc of this kind joins `{place}` and `{self.part.name}`"
                 raise NetError(message, arc.where, "add up their multiplicities on one arc")
             seen.add(place)
-            domain, species = glossary.domains[place], Name(glossary.ours[place])
+            domain, species = definitions.domains[place], Name(definitions.model_names[place])
             text = arc.needed("mult") if domain else arc.get("mult", "1")
-            whole = is_discrete(glossary.net.nodes[place])
-            bags = Bags(Tokens(text, arc.at("mult")), glossary, whole)
-            for cell, weight in bags.weights(domain, limits.NET_ARC_CELLS).items():
+            whole = is_discrete(definitions.net.nodes[place])
+            parser = MultisetParser(Tokens(text, arc.at("mult")), definitions, whole)
+            for cell, weight in parser.weights(domain, limits.NET_ARC_CELLS).items():
                 edges.append(Edge(Select(species, cell) if cell else species, weight))
-            self.variables |= bags.variables
+            self.variables |= parser.variables
         return edges
 
-    def add_to(self, draft: Draft, given: dict[str, ListEntry]) -> None:
-        """Takes the entries for its bindings out of `given`."""
-        glossary, part = self.glossary, self.part
+    def add_to(self, builder: NetModelBuilder, given: dict[str, ListEntry]) -> None:
+        """Add the interaction, and remove the entries for its bindings from `given`."""
+        definitions, part = self.definitions, self.part
         own = list(self._entries(given))
         if self.guard == FALSE or not (self.sources or self.targets):
             cause = "its guard never holds" if self.guard == FALSE else "it moves no token"
@@ -99,10 +103,10 @@ class NetTransition:
             if own:
                 message = f"a constant rate for the general transition `{part.name}`"
                 raise UnsupportedError(f"{message} is not supported", own[0][1].where)
-            key, value = "flow", self._to_fill_in(draft, self.rate, indices)
+            key, value = "flow", self._to_fill_in(builder, self.rate, indices)
         else:
-            rate = self._constant(draft, self.rate, own)
-            key, value = mass_action(rate, self.sources, self.guard, glossary.colours)
+            rate = self._constant(builder, self.rate, own)
+            key, value = mass_action(rate, self.sources, self.guard, definitions.colours)
         content = {
             "for": indices_text(indices) or None,
             "when": None if self.guard == TRUE else node_at(self.guard, part.at("guard")),
@@ -110,60 +114,63 @@ class NetTransition:
             "to": edges_text(self.targets) or None,
             key: node_at(value, part.at("delay")),
         }
-        draft.add("interactions", self.name, content, part.where)
+        builder.add("interactions", self.name, content, part.where)
 
     def _indices(self) -> list[Index]:
-        """In the order in which the arcs have them."""
-        glossary = self.glossary
-        classes = {glossary.ours[v]: glossary.variables[v].name for v in sorted(self.variables)}
+        """The transition's variables as indices, in order of appearance on its arcs."""
+        definitions = self.definitions
+        classes = {
+            definitions.model_names[v]: definitions.variables[v].name
+            for v in sorted(self.variables)
+        }
         met = [name for edge in (*self.sources, *self.targets) for name in names(edge.species)]
         return [Index(n, classes[n]) for n in dict.fromkeys([*met, *classes]) if n in classes]
 
     def _entries(self, given: dict[str, ListEntry]) -> Iterator[tuple[list[Expr], ListEntry]]:
-        """With the conditions for each. Epimod names a binding like `Death_a_young_v_none`."""
-        glossary, variables = self.glossary, sorted(self.variables)
+        """Pop each binding's entry, with its conditions. Epimod names one `Death_a_young`."""
+        definitions, variables = self.definitions, sorted(self.variables)
         if not any(name.startswith(self.part.name) for name in given):
             return
-        choices = [glossary.variables[name].colours.items() for name in variables]
+        choices = [definitions.variables[name].colours.items() for name in variables]
         for binding in itertools.islice(itertools.product(*choices), limits.COLOURED_CELLS):
             pairs = list(zip(variables, binding, strict=True))
-            name = cell_name(self.part.name, [f"{v}_{theirs}" for v, (theirs, _) in pairs])
+            name = cell_name(self.part.name, [f"{v}_{net_name}" for v, (net_name, _) in pairs])
             if name not in given:
                 continue
-            colours = {glossary.ours[v]: Name(ours) for v, (_, ours) in pairs}
-            if not colours or glossary.colours.folded(substitute(self.guard, colours)) != FALSE:
+            colours = {definitions.model_names[v]: Name(model_name) for v, (_, model_name) in pairs}
+            if not colours or definitions.colours.folded(substitute(self.guard, colours)) != FALSE:
                 yield [call("==", Name(v), each) for v, each in colours.items()], given.pop(name)
 
-    def _to_fill_in(self, draft: Draft, origin: str, indices: Sequence[Index]) -> Expr:
-        name, arguments = draft.names.new(f"{self.name}_flow"), [index.name for index in indices]
+    def _to_fill_in(self, builder: NetModelBuilder, origin: str, indices: Sequence[Index]) -> Expr:
+        name, arguments = builder.names.new(f"{self.name}_flow"), [index.name for index in indices]
         note = f"The whole flow of {self.name}, which Epimod takes from {origin}."
         if self.sources:
             note += f" Nothing multiplies it, so include any factor for {edges_text(self.sources)}."
         suffix = f"({', '.join(arguments)})" if arguments else ""
-        draft.to_fill_in(name, suffix, note, self.part.at("delay"))
+        builder.to_fill_in(name, suffix, note, self.part.at("delay"))
         return Invoke(name, tuple(map(Name, arguments))) if arguments else Name(name)
 
     def _constant(
-        self, draft: Draft, written: Tokens, own: Sequence[tuple[list[Expr], ListEntry]]
+        self, builder: NetModelBuilder, written: Tokens, own: Sequence[tuple[list[Expr], ListEntry]]
     ) -> Expr:
-        """A plain number becomes a parameter, so that it can be set and fitted."""
-        reader = Bags(written, self.glossary)
-        rate = reader.entire(Numeric)
+        """Translate the rate. A number becomes a parameter, so that it can be set and fitted."""
+        reader = MultisetParser(written, self.definitions)
+        rate = reader.parse_all(NumericValue)
         if name := min(reader.variables - self.variables, default=""):
             written.fail(f"`{name}` is in the rate of `{self.part.name}`, but on none of its arcs")
         if own and not self.variables:
-            return draft.from_list(f"{self.name}_rate", own[0][1], f"The rate of {self.name}")
+            return builder.from_list(f"{self.name}_rate", own[0][1], f"The rate of {self.name}")
         if isinstance(rate, Number):
-            rate = draft.parameter(f"{self.name}_rate", rate, written.where)
+            rate = builder.parameter(f"{self.name}_rate", rate, written.where)
         cases: list[Expr] = []
         for tests, entry in own:
-            value = draft.from_list(f"{entry.name}_rate", entry, f"The rate of {entry.name}")
+            value = builder.from_list(f"{entry.name}_rate", entry, f"The rate of {entry.name}")
             cases += [joined("and", tests), value]
         return call("if", *cases, rate) if cases else rate
 
 
 def ends_of(arc: NetElement, net: Net) -> tuple[str, str]:
-    """Its place and its transition."""
+    """The place and the transition that an arc joins."""
     kind, tail, head = arc.needed("kind"), arc.needed("tail"), arc.needed("head")
     if kind == "INHIBITOR":
         message = f"the inhibitor arc from `{tail}` to `{head}` is not supported"
@@ -180,7 +187,7 @@ def ends_of(arc: NetElement, net: Net) -> tuple[str, str]:
 
 
 def rate_of(transition: NetElement) -> Tokens | str:
-    """A rate constant, or what outside the net gives the whole flow."""
+    """The tokens of a rate constant, or a description of the external source of the whole flow."""
     kind, name = transition.needed("type"), transition.name
     delay, where = transition.get("delay", "1.0"), transition.at("delay")
     if kind in _REFUSED:
@@ -212,7 +219,7 @@ def rate_of(transition: NetElement) -> Tokens | str:
 def mass_action(
     rate: Expr, sources: Sequence[Edge], guard: Expr, colours: Colours
 ) -> tuple[str, Expr]:
-    """`rate` or `flow`, with its value. A cell that gives k tokens counts as x^k / k!."""
+    """Return `rate` or `flow`, and its value. Taking k tokens from a cell gives x^k / k!."""
     factors, divisors = [rate], list[Expr]()
     for at, edge in enumerate(sources):
         earlier = [_shared(edge, other, guard, colours) for other in sources[:at]]
@@ -250,11 +257,11 @@ def _factorial(count: Expr) -> Expr:
 
 
 def takes_several(model: FlowModel, each: Interaction) -> bool:
-    """Whether it may take two tokens from one cell. Raises for a part of a token."""
+    """Whether some binding may take two tokens from one cell. Refuses a fractional weight."""
     places = {array_of(edge.species) for edge in each.sources}
     if len(places) == len(each.sources) and all(edge.weight == ONE for edge in each.sources):
         return False
-    meaning, several = ExpressionResolver(model, each.where), False
+    resolver, several = ExpressionResolver(model, each.where), False
     for cell in bindings_of(model, each):
         scope, taken = bound(model, each.indices, cell), Counter[Expr]()
         for edge in each.sources:
@@ -263,6 +270,6 @@ def takes_several(model: FlowModel, each: Interaction) -> bool:
                 what = f"mass action on {shortest(weight)} tokens"
                 message = f"{what}, in `{cell_name(each.name, cell)}`, is not supported"
                 raise UnsupportedError(message, each.where)
-            taken[meaning.of(edge.species, scope)] += 2 if weight is None else int(weight)
+            taken[resolver.of(edge.species, scope)] += 2 if weight is None else int(weight)
         several |= any(count > 1 for count in taken.values())
     return several

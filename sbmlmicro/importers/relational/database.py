@@ -1,4 +1,4 @@
-"""The tables in an SQLite file."""
+"""Read and write OFFL's tables as an SQLite file."""
 
 import sqlite3
 from collections.abc import Mapping, Sequence
@@ -38,7 +38,7 @@ def write_database(tables: Tables, path: PathLike) -> None:
 
 
 def _creation(name: str) -> str:
-    """A column of values has no type, since it holds numbers and expressions alike."""
+    """The CREATE TABLE statement. Value columns are untyped: numbers or expressions."""
     relation, parts = RELATIONS[name], []
     for column in relation.columns:
         kind = " INTEGER" if column.endswith("_index") else " TEXT" * (column in ("name", "key"))
@@ -51,7 +51,7 @@ def _creation(name: str) -> str:
 
 
 def read_database(path: PathLike) -> Mapping[str, Sequence[OfflRow]]:
-    """Read-only, and only stored tables: a view or a virtual table is a program."""
+    """Read the stored tables, read-only. A view or a virtual table could run code."""
     where, checks = Location(str(path)), iter(range(_MOST_CHECKS))
     read_bytes(path)  # for its errors
     try:

@@ -1,4 +1,4 @@
-"""The tables as CSV files in a folder."""
+"""Read and write OFFL's tables as a folder of CSV files."""
 
 import csv
 import re
@@ -25,7 +25,7 @@ from sbmlmicro.importers.relational.schema import (
 
 
 def write_folder(tables: Tables, path: PathLike) -> None:
-    """Every table is written, so that none is left over from another model."""
+    """Write every table, even an empty one, so that none is left over from another model."""
     folder = Path(path)
     files = {name: folder / f"{name}.csv" for name in RELATIONS}
     for name, file in files.items():  # `targets.csv` is a likely name for a calibration's data
@@ -64,7 +64,7 @@ def read_folder(path: PathLike) -> Mapping[str, Sequence[OfflRow]]:
 
 @contextmanager
 def _long_cells() -> Iterator[None]:
-    """An array or a look-up table is one cell."""
+    """Raise the CSV field limit, since a whole array or look-up table is one cell."""
     before = csv.field_size_limit(limits.MODEL_FILE_BYTES)
     try:
         yield
@@ -88,7 +88,7 @@ def _rows(name: str, file: Path) -> list[OfflRow]:
 
 
 def _with_plain_numbers(table: TextTable, column: int) -> list[str]:
-    """Among the expressions, numbers may be as a spreadsheet saves them: `0,04` or `4%`."""
+    """A column's cells, with spreadsheet numbers such as `0,04` and `4%` normalised."""
     cells = list(table.columns[column])
     rows = [at for at, cell in enumerate(cells) if NUMERAL.fullmatch(cell)]
     columns = [[each[at] for at in rows] for each in table.columns]

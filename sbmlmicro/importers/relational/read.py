@@ -1,4 +1,4 @@
-"""Rows to the tree of a model file, in which each part remembers its row."""
+"""Convert OFFL's tables to the tree of a model file, in which each node is located at its row."""
 
 import json
 import re
@@ -14,7 +14,7 @@ from sbmlmicro.model.common.names import check_names
 from sbmlmicro.model.common.nodes import Node, from_python, scalar
 from sbmlmicro.model.flows.read import KEYS
 
-_END = "100"  # as for SBML, which has none either
+_END = "100"  # the same default as for SBML, which has no end time either
 _WHOLE = re.compile(r"([0-9]{1,18})(\.0*)?")
 
 
@@ -57,7 +57,7 @@ def _index(row: OfflRow, column: str) -> int:
 
 
 def _keyed(rows: Sequence[OfflRow], columns: Sequence[str]) -> dict[tuple[int, ...], OfflRow]:
-    """In the order of their keys, since a table's rows have none."""
+    """Index the rows by key, in key order, since the rows of a table are unordered."""
     found: dict[tuple[int, ...], OfflRow] = {}
     for row in rows:
         key = tuple(_index(row, column) for column in columns)

@@ -1,4 +1,4 @@
-"""The tables and their columns. The first four, with what they require, are OFFL's Figure 2."""
+"""The tables and their columns. The first four and their required columns are OFFL's Figure 2."""
 
 import re
 from collections.abc import Collection, Mapping, Sequence
@@ -64,12 +64,12 @@ class OfflRow:
 
 
 def plain(title: str) -> str:
-    """The paper writes `SPECIES-INDEX`."""
+    """Normalise a title. The OFFL paper writes `SPECIES-INDEX` for `species_index`."""
     return folded(title.replace("-", " ")).replace(" ", "_")
 
 
 def find_tables(names: Collection[str], where: Location) -> dict[str, str]:
-    """Which of the names is each of our tables. The paper has `Source Table` for `sources`."""
+    """Map each table to its name among `names`. The paper has `Source Table` for `sources`."""
     known = {name.removesuffix("s"): name for name in RELATIONS}
     stems = {name: plain(name).removesuffix("_table").removesuffix("s") for name in sorted(names)}
     found: dict[str, str] = {}
@@ -90,7 +90,7 @@ def find_tables(names: Collection[str], where: Location) -> dict[str, str]:
 
 
 def find_columns(table: str, header: Sequence[str], where: Location) -> dict[str, int]:
-    """The place of each of our columns. OFFL allows others, but not one that seems a slip."""
+    """Map each known column to its position. Others are allowed, unless they look misspelt."""
     relation, titles = RELATIONS[table], list(map(plain, header))
     absent = [column for column in relation.columns if column not in titles]
     if twice := [column for column in relation.columns if titles.count(column) > 1]:

@@ -1,4 +1,4 @@
-"""A flow model to rows. A value is as in the model file, and a list or a mapping is JSON."""
+"""Convert a flow model to rows. Values are as in its file, with JSON for lists and mappings."""
 
 import json
 from collections.abc import Iterator, Mapping
@@ -68,7 +68,7 @@ def _math(node: Expr) -> Cell:
 
 
 def _cell(value: Any) -> Cell:
-    """Text is JSON too if it has several lines, or could be taken for JSON or for a number."""
+    """Encode a value. Text becomes JSON if it has several lines, or looks like JSON or a number."""
     if value is None or (isinstance(value, int | float) and not isinstance(value, bool)):
         return value
     is_line = isinstance(value, str) and value and value.isprintable()

@@ -17,7 +17,7 @@ from sbmlmicro.model.common.samples import TypicalValues
 _IN_A_YEAR = {"year": 1, "quarter": 4, "month": 12, "week": 52.18, "day": 365.25, "hour": 8766}
 _LEAST_YEARLY_DISCOUNT = 0.01  # a rate of this size is surely one for a year
 _DRAWS = 4_000
-_FAR = 1.25  # the ratio of a distribution's centre to a value that was meant to be its centre
+_FAR = 1.25  # a centre that is off by this factor is far from the parameter's value
 _FROM_MEAN_AND_SD = {
     "gamma": "for a mean m and an sd s, write `gamma((m / s)^2, s^2 / m)`; the scale is 1 / rate",
     "lognormal": "these are of the logarithm: for a ratio r, write `lognormal(log(r), sigma)`",
@@ -33,7 +33,7 @@ def units_in_a_year(time_unit: str) -> float | None:
 def yearly_discount(
     outcome: str, rate: float, time_unit: str, where: Location
 ) -> Iterator[SbmlmicroWarning]:
-    """For a model of either kind."""
+    """Warn if a discount rate that looks yearly is applied to a shorter unit of time."""
     if rate >= _LEAST_YEARLY_DISCOUNT and (count := units_in_a_year(time_unit) or 1) > 1:
         unit, percent = time_unit.removesuffix("s"), f"{100 * rate:.6g}%"
         message = f"`{outcome}` is discounted by {percent} a {unit}, which is the `time_unit`"
@@ -43,7 +43,7 @@ def yearly_discount(
 
 
 def miswritten(node: Expr, where: Location) -> Iterator[SbmlmicroWarning]:
-    """Slips that show in the expression itself, in a model of either kind."""
+    """Warn of likely mistakes that can be seen in the expression alone."""
     for part in walk(node):
         match part:
             case Call("or" | "and", args):
@@ -62,7 +62,7 @@ def miswritten(node: Expr, where: Location) -> Iterator[SbmlmicroWarning]:
 
 
 def _bare_numbers(op: str, args: tuple[Expr, ...], where: Location) -> Iterator[SbmlmicroWarning]:
-    """`Stage == 1 or 2`, in which 2 is a condition of its own."""
+    """Warn of `Stage == 1 or 2`, in which 2 is a condition of its own."""
     compared = None
     for arg in args:
         if isinstance(arg, Call) and arg.op in COMPARISONS:
@@ -81,7 +81,7 @@ def _bare_numbers(op: str, args: tuple[Expr, ...], where: Location) -> Iterator[
 def far_from_values(
     distributions: Sequence[Definition], parameters: Mapping[str, float], formulas: Formulas
 ) -> Iterator[SbmlmicroWarning]:
-    """Parameters whose distribution is not about their value, in a model of either kind."""
+    """Warn of parameters whose distribution is not centred near their value."""
     known: dict[Expr, float] = {Name(name): value for name, value in parameters.items()}
     sample = TypicalValues(_DRAWS, known, {}, formulas)
     for each in distributions:
@@ -102,14 +102,14 @@ def far_from_values(
 
 def _is_outside(value: float, drawn: Floats) -> bool:
     low, high = drawn.min(), drawn.max()
-    if value == 0 or low * high <= 0:  # a value at the very end of a range is no slip
+    if value == 0 or low * high <= 0:  # a value at the very end of a range is no mistake
         slack = (high - low) / 100
         return bool(value < low - slack or value > high + slack)
     return bool(value < low - abs(low) / 100 or value > high + abs(high) / 100)
 
 
 def _is_mistaken_for_mean(value: float, node: Expr, drawn: Floats, sample: TypicalValues) -> bool:
-    """The value stands as the first argument, which is not the mean of these distributions."""
+    """Whether the value was given as the first argument, as if that were the mean."""
     if not (isinstance(node, Draw) and node.distribution in _FROM_MEAN_AND_SD and value > 0):
         return False
     centres = (np.mean(drawn), np.median(drawn))

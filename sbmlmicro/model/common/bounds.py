@@ -10,6 +10,7 @@ from sbmlmicro.model.common.parts import Bounds
 
 
 def bounds_problem(name: str, value: float, bounds: Bounds) -> str | None:
+    """Say how the value violates its bounds, or return None."""
     if not bounds.low <= value <= bounds.high:
         ends = f"[{shortest(bounds.low)}, {shortest(bounds.high)}]"
         return f"`{name}` is {shortest(value)}, outside its bounds {ends}"
@@ -19,11 +20,13 @@ def bounds_problem(name: str, value: float, bounds: Bounds) -> str | None:
 
 
 def bounds_demand(name: str, bounds: Bounds) -> str:
+    """State the bounds as a sentence."""
     kind = "be a whole number in" if bounds.whole else "lie in"
     return f"{name} must {kind} [{shortest(bounds.low)}, {shortest(bounds.high)}]."
 
 
 def within(value: Expr, bounds: Bounds) -> Expr:
+    """The condition that a value satisfies its bounds."""
     tests = [call(">=", value, bounds.low)] * (bounds.low > -math.inf)
     tests += [call("<=", value, bounds.high)] * (bounds.high < math.inf)
     tests += [call("==", value, call("floor", value))] * bounds.whole

@@ -1,4 +1,4 @@
-"""The model language's built-in names, and its functions of states and of people."""
+"""The model language's built-in quantities, and the names of its special functions."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ INDEX = Call("index")
 ACTIVE = Call("active")
 ALIVE = Call("alive")
 ELAPSED = Call("elapsed")
-STEPS = Call("steps")  # in a correction alone
+STEPS = Call("steps")  # allowed only in a correction
 AGGREGATES = ("count", "sum", "mean")
 OVER_INTERVALS = ("incidence", "affected", "person_time", "cumulative")
 OF_A_STATE = ("entered", "time_in_state", "interrupted")

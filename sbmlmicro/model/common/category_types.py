@@ -1,4 +1,4 @@
-"""Which text categories an expression may give, and the checks that keep them from numbers."""
+"""Type checking of text categories, which must not be mixed with numbers."""
 
 from collections.abc import Collection, Mapping, Sequence
 from typing import TypeAlias
@@ -9,12 +9,12 @@ from sbmlmicro.expr.tree import NAN, Call, Category, Expr, Invoke, Name, childre
 from sbmlmicro.model.common.formulas import Formulas
 from sbmlmicro.model.common.lookup import Lookup
 
-Labels: TypeAlias = tuple[str, ...]  # that a value may have. A number has none
+Labels: TypeAlias = tuple[str, ...]  # the categories that a value may have; none for a number
 _Arguments: TypeAlias = Mapping[str, Labels]
 
 
 class CategoryTypes:
-    """Tells which categories an expression may give. Raises where they are mixed with numbers."""
+    """Infers the categories that an expression may give, and refuses their use as numbers."""
 
     def __init__(self, categories: Mapping[str, Labels], formulas: Formulas) -> None:
         self._categories, self._formulas = categories, formulas
@@ -28,6 +28,7 @@ class CategoryTypes:
             self._number(node, {}, where)
 
     def require_fit(self, variable: str, node: Expr, where: Location) -> None:
+        """Check that the expression can be assigned to the variable."""
         if not (own := self._categories.get(variable)):
             self.require_number(node, where)
             return
@@ -52,7 +53,7 @@ class CategoryTypes:
             case Call("if", args):
                 for condition in args[:-1:2]:
                     self._number(condition, arguments, where)
-                return self._either([*args[1::2], args[-1]], arguments, where)
+                return self._branch_labels([*args[1::2], args[-1]], arguments, where)
             case Invoke(name, args):
                 key = name, tuple(self._of(arg, arguments, where) for arg in args)
                 if key not in self._calls:
@@ -70,7 +71,9 @@ class CategoryTypes:
                 message, where, "" if isinstance(node, Category) else hint, code="category"
             )
 
-    def _either(self, values: Sequence[Expr], arguments: _Arguments, where: Location) -> Labels:
+    def _branch_labels(
+        self, values: Sequence[Expr], arguments: _Arguments, where: Location
+    ) -> Labels:
         found = [self._of(value, arguments, where) for value in values if value != NAN]
         if any(found) and not all(found):
             raise InputError(
@@ -86,11 +89,15 @@ class CategoryTypes:
             raise InputError(message, where, _choices(first or second), code="category")
         # A formula that serves any category of a variable may be given just one of them.
         is_direct = any(isinstance(s, Name) and s.id not in arguments for s in (left, right))
-        if first and set(first).isdisjoint(second) and (is_direct or not self._kin(first + second)):
+        if (
+            first
+            and set(first).isdisjoint(second)
+            and (is_direct or not self._of_one_variable(first + second))
+        ):
             message = f"`{show(left)}` is never `{show(right)}`"
             raise InputError(message, where, _choices(max(first, second, key=len)), code="category")
 
-    def _kin(self, labels: Collection[str]) -> bool:
+    def _of_one_variable(self, labels: Collection[str]) -> bool:
         return any(set(labels) <= set(own) for own in self._categories.values())
 
     def _call(self, name: str, given: Sequence[Labels], where: Location) -> Labels:
@@ -108,7 +115,7 @@ class CategoryTypes:
                 what = f"one of {listed(labels)}" if labels else "a number"
                 message = f"`{name}` has {dimension.extent} for `{dimension.name}`"
                 raise InputError(f"{message}, and is given {what}", where, code="category")
-        return self._either(formula.values, arguments, formula.where)
+        return self._branch_labels(formula.values, arguments, formula.where)
 
 
 def _choices(labels: Labels) -> str:

@@ -1,4 +1,4 @@
-"""Expressions whose value is known before a run."""
+"""Recognise and evaluate expressions whose value is known before a run."""
 
 from collections.abc import Mapping
 

@@ -1,4 +1,4 @@
-"""Numbers, counts and expressions in a model file, and going on after a fault in one."""
+"""Read the values of a model file's keys: mappings, text, numbers, bounds and expressions."""
 
 import math
 import re
@@ -19,10 +19,10 @@ _TYPES = ("number", "integer", "boolean")
 
 @dataclass
 class Faults:
-    """Without a list to keep them in, the first fault is raised."""
+    """Collects errors so that reading can go on. Without a list, it raises the first."""
 
     found: list[InputError] | None = None
-    is_whole: bool = True  # whether every part has been read, if only as a stand-in
+    is_whole: bool = True  # whether every part has been read, if only as a placeholder
 
     def add(self, error: InputError) -> None:
         if self.found is None:
@@ -31,6 +31,7 @@ class Faults:
 
     @contextmanager
     def of_one_part(self) -> Iterator[None]:
+        """Record an error in the block, and skip the rest of the block."""
         try:
             yield
         except InputError as error:
@@ -39,12 +40,12 @@ class Faults:
 
 
 def entries(node: Node, what: str, keys: Collection[str]) -> dict[str, Node]:
-    """Every key has an entry, which is empty if it was not given."""
+    """Read a mapping. Every key gets an entry, which is empty if it was not given."""
     return dict.fromkeys(keys, Node(None, node.where)) | node.entries(what, keys)
 
 
 def long_form(node: Node, what: str, keys: tuple[str, ...]) -> dict[str, Node]:
-    """The entries of `name: {key: value}`, where `name: value` gives the first key."""
+    """Read `name: {key: value}`, or the short form `name: value`, which sets the first key."""
     whole = node if isinstance(node.value, dict) else Node({keys[0]: node}, node.where)
     return entries(whole, what, keys)
 
@@ -54,6 +55,7 @@ def text_or(parts: Mapping[str, Node], key: str, default: str = "") -> str:
 
 
 def number(node: Node, what: str) -> float:
+    """Read a number, which may be written as arithmetic on literals."""
     text = re.sub(r"^([-+]?)\.?(inf|Inf|INF)$", r"\1inf", node.text(what))  # YAML's spelling too
     used = [name for name in names(parse(text, node.where)) if name.isidentifier()]
     if unknown := [name for name in used if name not in BUILT_IN]:
@@ -67,6 +69,7 @@ def number(node: Node, what: str) -> float:
 
 
 def count(node: Node, what: str, least: int, most: int) -> int:
+    """Read a whole number from `least` to `most`."""
     text = node.text(what)
     value = float(text.replace("_", "")) if is_numeral(text) else math.nan
     if value > most:
@@ -107,7 +110,7 @@ def read_bounds(parts: Mapping[str, Node], whole: Node) -> Bounds:
 
 @dataclass(frozen=True)
 class ExpressionReader:
-    """For the parts of the file that refer to the model's names."""
+    """Reads expressions that refer to the model's names, and collects their errors."""
 
     vocabulary: Vocabulary
     states: tuple[str, ...]
@@ -117,7 +120,7 @@ class ExpressionReader:
         return self.parsed(node.text(what), place, node.where)
 
     def value_of(self, variable: str, node: Node, what: str, place: Place) -> Expr:
-        """YAML takes the quotes off `"never smoked"`, so a whole value may be any label."""
+        """Read a variable's value. It may be any label, as YAML unquotes `"never smoked"`."""
         text, known = node.text(what), self.vocabulary
         if text in known.categories.get(variable, ()) and not known.is_declared(text):
             return known.category(text, node.where)
@@ -128,7 +131,7 @@ class ExpressionReader:
             return self.vocabulary.read(text, place, where)
         except InputError as error:
             self.faults.add(error)
-            return TIME  # a stand-in, of whose value no later check is sure
+            return TIME  # a placeholder that is not constant, so no later check reports it
 
     def state(self, name: str, node: Node) -> str:
         if name not in self.states:

@@ -1,4 +1,4 @@
-"""A model's formulas and tables: what they use, and writing them out where they are mentioned."""
+"""Find what formulas and tables use, and inline them where they are called."""
 
 import itertools
 from collections import Counter
@@ -22,18 +22,19 @@ from sbmlmicro.model.common.parts import Formula
 
 Formulas: TypeAlias = Mapping[str, Formula | Lookup]
 
-_WORTH_COUNTING = 50_000  # parts that have been written out
-_BOUND_TO_A_PLACE = frozenset(
+_ESTIMATE_SIZE_AFTER = 50_000  # inlined nodes, after which the final size is estimated
+_CONTEXT_DEPENDENT = frozenset(
     {*AGGREGATES, *OVER_INTERVALS, *OF_A_STATE, *OF_THE_PAST, ACTIVE.op, STEPS.op}
 )
 
 
 def mentions(node: Expr) -> list[str]:
+    """The names of the formulas and tables that an expression calls directly."""
     return list(dict.fromkeys(part.function for part in walk(node) if isinstance(part, Invoke)))
 
 
 def in_order(formulas: Formulas) -> list[str]:
-    """Each after those that it mentions."""
+    """Sort the names so that each follows those it calls. Raises for a cycle."""
     uses = {name: mentions(formula.body) for name, formula in formulas.items()}
 
     def circular(cycle: list[str]) -> InputError:
@@ -44,12 +45,12 @@ def in_order(formulas: Formulas) -> list[str]:
 
 
 def plain_functions(formulas: Formulas) -> Formulas:
-    """Those that mean the same wherever they are mentioned, and so can stay functions."""
+    """The formulas that mean the same wherever they are called, and so need no inlining."""
     plain: set[str] = set()
     for name in in_order(formulas):
         if not any(
             isinstance(part, Draw)
-            or (isinstance(part, Call) and part.op in _BOUND_TO_A_PLACE)
+            or (isinstance(part, Call) and part.op in _CONTEXT_DEPENDENT)
             or (isinstance(part, Invoke) and part.function not in plain)
             for part in walk(formulas[name].body)
         ):
@@ -58,7 +59,7 @@ def plain_functions(formulas: Formulas) -> Formulas:
 
 
 def parts_used(node: Expr, formulas: Formulas) -> Iterator[Expr]:
-    """Every node of `node` and of the formulas behind it, but for their own arguments."""
+    """Yield every node of `node` and of the formulas it calls, except their parameters."""
     waiting: list[tuple[Expr, Collection[str]]] = [(node, ())]
     seen: set[str] = set()
     for body, arguments in waiting:
@@ -75,16 +76,16 @@ def names_used(node: Expr, formulas: Formulas) -> list[str]:
 
 
 def written_out(node: Expr, formulas: Formulas, where: Location) -> Expr:
-    """`node` with the body of each of these formulas in place of its mention."""
+    """Inline these formulas in `node`."""
     visits = itertools.count()
 
     def expand(part: Expr, bound: Mapping[str, Expr], level: int) -> Expr:
         is_argument = isinstance(part, Name) and part.id in bound
         if level > limits.EXPRESSION_DEPTH or (count := next(visits)) > limits.EXPRESSION_NODES:
             raise _too_large(where)
-        if count == _WORTH_COUNTING and _least_size(node, formulas) > limits.EXPRESSION_NODES:
+        if count == _ESTIMATE_SIZE_AFTER and _least_size(node, formulas) > limits.EXPRESSION_NODES:
             raise _too_large(where)
-        if is_argument and isinstance(part, Name):  # gone through again, so that it is counted
+        if is_argument and isinstance(part, Name):  # visited again, so that its size counts
             return expand(bound[part.id], {}, level)
         part = map_children(part, lambda child: expand(child, bound, level + 1))
         if not (isinstance(part, Invoke) and part.function in formulas):
@@ -97,7 +98,7 @@ def written_out(node: Expr, formulas: Formulas, where: Location) -> Expr:
 
 
 def _least_size(node: Expr, formulas: Formulas) -> int:
-    """Once written out, counting each argument once. Formulas that double each other show here."""
+    """A lower bound on the inlined size, which detects exponential growth cheaply."""
     sizes: dict[str, int] = {}
 
     def size(body: Expr) -> int:
@@ -109,7 +110,7 @@ def _least_size(node: Expr, formulas: Formulas) -> int:
 
 
 def without_placed_formulas(node: Expr, placed: Formulas, where: Location) -> Expr:
-    """As `written_out`, but refusing to copy a draw, which SBML would then make twice."""
+    """Inline like `written_out`, but refuse to copy a draw, which SBML would make twice."""
 
     def check(part: Expr) -> Expr:
         part = map_children(part, check)
@@ -144,7 +145,7 @@ def _calls(node: Expr, formulas: Formulas) -> set[Invoke]:
 def change_formulas(
     formulas: Formulas, change: Callable[[Expr, tuple[str, ...]], Expr]
 ) -> Formulas:
-    """Apply `change` to each body or value. It is also told the names of the arguments."""
+    """Apply `change` to each body or table value, with the names of the formula's arguments."""
     return {
         name: replace(f, values=tuple(change(value, f.parameters) for value in f.values))
         if isinstance(f, Lookup)
@@ -154,7 +155,7 @@ def change_formulas(
 
 
 def with_parameters(formula: Formula | Lookup, names: tuple[str, ...]) -> Formula | Lookup:
-    """The same formula, with other names for its arguments."""
+    """Rename the arguments of a formula."""
     new = dict(zip(formula.parameters, map(Name, names), strict=True))
 
     def rename(node: Expr) -> Expr:

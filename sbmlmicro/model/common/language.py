@@ -1,4 +1,4 @@
-"""The model file's expressions: which names and functions mean something, and where."""
+"""Resolve the names in a model file's expressions, and check what may be used where."""
 
 import math
 import re
@@ -96,6 +96,8 @@ _BEFORE_OUTCOMES = (Place.START, Place.INITIAL, Place.OUTCOME)
 
 @dataclass(frozen=True)
 class Vocabulary:
+    """The names that a model declares, against which its expressions are resolved."""
+
     parameters: Collection[str] = ()
     columns: Collection[str] = ()  # states and variables
     states: Mapping[str, str] = field(default_factory=dict)  # a process stands for its splitter
@@ -104,7 +106,7 @@ class Vocabulary:
     arguments: Collection[str] = ()  # of the formula that is being read or written
     outcomes: Collection[str] = ()  # among the columns
     categories: Mapping[str, Labels] = field(default_factory=dict)  # by variable
-    labels: Mapping[str, float] = field(default_factory=dict)  # of them all, with their numbers
+    labels: Mapping[str, float] = field(default_factory=dict)  # every category, with its number
     step_length: float | None = None  # a flow model has none
 
     @property
@@ -120,7 +122,7 @@ class Vocabulary:
         return node
 
     def resolve(self, node: Expr, where: Location) -> Expr:
-        """`node` with its built-ins and formulas recognised. Raises for an unknown name."""
+        """Recognise the built-ins, formulas and categories in `node`. Raises for unknown names."""
         match node:
             case Name(name) if any(
                 name in s for s in (self.arguments, self.columns, self.parameters)
@@ -172,7 +174,7 @@ class Vocabulary:
         return any(name in names for names in spaces)
 
     def _is_bare_label(self, label: str) -> bool:
-        """Whether it needs no quotes."""
+        """Whether the category can be written without quotes."""
         is_name = label in self.labels and label.isidentifier() and re.fullmatch(NAME, label)
         return bool(is_name) and label not in KEYWORDS and not self.is_declared(label)
 
@@ -200,7 +202,7 @@ class Vocabulary:
         return Call(name, tuple(self.resolve(arg, where) for arg in args))
 
     def check(self, node: Expr, place: Place, where: Location) -> None:
-        """Raise for anything in `node`, or in the formulas behind it, that may not stand here."""
+        """Raise for anything in `node`, or in the formulas it calls, that `place` forbids."""
         if place is Place.STEP:
             self._check_arguments(node, where)
         waiting = [(written_out(node, self.formulas, where), place)]
@@ -210,7 +212,10 @@ class Vocabulary:
             waiting += [(child, inner) for child in reversed(children(part))]
 
     def _check_arguments(self, node: Expr, where: Location) -> None:
-        """In `older(a): count(Age > a)`, `older(Age)` would compare each person with themselves."""
+        """Refuse a person's own value as an argument that ends up inside an aggregate.
+
+        With `older(a): count(Age > a)`, `older(Age)` would compare each person with themselves.
+        """
         if _is_aggregate(node):
             return
         for child in children(node):
@@ -236,6 +241,7 @@ class Vocabulary:
         )
 
     def _inner_place(self, node: Expr, place: Place, where: Location) -> Place:
+        """Check that `node` is allowed in `place`, and return the place of its children."""
         match node:
             case Name(name) if name in self.outcomes and place in _BEFORE_OUTCOMES:
                 raise InputError(
@@ -281,7 +287,7 @@ class Vocabulary:
         return place
 
     def spelled(self, node: Expr) -> Expr:
-        """The reverse of `resolve`: built-ins and formulas by bare names, where those are free."""
+        """Undo `resolve`: write built-ins and formulas as bare names, unless those are taken."""
 
         def spell(part: Expr) -> Expr:
             if isinstance(part, Category):

@@ -1,4 +1,4 @@
-"""Look-up tables, and the formula that each stands for."""
+"""Look-up tables, and their conversion to and from equivalent `if` formulas."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ class Dimension:
     name: str
     kind: Literal["categories", "left", "right"]  # for bands, the edge that each includes
     cuts: tuple[float, ...]
-    labels: tuple[str, ...] = ()  # for which the cuts stand, if the categories are text
+    labels: tuple[str, ...] = ()  # the names of the categories, if they are text
 
     @property
     def titles(self) -> tuple[str, ...]:
@@ -70,7 +70,7 @@ class Lookup:
         return tuple(dimension.name for dimension in self.dimensions)
 
     def gap_at(self, dimension: Dimension, value: float) -> str:
-        """The extent of the band that holds the value, if the table has nothing but NaN there."""
+        """Describe the band that holds the value if all its cells are NaN, or return ""."""
         band = bisect_right(dimension.cuts, value) - 1
         cells = np.array([cell == NAN for cell in self.values])
         cells = cells.reshape([each.size for each in self.dimensions])
@@ -80,7 +80,7 @@ class Lookup:
 
     @cached_property
     def body(self) -> Expr:
-        """NaN for an argument that the table does not cover, or that is NaN."""
+        """The table as a formula. It gives NaN for an argument that is NaN or out of range."""
         return _branches(self.dimensions, self.values)
 
 
@@ -101,7 +101,7 @@ def _branches(dimensions: Sequence[Dimension], values: Sequence[Expr]) -> Expr:
 
 
 def as_lookup(name: str, parameters: Sequence[str], body: Expr, where: Location) -> Lookup | None:
-    """The table whose formula this is, if there is one."""
+    """Recover the table whose formula is `body`, or return None."""
     dimensions, cells = [], [body]
     for parameter in parameters:
         if not (dimension := _dimension(parameter, cells[0])):

@@ -1,6 +1,6 @@
-"""`metadata`: who made a model, where it is described, and what its names stand for.
+"""Check and interpret `metadata`: authors, citation, licence, dates and ontology terms.
 
-A model keeps its metadata as it was written. This module checks it, and gives its meaning.
+The model itself keeps its metadata as it was written.
 """
 
 import re
@@ -117,7 +117,7 @@ def read_metadata(node: Node, model: Described) -> Metadata:
 
 
 def still_wanted(model: Described) -> list[str]:
-    """What MIRIAM asks of a deposit and the model does not say, each under its key."""
+    """List what MIRIAM requires of a deposit and the model lacks, each under its key."""
     known, wanted = metadata_of(model), []
     if not known.citation_links:
         what = "its `doi` or `pubmed`" if known.citation else "the paper that describes the model"
@@ -159,7 +159,7 @@ def _author(node: Node) -> Author:
         node.fail("an author has either a `name`, or `given` and `family` names")
     orcid = _matched(parts["orcid"], _ORCID, "an ORCID iD: four groups of four digits")
     digits = [10 if digit == "X" else int(digit) for digit in orcid if digit != "-"]
-    # ISO 7064 MOD 11-2. A slip of one digit would credit somebody else.
+    # ISO 7064 MOD 11-2. One wrong digit would credit somebody else.
     if digits and sum(digit << place for place, digit in enumerate(reversed(digits))) % 11 != 1:
         parts["orcid"].fail(f"the ORCID iD `{orcid}` fails its check digit")
     email = _matched(parts["email"], r"([^@\s]+@[^@\s]+\.[^@\s]+)", "an email address")

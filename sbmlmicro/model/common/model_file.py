@@ -1,4 +1,4 @@
-"""Opening a model file, and the top-level keys that both kinds of model have."""
+"""Open a model file, and read the top-level keys that both kinds of model have."""
 
 from collections.abc import Collection
 
@@ -26,7 +26,7 @@ def check_format(root: Node) -> None:
 
 
 def read_allow(node: Node) -> tuple[str, ...]:
-    """The codes take effect at once, since reading the rest of the file may warn."""
+    """Read `allow` and apply it at once, since reading the rest of the file may warn."""
     codes = tuple(item.text("a warning's code") for item in node.items("`allow`"))
     for item, code in zip(node.items("`allow`"), codes, strict=True):
         if code not in WARNING_CODES:

@@ -1,4 +1,4 @@
-"""What may be a name in a model."""
+"""Check the names that a model declares."""
 
 import re
 from collections.abc import Iterable
@@ -8,7 +8,7 @@ from sbmlmicro.expr.parse import KEYWORDS, NAME
 
 
 def check_names(declared: Iterable[tuple[str, Location]]) -> None:
-    """Of all that a model declares."""
+    """Refuse a keyword, an invalid identifier or a duplicate."""
     seen: set[str] = set()
     for name, where in declared:
         if name in KEYWORDS:

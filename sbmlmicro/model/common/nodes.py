@@ -25,7 +25,7 @@ from sbmlmicro.expr.slips import refuse_uneven_commas
 
 _STANDARD_TAGS = "tag:yaml.org,2002:"
 _NOT_TEXT = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_SLIPS = {
+_YAML_HINTS = {
     "but got '['": "inside `{...}` or `[...]`, put quotes round a value such as `S[a]`",
     "'\\t'": "indent with spaces, not tabs",
     "mapping values are not allowed": "check the indentation, and quote text that holds `: `",
@@ -53,7 +53,7 @@ class Node:
         return self.value
 
     def items(self, what: str) -> tuple[Node, ...]:
-        """A list. A single value counts as a list of one."""
+        """Read a list. A single value counts as a list of one."""
         if isinstance(self.value, dict):
             self.fail(f"{what} must be a list", "start each item with `- `")
         return (self,) if isinstance(self.value, str) else self.value or ()
@@ -84,7 +84,7 @@ class Node:
 
 
 def with_plain_spaces(text: str) -> str:
-    """Pasting from a page leaves no-break spaces, which YAML would not count as indentation."""
+    """Replace no-break spaces, which pasted text has and YAML does not count as indentation."""
     return text.replace("\N{NO-BREAK SPACE}", " ")
 
 
@@ -97,7 +97,7 @@ def from_yaml(text: str, file: str) -> Node:
         root = YAML(typ="safe", pure=True).compose(text)
     except MarkedYAMLError as error:
         problem = ", ".join(part for part in (error.context, error.problem) if part)
-        hint = next((fix for sign, fix in _SLIPS.items() if sign in problem), "")
+        hint = next((fix for sign, fix in _YAML_HINTS.items() if sign in problem), "")
         # A bracket or a quote that is never closed is only noticed further on.
         unclosed = "flow" in (error.context or "") or "quoted" in (error.context or "")
         mark = error.context_mark if unclosed and error.context_mark else error.problem_mark
@@ -207,6 +207,7 @@ def _is_unbalanced(text: str) -> bool:
 
 
 def scalar(text: str, where: Location) -> str:
+    """Normalise text, and refuse control characters."""
     if found := _NOT_TEXT.search(text):
         hint = "between double quotes `\\` begins an escape, so use single quotes"
         raise InputError(
@@ -221,7 +222,10 @@ def _normal(text: str) -> str:
 
 
 def from_python(value: object, path: str = "model") -> Node:
-    """A part's place is its path, such as `model.transitions.Healthy`. A `Node` keeps its own."""
+    """Convert Python data to nodes located by path, such as `model.transitions.Healthy`.
+
+    A `Node` keeps its own location.
+    """
     if isinstance(value, Node):
         return value
     if path.count(".") + path.count("[") > limits.YAML_DEPTH:

@@ -1,4 +1,4 @@
-"""The parts that disease models and flow models both have."""
+"""The data classes and constants that disease models and flow models share."""
 
 from __future__ import annotations
 

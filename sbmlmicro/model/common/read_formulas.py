@@ -1,4 +1,4 @@
-"""`formulas` and `tables`."""
+"""Read the `formulas` and `tables` of a model file: first their signatures, then their bodies."""
 
 import re
 from collections.abc import Mapping, Sequence

@@ -41,7 +41,7 @@ def read_lookup(
     folder: Path,
     labels: Mapping[str, float] = _NO_LABELS,
 ) -> Lookup:
-    """`labels` are the words that may stand for numbers, as categories and in a file's cells."""
+    """Read a table. `labels` maps the category names that it may use to their numbers."""
     parts, where = entries(node, "a table", TABLE_KEYS), node.where
     by, from_file = parts["by"].entries("`by`"), parts["file"].value is not None
     if from_file == (parts["values"].value is not None) or (parts["value"].value and not from_file):
@@ -68,7 +68,7 @@ def _dimension(name: str, node: Node, labels: Mapping[str, float]) -> Dimension:
     if given not in (["bands"], ["bands", "closed"], ["categories"]):
         node.fail(f"`{name}` needs either `bands` or `categories`", code="missing")
     items = parts[given[0]].items(name)
-    words = _words(items, labels) if given == ["categories"] else ()
+    words = _category_labels(items, labels) if given == ["categories"] else ()
     cuts = tuple(labels[word] for word in words)
     cuts = cuts or tuple(number(cut, "an edge or a category") + 0.0 for cut in items)
     if (closed := text_or(parts, "closed", "left")) not in ("left", "right"):
@@ -86,8 +86,8 @@ def _dimension(name: str, node: Node, labels: Mapping[str, float]) -> Dimension:
     return dimension
 
 
-def _words(items: Sequence[Node], labels: Mapping[str, float]) -> tuple[str, ...]:
-    """The categories, if they are labels and not numbers."""
+def _category_labels(items: Sequence[Node], labels: Mapping[str, float]) -> tuple[str, ...]:
+    """The categories if they are labels, or nothing if they are numbers."""
     texts = tuple(item.text("a category") for item in items)
     pairs = zip(items, texts, strict=True)
     if not _are_labels(texts, labels):
@@ -112,7 +112,7 @@ def _is_unknown_word(text: str) -> bool:
 
 
 def _are_labels(cells: Collection[str], labels: Mapping[str, float]) -> bool:
-    """Numerals alone are numbers, even if a variable has categories such as `1`, `2` and `3+`."""
+    """Whether any cell is a label. Numerals alone are numbers, even if `1` is a category."""
     return any(not is_numeral(cell) and matching(cell, labels) for cell in set(cells))
 
 
@@ -141,7 +141,7 @@ def _from_file(
     values = _constants(table, value_column, labels)
     listed_bands = dimensions
     dimensions = tuple(
-        with_ends(table, dimension, key, end) if end is not None else dimension
+        _with_ends(table, dimension, key, end) if end is not None else dimension
         for dimension, key, end in zip(dimensions, keys, ends, strict=True)
     )
     _check_size(dimensions, Location(table.file))
@@ -159,7 +159,7 @@ def _from_file(
     unused = [at for at in range(len(table.header)) if at not in (*taken, value_column)]
     for dimension, column, edges, end in zip(dimensions, columns, keys, ends, strict=True):
         if dimension.kind != "categories" and end is None:
-            warn_of_unused_edges(table, dimension, column, edges, unused)
+            _warn_of_unused_edges(table, dimension, column, edges, unused)
     return dimensions, tuple(cells.get(key, NAN) for key in _combinations(dimensions))
 
 
@@ -172,7 +172,7 @@ def _numbers(column: Sequence[Number]) -> Floats | None:
 
 
 def _end_column(table: TextTable, until: Node) -> int | None:
-    """`until` is a number, or the title of the column of upper edges."""
+    """The column of upper edges that `until` names, or None if it is a number or absent."""
     if not (isinstance(until.value, str) and matching(until.value, table.header)):
         return None
     return None if is_numeral(until.value) or until.value == "inf" else _column(table, until.value)
@@ -235,10 +235,10 @@ def _column_dimension(
     return Dimension(name, "left", (*cuts, end))
 
 
-def with_ends(
+def _with_ends(
     table: TextTable, dimension: Dimension, starts: Sequence[Number], column: int
 ) -> Dimension:
-    """With the upper edges in this column. Each gap becomes a band, for which there is no row."""
+    """Take the bands' upper edges from a column. Each gap becomes a band that has no row."""
     columns = list(table.columns)
     columns[column] = ["inf" if cell in _OPEN else cell for cell in columns[column]]
     ends = replace(table, columns=columns).numbers(column).tolist()
@@ -264,21 +264,21 @@ def with_ends(
 
 
 def _half_open(bands: Mapping[float, float]) -> dict[float, float]:
-    """Bands such as 0 to 4 and 5 to 9 include their ends, and so run up to 5 and 10."""
+    """Convert inclusive bands, such as 0 to 4 and 5 to 9, to ones that end at 5 and 10."""
     steps = {after - bands[before] for before, after in pairwise(sorted(bands))}
     are_whole = all(math.isinf(edge) or edge.is_integer() for edge in (*bands, *bands.values()))
     include_ends = are_whole and min(steps, default=0) == 1
     return {start: end + include_ends for start, end in sorted(bands.items())}
 
 
-def warn_of_unused_edges(
+def _warn_of_unused_edges(
     table: TextTable,
     dimension: Dimension,
     column: int,
     keys: Sequence[Number],
     unused: Iterable[int],
 ) -> None:
-    """Of a column that gives the bands other edges than those that the table has."""
+    """Warn if an unused column seems to give the bands different edges."""
     name, edges = dimension.name, [key.value for key in keys]
     for other in unused:
         title = table.header[other]
@@ -301,7 +301,7 @@ def _is_titled(title: str, words: re.Pattern[str]) -> bool:
 
 
 def _paired(edges: Sequence[float], cells: Sequence[str]) -> dict[float, float]:
-    """The number beside each edge, if each has the same in all its rows."""
+    """Map each edge to the number beside it, or return {} if its rows disagree."""
     pairs: dict[float, float] = {}
     for edge, cell in dict.fromkeys(zip(edges, cells, strict=True)):
         is_open = cell in _OPEN or (cell.endswith("+") and edge == max(edges))
@@ -312,7 +312,10 @@ def _paired(edges: Sequence[float], cells: Sequence[str]) -> dict[float, float]:
 
 
 def _are_ends(bands: Mapping[float, float], is_titled_so: bool) -> bool:
-    """Most bands stop by the next one's start. Without a telling title, most stop just there."""
+    """Whether these look like upper edges: most bands end by the start of the next.
+
+    Unless the column's title suggests it, most must end just there.
+    """
     if any(end < start for start, end in bands.items()):
         return False
     steps = [after - bands[before] for before, after in pairwise(sorted(bands))]
@@ -323,7 +326,7 @@ def _are_ends(bands: Mapping[float, float], is_titled_so: bool) -> bool:
 
 
 def _difference(bands: Mapping[float, float], dimension: Dimension) -> tuple[float, str] | None:
-    """The first band that runs to another edge than its own, and the words for that."""
+    """Find the first band whose actual end differs from the listed one, and describe it."""
     for (start, end), actual in zip(bands.items(), dimension.cuts[1:], strict=True):
         # An end of 4.999 before a start of 5 leaves no gap that was meant.
         is_short = end < actual and (end.is_integer() or actual - end > 0.1 + 1e-9)

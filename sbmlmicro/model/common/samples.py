@@ -1,4 +1,4 @@
-"""Typical values of an expression, from a small sample that NumPy draws.
+"""Estimate typical values of an expression from a small NumPy sample.
 
 They only decide whether to warn. No result depends on them.
 """
@@ -27,7 +27,7 @@ class UnknownValueError(Exception):
 
 
 class TypicalValues:
-    """Evaluates expressions for `size` people, or for so many draws of the parameters.
+    """Evaluates expressions for `size` people, or for that many parameter sets.
 
     A name has a value in `known`, or an expression in `defined`. Anything else is unknown.
     """
@@ -46,7 +46,7 @@ class TypicalValues:
         self._rng: Any = None
 
     def values(self, node: Expr, instead: Mapping[Expr, Any] | None = None) -> Floats | None:
-        """`instead` gives some names other values, such as one for each time."""
+        """Sample an expression, or return None if it is unknown. `instead` overrides names."""
         try:
             return self._evaluate(node, instead or {})
         except (UnknownValueError, RecursionError):
@@ -74,7 +74,7 @@ class TypicalValues:
         return self._known[part]
 
     def _draw(self, draw: Draw, instead: Mapping[Expr, Any]) -> Floats:
-        """NaN where truncation would reject the value."""
+        """Sample a distribution, with NaN where truncation would reject the value."""
         self._rng = rng = self._rng or np.random.default_rng(0)
         given = [self._evaluate(arg, instead) for arg in draw.args]
         *args, _ = np.broadcast_arrays(*given, np.empty(self.size))

@@ -1,4 +1,4 @@
-"""How the parts that all model files share are laid out as YAML."""
+"""Write the parts that both kinds of model file share as YAML."""
 
 import io
 import math
@@ -24,7 +24,7 @@ def yaml_text(content: dict[str, Any]) -> str:
 
 
 def _with_blocks(value: Any) -> Any:
-    """Text of several lines is written as such, and not as one line with escapes."""
+    """Mark multi-line text as a block scalar, so that it is not one line with escapes."""
     if type(value) is dict:
         return {key: _with_blocks(entry) for key, entry in value.items()}
     if type(value) is list:
@@ -35,6 +35,7 @@ def _with_blocks(value: Any) -> Any:
 
 
 def present(content: Mapping[str, Any]) -> dict[str, Any]:
+    """Drop the entries that are None or empty."""
     return {key: value for key, value in content.items() if value not in (None, {}, [])}
 
 

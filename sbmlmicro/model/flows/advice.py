@@ -1,4 +1,4 @@
-"""The warnings about a flow model that need no run."""
+"""Warnings about a valid flow model that probably does not say what its author meant."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -26,7 +26,7 @@ _CONTINUOUS = ("+", "-", "*", "/", "neg", "modulo", "rem")
 
 
 def advice(model: FlowModel) -> Warnings:
-    """What `validate` lists, and what every command that runs or exports the model warns of."""
+    """The warnings that `validate` lists, and that running or exporting the model gives."""
     yield from _unused_names(model)
     for scenario in (None, *model.scenarios):
         yield from without_effect(model, scenario)
@@ -36,7 +36,7 @@ def advice(model: FlowModel) -> Warnings:
     for each in model.outcomes:
         if (rate := known_value(model, each.discount, each.where, {})) is not None:
             yield from yearly_discount(each.name, rate, model.time_unit, each.where)
-    yield from slips(model)
+    yield from _likely_mistakes(model)
 
 
 def _far_from_values(model: FlowModel) -> Warnings:
@@ -49,9 +49,9 @@ def _far_from_values(model: FlowModel) -> Warnings:
 
 
 def loose_ends(model: FlowModel) -> Iterator[SbmlmicroWarning]:
-    """In OFFL every interaction has a source and a target, so that no arrow ends in the air.
+    """Warn of interactions without a source or a target, both of which OFFL requires.
 
-    Births and deaths are written so in many right models, so this is no part of `advice`.
+    Many correct models write births and deaths this way, so `advice` leaves these out.
     """
     for name, each in model.interactions.items():
         if not each.sources:
@@ -63,7 +63,7 @@ def loose_ends(model: FlowModel) -> Iterator[SbmlmicroWarning]:
 
 
 def _unused_names(model: FlowModel) -> Warnings:
-    """A formula is not listed, since it may be there to be shown."""
+    """Warn of unused names. Formulas are exempt, since they may exist to be reported."""
     used = mentioned(node for node, _ in _expressions(model))
     for name in (*model.species, *model.parameters, *model.functions, *model.tables):
         if name not in used:
@@ -72,21 +72,21 @@ def _unused_names(model: FlowModel) -> Warnings:
 
 
 def without_effect(model: FlowModel, scenario: FlowScenario | None) -> Warnings:
-    """Of a scenario's changes, or else of the model's own."""
-    yield from _too_late(model, scenario, model.end)
-    yield from _just_missed(model, scenario) if scenario and scenario.since else ()
+    """Warn of a scenario's changes that have no effect, or with None of the model's own."""
+    yield from _after_the_end(model, scenario, model.end)
+    yield from _changes_at_scenario_start(model, scenario) if scenario and scenario.since else ()
     changes = scenario.changes if scenario else model.changes
     later = [(array_of(rule.target), rule.where) for change in changes for rule in change.rules]
     later += [(d.name, d.where) for d in scenario.values if scenario.since] if scenario else []
-    spent = _spent_at_the_start(model, changes) if later else set()
+    initial_only = _initial_only_parameters(model, changes) if later else set()
     for name, where in later:
-        if name in spent:
+        if name in initial_only:
             message = f"`{name}` only decides initial amounts, so a later value does nothing"
             yield _no_effect(message, where)
 
 
-def _just_missed(model: FlowModel, scenario: FlowScenario) -> Warnings:
-    """The model's own changes go first, so one at the scenario's `from` reads the old values."""
+def _changes_at_scenario_start(model: FlowModel, scenario: FlowScenario) -> Warnings:
+    """Warn of a change at the scenario's `from`: it runs first, and so reads the old values."""
     for change in model.changes:
         times = [known_value(model, time, change.where, {}) for time in change.at]
         read = reached(model, _of_change(replace(change, at=(), every=None), targets=False))
@@ -98,7 +98,8 @@ def _just_missed(model: FlowModel, scenario: FlowScenario) -> Warnings:
                 yield _no_effect(message, each.where)
 
 
-def _spent_at_the_start(model: FlowModel, changes: Sequence[Change]) -> set[str]:
+def _initial_only_parameters(model: FlowModel, changes: Sequence[Change]) -> set[str]:
+    """The parameters that only initial amounts use."""
     first = [value for species in model.species.values() for value in species.values]
     running = _expressions(
         replace(
@@ -117,7 +118,7 @@ def _spent_at_the_start(model: FlowModel, changes: Sequence[Change]) -> set[str]
     return (reached(model, first) - reached(model, later)) & model.parameters.keys()
 
 
-def _too_late(model: FlowModel, scenario: FlowScenario | None, end: float) -> Warnings:
+def _after_the_end(model: FlowModel, scenario: FlowScenario | None, end: float) -> Warnings:
     after = f"after the end at {shortest(end)}"
     if scenario and scenario.values and scenario.since > end:
         yield _no_effect(f"the scenario `{scenario.name}` begins {after}", scenario.where)
@@ -153,7 +154,8 @@ def _of_change(change: Change, targets: bool = True) -> Iterator[Expr]:
     yield from (each.value for each in change.once)
 
 
-def slips(model: FlowModel) -> Warnings:
+def _likely_mistakes(model: FlowModel) -> Warnings:
+    """Warn of common mistakes in interactions, changes and outcomes."""
     for each in model.interactions.values():
         yield from _sources_in_the_rate(each, model)
         yield from _lost_infector(each)
@@ -168,7 +170,7 @@ def slips(model: FlowModel) -> Warnings:
 
 
 def _sources_in_the_rate(each: Interaction, model: FlowModel) -> Warnings:
-    """`rate` is multiplied by each source once, whatever its weight."""
+    """Warn if `rate` overlooks that each source multiplies it once, whatever its weight."""
     if each.is_flow:
         return
     rate, as_it_is = show(each.rate), show(whole_flow(each, None))
@@ -197,7 +199,7 @@ def _sources_in_the_rate(each: Interaction, model: FlowModel) -> Warnings:
 
 
 def _factors(node: Expr, model: FlowModel) -> Iterator[Expr]:
-    """Of the numerator, through the formulas that are no arrays."""
+    """Yield the factors of the numerator, looking through formulas that are not arrays."""
     waiting, seen = [node], set[str]()
     while waiting:
         match part := waiting.pop():
@@ -213,7 +215,7 @@ def _factors(node: Expr, model: FlowModel) -> Iterator[Expr]:
 
 
 def _lost_infector(each: Interaction) -> Warnings:
-    """`S + I -> E`. Only the names tell it from two molecules that bind."""
+    """Warn of `S + I -> E`. Only the names distinguish it from two molecules that bind."""
     if [edge.weight for edge in (*each.sources, *each.targets)] != [ONE] * 3 or not each.targets:
         return
     susceptible, infectious = (
@@ -236,7 +238,7 @@ def _duration_as_rate(each: Interaction) -> Warnings:
 
 
 def _rates_as_flows(model: FlowModel) -> Warnings:
-    """`to: S, rate: mu` beside `from: S, rate: mu`, which is right only for shares of 1."""
+    """Warn of `to: S, rate: mu` beside `from: S, rate: mu`, which suits only proportions."""
     interactions = model.interactions.values()
     per_head = {
         each.rate: each for each in interactions if len(each.sources) == 1 and not each.is_flow
@@ -262,7 +264,7 @@ def _counts_individuals(model: FlowModel) -> bool:
 
 
 def _instants(model: FlowModel) -> Warnings:
-    """`time == 50` holds for no length of time, so nothing flows or accrues."""
+    """Warn of `time == 50`, which holds for no length of time, so nothing flows or accrues."""
     places: list[tuple[Expr, Location]] = [(each.value, each.where) for each in model.outcomes]
     for each in model.interactions.values():
         places += [(part, each.where) for part in (each.rate, each.guard) if part]
@@ -290,7 +292,7 @@ def _runs_with_time(node: Expr, model: FlowModel) -> bool:
 
 
 def _integrated_totals(model: FlowModel) -> Warnings:
-    """`deaths: D` gives the years that the dead have been dead."""
+    """Warn of an outcome such as `deaths: D`, which gives time spent dead and not a count."""
     for outcome in model.outcomes:
         value = outcome.value
         is_sum = isinstance(value, Invoke) and value.function == "sum" and len(value.args) == 1
@@ -321,7 +323,7 @@ def _too_often(change: Change, model: FlowModel) -> Warnings:
 
 
 def _rule_order(change: Change, model: FlowModel) -> Warnings:
-    """`S = S - c * S`, and then `V = V + c * S` with what is left of S."""
+    """Warn of `S = S - c * S` followed by `V = V + c * S`, which reads the reduced S."""
     changed = set[Expr]()
     for rule in change.rules:
         if array_of(rule.target) not in model.species:
@@ -340,7 +342,7 @@ def _rule_order(change: Change, model: FlowModel) -> Warnings:
 
 
 def _tested_once(change: Change, model: FlowModel) -> Warnings:
-    """`when` is no trigger."""
+    """Warn of a `when` that is used as a trigger, but is tested only at time 0."""
     if change.at != (ZERO,) or change.every or not change.guard:
         return
     if not reached(model, [change.guard]).isdisjoint(model.species):

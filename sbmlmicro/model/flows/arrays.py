@@ -1,4 +1,4 @@
-"""`colours`, and the keys that may be arrays over them: `species`, `parameters` and `formulas`."""
+"""Read `colours`, and the `species`, `parameters` and `formulas` that may be arrays over them."""
 
 import math
 import re
@@ -46,7 +46,7 @@ def read_class(name: str, node: Node) -> ColourClass:
 
 
 def _colours(node: Node) -> tuple[str, ...]:
-    """`a1..a3` is short for `a1, a2, a3`."""
+    """Read a list of colours, in which `a1..a3` is short for `a1, a2, a3`."""
     found: list[str] = []
     for item in node.items("a class's colours"):
         if not (span := _RANGE.fullmatch(text := item.text("a colour"))):
@@ -79,7 +79,7 @@ def check_indices(indices: Sequence[Index], model: FlowModel, where: Location) -
 
 
 def read_quantity(key: str, node: Node, model: FlowModel) -> Quantity:
-    """A formula with no value has no `values`."""
+    """Read a species or a formula. One that is left empty has no `values`."""
     name, indices = _heading(key, node, model)
     cells = [] if node.value is None else cell_nodes(node, indices, model)
     values = tuple(expression(cell, f"the value of `{name}`") for cell in cells)
@@ -97,7 +97,7 @@ def _heading(key: str, node: Node, model: FlowModel) -> tuple[str, tuple[Index, 
 
 
 def cell_nodes(node: Node, indices: Sequence[Index], model: FlowModel) -> list[Node]:
-    """One for all cells, or one for each."""
+    """Return one node for all the cells of an array, or one for each cell."""
     if isinstance(node.value, str):
         return [node]
     cells = [node]
@@ -129,7 +129,7 @@ def _by_colour(node: Node, over: str, colours: Sequence[str]) -> Sequence[Node]:
 def split_parameters(
     given: Mapping[str, Node], model: FlowModel
 ) -> tuple[dict[str, Node], dict[str, Quantity]]:
-    """An array of parameters is one parameter for each cell, and a formula that holds them."""
+    """Split each array of parameters into one parameter per cell, and a formula of them."""
     parameters: list[tuple[str, Node]] = []
     arrays = {}
     for key, node in given.items():

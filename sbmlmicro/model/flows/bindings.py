@@ -41,14 +41,14 @@ class Group:
 @dataclass(frozen=True)
 class Bindings:
     indices: tuple[Index, ...]
-    groups: tuple[Group, ...]  # each is free of the others
+    groups: tuple[Group, ...]  # independent of each other
     condition: Expr | None  # the rest of the guard, as written, which only a run can decide
 
     def __len__(self) -> int:
         return math.prod(len(group.cells) for group in self.groups)
 
     def __iter__(self) -> Iterator[tuple[str, ...]]:
-        """Each has its colours in the order of `indices`."""
+        """Yield each binding, with its colours in the order of `indices`."""
         grouped = [index for group in self.groups for index in group.indices]
         order = [grouped.index(index) for index in self.indices]
         for parts in itertools.product(*(group.cells for group in self.groups)):
@@ -57,10 +57,10 @@ class Bindings:
 
 
 def bindings_of(model: FlowModel, owner: Interaction | Change) -> Bindings:
-    meaning, scope = ExpressionResolver(model, owner.where), unbound(model, owner.indices)
+    resolver, scope = ExpressionResolver(model, owner.where), unbound(model, owner.indices)
     tests, rest = [], []
     for part in conjuncts(owner.guard) if owner.guard else ():
-        if _is_of_colours(test := meaning.of(part, scope)):
+        if _is_of_colours(test := resolver.of(part, scope)):
             tests.append(test)
         else:
             rest.append(part)
@@ -95,6 +95,7 @@ def _group(
 def _passing(
     model: FlowModel, indices: Sequence[Index], tests: Sequence[Expr]
 ) -> tuple[tuple[str, ...], ...]:
+    """The combinations of colours that pass all the tests."""
     cells = list(model.cells(indices))
     positions = {
         position_of(index.name): np.array([model.position[cell[at]] for cell in cells])
@@ -110,6 +111,7 @@ def _indices_in(node: Expr) -> set[str]:
 
 
 def _is_of_colours(node: Expr) -> bool:
+    """Whether the colours alone decide the value."""
     if node in (TRUE, FALSE) or (isinstance(node, Call) and node.op == INDEX):
         return True
     if isinstance(node, Name | Draw | Invoke) or node == TIME:

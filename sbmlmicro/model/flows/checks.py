@@ -1,4 +1,4 @@
-"""What can be known to be wrong with a flow model before it runs."""
+"""Find the errors in a flow model that can be detected before a run."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
@@ -38,12 +38,13 @@ def check_model(model: FlowModel) -> None:
 
 
 def unfilled(model: FlowModel) -> list[str]:
+    """The formulas and functions that the user has yet to fill in."""
     functions = [name for name, each in model.functions.items() if each.body is None]
     return [*(name for name, each in model.formulas.items() if not each.values), *functions]
 
 
 def check_filled(model: FlowModel) -> None:
-    """Before a run or an export."""
+    """Refuse to run or export a model whose formulas are not all filled in."""
     if names := unfilled(model):
         more = f" and {len(names) - 6} more" if len(names) > 6 else ""
         message = f"{counted(len(names), 'formula')} must be filled in first: {listed(names[:6])}"
@@ -108,9 +109,9 @@ def _check_distribution(each: Definition, model: FlowModel) -> None:
 
 
 def _check_array(array: Quantity, model: FlowModel) -> None:
-    meaning, is_species = ExpressionResolver(model, array.where), array.name in model.species
+    resolver, is_species = ExpressionResolver(model, array.where), array.name in model.species
     for value, scope in values_in(model, array):
-        plain = meaning.of(value, scope)
+        plain = resolver.of(value, scope)
         if not is_species:
             refuse_draws(plain, "a formula", array.where)
     if len(array.values) == 1:
@@ -118,7 +119,7 @@ def _check_array(array: Quantity, model: FlowModel) -> None:
 
 
 def _check_interaction(each: Interaction, model: FlowModel) -> None:
-    meaning, scope = ExpressionResolver(model, each.where), unbound(model, each.indices)
+    resolver, scope = ExpressionResolver(model, each.where), unbound(model, each.indices)
     edges = (*each.sources, *each.targets)
     if unknown := [n for edge in edges if (n := array_of(edge.species)) not in model.species]:
         raise InputError(
@@ -133,7 +134,7 @@ def _check_interaction(each: Interaction, model: FlowModel) -> None:
         *(p for e in edges for p in (e.species, e.weight)),
     ]
     for part in parts:
-        refuse_draws(meaning.of(part, scope), "an interaction", each.where)
+        refuse_draws(resolver.of(part, scope), "an interaction", each.where)
     _check_unused(each.indices, [*parts, *filter(None, [each.guard])], each)
     _check_ends(model, parts, each.indices, bindings, each.where)
 
@@ -153,15 +154,15 @@ def _check_change(change: Change, model: FlowModel) -> None:
             change.where,
         )
     for rule in change.rules:
-        meaning, settable = (
+        resolver, settable = (
             ExpressionResolver(model, rule.where),
             [*model.species, *model.parameters],
         )
         if (name := set_by(model, rule)[0]) not in settable:
             message = f"a change sets a species or a parameter, and `{name}` is neither"
             raise InputError(message, rule.where, did_you_mean(name, settable))
-        meaning.of(rule.value, scope)
-        targets = {meaning.of(rule.target, bound(model, change.indices, c)) for c in bindings}
+        resolver.of(rule.value, scope)
+        targets = {resolver.of(rule.target, bound(model, change.indices, c)) for c in bindings}
         if len(targets) < len(bindings):
             message = f"`{show(rule.target)}` would be set for several colours at once"
             raise InputError(message, rule.where, "set it in a change of its own, with `sum`")
@@ -172,7 +173,7 @@ def _check_change(change: Change, model: FlowModel) -> None:
 
 
 def _check_drawn_once(change: Change) -> None:
-    """To take a draw from one species and add its twin to another would not keep the total."""
+    """Refuse to move individuals with two separate draws, which would not keep the total."""
     moved: dict[tuple[str, Expr], Expr] = {}
     for rule in change.rules:
         match rule.value:
@@ -196,6 +197,7 @@ def _check_outcome(outcome: Outcome, model: FlowModel) -> None:
 
 
 def _check_fixed(model: FlowModel, node: Expr, where: Location, what: str, does: str) -> None:
+    """Check that an expression uses only parameters that no change sets."""
     refuse_draws(plain := in_parameters(model, node, where, what), what, where)
     for rule in (rule for change in model.changes for rule in change.rules):
         if changed := names_in(plain).intersection(set_by(model, rule)):
@@ -205,7 +207,7 @@ def _check_fixed(model: FlowModel, node: Expr, where: Location, what: str, does:
 
 
 def _check_unused(indices: Sequence[Index], parts: list[Expr], owner: Interaction | Change) -> None:
-    """It would multiply the flow by the size of its class."""
+    """Refuse an unused index, which would multiply the flow by the size of its class."""
     mentioned = {part.id for node in parts for part in walk(node) if isinstance(part, Name)}
     if unused := [index.name for index in indices if index.name not in mentioned]:
         raise InputError(f"`{owner.name}` never uses its index `{unused[0]}`", owner.where)
@@ -218,17 +220,17 @@ def _check_ends(
     cells: Iterable[Sequence[str]],
     where: Location,
 ) -> None:
-    """Only with a colour for each index does it show that `next` goes past the end."""
+    """Resolve each binding, to find a `next` or `previous` that goes past the end of a class."""
     if not indices or all(each.circular for each in model.classes.values()):
         return
     stepping = ("next", "previous", *model.functions, *model.tables)
-    meaning = ExpressionResolver(model, where)
+    resolver = ExpressionResolver(model, where)
     parts = [
         p for p in parts if any(isinstance(n, Invoke) and n.function in stepping for n in walk(p))
     ]
     for cell in cells if parts else ():
         for part in parts:
-            meaning.of(part, bound(model, indices, cell))
+            resolver.of(part, bound(model, indices, cell))
 
 
 def _check_cell_names(model: FlowModel) -> None:

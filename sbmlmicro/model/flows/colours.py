@@ -1,4 +1,4 @@
-"""A colour in an expression, and the conditions that colours alone decide."""
+"""Colour values in expressions, and constant folding of the conditions that they decide."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ def position_of(index: str) -> Expr:
 
 @dataclass(frozen=True)
 class Colour:
-    """So many places on from an index, or with no index from the first colour."""
+    """A colour, as an offset from an index or, with no index, from the first of its class."""
 
     of: ColourClass
     index: str = ""
@@ -38,7 +38,7 @@ class Colour:
 
     @property
     def position(self) -> Expr:
-        """Past the end of a class that is not circular, it equals no colour's."""
+        """Its position. Past the end of a class that is not circular, it matches no colour."""
         if self.of.circular or not self.offset:
             return self.subscript
         return (
@@ -47,7 +47,7 @@ class Colour:
 
     @property
     def subscript(self) -> Expr:
-        """Always in range, as Arrays requires even of a branch that is never taken."""
+        """Its position wrapped into range, as Arrays requires even in a branch never taken."""
         size = len(self.of.colours)
         if not self.index:
             return number(self.offset % size)
@@ -63,7 +63,7 @@ def compared(op: str, left: Colour, right: Colour) -> Expr:
 
 
 def settled(node: Expr) -> Expr:
-    """Without the parts of one operation that are simply true or false."""
+    """Simplify one operation whose arguments include the constants true or false."""
     match node:
         case Call("not", (only,)) if only in (TRUE, FALSE):
             return FALSE if only == TRUE else TRUE

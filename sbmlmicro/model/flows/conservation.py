@@ -1,4 +1,4 @@
-"""The weighted sums of species that no interaction alters, and the changes that may alter them.
+"""Find conservation laws: weighted sums of species that no interaction alters.
 
 A sum that is found holds exactly, for all values of the parameters. One is missed if it holds only
 at the present values, or through the rates, or by an identity such as sin^2 + cos^2 = 1.
@@ -34,7 +34,7 @@ class ConservedSum:
 
 
 class _Ratios:
-    """Makes an expression a ratio of modest polynomials, with a new symbol for any other part."""
+    """Makes an expression a ratio of small polynomials, with a new symbol for any other part."""
 
     def __init__(self) -> None:
         self.parts: dict[Symbolic, Symbolic] = {}  # by the symbol that stands for each
@@ -62,7 +62,7 @@ class _Ratios:
 
 
 def conserved_sums(system: System) -> list[ConservedSum]:
-    """A basis of them. Raises `LimitError` if its weights would be too long to read."""
+    """Return a basis of the conserved sums. Raises `LimitError` if the weights are too long."""
     flat, ratios, written = system.flat, _Ratios(), WrittenOut(system, {})
     values = {sympy.Symbol(name): exact(value) for name, value in flat.parameters.items()}
     places = {name: at for at, name in enumerate(flat.species)}
@@ -71,7 +71,7 @@ def conserved_sums(system: System) -> list[ConservedSum]:
         return bool(symbol.xreplace(ratios.parts).free_symbols <= values.keys())
 
     def is_negative(value: Symbolic) -> bool:
-        """At the present values. It decides only which sums are chosen."""
+        """Test at the present parameter values. This only affects the choice of basis."""
         return bool(value.xreplace(ratios.parts).xreplace(values).is_extended_negative)
 
     rows: list[Vector] = []
@@ -92,7 +92,7 @@ def conserved_sums(system: System) -> list[ConservedSum]:
 
 
 def _by_monomial(weights: Vector, varying: set[Symbolic]) -> list[Vector]:
-    """A sum must hold whatever varies, and so for each product of those symbols by itself."""
+    """Split a row into one per monomial of the varying symbols, since each must cancel alone."""
     fractions = {at: sympy.cancel(weight) for at, weight in weights.items()}
     common = sympy.lcm_list([sympy.denom(each) for each in fractions.values()])
     symbols, rows = sorted(varying, key=sympy.default_sort_key), dict[tuple[int, ...], Vector]()
@@ -103,6 +103,7 @@ def _by_monomial(weights: Vector, varying: set[Symbolic]) -> list[Vector]:
 
 
 def _effects(system: System) -> Iterator[tuple[tuple[str, str], dict[Symbolic, Symbolic]]]:
+    """Yield each change's name and scenario, with the values that it sets."""
     model = system.model
     unfolder = Unfolder(model)
     for change in model.changes:

@@ -1,4 +1,4 @@
-"""Where a flow model does not count whole individuals, as a stochastic run takes it to."""
+"""Find where a flow model may not keep whole numbers of individuals, as a stochastic run needs."""
 
 import math
 from collections import Counter
@@ -16,16 +16,16 @@ from sbmlmicro.model.flows.dependencies import array_of, names_in, set_by, whole
 from sbmlmicro.model.flows.resolve import ExpressionResolver, Scope, bound, value_of
 from sbmlmicro.model.flows.scenarios import value_at
 
-Doubts = Iterator[tuple[str, Location, str]]  # each with its hint
+_Problems = Iterator[tuple[str, Location, str]]  # message, location and hint
 
-_ROUNDING = 1e-9  # which the stochastic methods forgive, as in 0.29 * 100
+_ROUNDING = 1e-9  # the stochastic methods tolerate this much, as in 0.29 * 100
 _COUNTS = ("bernoulli", "binomial", "geometric", "poisson")
 _KEEP_WHOLE = ("+", "-", "*", "modulo", "neg", "rem", "abs", "min", "max")
-_PLENTY = 1000.0
+_LARGE_AMOUNT = 1000.0
 
 
-def doubts_about_counts(model: FlowModel) -> Doubts:
-    """The first of each kind."""
+def doubts_about_counts(model: FlowModel) -> _Problems:
+    """Yield the first problem of each kind."""
     counts = _Counts(model)
     for kind in (counts.amounts, counts.weights, counts.rules, counts.shortfalls):
         with suppress(LimitError, StopIteration):  # formulas may be too large to write out
@@ -41,7 +41,7 @@ class _Counts:
         }
         self._whole = {*model.species, *(n for n, v in model.parameters.items() if _is_round(v))}
 
-    def amounts(self) -> Doubts:
+    def amounts(self) -> _Problems:
         model = self._model
         for array in model.species.values():
             for cell in model.cells(array.indices):
@@ -50,7 +50,7 @@ class _Counts:
                     what = f"the initial amount of `{cell_name(array.name, cell)}`"
                     yield _not_whole(what), array.where, "round it, as with `floor`"
 
-    def weights(self) -> Doubts:
+    def weights(self) -> _Problems:
         hint = "to send a share one way, write an interaction for each way with that share's rate"
         for each in self._model.interactions.values():
             edges = [edge for edge in (*each.sources, *each.targets) if edge.weight != ONE]
@@ -60,8 +60,8 @@ class _Counts:
                         what = f"the weight `{show(edge.weight)}` of `{each.name}`"
                         yield _not_whole(what), each.where, hint
 
-    def rules(self) -> Doubts:
-        """In order, since a rule may put a count into a parameter for the next to use."""
+    def rules(self) -> _Problems:
+        """Check the rules in order, since one may store a count in a parameter for the next."""
         model, hint = self._model, "use `floor`, or draw it with `binomial`"
         for change, rule in self._rules:
             scopes = (bound(model, change.indices, cell) for cell in bindings_of(model, change))
@@ -72,8 +72,8 @@ class _Counts:
             elif not is_whole:
                 yield _not_whole(f"what `{change.name}` makes of `{name}`"), rule.where, hint
 
-    def shortfalls(self) -> Doubts:
-        """A flow such as x^2 / 2 is right for an ODE, but pairs an individual with itself."""
+    def shortfalls(self) -> _Problems:
+        """Find flows such as x^2 / 2, which suit an ODE but pair an individual with itself."""
         hint = "x individuals make x * (x - 1) / 2 pairs; write the `flow` in that way"
         for each in self._model.interactions.values():
             edges = each.sources
@@ -97,7 +97,7 @@ class _Counts:
         def resolve(part: Expr) -> float:
             if part == cell:
                 return amount
-            return parameters.get(array_of(part), _PLENTY) if array_of(part) else 0.0
+            return parameters.get(array_of(part), _LARGE_AMOUNT) if array_of(part) else 0.0
 
         return float(evaluate(flow, resolve))
 
@@ -115,7 +115,7 @@ class _Counts:
         return value if math.isfinite(value := value_at(plain, self._model.parameters)) else None
 
     def _is_whole(self, plain: Expr) -> bool:
-        """For certain, given that the species are."""
+        """Whether the value is certain to be an integer, given that the species are."""
         if (value := self._value(plain)) is not None:
             return _is_round(value)
         match plain:

@@ -1,6 +1,6 @@
 """A flow model as immutable data.
 
-Expressions are as they were parsed, so `show` writes them back. `meaning` says what they mean.
+Expressions are kept as parsed, so `show` writes them back. `ExpressionResolver` interprets them.
 """
 
 from __future__ import annotations
@@ -52,18 +52,18 @@ class FlowFunction:
 
     name: str
     parameters: tuple[str, ...]
-    body: Expr | None  # None is yet to fill in
+    body: Expr | None  # None until the user fills it in
     where: Location = field(default=NOWHERE, compare=False)
 
 
 @dataclass(frozen=True)
 class FlowTable:
-    lookup: Lookup  # whose categories of colours are their positions
+    lookup: Lookup  # in which a colour is given by its position
     classes: tuple[str, ...]  # of each argument, or "" where it is a number
 
     @cached_property
     def written_out(self) -> dict[tuple[Expr, ...], tuple[Expr, int]] | None:
-        """Its value and size by its arguments, kept by `meaning` if it holds only numbers."""
+        """`ExpressionResolver`'s cache of value and size by arguments, if all cells are numbers."""
         return {} if all(isinstance(value, Number) for value in self.lookup.values) else None
 
 
@@ -149,12 +149,12 @@ class FlowModel:
 
     @property
     def columns(self) -> tuple[str, ...]:
-        """What a time course shows unless it is told otherwise."""
+        """The default columns of a time course."""
         return (*self.species, *(outcome.name for outcome in self.outcomes))
 
     @cached_property
     def class_of(self) -> Mapping[str, ColourClass]:
-        """By the name of the class itself, of a subclass or of a colour."""
+        """Map the name of each class, subclass and colour to its class."""
         return {
             name: each
             for each in self.classes.values()
@@ -163,11 +163,11 @@ class FlowModel:
 
     @cached_property
     def position(self) -> Mapping[str, int]:
-        """Of each colour in its class."""
+        """Map each colour to its position in its class."""
         return {c: at for each in self.classes.values() for at, c in enumerate(each.colours)}
 
     def colours_in(self, name: str) -> tuple[str, ...]:
-        """Of a class or a subclass."""
+        """The colours of a class or a subclass."""
         whole = self.class_of[name]
         return whole.subclasses.get(name, whole.colours)
 

@@ -13,7 +13,7 @@ CLOCK = "the time"  # among the names that something uses
 
 
 def names_in(node: Expr) -> set[str]:
-    """Of an expression whose meaning has been read."""
+    """The names that a resolved expression uses, with `CLOCK` for the time."""
     found, waiting = set(), [node]
     while waiting:
         if isinstance(part := waiting.pop(), Name) or part == TIME:
@@ -32,7 +32,7 @@ def reached(model: FlowModel, roots: Iterable[Expr]) -> set[str]:
 
 
 def mentioned(nodes: Iterable[Expr]) -> set[str]:
-    """Of expressions as they were written."""
+    """The names and functions that unresolved expressions mention directly."""
     parts = [part for node in nodes for part in walk(node) if isinstance(part, Name | Invoke)]
     return {part.id if isinstance(part, Name) else part.function for part in parts}
 
@@ -44,7 +44,7 @@ def array_of(reference: Expr) -> str:
 
 
 def parameters_of(model: FlowModel, name: str) -> list[str]:
-    """Those that are the cells of this array. There are none unless it is one of parameters."""
+    """The parameters that are the cells of an array, or none if it is not of parameters."""
     if not (array := model.formulas.get(name)):
         return []
     cells = [cell_name(name, cell) for cell in model.cells(array.indices)]
@@ -58,14 +58,14 @@ def set_by(model: FlowModel, rule: Setting) -> list[str]:
 
 
 def whole_flow(interaction: Interaction, condition: Expr | None) -> Expr:
-    """As it would be written: the rate times the sources, each once."""
+    """The unresolved expression of the flow: the rate times each source once."""
     sources = () if interaction.is_flow else (edge.species for edge in interaction.sources)
     flow = joined("*", [interaction.rate, *sources])
     return call("if", condition, flow, 0) if condition else flow
 
 
 def values_in(model: FlowModel, array: Quantity) -> Iterator[tuple[Expr, Scope]]:
-    """Each expression that is written for the array, with what its indices mean."""
+    """Yield each expression that is written for the array, with the scope of its indices."""
     if len(array.values) == 1:
         yield array.values[0], unbound(model, array.indices)
     elif array.values:
@@ -74,15 +74,15 @@ def values_in(model: FlowModel, array: Quantity) -> Iterator[tuple[Expr, Scope]]
 
 
 def uses(model: FlowModel) -> dict[str, set[str]]:
-    """For each formula, each interaction and each species' initial amount."""
+    """Map each formula, interaction and species' initial amount to the names that it uses."""
     found = {}
     for name, array in (*model.species.items(), *model.formulas.items()):
-        meaning = ExpressionResolver(model, array.where)
-        parts = (names_in(meaning.of(*each)) for each in values_in(model, array))
+        resolver = ExpressionResolver(model, array.where)
+        parts = (names_in(resolver.of(*each)) for each in values_in(model, array))
         found[name] = set().union(*parts)
     for name, each in model.interactions.items():
-        meaning, scope = ExpressionResolver(model, each.where), unbound(model, each.indices)
-        found[name] = names_in(meaning.of(whole_flow(each, each.guard), scope))
+        resolver, scope = ExpressionResolver(model, each.where), unbound(model, each.indices)
+        found[name] = names_in(resolver.of(whole_flow(each, each.guard), scope))
     return found
 
 
@@ -95,13 +95,13 @@ def _dependency_order(model: FlowModel, used: Mapping[str, set[str]]) -> list[st
 
 
 def varying(model: FlowModel) -> set[str]:
-    """All that may differ from one time to another."""
+    """The names whose values may change during a run, including those that changes set."""
     changed = [name for c in model.changes for rule in c.rules for name in set_by(model, rule)]
-    return moving(model, changed)
+    return time_dependent(model, changed)
 
 
-def moving(model: FlowModel, changed: Sequence[str] = ()) -> set[str]:
-    """All that follows the time, the species, the flows, or what is `changed`."""
+def time_dependent(model: FlowModel, changed: Sequence[str] = ()) -> set[str]:
+    """The names that depend on the time, the species, the flows, or the names in `changed`."""
     found, used = {CLOCK, *model.columns, *model.interactions, *changed}, uses(model)
     for name in _dependency_order(model, used):
         if used[name] & found:

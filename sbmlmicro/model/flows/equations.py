@@ -35,7 +35,7 @@ class System:
         self.time = sympy.Symbol(_time_name(flat))
 
     def symbolic(self, node: Expr, arguments: Iterable[str] = ()) -> Symbolic:
-        """Formulas and flows stay symbols, and tables stay functions."""
+        """Convert to SymPy. Formulas and flows stay symbols, and tables stay functions."""
         own = set(arguments)
 
         def resolve(part: Expr) -> Symbolic:
@@ -55,7 +55,7 @@ class System:
         return self.terms_by(self.symbolic)
 
     def terms_by(self, symbolic: Callable[[Expr], Symbolic]) -> dict[str, list[Symbolic]]:
-        """Of each species' and outcome's derivative, in the order of the interactions."""
+        """The terms of each species' and outcome's derivative, in the order of interactions."""
         found: dict[str, list[Symbolic]] = {name: [] for name in self.flat.species}
         for name, each in self.flat.interactions.items():
             flow = symbolic(self.bodies[name])
@@ -67,7 +67,7 @@ class System:
         return found
 
     def used_by(self, nodes: Iterable[Expr]) -> list[str]:
-        """The formulas, flows and tables that they need, each after those that it needs."""
+        """The formulas, flows and tables that the expressions need, in dependency order."""
         starts = [name for node in nodes for name in _mentioned(node) if name in self.bodies]
         if not starts:
             return []
@@ -94,14 +94,14 @@ class System:
 
     @cached_property
     def definitions(self) -> list[str]:
-        """What the derivatives use."""
+        """The formulas, flows and tables that the derivatives use."""
         parts = [part for each in self.flat.outcomes for part in (each.value, each.discount)]
         for name, each in self.flat.interactions.items():
             parts += [self.bodies[name], *(edge.weight for edge in (*each.sources, *each.targets))]
         return self.used_by(parts)
 
     def definition(self, name: str) -> tuple[Symbolic, Symbolic]:
-        """Its left side and its right."""
+        """The left and right sides of a definition."""
         if table := self.flat.tables.get(name):
             own = table.lookup.parameters
             left = sympy.Function(name)(*map(sympy.Symbol, own))
@@ -110,9 +110,9 @@ class System:
 
 
 class WrittenOut:
-    """Expressions in species, parameters and time alone, of which `state` may replace some.
+    """Converts to SymPy in species, parameters and time alone. `state` may replace some.
 
-    A draw, or what is yet to fill in, is a symbol that equals nothing outside this object.
+    A draw or an unfilled formula becomes a symbol that equals nothing outside this object.
     """
 
     def __init__(self, system: System, state: Mapping[str, Symbolic]) -> None:
@@ -129,7 +129,7 @@ class WrittenOut:
         return self._of(node, {})
 
     def _measure(self, name: str) -> None:
-        """Formulas that each use the one before twice would double without end."""
+        """Limit the inlined size, which doubles if each formula uses the last one twice."""
         parts = walk(self.system.bodies[name])
         size = sum(self._sizes.get(part.id, 1) if isinstance(part, Name) else 1 for part in parts)
         if size > limits.EXPRESSION_NODES:
@@ -162,7 +162,7 @@ class WrittenOut:
 
 
 def net_weights(each: Interaction, symbolic: Callable[[Expr], Symbolic]) -> dict[str, Symbolic]:
-    """What each species gains, less what it gives, for one unit of the flow."""
+    """The net stoichiometry: what each species gains, less what it loses, per unit of flow."""
     found: dict[str, Symbolic] = {}
     for sign, edges in ((-1, each.sources), (1, each.targets)):
         for edge in edges:
@@ -176,7 +176,7 @@ def _mentioned(node: Expr) -> list[str]:
 
 
 def _time_name(flat: FlowModel) -> str:
-    """`t`, unless the model has its own, or a table of `t` reads the clock as well."""
+    """Name the time `t`, unless the model or a table that reads the time uses that name."""
     taken = set(flat.declared)
     for lookup in (table.lookup for table in flat.tables.values()):
         if any(part in (TIME, Name("time")) for value in lookup.values for part in walk(value)):

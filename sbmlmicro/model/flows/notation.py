@@ -1,4 +1,4 @@
-"""The small notations of a flow model's file: `S[a in Age]`, `a in Age` and `S + 2 I`."""
+"""Parse and write a flow model's notations: `S[a in Age]`, `a in Age` and `S + 2 I`."""
 
 import re
 from collections.abc import Sequence
@@ -35,7 +35,7 @@ def indices_text(indices: Sequence[Index]) -> str:
 
 
 def read_heading(key: str, where: Location) -> tuple[str, tuple[Index, ...]]:
-    """`S`, or `S[Age, v in Dose]`."""
+    """Parse `S` or `S[Age, v in Dose]`."""
     name, bracket, rest = key.partition("[")
     if bracket and not (rest.endswith("]") and rest[:-1].strip()):
         hint = "write `S[Age, Dose]` on a line of its own, and not inside `{...}`"
@@ -48,7 +48,7 @@ def heading(name: str, indices: Sequence[Index]) -> str:
 
 
 def read_edges(text: str, where: Location) -> list[tuple[Edge, bool]]:
-    """Each with whether its weight is in brackets."""
+    """Parse `S + 2 I`. Each edge is paired with whether its weight is in brackets."""
     return [_edge(term.strip(), where) for term in _terms(text)]
 
 

@@ -1,6 +1,6 @@
-"""An exact basis of the vectors that are at right angles to given rows, chosen to be read.
+"""The exact null space of a sparse matrix, in a basis that is easy to read.
 
-Entries are SymPy's fractions, or ratios of polynomials. A vector holds only those that are not 0.
+Entries are SymPy's fractions, or ratios of polynomials. A vector stores only its nonzero entries.
 """
 
 from collections import defaultdict
@@ -20,7 +20,7 @@ _MOST_PAIRS = 500  # in one step of the search for vectors with no negative entr
 
 
 def null_space(size: int, rows: Iterable[Vector]) -> dict[int, Vector]:
-    """Each vector is 1 at its key, where all the others are 0."""
+    """Return a basis in which each vector is 1 at its key, where all the others are 0."""
     basis = {at: {at: sympy.S.One} for at in range(size)}
     holders = {at: {at} for at in range(size)}
     for row in rows:
@@ -37,7 +37,7 @@ def null_space(size: int, rows: Iterable[Vector]) -> dict[int, Vector]:
     return basis
 
 
-def _lowest(value: Symbolic) -> Symbolic:
+def _simplified(value: Symbolic) -> Symbolic:
     if value.is_Rational:
         return value
     if sympy.count_ops(value := sympy.cancel(value)) > _MOST_OPERATIONS:
@@ -46,19 +46,21 @@ def _lowest(value: Symbolic) -> Symbolic:
 
 
 def _dot(vector: Vector, row: Vector) -> Symbolic:
-    return _lowest(sympy.Add(*(vector[at] * value for at, value in row.items() if at in vector)))
+    return _simplified(
+        sympy.Add(*(vector[at] * value for at, value in row.items() if at in vector))
+    )
 
 
 def _add(vector: Vector, factor: Symbolic, other: Vector) -> Vector:
     for at, value in other.items():
-        vector[at] = _lowest(vector.get(at, 0) + factor * value)
+        vector[at] = _simplified(vector.get(at, 0) + factor * value)
         if vector[at] == 0:
             del vector[at]
     return vector
 
 
 def readable(basis: dict[int, Vector], is_negative: Callable[[Symbolic], bool]) -> list[Vector]:
-    """Another basis, with as many short vectors that have no negative entry as can be found."""
+    """Choose a basis with as many short, non-negative vectors as can be found."""
     chosen: list[Vector] = []
     reduced: dict[int, Vector] = {}  # those chosen, in echelon form
     for vector in sorted(_rays(basis, is_negative), key=len) + sorted(basis.values(), key=len):
@@ -67,12 +69,12 @@ def readable(basis: dict[int, Vector], is_negative: Callable[[Symbolic], bool]) 
             _add(rest, -rest[first] / reduced[first][first], reduced[first])
         if rest:
             reduced[min(rest)] = rest
-            chosen.append(_whole(vector, is_negative))
+            chosen.append(_normalised(vector, is_negative))
     return sorted(chosen, key=sorted)
 
 
 def _rays(basis: dict[int, Vector], is_negative: Callable[[Symbolic], bool]) -> list[Vector]:
-    """Farkas's algorithm. Where its work would explode, it goes on with a part of the rays."""
+    """Find extreme rays by Farkas's algorithm. If there are too many, keep only some."""
     rays = list(basis.values())
     done = set(basis)
     for at in sorted({at for ray in rays for at, value in ray.items() if is_negative(value)}):
@@ -91,12 +93,12 @@ def _rays(basis: dict[int, Vector], is_negative: Callable[[Symbolic], bool]) -> 
     return rays
 
 
-def _whole(vector: Vector, is_negative: Callable[[Symbolic], bool]) -> Vector:
-    """With no denominator and no common factor, and its first entry positive."""
+def _normalised(vector: Vector, is_negative: Callable[[Symbolic], bool]) -> Vector:
+    """Scale a vector to have no denominator or common factor, and a positive first entry."""
     fractions: Sequence[tuple[Symbolic, Symbolic]] = [
         sympy.fraction(v) for v in set(vector.values())
     ]
     above, below = zip(*fractions, strict=True)
     scale = sympy.lcm_list(below) / sympy.gcd_list(above)
-    scale *= -1 if is_negative(_lowest(vector[min(vector)] * scale)) else 1
-    return {at: sympy.factor(_lowest(vector[at] * scale)) for at in sorted(vector)}
+    scale *= -1 if is_negative(_simplified(vector[min(vector)] * scale)) else 1
+    return {at: sympy.factor(_simplified(vector[at] * scale)) for at in sorted(vector)}

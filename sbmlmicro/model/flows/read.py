@@ -1,4 +1,4 @@
-"""A flow model's file to a `FlowModel`."""
+"""Read a `FlowModel` from the tree of its model file."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -53,7 +53,7 @@ SCENARIO_KEYS = ("set", "from", "changes", "note")
 
 
 def flow_model(root: Node, file: str, faults: Faults) -> FlowModel:
-    """With a list in `faults`, reading goes on past all that it can."""
+    """Read and check a model. If `faults` has a list, reading goes on past errors where it can."""
     check_format(root)
     top = fields.entries(root, "a flow model", KEYS)
     for key in ("end", "species"):
@@ -61,7 +61,7 @@ def flow_model(root: Node, file: str, faults: Faults) -> FlowModel:
             replace(root, where=replace(root.where, text="")).fail(
                 f"the model has no `{key}`", code="missing"
             )
-    model = replace(_frame(top, file), allow=read_allow(top["allow"]))
+    model = replace(_declarations(top, file), allow=read_allow(top["allow"]))
     model = _with_quantities(model, top, faults)
     model = replace(
         model,
@@ -92,8 +92,8 @@ def _each(
     return found
 
 
-def _frame(top: Mapping[str, Node], file: str) -> FlowModel:
-    """The model with its colours, and all its names but those of the cells of parameters."""
+def _declarations(top: Mapping[str, Node], file: str) -> FlowModel:
+    """Read the settings and colours, and declare all names but the cells of parameter arrays."""
     if not 0 < (end := number(top["end"], "`end`")) < math.inf:
         top["end"].fail("`end` must be above 0")
     points, classes = top["points"], top["colours"].entries("`colours`")
@@ -293,7 +293,7 @@ def _values(given: Mapping[str, Node], model: FlowModel) -> tuple[Definition, ..
 
 
 def read_table(signature: Signature, model: FlowModel) -> FlowTable:
-    """In `by`, a class's name stands for its colours as categories."""
+    """Read a look-up table. In `by`, a class's name stands for its colours as categories."""
     node = signature.node
     parts = node.entries("a table")
     by = parts["by"].entries("`by`")

@@ -1,4 +1,4 @@
-"""What a flow model demands of its parameters, in a form that is quick to test for many values."""
+"""The constraints on a flow model's parameters, in a form that is quick to test many times."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -10,7 +10,7 @@ from sbmlmicro.expr.evaluate import Floats, evaluate
 from sbmlmicro.expr.tree import ONE, Draw, Expr, Invoke, Name, Number, Select, call, children, walk
 from sbmlmicro.model.flows.bindings import bindings_of
 from sbmlmicro.model.flows.definition import FlowModel, Index, Interaction, cell_name
-from sbmlmicro.model.flows.dependencies import array_of, moving, names_in
+from sbmlmicro.model.flows.dependencies import array_of, names_in, time_dependent
 from sbmlmicro.model.flows.resolve import ExpressionResolver, bound, unbound, value_of
 
 _TESTS: dict[str, Callable[[float], bool]] = {
@@ -22,7 +22,7 @@ _AMOUNT, _INTERVAL, _DISCOUNT = _TESTS
 
 
 @dataclass(frozen=True)
-class _Demand:
+class _Constraint:
     value: Expr
     what: str
     must_be: str
@@ -31,25 +31,25 @@ class _Demand:
 
 
 class Demands:
-    """Of initial amounts, constant rates and weights, times of changes, and discounts.
+    """Constraints from initial amounts, constant rates and weights, change times and discounts.
 
-    Formulas are followed cell by cell, and only what a given parameter reaches is worked out.
+    Formulas are followed cell by cell, and only what depends on a given parameter is evaluated.
     """
 
     def __init__(self, model: FlowModel) -> None:
-        self._model, self._moving = model, moving(model)
+        self._model, self._time_dependent = model, time_dependent(model)
         self._definitions: dict[Expr, Expr] = {}  # of cells, at time 0
         self._reach: dict[Expr, frozenset[str] | None] = {}
-        distinct: dict[tuple[Expr, str, bool], _Demand] = {}
+        distinct: dict[tuple[Expr, str, bool], _Constraint] = {}
         for each in self._all():
             distinct.setdefault((each.value, each.must_be, each.is_initial), each)
         found = [(each, self._parameters_in(each.value)) for each in distinct.values()]
-        self._demands = [(each, names) for each, names in found if names is not None]
+        self._constraints = [(each, names) for each, names in found if names is not None]
 
     def check(self, values: Mapping[str, float] | None = None, at_the_start: bool = True) -> None:
-        """What follows from `values`, which replace the model's own. Without any, everything.
+        """Check the constraints that depend on `values`, or all of them if there are none.
 
-        Values that are given later have no say in the initial amounts.
+        `values` replace the model's own. Unless `at_the_start`, initial amounts are not checked.
         """
         model, given = self._model, values or {}
         known: dict[Expr, Floats] = {}
@@ -61,7 +61,7 @@ class Demands:
                 known[node] = evaluate(self._definitions[node], resolve)
             return known.get(node, 0.0)  # what is left is the time
 
-        for each, names in self._demands:
+        for each, names in self._constraints:
             is_reached = values is None or not names.isdisjoint(given)
             if not is_reached or (each.is_initial and not at_the_start):
                 continue
@@ -69,7 +69,7 @@ class Demands:
                 message = f"{each.what} is {shortest(value)}, and must be {each.must_be}"
                 raise InputError(message, each.where, code="out-of-bounds")
 
-    def _all(self) -> Iterator[_Demand]:
+    def _all(self) -> Iterator[_Constraint]:
         model = self._model
         for array in model.species.values():
             for cell in model.cells(array.indices):
@@ -78,25 +78,25 @@ class Demands:
                     value_of(model, array, cell), scope
                 )
                 what = f"the initial amount of `{cell_name(array.name, cell)}`"
-                yield _Demand(amount, what, _AMOUNT, array.where, is_initial=True)
+                yield _Constraint(amount, what, _AMOUNT, array.where, is_initial=True)
         for each in model.interactions.values():
             yield from self._of_interaction(each)
         for change in model.changes:
-            meaning = ExpressionResolver(model, change.where)
+            resolver = ExpressionResolver(model, change.where)
             for time in change.at:
-                yield _Demand(meaning.of(time), "`at`", _AMOUNT, change.where)
+                yield _Constraint(resolver.of(time), "`at`", _AMOUNT, change.where)
             if change.every:
-                yield _Demand(meaning.of(change.every), "`every`", _INTERVAL, change.where)
+                yield _Constraint(resolver.of(change.every), "`every`", _INTERVAL, change.where)
         for outcome in model.outcomes:
             rate = ExpressionResolver(model, outcome.where).of(outcome.discount)
-            yield _Demand(rate, f"the `discount` of `{outcome.name}`", _DISCOUNT, outcome.where)
+            yield _Constraint(rate, f"the `discount` of `{outcome.name}`", _DISCOUNT, outcome.where)
 
-    def _of_interaction(self, each: Interaction) -> Iterator[_Demand]:
+    def _of_interaction(self, each: Interaction) -> Iterator[_Constraint]:
         model, bindings = self._model, bindings_of(self._model, each)
-        meaning, scope = ExpressionResolver(model, each.where), unbound(model, each.indices)
+        resolver, scope = ExpressionResolver(model, each.where), unbound(model, each.indices)
 
         def is_constant(node: Expr) -> bool:
-            return self._moving.isdisjoint(names_in(meaning.of(node, scope)))
+            return self._time_dependent.isdisjoint(names_in(resolver.of(node, scope)))
 
         weights = [("a weight", edge.weight) for edge in (*each.sources, *each.targets)]
         for what, node in [("the rate", each.rate), *weights]:
@@ -104,12 +104,12 @@ class Demands:
                 continue
             if bindings.condition and is_constant(bindings.condition):
                 node = call("if", bindings.condition, node, 0)
-            for cell in _telling_cells(node, each.indices, bindings):
-                value = meaning.of(node, bound(model, each.indices, cell))
-                yield _Demand(value, f"{what} of `{each.name}`", _AMOUNT, each.where)
+            for cell in _distinct_cells(node, each.indices, bindings):
+                value = resolver.of(node, bound(model, each.indices, cell))
+                yield _Constraint(value, f"{what} of `{each.name}`", _AMOUNT, each.where)
 
     def _parameters_in(self, plain: Expr) -> frozenset[str] | None:
-        """Through formulas and initial amounts. None if a draw or a flow has a say too."""
+        """The parameters used, also through formulas and amounts. None if a draw or flow is."""
         if isinstance(plain, Name) and plain.id in self._model.parameters:
             return frozenset([plain.id])
         if isinstance(plain, Name | Select):
@@ -137,10 +137,10 @@ class Demands:
         )
 
 
-def _telling_cells(
+def _distinct_cells(
     node: Expr, indices: Sequence[Index], cells: Iterable[Sequence[str]]
 ) -> Iterable[Sequence[str]]:
-    """One for each combination of the indices that the expression uses."""
+    """Pick one cell for each combination of the indices that the expression uses."""
     mentioned = {part.id for part in walk(node) if isinstance(part, Name)}
     used = [at for at, index in enumerate(indices) if index.name in mentioned]
     return {tuple(cell[at] for at in used): cell for cell in cells}.values()

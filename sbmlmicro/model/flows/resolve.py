@@ -1,8 +1,8 @@
-"""What a flow model's expression means: sums and functions written out, and colours as positions.
+"""Resolve a flow model's expressions: expand sums and functions, and turn colours into positions.
 
-What is left has numbers, `time`, operators, draws, the model's own names and cells, an unbound
-index as `position_of(index)`, all of an interaction's flow as `flow_of(name)`, and an `Invoke` for
-a function that is yet to fill in.
+The result has numbers, `time`, operators, draws, the model's own names and cells, an unbound index
+as `position_of(index)`, an interaction's total flow as `flow_of(name)`, and an `Invoke` for a
+function that is yet to be filled in.
 """
 
 from __future__ import annotations
@@ -40,7 +40,7 @@ from sbmlmicro.model.flows.colours import Colour, compared, settled
 from sbmlmicro.model.flows.definition import FlowModel, FlowTable, Index, Quantity
 
 Scope: TypeAlias = Mapping[str, Colour | Expr]  # indices, or a function's arguments
-# Given a table's name, its arguments and whether a run may pass it by, this may stand in for it.
+# May replace a table look-up, given the name, the arguments and whether it is in a branch.
 Share: TypeAlias = Callable[[str, Sequence[Colour | Expr], bool], Expr | None]
 
 FLOW = "flow"
@@ -61,10 +61,12 @@ def flow_of(interaction: str) -> Expr:
 
 
 def unbound(model: FlowModel, indices: Sequence[Index]) -> dict[str, Colour]:
+    """A scope in which each index is symbolic."""
     return {i.name: Colour(model.class_of[i.over], i.name) for i in indices if i.name}
 
 
 def bound(model: FlowModel, indices: Sequence[Index], cell: Sequence[str]) -> dict[str, Colour]:
+    """A scope in which each index has its colour in `cell`."""
     return {
         index.name: Colour(model.class_of[colour], "", model.position[colour])
         for index, colour in zip(indices, cell, strict=True)
@@ -74,11 +76,11 @@ def bound(model: FlowModel, indices: Sequence[Index], cell: Sequence[str]) -> di
 
 @dataclass
 class ExpressionResolver:
-    """Reads the expressions of one place in the file."""
+    """Resolves the expressions at one location in the file."""
 
     model: FlowModel
     where: Location
-    written_out: bool = False  # formulas too, for which every index must be bound
+    written_out: bool = False  # inline formulas too, which needs every index to be bound
     share: Share | None = None
     _visits: int = 0
     _level: int = 0
@@ -199,7 +201,7 @@ class ExpressionResolver:
         return colour
 
     def _choice(self, node: Call, scope: Scope) -> Expr:
-        """What the colours rule out is not read, since it may name a cell past the end."""
+        """Resolve `if`, `and` or `or`. A part that colours rule out may be invalid, so skip it."""
         before, parts = self._in_branch, list[Expr]()
         args = iter(node.args)
         try:

@@ -16,7 +16,7 @@ from sbmlmicro.model.flows.resolve import ExpressionResolver, Scope
 
 
 def in_parameters(model: FlowModel, node: Expr, where: Location, what: str) -> Expr:
-    """With its formulas written out. Raises if it uses anything but parameters."""
+    """Inline an expression's formulas, and raise if it uses anything but parameters."""
     plain = ExpressionResolver(model, where, written_out=True).of(node)
     if others := names_in(plain) - model.parameters.keys():
         name = min(others)
@@ -34,7 +34,7 @@ def refuse_draws(plain: Expr, place: str, where: Location) -> None:
 
 
 def known_value(model: FlowModel, node: Expr, where: Location, scope: Scope) -> float | None:
-    """At time 0, if the parameters alone decide it."""
+    """The value at time 0 if the parameters alone decide it, or else None."""
     if isinstance(node, Number):
         return node.value
     plain = ExpressionResolver(model, where).of(node, scope)
@@ -63,7 +63,7 @@ def values_under(
     parameters: Mapping[str, float],
     kept: Collection[str] = (),
 ) -> dict[str, float]:
-    """What the scenario makes of these parameters, from its own start on. `kept` ones it leaves."""
+    """The values that the scenario sets, computed from `parameters`, except those in `kept`."""
     values = {}
     for each in [each for each in scenario.values if each.name not in kept]:
         plain = in_parameters(model, each.value, each.where, "a scenario's value")
@@ -76,13 +76,13 @@ def values_under(
 def with_scenario(
     model: FlowModel, scenario: FlowScenario, kept: Collection[str] = ()
 ) -> FlowModel:
-    """Its changes come after the model's own. With a `from`, its values are the first of them."""
+    """Apply a scenario. Its changes follow the model's; with a `from`, its values come first."""
     values = values_under(scenario, model, model.parameters, kept)
     changes = scenario.changes
     if not scenario.since:
         model = replace(model, parameters={**model.parameters, **values})
     elif values:
-        rules = _at_once(model, [each for each in scenario.values if each.name in values])
+        rules = _simultaneous(model, [each for each in scenario.values if each.name in values])
         name = "scenario"
         while name in model.declared or name in [change.name for change in changes]:
             name += "_"
@@ -93,8 +93,8 @@ def with_scenario(
     return replace(model, changes=(*model.changes, *changes), scenarios=(), declared=declared)
 
 
-def _at_once(model: FlowModel, values: list[Definition]) -> tuple[Setting, ...]:
-    """In an order in which each reads the values from before any was set."""
+def _simultaneous(model: FlowModel, values: list[Definition]) -> tuple[Setting, ...]:
+    """Order the assignments so that each reads the values from before any was set."""
     reads = {d.name: names_in(in_parameters(model, d.value, d.where, "it")) for d in values}
     readers = {name: [r for r in reads if name in reads[r] and r != name] for name in reads}
 

@@ -1,4 +1,4 @@
-"""A coloured model's network with every cell written out, as in `R_a3_nv_l1`."""
+"""Unfold a coloured model into one with a name for every cell, such as `R_a3_nv_l1`."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -20,8 +20,10 @@ from sbmlmicro.model.flows.resolve import FLOW, ExpressionResolver, Scope, bound
 
 
 def unfolded(model: FlowModel) -> FlowModel:
-    """It has no colours, sums or functions, but for those yet to fill in, and no changes or
-    scenarios. An interaction keeps only the part of its guard that a run decides."""
+    """Return the model without colours, sums, changes, scenarios or filled-in functions.
+
+    An interaction keeps only the part of its guard that is decided during a run.
+    """
     unfolder = Unfolder(model)
     species = [cell for each in model.species.values() for cell in unfolder.cells(each)]
     formulas = [cell for each in model.formulas.values() for cell in unfolder.cells(each)]

@@ -1,4 +1,4 @@
-"""A `FlowModel` to its file."""
+"""Write a `FlowModel` as a model file."""
 
 import hashlib
 import math
@@ -77,7 +77,7 @@ def model_content(model: FlowModel) -> dict[str, Any]:
 
 
 def model_hash(model: FlowModel) -> str:
-    """Changes with anything that can change a result, and with no comment or description."""
+    """A hash of all that can affect a result, which ignores notes and descriptions."""
     scenarios = tuple(replace(scenario, note="") for scenario in model.scenarios)
     bare = replace(
         model, name="", description="", metadata={}, notes={}, allow=(), scenarios=scenarios
@@ -108,7 +108,7 @@ def _cells(model: FlowModel, indices: Sequence[Index], values: Sequence[Expr]) -
 
 
 def _by_colour(model: FlowModel, indices: Sequence[Index], values: Sequence[Expr]) -> object:
-    """Colours whose cells are all 0 are left to `other`."""
+    """Nest the values by colour, leaving colours whose cells are all 0 to `other`."""
     if not indices:
         return _value(values[0])
     colours = model.colours_in(indices[0].over)

@@ -1,8 +1,8 @@
-"""Places for boxes, labels and arrows, in layers that run to the right or downwards.
+"""A layered (Sugiyama) layout of boxes, labels and arrows, running to the right or downwards.
 
-Boxes and labels fill alternate layers, and an arrow has a place of its own in each layer that it
-passes. It bends only between layers, where there is nothing else, so it can cross no box.
-Lengths run along the flow, and breadths across it.
+Boxes and labels fill alternate layers, and an arrow has a dummy vertex in each layer that it
+passes. It bends only between layers, where there is nothing else, so it can cross no box. Lengths
+run along the flow, and breadths across it.
 """
 
 from collections import Counter
@@ -15,7 +15,7 @@ import numpy as np
 
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import LimitError
-from sbmlmicro.report.diagram.ordering import Layers, Segment, ranks, untangled
+from sbmlmicro.report.diagram.ordering import Layers, Segment, ranks, reduce_crossings
 
 Point: TypeAlias = tuple[float, float]
 
@@ -36,7 +36,7 @@ class Box:
 
 @dataclass(frozen=True)
 class Arrow:
-    """The arrows form no cycle once the backward ones are turned: see `against_the_flow`."""
+    """Reversing the backward arrows must leave no cycle: see `back_edges`."""
 
     source: str
     target: str
@@ -65,18 +65,18 @@ class _Vertex:
 
 
 def turned(point: Point, down: bool) -> Point:
-    """From (x, y) to (along, across), and back."""
+    """Convert (x, y) to (along, across), or back."""
     return (point[1], point[0]) if down else point
 
 
 def arrange(boxes: Mapping[str, Box], arrows: Sequence[Arrow], down: bool) -> DiagramLayout:
-    """A box with ports on one side has them for all the arrows on that side."""
+    """Lay out a diagram. A box with ports on a side must have one for each arrow there."""
     vertices, chains, labels = _vertices(boxes, arrows, down)
     ports = [(a.source_port, a.target_port)[:: -1 if a.is_backward else 1] for a in arrows]
     layers: Layers = [[] for _ in range(max(vertex.layer for vertex in vertices) + 1)]
     for at, vertex in enumerate(vertices):
         layers[vertex.layer].append(at)
-    layers = untangled(layers, _segments(vertices, chains, ports))
+    layers = reduce_crossings(layers, _segments(vertices, chains, ports))
     centres, tracks, breadth = _across(vertices, layers, chains, ports)
     bands = _along(vertices, layers, chains, tracks)
     points = [(sum(bands[v.layer]) / 2, at) for v, at in zip(vertices, centres, strict=True)]
@@ -109,7 +109,7 @@ def _is_diamond(vertex: _Vertex) -> bool:
 def _vertices(
     boxes: Mapping[str, Box], arrows: Sequence[Arrow], down: bool
 ) -> tuple[list[_Vertex], list[list[int]], list[int]]:
-    """The boxes and then the arrows' places, each arrow's chain of them, and each one's label."""
+    """Return the vertices (boxes, then dummies), each arrow's chain, and each arrow's label."""
     ends = [(a.target, a.source) if a.is_backward else (a.source, a.target) for a in arrows]
     rank = ranks({name: box.pin for name, box in boxes.items()}, ends)
     if sum(rank[head] - rank[tail] for tail, head in ends) > limits.DIAGRAM_SPAN:
@@ -142,7 +142,10 @@ def _segments(
 
 
 class Spacing:
-    """A linear programme. Its least absolute errors make arrows quite straight, or clearly bent."""
+    """A linear programme for positions on a line, with minimum gaps and preferred distances.
+
+    Minimising absolute errors makes arrows either quite straight or clearly bent.
+    """
 
     def __init__(self) -> None:
         self._costs: list[float] = []
@@ -150,7 +153,7 @@ class Spacing:
         self._limits: list[float] = []
 
     def position(self, cost: float = 0.0) -> int:
-        """A new unknown, which is 0 or more."""
+        """Add a non-negative variable, and return its index."""
         self._costs.append(cost)
         return len(self._costs) - 1
 
@@ -215,7 +218,7 @@ def _across(
 
 
 def _distance(first: _Vertex, second: _Vertex) -> float:
-    """The least between the centres of two neighbours."""
+    """The least distance between the centres of two neighbours."""
     halves = (first.breadth + second.breadth) / 2
     if first.box or second.box:
         return halves + (_BETWEEN_BOXES if first.box and second.box else _BESIDE_A_BOX)

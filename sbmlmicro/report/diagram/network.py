@@ -1,4 +1,4 @@
-"""A flow model as OFFL draws it: a box for each species, and a dot for each interaction.
+"""Draw a flow model as OFFL does: a box for each species, and a dot for each interaction.
 
 Colours stay folded, so an array is one box, and an arrow says which of its cells is meant.
 """
@@ -18,7 +18,7 @@ from sbmlmicro.model.flows.dependencies import array_of
 from sbmlmicro.model.flows.notation import edges_text, heading, indices_text
 from sbmlmicro.report.diagram import shapes, symbols
 from sbmlmicro.report.diagram.layout import BETWEEN_ENDS, Arrow, Box, Point, arrange, turned
-from sbmlmicro.report.diagram.ordering import against_the_flow
+from sbmlmicro.report.diagram.ordering import back_edges
 from sbmlmicro.report.diagram.shapes import INK, MUTED, NAME_SIZE, PAPER, Piece
 from sbmlmicro.report.markup import Content, Markup, markup, tag
 
@@ -52,27 +52,29 @@ class _Link:
 
 
 def flow_diagram(model: FlowModel, down: bool | None = None, with_key: bool = True) -> Markup:
-    """Without `down`, the direction is the one that fits a page best."""
+    """Draw the model as SVG. If `down` is None, pick the direction that best fits a page."""
     if max(len(model.species), len(model.interactions)) > limits.DIAGRAM_PARTS:
         message = f"a diagram holds at most {limits.DIAGRAM_PARTS} species and as many interactions"
         raise LimitError(message, Location(model.file), "with colours, an array is one box")
-    marks = Marks(model)
-    links = list(_links(marks))
-    drawing = shapes.best_fitting(lambda down: _drawing(marks, links, down), down, shape=0.7)
+    glyphs = FlowGlyphs(model)
+    links = list(_links(glyphs))
+    drawing = shapes.best_fitting(lambda down: _drawing(glyphs, links, down), down, shape=0.7)
     width = max(drawing.width, shapes.LEAST_LEGEND)
-    below = [marks.key(width)] if with_key and marks.symbols else []
-    below.append(marks.legend(width))
+    below = [glyphs.key(width)] if with_key and glyphs.symbols else []
+    below.append(glyphs.legend(width))
     whole = shapes.column([drawing, shapes.column(below, 14)], 20, level=0.5)
     return shapes.sheet(whole, f"Flow diagram of {model.name}")
 
 
 @dataclass(frozen=True)
-class Marks:
+class FlowGlyphs:
+    """Draws the species, interactions, labels, key and legend of a flow diagram."""
+
     model: FlowModel
 
     @cached_property
     def symbols(self) -> dict[tuple[str, Expr], tuple[str, int]]:
-        """A letter and a number for what is too long for its place. Nothing is cut short."""
+        """A letter and a number for each expression too long for a label. None is truncated."""
         interactions = self.model.interactions.values()
         parts = {
             "f": [each.rate for each in interactions],
@@ -91,7 +93,7 @@ class Marks:
         return shapes.symbol(*named) if named else shapes.words(show(node), size)
 
     def species(self, name: str, arrows: int, down: bool) -> Piece:
-        """`arrows` meet its busier side."""
+        """Draw a species' box, with room for this many `arrows` on its busier side."""
         array = self.model.species[name]
         lines = [shapes.words(name, NAME_SIZE)]
         if array.indices:
@@ -106,7 +108,7 @@ class Marks:
         return Piece(*size, shapes.with_tooltip(tooltip, parts, kind="species"))
 
     def interaction(self, each: Interaction, arrows: int, down: bool) -> tuple[Piece, Point]:
-        """The dot with its words, and its `Box.hub`. The words keep clear of the arrows."""
+        """Draw the dot with its text clear of the arrows, and return it with its `Box.hub`."""
         reach = BETWEEN_ENDS / 2 * (arrows - 1)
         clear = max(DOT_RADIUS, reach) + 3
         rate, lines = self._math("f", each.rate), list(self._small_print(each))
@@ -142,7 +144,7 @@ class Marks:
             cell = ", ".join(map(show, edge.species.subscripts))
             times = "\N{MULTIPLICATION SIGN} " * len(parts)  # or `k [a]` would read as a cell of k
             parts.append(shapes.words(f"{times}[{cell}]", _SMALL))
-        return shapes.on_paper(shapes.row(parts, 4)) if parts else shapes.NOTHING
+        return shapes.with_background(shapes.row(parts, 4)) if parts else shapes.NOTHING
 
     def explained(self, each: Interaction, *parts: Content, kind: str) -> Markup:
         sides = (edges_text(edges) or "\N{EMPTY SET}" for edges in (each.sources, each.targets))
@@ -178,7 +180,7 @@ class Marks:
             entries.append(shapes.words(f"Arrows give weights other than 1{cells}.", colour=MUTED))
         if model.changes:
             entries.append(shapes.words("Changes at set times are not drawn.", colour=MUTED))
-        return shapes.flowing(entries, width)
+        return shapes.wrapped(entries, width)
 
 
 def _dot(is_flow: bool) -> Piece:
@@ -195,25 +197,25 @@ def _ends(each: Interaction) -> tuple[list[str], list[str]]:
 
 
 def _conversion(each: Interaction) -> tuple[list[str], list[str]]:
-    """From what to what, for the eye. A species at both ends, as in `S + I -> 2 I`, is made."""
+    """The species consumed and produced, for layout. In `S + I -> 2 I`, I is only produced."""
     sources, targets = _ends(each)
     taken = [name for name in sources if name not in targets] or sources
     return taken, [name for name in targets if name not in taken]
 
 
 def _places(model: FlowModel) -> Mapping[str, float]:
-    """An order of the boxes and dots along the flow, which few arrows run against."""
+    """Order the boxes and dots along the flow, so that few arrows run backward."""
     import networkx as nx
 
-    ways = [
+    pairs = [
         (source, target)
         for taken, made in map(_conversion, model.interactions.values())
         for source in taken
         for target in made
     ]
-    backward = against_the_flow(list(model.species), ways)
+    backward = back_edges(list(model.species), pairs)
     earlier: dict[str, list[str]] = {name: [] for name in model.species}
-    for source, target in (way for way in ways if way not in backward):
+    for source, target in (pair for pair in pairs if pair not in backward):
         earlier[target].append(source)
     graph = nx.DiGraph()
     # Ties go by first mention, so that the drawing follows the order of the model file.
@@ -226,13 +228,13 @@ def _places(model: FlowModel) -> Mapping[str, float]:
     return places
 
 
-def _links(marks: Marks) -> Iterator[_Link]:
-    places = _places(marks.model)
-    for name, each in marks.model.interactions.items():
+def _links(glyphs: FlowGlyphs) -> Iterator[_Link]:
+    places = _places(glyphs.model)
+    for name, each in glyphs.model.interactions.items():
         sources, targets = _ends(each)
-        ways = [(source, name) for source in sources] + [(name, target) for target in targets]
-        for (tail, head), edge in zip(ways, (*each.sources, *each.targets), strict=True):
-            label = marks.edge_label(edge)
+        pairs = [(source, name) for source in sources] + [(name, target) for target in targets]
+        for (tail, head), edge in zip(pairs, (*each.sources, *each.targets), strict=True):
+            label = glyphs.edge_label(edge)
             arrow = Arrow(tail, head, label.size, places[tail] > places[head])
             yield _Link(arrow, each, edge, label)
         if not (sources and targets):
@@ -241,16 +243,16 @@ def _links(marks: Marks) -> Iterator[_Link]:
             yield _Link(arrow, each, None, shapes.NOTHING)
 
 
-def _drawing(marks: Marks, links: list[_Link], down: bool) -> Piece:
-    model, arrows = marks.model, [link.arrow for link in links]
+def _drawing(glyphs: FlowGlyphs, links: list[_Link], down: bool) -> Piece:
+    model, arrows = glyphs.model, [link.arrow for link in links]
     sides = Counter((arrow.source, arrow.is_backward) for arrow in arrows)
     sides.update((arrow.target, not arrow.is_backward) for arrow in arrows)
     names = [*model.species, *model.interactions, *(name for name, _ in sides)]
     busiest = {name: max(sides[name, False], sides[name, True]) for name in names}
-    pieces = {name: marks.species(name, busiest[name], down) for name in model.species}
+    pieces = {name: glyphs.species(name, busiest[name], down) for name in model.species}
     boxes = {name: Box(piece.size) for name, piece in pieces.items()}
     for name, each in model.interactions.items():
-        pieces[name], hub = marks.interaction(each, busiest[name], down)
+        pieces[name], hub = glyphs.interaction(each, busiest[name], down)
         boxes[name] = Box(pieces[name].size, hub=hub)
     for name in [name for name in busiest if name not in pieces]:
         pieces[name], boxes[name] = LOOSE_END, Box(LOOSE_END.size)
@@ -265,7 +267,7 @@ def _drawing(marks: Marks, links: list[_Link], down: bool) -> Piece:
         whole = [*route, bend, rim] if is_source else [rim, bend, *route]
         line = shapes.line(whole, down, corner=bend, is_dashed=link.edge is None)
         label = link.label.around(centre) if link.label.width else None
-        drawn.append(marks.explained(link.interaction, line, label, kind="arrow"))
+        drawn.append(glyphs.explained(link.interaction, line, label, kind="arrow"))
     drawn += [piece.around(layout.centres[name]) for name, piece in pieces.items()]
     return Piece(*layout.size, markup(drawn))
 

@@ -1,5 +1,4 @@
-"""The first half of a layered layout (Sugiyama, Tagawa and Toda, 1981): which way each arrow
-points, each box's layer, and the order within layers."""
+"""Cycle removal, layer assignment and crossing reduction (Sugiyama, Tagawa and Toda, 1981)."""
 
 import random
 from bisect import bisect_right, insort
@@ -25,8 +24,11 @@ class Segment(NamedTuple):
     head_shift: float = 0.0
 
 
-def against_the_flow(names: Sequence[str], arrows: Iterable[Pair]) -> set[Pair]:
-    """Arrows whose reversal leaves no cycle. The flow begins at the first name."""
+def back_edges(names: Sequence[str], arrows: Iterable[Pair]) -> set[Pair]:
+    """The back edges of a depth-first search in the order of `names`.
+
+    Reversing them leaves no cycle.
+    """
     import networkx as nx
 
     position = {name: at for at, name in enumerate(names)}
@@ -38,7 +40,7 @@ def against_the_flow(names: Sequence[str], arrows: Iterable[Pair]) -> set[Pair]:
 
 
 def ranks(pins: Mapping[str, int], arrows: Sequence[Pair]) -> dict[str, int]:
-    """Each arrow leads to a higher rank. A pin of -1 or 1 puts a name before or after the rest."""
+    """Assign layers by longest path. A pin of -1 or 1 puts a name before or after the rest."""
     import networkx as nx
 
     graph = nx.DiGraph()
@@ -55,14 +57,14 @@ def ranks(pins: Mapping[str, int], arrows: Sequence[Pair]) -> dict[str, int]:
     return {name: rank[name] - lowest for name in pins}
 
 
-def untangled(layers: Layers, segments: Sequence[Segment]) -> Layers:
-    """The order with the fewest crossings that sweeps find, from several fixed starts."""
+def reduce_crossings(layers: Layers, segments: Sequence[Segment]) -> Layers:
+    """Order each layer for the fewest crossings that sweeps find from several fixed starts."""
     before: dict[int, list[tuple[int, float]]] = {v: [] for layer in layers for v in layer}
     after: dict[int, list[tuple[int, float]]] = {vertex: [] for vertex in before}
     for segment in segments:
         before[segment.head].append((segment.tail, segment.tail_shift))
         after[segment.tail].append((segment.head, segment.head_shift))
-    best, fewest, chance = layers, _crossings(layers, segments), random.Random(0)
+    best, fewest, rng = layers, _crossings(layers, segments), random.Random(0)
     order = [list(layer) for layer in layers]
     for _ in range(max(1, min(_MOST_ATTEMPTS, _EFFORT // max(1, len(segments))))):
         for sweep in range(_SWEEPS):
@@ -71,12 +73,12 @@ def untangled(layers: Layers, segments: Sequence[Segment]) -> Layers:
             _sweep(order[::-1] if sweep % 2 else order, after if sweep % 2 else before)
             if (crossings := _crossings(order, segments)) < fewest:
                 best, fewest = [list(layer) for layer in order], crossings
-        order = [sorted(layer, key=lambda _: chance.random()) for layer in order]
+        order = [sorted(layer, key=lambda _: rng.random()) for layer in order]
     return best
 
 
 def _sweep(layers: Layers, neighbours: _Neighbours) -> None:
-    """Sort each layer by the mean place of its neighbours in the one before it."""
+    """Sort each layer by the barycentre of its neighbours in the layer before."""
     for fixed, layer in pairwise(layers):
         place = {vertex: at for at, vertex in enumerate(fixed)}
         means = {

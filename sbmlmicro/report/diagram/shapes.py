@@ -33,7 +33,7 @@ _WIDTHS = {  # in ems, rounded up
 
 @dataclass(frozen=True)
 class Piece:
-    """Its top left corner is at the origin."""
+    """A fragment of SVG with its size. Its top left corner is at the origin."""
 
     width: float
     height: float
@@ -54,7 +54,7 @@ NOTHING = Piece(0, 0, markup())
 
 
 def text_width(text: str, size: float) -> float:
-    """From a table, and not from the fonts at hand, so that every machine draws the same."""
+    """Estimate from a table, not from installed fonts, so that every machine draws the same."""
     plain = (c for c in unicodedata.normalize("NFD", text) if not unicodedata.combining(c))
     return size * sum(_WIDTHS.get(letter, 1.02) for letter in plain)
 
@@ -95,8 +95,8 @@ def centred(text: str, size: Point) -> Markup:
     return tag("text", text, x=x, y=y, font_size=NAME_SIZE, fill=INK, text_anchor="middle")
 
 
-def on_paper(label: Piece) -> Piece:
-    """A label that hides the line under it."""
+def with_background(label: Piece) -> Piece:
+    """Give a label a background that hides the line under it."""
     height = 17  # the same for all, so that they line up
     backing = tag("rect", x=2, width=label.width + 6, height=height, fill=PAPER)
     content = backing, label.at(5, (height - label.height) / 2)
@@ -110,7 +110,7 @@ def line(
     corner: Point | None = None,
     is_dashed: bool = False,
 ) -> Markup:
-    """Straight along the flow and on both sides of `corner`, and an S from one track to another."""
+    """Draw a route: straight along the flow and around `corner`, and an S-curve between tracks."""
     points, head = list(route), None
     if has_head:
         (x, y), before = points[-1], next(p for p in points[::-1] if math.dist(p, points[-1]) > 1)
@@ -142,7 +142,7 @@ def line(
 
 
 def towards(start: Point, end: Point, distance: float) -> Point:
-    """No further than `end`."""
+    """The point at `distance` from `start` towards `end`, but not beyond it."""
     share = distance / max(distance, math.dist(start, end))
     return start[0] + (end[0] - start[0]) * share, start[1] + (end[1] - start[1]) * share
 
@@ -156,7 +156,7 @@ def with_tooltip(tooltip: str, *content: Content, kind: str) -> Markup:
 
 
 def row(pieces: Sequence[Piece], gap: float, level: float = 0.5) -> Piece:
-    """Side by side. A `level` of 0 aligns their tops, and 0.5 their middles."""
+    """Place pieces side by side. A `level` of 0 aligns their tops, and 0.5 their middles."""
     height, x, parts = max((piece.height for piece in pieces), default=0), 0.0, []
     for piece in pieces:
         parts.append(piece.at(x, (height - piece.height) * level))
@@ -172,8 +172,8 @@ def column(pieces: Sequence[Piece], gap: float, level: float = 0.0) -> Piece:
     return Piece(width, max(0, y - gap), markup(parts))
 
 
-def flowing(pieces: Sequence[Piece], width: float, gap: float = 18) -> Piece:
-    """In rows, as words fill a paragraph."""
+def wrapped(pieces: Sequence[Piece], width: float, gap: float = 18) -> Piece:
+    """Wrap pieces into rows of at most `width`."""
     rows: list[list[Piece]] = [[]]
     for piece in pieces:
         if rows[-1] and sum(each.width + gap for each in rows[-1]) + piece.width > width:
@@ -183,7 +183,7 @@ def flowing(pieces: Sequence[Piece], width: float, gap: float = 18) -> Piece:
 
 
 def best_fitting(drawn: Callable[[bool], Piece], down: bool | None, shape: float) -> Piece:
-    """Without `down`, in the direction that best fits a page whose height is `shape` widths."""
+    """Draw in the given direction, or else the one that best fits a page of aspect `shape`."""
     drawing = drawn(bool(down))
     if down is not None or drawing.width <= _COLUMN_WIDTH:
         return drawing

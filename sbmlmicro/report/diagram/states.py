@@ -1,4 +1,4 @@
-"""The state diagram. Each process is laid out alone, and is then a lane in its splitter's box.
+"""Draw the state diagram. Each process is laid out alone, as a lane in its splitter's box.
 
 A transition that leaves a process runs to the edge of its lane and of that box, and goes on from
 there as an arrow of the process around it.
@@ -13,7 +13,7 @@ from sbmlmicro.model.disease.definition import Model, Process, Transition
 from sbmlmicro.model.disease.processes import enclosing, entered_with, inside
 from sbmlmicro.report.diagram import shapes, symbols
 from sbmlmicro.report.diagram.layout import BETWEEN_ENDS, Arrow, Box, Point, arrange, turned
-from sbmlmicro.report.diagram.ordering import against_the_flow
+from sbmlmicro.report.diagram.ordering import back_edges
 from sbmlmicro.report.diagram.shapes import MUTED, NAME_SIZE, PAPER, Piece
 from sbmlmicro.report.markup import Markup, markup
 from sbmlmicro.report.spelling import Spelling
@@ -32,7 +32,7 @@ class _Link:
 
 @dataclass(frozen=True)
 class Port:
-    """Where transitions leave a piece: on its far side, or on its near one if they go backward."""
+    """Where transitions leave a piece: downstream, or upstream if they go backward."""
 
     target: str
     across: float
@@ -49,7 +49,7 @@ class Lane:
 
 @dataclass(frozen=True)
 class _Frame:
-    """Both points are (along, across)."""
+    """A titled frame. `inset` and `size` are (along, across)."""
 
     title: Piece
     inset: Point
@@ -57,7 +57,7 @@ class _Frame:
 
 
 def state_diagram(model: Model, down: bool | None = None, with_key: bool = True) -> Markup:
-    """The model needs a state. Without `down`, the direction is the one that fits a page best."""
+    """Draw a model that has states. If `down` is None, pick the direction that best fits a page."""
     if max(len(model.states), len(model.transitions)) > limits.DIAGRAM_PARTS:
         message = f"a diagram holds at most {limits.DIAGRAM_PARTS} states and as many transitions"
         raise LimitError(message, Location(model.file))
@@ -79,29 +79,29 @@ class _Drawing:
     down: bool
 
     def process(self, process: Process, outside: Mapping[str, bool]) -> Lane:
-        """`outside` says of each state further out whether the way to it is against the flow."""
+        """Draw a process. `outside` says whether the arrow to each outer state runs backward."""
         model = self.spelling.model
-        ways = _ways(model, process)
+        pairs = _transition_pairs(model, process)
         first = sorted(process.states, key=lambda state: state not in self.spelling.starts)
-        inner = [way for way in ways if way[1] in process.states]
-        backward = against_the_flow(process.states if process.splitter else first, inner)
-        backward |= {way for way in ways if outside.get(way[1])}
+        inner = [pair for pair in pairs if pair[1] in process.states]
+        backward = back_edges(process.states if process.splitter else first, inner)
+        backward |= {pair for pair in pairs if outside.get(pair[1])}
         links, parts = [], {}
         if any(process.splitter in entered_with(model, t.target) for t in model.transitions):
             links.append(_Link(Arrow(_BEGINNING, process.states[0])))
             parts[_BEGINNING] = Lane(symbols.DOT)
         for each in (each for state in process.states for each in model.exits(state)):
-            label, way = symbols.transition_label(self.spelling, each), (each.source, each.target)
-            links.append(_Link(Arrow(*way, label.size, way in backward), (each,), label))
+            label, pair = symbols.transition_label(self.spelling, each), (each.source, each.target)
+            links.append(_Link(Arrow(*pair, label.size, pair in backward), (each,), label))
         ends = {
             state: {near: len(_ends(links, state, near)) for near in (False, True)}
             for state in process.states
         }
-        for source, _, target in _from_lanes(model, process):  # links that are yet to come
+        for source, _, target in _from_lanes(model, process):  # their links are added below
             ends[target][(source, target) not in backward] += 1
         busiest = max(max(sides.values()) for sides in ends.values())
         for state in process.states:
-            onward = {target: (state, target) in backward for _, target in ways}
+            onward = {target: (state, target) in backward for _, target in pairs}
             parts[state] = self._state(state, onward, ends[state], busiest)
             links += [
                 _Link(Arrow(state, p.target, (0, 0), p.is_backward, p.across), p.transitions)
@@ -134,7 +134,7 @@ class _Drawing:
     def _state(
         self, state: str, onward: Mapping[str, bool], ends: Mapping[bool, int], busiest: int
     ) -> Lane:
-        """`ends` counts its own arrows on its near side and on its far one."""
+        """Draw a state. `ends` counts its arrows upstream (True) and downstream (False)."""
         if processes := inside(self.spelling.model, state):
             lanes = {process.name: self.process(process, onward) for process in processes}
             return splitter(self.spelling, state, lanes, ends, self.down)
@@ -146,8 +146,8 @@ class _Drawing:
         return Lane(symbols.state_piece(self.spelling, state, turned((0, breadth), self.down)))
 
 
-def _ways(model: Model, process: Process) -> list[tuple[str, str]]:
-    """From a state of the process, or from inside one, to a state that is not inside it."""
+def _transition_pairs(model: Model, process: Process) -> list[tuple[str, str]]:
+    """The edges from a state of the process, or from inside one, to a state not inside it."""
     return [
         (state, each.target)
         for each in model.transitions
@@ -162,13 +162,13 @@ def _from_lanes(model: Model, process: Process) -> set[tuple[str, str, str]]:
         (state, lane.name, target)
         for state in process.states
         for lane in inside(model, state)
-        for _, target in _ways(model, lane)
+        for _, target in _transition_pairs(model, lane)
         if target in process.states
     }
 
 
 def _ends(links: Sequence[_Link], state: str, near: bool) -> list[int]:
-    """Which links meet the state on its near side, or else on its far one."""
+    """The indices of the links on the state's upstream side if `near`, or else downstream."""
     return [
         at
         for at, link in enumerate(links)
@@ -177,7 +177,7 @@ def _ends(links: Sequence[_Link], state: str, near: bool) -> list[int]:
 
 
 def _beside_ports(links: Sequence[_Link], parts: Mapping[str, Lane]) -> list[_Link]:
-    """Where a splitter has ports, its other arrows take places beyond them."""
+    """Give a splitter's own arrows positions beyond its ports."""
     placed = list(links)
     for state, part in parts.items():
         for near in sorted({port.is_backward for port in part.ports}):
@@ -205,7 +205,11 @@ def _frame(title: Piece, content: Point, ports: Sequence[Port], down: bool) -> _
 def splitter(
     spelling: Spelling, state: str, lanes: Mapping[str, Lane], ends: Mapping[bool, int], down: bool
 ) -> Lane:
-    """`ends` counts its own arrows, which need room beside its ports, by whether they are near."""
+    """Draw a splitter's box around its lanes.
+
+    `ends` counts its own arrows on the upstream (True) and downstream (False) sides, since they
+    need room beside its ports.
+    """
     frames = [
         _frame(shapes.words(name, 13, MUTED, True), turned(p.piece.size, down), p.ports, down)
         for name, p in lanes.items()

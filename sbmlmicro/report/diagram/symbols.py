@@ -1,4 +1,4 @@
-"""What each kind of state looks like, and the legend that says so."""
+"""Draw the states, transition labels, key and legend of a state diagram."""
 
 import textwrap
 from collections.abc import Iterator, Sequence
@@ -14,8 +14,8 @@ from sbmlmicro.report.spelling import Spelling
 SPLITTER_FILL = "#eef2f6"
 DOT = Piece(9, 9, tag("circle", cx=4.5, cy=4.5, r=4.5, fill=INK))
 _START_FILL, _EVENT_FILL, _TERMINAL_FILL = "#d6e9f8", "#fdf0d5", "#e1e4e8"
-_KEY_COLUMN = 520  # the least width of one
-_LETTER = 6.3  # the mean width of one in an expression
+_KEY_COLUMN = 520  # the least width of a column of the key
+_LETTER = 6.3  # the mean width of a character in an expression
 
 
 def line_weight(start: bool) -> float:
@@ -23,7 +23,7 @@ def line_weight(start: bool) -> float:
 
 
 def outline(size: Point, *, start: bool, event: bool = False, terminal: bool = False) -> Markup:
-    """Each kind differs in its line too, so that it survives printing in grey."""
+    """Draw a state's outline. Kinds differ in line as well as fill, for greyscale printing."""
     weight = line_weight(start)
     if event:
         return shapes.diamond(size, _EVENT_FILL, weight)
@@ -50,7 +50,7 @@ def state_piece(spelling: Spelling, state: str, least: Point) -> Piece:
 
 
 def explained(spelling: Spelling, transitions: Sequence[Transition], *parts: Content) -> Markup:
-    """Part of an arrow, with the transitions that run along it as its tooltip."""
+    """Give part of an arrow a tooltip that lists the transitions along it."""
     tooltip = "\n\n".join(_described(spelling, transition) for transition in transitions)
     return shapes.with_tooltip(tooltip or "the process begins here", parts, kind="arrow")
 
@@ -67,10 +67,10 @@ def _described(spelling: Spelling, transition: Transition) -> str:
 
 def transition_label(spelling: Spelling, transition: Transition) -> Piece:
     if named := spelling.symbols.get((transition.source, transition.target)):
-        return shapes.on_paper(shapes.symbol(*named))
+        return shapes.with_background(shapes.symbol(*named))
     text = spelling.text(transition.probability)
     marked = transition.is_rate and not all(each.is_rate for each in spelling.model.transitions)
-    return shapes.on_paper(shapes.words(f"rate {text}" if marked else text))
+    return shapes.with_background(shapes.words(f"rate {text}" if marked else text))
 
 
 def legend(spelling: Spelling, width: float) -> Piece:
@@ -80,7 +80,7 @@ def legend(spelling: Spelling, width: float) -> Piece:
     ]
     if units := " ".join(_units(spelling.model)):
         entries.append(shapes.words(units, colour=MUTED))
-    return shapes.flowing(entries, width)
+    return shapes.wrapped(entries, width)
 
 
 def _meanings(spelling: Spelling) -> Iterator[tuple[Piece, str]]:
@@ -119,7 +119,7 @@ def key(spelling: Spelling, width: float) -> Piece:
 
 
 def key_of(meanings: Sequence[tuple[tuple[str, int], str]], width: float) -> Piece:
-    """Each is a symbol's letter and number, and its expression."""
+    """Draw a key from pairs of a symbol's (letter, number) and its expression."""
     columns = max(1, int(width // _KEY_COLUMN))
     letters = int((width / columns - 60) / _LETTER)
     entries = []

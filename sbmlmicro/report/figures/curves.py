@@ -1,4 +1,4 @@
-"""A figure of any curves, such as a SED-ML file describes."""
+"""Plot arbitrary curves, such as those that a SED-ML file describes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

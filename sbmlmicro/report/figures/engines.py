@@ -56,7 +56,7 @@ def plot_engines(summaries: Table, title: str, time_label: str) -> Figure:
 
 
 def plot_convergence(summaries: Table, title: str, time_label: str) -> Figure:
-    """The distance from the exact value: at each time, and its average against repetitions."""
+    """Plot the error from the exact value: over time, and averaged against repetitions."""
     measures, counts = measures_of(summaries), _counts(summaries)
     figure, panels = grid(len(measures), 2, title)
     for (by_time, by_count), measure in zip(panels, measures, strict=True):

@@ -1,4 +1,4 @@
-"""What all figures share: a grid of panels, the colours, and text that stays text."""
+"""What all figures share: a grid of panels, colours, legends and escaped text."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -25,14 +25,14 @@ def style(position: int) -> dict[str, Any]:
 
 
 def literal(text: object) -> str:
-    """Matplotlib would take text between dollar signs for mathematics."""
+    """Escape dollar signs, which Matplotlib would take for mathematics."""
     return str(text).replace("$", r"\$")
 
 
 def grid(
     rows: int, columns: int, title: str, share_rows: bool = False
 ) -> tuple[Figure, list[list[Axes]]]:
-    """Margins are fixed in inches, since an automatic layout takes seconds over many panels."""
+    """Make a grid of panels with fixed margins, as automatic layout of many takes seconds."""
     width = max(columns * _PANEL[0], 5.5) + _MARGINS["left"] + _MARGINS["right"]
     height = rows * _PANEL[1] + _MARGINS["top"] + _MARGINS["bottom"]
     figure = Figure(figsize=(width, height), dpi=150)
@@ -94,7 +94,7 @@ def chosen(wanted: Sequence[str] | None, known: list[str]) -> list[str]:
 def panels_over_time(
     count: int, columns: int, title: str, time_label: str
 ) -> tuple[Figure, list[Axes]]:
-    """The lowest of each column has the label."""
+    """Make `count` panels, with the time label under the lowest of each column."""
     figure, rows = grid(-(-count // columns), columns, title)
     panels = [panel for row in rows for panel in row]
     for panel in panels[count - columns : count]:

@@ -1,4 +1,4 @@
-"""The figure of one result."""
+"""Plot one summary or time course."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -28,8 +28,8 @@ def _band(panel: Axes, time: Floats, mean: Floats, sd: Floats, line: Any) -> Non
     panel.fill_between(time, mean - sd, mean + sd, color=line.get_color(), alpha=0.15, lw=0)
 
 
-def _explain(figure: Figure, lines: dict[str, Any], band: str) -> None:
-    """`band` says what the bands are, if there are any."""
+def _add_legend(figure: Figure, lines: dict[str, Any], band: str) -> None:
+    """Add the legend. `band` describes the shaded bands, if there are any."""
     entries = {label: line for label, line in lines.items() if label}
     if len(entries) > _MOST_LABELS:
         entries = {f"{len(entries):,} lines, too many to name": Patch(visible=False)}
@@ -54,7 +54,7 @@ def plot_summary(summary: Table, measures: Sequence[str] | None, time_label: str
         panel.set_ylabel(literal(name))
     figure.align_ylabels()
     has_bands = np.isfinite(summary["sd"][np.isin(summary["measure"], names)]).any()
-    _explain(figure, lines, "of one run" if has_bands else "")
+    _add_legend(figure, lines, "of one run" if has_bands else "")
     return figure
 
 
@@ -70,5 +70,5 @@ def plot_time_course(course: Table, columns: Sequence[str] | None) -> Figure:
             mean, sd = course[name], course[name.removesuffix("mean") + "sd"]
             _band(panel, time, mean, sd, lines[name])
     panel.set_xlabel("time")
-    _explain(figure, lines, "of one run" if any(n.endswith("-mean") for n in lines) else "")
+    _add_legend(figure, lines, "of one run" if any(n.endswith("-mean") for n in lines) else "")
     return figure

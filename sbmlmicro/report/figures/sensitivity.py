@@ -1,4 +1,4 @@
-"""Figures of a sensitivity analysis: tornadoes, PRCC over time, and bars of indices."""
+"""Figures of a sensitivity analysis: tornado diagrams, PRCC over time, and Sobol indices."""
 
 import io
 import re
@@ -75,7 +75,7 @@ def _courses(panel: Axes, table: Table) -> None:
 
 
 def _bars(panel: Axes, table: Table, title: str) -> str:
-    """The largest effect comes first. Gives the label for the axis."""
+    """Draw the bars, largest effect first, and return the axis label."""
     method = table.provenance["method"]
     sizes = np.abs(table[{"one-way": "swing", "prcc": "prcc", "sobol": "total"}[method]])
     order = np.argsort(-sizes, kind="stable")[:_MOST_BARS]
@@ -130,7 +130,7 @@ def influence_view(table: Table, time_label: str) -> Markup:
 
 
 def _svg(figure: Figure) -> Markup:
-    """The same bytes each time, with live text, and with no style that would reach the page."""
+    """Render as reproducible SVG, with selectable text and no style that would affect the page."""
     stream, metadata = io.StringIO(), dict.fromkeys(["Creator", "Date", "Format", "Type"])
     with matplotlib.rc_context({"svg.hashsalt": "sbmlmicro", "svg.fonttype": "none"}):
         figure.savefig(stream, format="svg", metadata=metadata)

@@ -1,4 +1,4 @@
-"""What sections are made of: prose, notices, tables, and parts that fold or take turns."""
+"""The building blocks of a report: prose, notices, tables, and folding or switchable parts."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
@@ -19,7 +19,7 @@ _OPEN_ROWS = 25  # a longer table starts folded
 
 
 def prose(text: str) -> Markup:
-    """Our own wording, in which backticks mark names and commands."""
+    """Format text in which backticks mark names and commands. It is not for a user's text."""
     parts = text.split("`")
     return markup(tag("code", part) if at % 2 else part for at, part in enumerate(parts))
 
@@ -29,7 +29,7 @@ def paragraph(text: str) -> Markup:
 
 
 def notice(text: str) -> Markup:
-    """What a reader must not miss, such as data that were left out."""
+    """A highlighted paragraph, for something important such as omitted data."""
     return tag("p", prose(text), class_="notice")
 
 
@@ -42,7 +42,7 @@ def code(text: str) -> Markup:
 
 
 def verdict(words: str, is_good: bool | None = None) -> Markup:
-    """Without `is_good`, the word itself decides, and one that proves nothing is grey."""
+    """Colour a verdict. Without `is_good` the word decides, and an inconclusive one is grey."""
     is_good = VERDICTS.get(words) if is_good is None else is_good
     return tag("span", words, class_={True: "good", False: "bad", None: "open"}[is_good])
 
@@ -58,7 +58,7 @@ def table(
     total: int | None = None,
     numeric: Sequence[int] = (),
 ) -> Markup:
-    """Empty columns are left out. With `total`, rows that are not shown need not be made."""
+    """A table without its empty columns. With `total`, only the rows shown are consumed."""
     most = max(1, min(MOST_ROWS, _MOST_CELLS // len(titles)))
     if total is None:
         rows = list(rows)
@@ -83,7 +83,7 @@ def table(
 
 
 def result_table(columns: Columns, total: int | None = None, nan: str = "") -> Markup:
-    """Numbers have six significant digits, as on the terminal."""
+    """A table of results, with six significant digits as on the terminal."""
     arrays = list(columns.values())[:_MOST_COLUMNS]
     wide = f"These are the first {_MOST_COLUMNS} of {len(columns):,} columns."
     numeric = [at for at, column in enumerate(arrays) if column.dtype.kind in "fiu"]
@@ -114,7 +114,7 @@ def listing(
 
 
 def switch(label: str, options: Mapping[str, Content]) -> Markup:
-    """One of the options at a time."""
+    """A menu that shows one of the options at a time."""
     if len(options) < 2:
         return markup(options.values())
     menu = tag("select", [tag("option", name) for name in options], aria_label=label)
@@ -124,7 +124,7 @@ def switch(label: str, options: Mapping[str, Content]) -> Markup:
 
 
 def image(svg: Markup, name: str) -> Markup:
-    """The page adds a button that saves it as `name`."""
+    """Embed an SVG image, with a button that saves it as `name`."""
     return tag("figure", tag("div", svg, class_="scroll"), data_save=name)
 
 

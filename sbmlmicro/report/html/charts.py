@@ -51,10 +51,10 @@ def chart(
     sd_meaning: str = "across repetitions",
     share: float = 1.0,
 ) -> Markup:
-    """`lines` are `total` in number, the most wanted first. Only those that fit are asked for.
+    """Make a chart of as many `lines` as fit, out of `total`. The most important come first.
 
-    With `panels`, each key of the first facet starts in a panel of its own. One of many charts
-    takes a `share` of the room.
+    With `panels`, each key of the first facet starts in a panel of its own. On a page of many
+    charts, each takes a `share` of the size limit.
     """
     rest = iter(lines)
     if (first := next(rest, None)) is None:
@@ -103,7 +103,7 @@ def _packed(line: ChartLine, points: int) -> dict[str, Any]:
 
 
 def kept_points(y: Floats, most: int) -> list[int]:
-    """Every n-th point would miss peaks, and turn a fast cycle into a slow one."""
+    """Thin a line to the extremes of each stretch. Every n-th point would miss peaks and alias."""
     if len(y) <= most:
         return list(range(len(y)))
     missing = ~np.isfinite(y)
@@ -119,7 +119,7 @@ def kept_points(y: Floats, most: int) -> list[int]:
 
 
 def _rounded(values: Floats) -> list[float | None]:
-    """Seven digits, and more where the values differ only in later ones. Counts stay whole."""
+    """Round to seven digits, or more where values differ only in later ones. Counts stay whole."""
     finite, digits = values[np.isfinite(values)].tolist(), 7
     if finite and (half := max(finite) / 2 - min(finite) / 2):
         digits = min(17, digits + int(math.log10(max(1, max(map(abs, finite)) / half / 2))))

@@ -1,4 +1,4 @@
-"""A fitted model's course beside its targets, and their chart."""
+"""Chart a calibrated model against its targets."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -56,7 +56,7 @@ def _species(model: FlowModel) -> Markup:
 
 
 def _cells(model: FlowModel, array: Quantity) -> Iterator[tuple[Content, ...]]:
-    """One row, or one for each cell if they were given one by one."""
+    """One row for an array, or one per cell if its values were given separately."""
     name, note = heading(array.name, array.indices), model.notes.get(array.name)
     if len(array.values) < 2:
         yield name, None, expression(array.values[0]) if array.values else _UNFILLED, note

@@ -1,4 +1,4 @@
-"""Some people's lives: the states that they were in, and their variables."""
+"""Show the simulated histories of a few people: their states and their variables."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -33,7 +33,7 @@ class _Spell:
 
 
 def histories_view(model: Model, lives: Mapping[int, Floats], time_label: str) -> Markup:
-    """Each life is [time, column], with the model's columns first and `active` last."""
+    """Draw the `lives`, each [time, column] with the model's columns first and `active` last."""
     processes = [p for p in model.processes if len(p.states) > 1]
     most = max(4, _MOST_SPELLS // max(1, len(processes) * len(lives)))
     timelines = {
@@ -46,7 +46,7 @@ def histories_view(model: Model, lives: Mapping[int, Floats], time_label: str) -
         for at, name in enumerate(model.variables, start=len(model.states))
         for person, life in lives.items()
     )
-    first = _liveliest(model, lives) if len(model.variables) > _MOST_PANELS else None
+    first = _most_varied(model, lives) if len(model.variables) > _MOST_PANELS else None
     keys = {
         name: ", ".join(f"{model.category_numbers[label]:.0f} is {label}" for label in labels)
         for name, labels in model.categories.items()
@@ -60,13 +60,14 @@ def histories_view(model: Model, lives: Mapping[int, Floats], time_label: str) -
     )
 
 
-def _liveliest(model: Model, lives: Mapping[int, Floats]) -> str:
+def _most_varied(model: Model, lives: Mapping[int, Floats]) -> str:
+    """The variable that takes the most distinct values."""
     values = np.concatenate([life[:100] for life in lives.values()])
     return max(model.variables, key=lambda v: len(np.unique(values[:, model.columns.index(v)])))
 
 
 def _spells(model: Model, process: Process, life: Floats, most: int) -> list[_Spell]:
-    """The first `most`. Outside the process, the state is blank."""
+    """A person's first `most` spells in the process. Outside it, the state is blank."""
     inside = life[:, [model.states.index(state) for state in process.states]]
     which = np.where(inside.any(axis=1), inside.argmax(axis=1), -1)
     edges = [0, *(np.flatnonzero(np.diff(which))[:most] + 1).tolist(), len(which)]
@@ -104,7 +105,7 @@ def _timelines(
     if "" in seen:
         legend.append(shapes.words(f"blank: not in {process.splitter}", colour=MUTED))
     whole = shapes.column(
-        [shapes.flowing(legend, left + _WIDTH), shapes.column([*rows, axis], 3)], 12
+        [shapes.wrapped(legend, left + _WIDTH), shapes.column([*rows, axis], 3)], 12
     )
     cut = f"To keep this page small, the bars end at {time_label} {end:,} of {model.steps:,}."
     drawn = image(shapes.sheet(whole, "States of some people"), "histories.svg")

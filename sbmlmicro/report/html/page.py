@@ -1,4 +1,4 @@
-"""One HTML file, made of sections, that needs nothing but itself."""
+"""Assemble sections into one self-contained HTML file."""
 
 import base64
 import hashlib
@@ -13,7 +13,7 @@ _SCRIPTS = ("scales.js", "figure.js", "chart.js", "page.js")
 
 @dataclass(frozen=True)
 class Section:
-    """One without content is left out."""
+    """A titled section. It is left out of the page if it has no content."""
 
     title: str
     content: Markup

@@ -21,7 +21,7 @@ def by_columns(summary: Table) -> list[str]:
 
 
 def summary_lines(summary: Table, *more_keys: str, spread: bool = True) -> Iterator[ChartLine]:
-    """Keyed by measure, then by each `by`. Every time has the same rows, in the same order."""
+    """Yield lines keyed by measure, then by each `by`. Every time must have the same rows."""
     keys, count = ["measure", *by_columns(summary)], line_count(summary)
     for at in range(count):
         yield ChartLine(
@@ -84,7 +84,7 @@ def course_view(course: Table, names: Mapping[str, str], has_statistics: bool) -
 
 
 def repetitions_view(course: Table, names: Mapping[str, str]) -> Markup:
-    """The first few repetitions, each on its own. Nothing, if the course does not hold several."""
+    """Chart the first few repetitions separately, or nothing if there is only one."""
     if (runs := _runs(course)) == 1:
         return markup()
     titles, points = _quantities(course, False), len(course) // runs
@@ -126,7 +126,7 @@ def _course_line(
 
 
 def across_runs(keys: tuple[str, ...], x: Floats, values: Floats) -> ChartLine:
-    """The mean of [run, point], with its spread."""
+    """The line of the mean over runs of `values[run, point]`, with its spread."""
     if len(values) == 1:
         return ChartLine(keys, x, values[0])
     with np.errstate(all="ignore"):
