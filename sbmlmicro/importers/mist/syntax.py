@@ -101,7 +101,7 @@ def _refuse_lists(tree: Expr, where: Location) -> None:
     while stack:
         match stack.pop():
             case Vector():
-                raise MistError("a list stands where a number should", where)
+                raise MistError("expected a number, but found a list", where)
             case Invoke("Table", (Vector(keys), _, Vector(cells))):
                 stack += keys + cells
             case Call(_, args) | Invoke(_, args):
@@ -284,7 +284,7 @@ def _cuts(row: Sequence[Expr], where: Location) -> Vector:
     if math.isnan(values[0]) and len(set(values)) < len(values):
         raise MistError("the table has a category twice", where)
     if not (math.isnan(values[0]) or all(low < high for low, high in pairwise(values))):
-        raise MistError("the table's cuts do not rise", where)
+        raise MistError("the table's cuts must be in increasing order", where)
     return Vector(tuple(number(value + 0.0) for value in values))
 
 

@@ -51,7 +51,7 @@ class Colours:
     def simple(self, name: str, where: Location) -> NetColourClass:
         if name not in self.classes:
             hint = did_you_mean(name, self.classes)
-            raise NetError(f"`{name}` is no simple colour class", where, hint)
+            raise NetError(f"`{name}` is not a simple colour class", where, hint)
         return self.classes[name]
 
     def domain(self, part: NetElement) -> tuple[NetColourClass, ...]:

@@ -79,7 +79,7 @@ class NetExpressionParser:
         if not isinstance(found := self.value(loosest, wanted), NetColour):
             self.tokens.fail("a colour is needed here")
         if wanted and found.of is not wanted:
-            self.tokens.fail(f"a colour of `{found.of.name}` stands for one of `{wanted.name}`")
+            self.tokens.fail(f"a colour of `{found.of.name}` is given for one of `{wanted.name}`")
         return found
 
     def _numeric(self, value: Value) -> NumericValue:
@@ -235,7 +235,7 @@ class NetExpressionParser:
         if colour_class := next((each for each in classes if name in each.colours), None):
             return NetColour(Name(colour_class.colours[name]), colour_class)
         if name in definitions.net.nodes or any(name in each.subclasses for each in classes):
-            self.tokens.fail(f"`{name}` cannot stand here")
+            self.tokens.fail(f"`{name}` cannot be used here")
         known = [*wanted.colours, *wanted.subclasses] if wanted else [*definitions.values]
         self.tokens.fail(
             f"unknown name `{name}`", did_you_mean(name, [*known, *definitions.variables])

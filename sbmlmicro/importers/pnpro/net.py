@@ -63,7 +63,7 @@ def read_net(path: PathLike, wanted: str | None) -> Net:
     except RuleError as error:  # its rule is SBML's
         raise NetError(error.message, error.where, error.hint) from None
     if source.root.tag != "project":
-        message = f"this is no GreatSPN project: it begins with <{source.root.tag}>, not <project>"
+        message = f"this is not a GreatSPN project: its root is <{source.root.tag}>, not <project>"
         raise NetError(message, source.where(source.root))
     page = _chosen(source, wanted)
     name, nodes = page.get("name", ""), dict[str, NetElement]()

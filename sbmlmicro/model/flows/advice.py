@@ -315,7 +315,7 @@ def _too_often(change: Change, model: FlowModel) -> Warnings:
     firsts = (known_value(model, time, change.where, {}) or 0 for time in change.at)
     count = sum(max(0, model.end - first) / every for first in firsts)
     if count > limits.REPEATS_OF_A_CHANGE:
-        message = f"`{change.name}` happens {count:.3g} times, so a run will hardly end"
+        message = f"`{change.name}` happens {count:.3g} times, so a run will be very slow"
         hint = (
             "`every` is the time between two of them; what goes on all the time is an interaction"
         )

@@ -214,7 +214,7 @@ def _edges(node: Node, key: str, model: FlowModel) -> tuple[Edge, ...]:
             weighing = [name for name in names(edge.weight) if name in model.species]
             if weighing and not is_bracketed:
                 hint = "put a `+` between species, or brackets round a weight that uses one"
-                item.fail(f"`{weighing[0]}` stands as the weight of `{show(edge.species)}`", hint)
+                item.fail(f"`{weighing[0]}` is used as the weight of `{show(edge.species)}`", hint)
             found.append(edge)
     return tuple(found)
 

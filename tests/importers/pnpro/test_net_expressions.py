@@ -150,7 +150,7 @@ def test_an_arc(text, binding, added):
         (with_guard, "a == 1", InputError, "a colour is needed"),
         (with_guard, "a in Yung", InputError, "did you mean `Young`"),
         (with_marking, "<a>", InputError, "cannot use the variable `a`"),
-        (with_marking, "<one>", InputError, "`Dose` stands for one of `Age`"),
+        (with_marking, "<one>", InputError, "`Dose` is given for one of `Age`"),
         (with_marking, "<a1, a2>", InputError, "more colours"),
         (with_marking, "7", InputError, "`<` should follow"),
         (with_marking, "<a1> - <a2>", InputError, "is -1"),

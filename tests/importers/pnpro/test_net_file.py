@@ -122,7 +122,7 @@ def test_constants_that_use_each_other_are_refused():
     [
         ('<!DOCTYPE p [<!ENTITY e "x">]><project/>', "DOCTYPE"),
         ("<project><gspn>", "not well-formed"),
-        ("<sbml/>", "no GreatSPN project"),
+        ("<sbml/>", "not a GreatSPN project"),
         ("<project/>", "holds no net"),
         ("", "empty"),
     ],

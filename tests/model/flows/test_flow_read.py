@@ -106,8 +106,8 @@ def changing(**keys):
         (flows(scenarios={"s": {"k": "uniform(0, 1)"}}), "cannot hold a random draw"),
         (flows(scenarios={"s": {"k": "1 + (uniform(0, 1) < 0.9)"}}), "cannot hold a random draw"),
         (flows(scenarios={"s": {"k": "1 + (log(-k) > 0)"}}), "`k` is NaN"),
-        (flows(interactions={"x": {"from": "X Y", "rate": 1}}), "`X` stands as the weight of `Y`"),
-        (flows(interactions={"x": {"from": "X * Y", "rate": 1}}), "`X` stands as the weight"),
+        (flows(interactions={"x": {"from": "X Y", "rate": 1}}), "`X` is used as the weight of `Y`"),
+        (flows(interactions={"x": {"from": "X * Y", "rate": 1}}), "`X` is used as the weight"),
         (flows(interactions={"x": {"from": "X + X", "rate": 1}}), "a source twice"),
         (
             flows(interactions={"x": {"from": "1 + k X", "rate": 1}}),

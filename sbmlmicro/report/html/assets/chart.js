@@ -6,7 +6,7 @@ const ALL = -1;
 
 const distinct = (items) => [...new Set(items)];
 
-/** `options` are pairs of a value and its text. One with no choice to offer is hidden. */
+/** A menu of [value, text] pairs. It is hidden if it offers no choice. */
 function menu(name, options, chosen) {
   const select = html(
     "select",

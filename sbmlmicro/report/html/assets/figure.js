@@ -141,7 +141,7 @@ function drawPanel(panel, [width, height], view) {
   );
 }
 
-/** Its height too. */
+/** Draws the legend, and also returns its height. */
 function drawLegend(entries, width) {
   let [x, y] = [44, 12];
   const items = [...entries].map(([whole, style]) => {

@@ -1,4 +1,4 @@
-// Brings the page to life: charts, parts that take turns, and buttons that save images.
+// Sets up the charts, the menus that switch panes, and the buttons that save images.
 
 function startSwitch(root) {
   const select = root.querySelector("select");

@@ -42,7 +42,7 @@ function linearScale(values, { count, widen = false, whole = false }) {
   return { ticks: finite, share: (value) => (value / 2 - low / 2) / (high / 2 - low / 2) };
 }
 
-/** Values of 0 or less have no place on it. */
+/** A logarithmic scale, which cannot show values of 0 or less. */
 function logScale(values) {
   const powers = values.filter((value) => value > 0).map(Math.log10);
   const [least, most] = powers.length ? extent(powers) : [0, 1];
