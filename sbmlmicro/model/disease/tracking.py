@@ -42,7 +42,7 @@ def _state_query(node: Expr) -> tuple[str, str] | None:
     return None
 
 
-def _query_value(kind: str, state: str, over_everyone: bool) -> Expr:
+def _answer(kind: str, state: str, over_everyone: bool) -> Expr:
     value: Expr = Name(_name(kind, state))
     if kind == "interrupted":
         value = call(">", Name(_name(_HELD, state)), Name(state))
@@ -57,7 +57,7 @@ def track(model: ModelT) -> ModelT:
 
     def replaced(node: Expr, purpose: str, _: Location) -> Expr:
         everyone = is_over_everyone(purpose)
-        return rewrite(node, lambda n: _query_value(*q, everyone) if (q := _state_query(n)) else n)
+        return rewrite(node, lambda n: _answer(*q, everyone) if (q := _state_query(n)) else n)
 
     return with_tracking(change_expressions(model, replaced), needed | set(model.tracked))
 
@@ -121,7 +121,7 @@ def with_questions(node: Expr, model: Model, purpose: str) -> Expr:
     """`node` with `entered`, `time_in_state` and `interrupted` in place of their variables."""
     states = {state for name in model.tracked if (state := tracked_state(name))}
     queries = {
-        _query_value(kind, state, is_over_everyone(purpose)): call(kind, Name(state))
+        _answer(kind, state, is_over_everyone(purpose)): call(kind, Name(state))
         for state in states
         for kind in OF_A_STATE
     }

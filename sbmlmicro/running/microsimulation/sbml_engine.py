@@ -31,8 +31,6 @@ from sbmlmicro.sbml.elements import SbmlModel
 from sbmlmicro.translate.from_sbml.outline import Outline, outline_of
 from sbmlmicro.translate.ids import INSTRUCTION, STEP, STEPS
 
-PersonHalt = PersonError  # the name that `verify.crosscheck.sbml` imports
-
 
 def draw_keys(outline: Outline) -> dict[tuple[int, ...], DrawKey]:
     return {site: DrawKey(*named) for site, named in outline.draws.items()}
