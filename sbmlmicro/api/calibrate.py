@@ -21,7 +21,7 @@ from sbmlmicro.running.inputs import Input, open_model, path_of
 from sbmlmicro.running.options import People, Values
 from sbmlmicro.running.pages.request import report_request
 from sbmlmicro.running.sweeps.configure import EngineOptions, configure, split_methods
-from sbmlmicro.running.sweeps.ranges import Vary, ranges_of, spelled
+from sbmlmicro.running.sweeps.ranges import Vary, ranges_of, ranges_text
 
 _EVALUATIONS_FOR_A_PARAMETER = 1000
 
@@ -63,7 +63,7 @@ def calibrate(
     and `method` may add one of `simulate`'s, as in `annealing,ssa`.
     """
     arguments, ranges = dict(locals()), ranges_of(vary)
-    shown = {"vary": spelled(ranges), "targets": path_of(targets) or "targets.csv"}
+    shown = {"vary": ranges_text(ranges), "targets": path_of(targets) or "targets.csv"}
     request = report_request(calibrate, arguments | shown)
     check_loss(loss)
     searching, simulating = split_methods(method, METHODS)
@@ -89,7 +89,7 @@ def calibrate(
         ranges,
         loss=loss,
         method=searching,
-        most=most,
+        evaluations=most,
         write_model=write_model,
         output=output,
         address=address,

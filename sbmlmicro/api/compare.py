@@ -1,4 +1,4 @@
-"""`compare`: the options, the run and the files."""
+"""`compare`: cost-effectiveness analysis of a model's scenarios."""
 
 from collections.abc import Sequence
 
@@ -53,7 +53,7 @@ def compare(
     project: str | None = None,
     strict: bool = False,
 ) -> Comparison:
-    """Each scenario's outcomes for one person, their paired differences, and ICERs.
+    """Compute each scenario's outcomes per person, their paired differences, and ICERs.
 
     `scenario` lists those to compare; by default all. `cost` and `effect` name two outcomes, by
     default `Cost` and `QALYs`, and `harm` an effect of which less is better. `wtp` is the

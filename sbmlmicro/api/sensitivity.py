@@ -20,7 +20,7 @@ from sbmlmicro.running.inputs import Input, open_model, path_of
 from sbmlmicro.running.options import Names, People, Values, names_in
 from sbmlmicro.running.pages.request import report_request
 from sbmlmicro.running.sweeps.configure import EngineOptions, configure, split_methods
-from sbmlmicro.running.sweeps.ranges import Vary, ranges_of, spelled
+from sbmlmicro.running.sweeps.ranges import Vary, ranges_of, ranges_text
 
 
 @public_function(lists=["method"])
@@ -59,7 +59,9 @@ def sensitivity(
     and `method` may add one of `simulate`'s, as in `prcc,ssa`.
     """
     arguments, ranges, measures = dict(locals()), ranges_of(vary), names_in(select, "select")
-    request = report_request(sensitivity, arguments | {"vary": spelled(ranges), "select": measures})
+    request = report_request(
+        sensitivity, arguments | {"vary": ranges_text(ranges), "select": measures}
+    )
     method, simulating = split_methods(method, METHODS)
     chosen = METHODS[method]
     if draws is not None and not chosen.draws:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from sbmlmicro.analysis.calibrate.objective import Score
-from sbmlmicro.analysis.calibrate.search import Found, Space
+from sbmlmicro.analysis.calibrate.search import SearchResult, Space
 from sbmlmicro.analysis.calibrate.uncertainty import Uncertainty, Z, interval
 from sbmlmicro.base.errors import listed, warn
 from sbmlmicro.base.numbers import counted
@@ -17,15 +17,15 @@ from sbmlmicro.results.table import Columns
 FITTED, NOT_CONVERGED, NOT_IDENTIFIED = "fitted", "not converged", "not identified"
 LOWER, UPPER, EDGE = "at lower bound", "at upper bound", "at the model's limit"
 
-_WIDEN = "widen its range if that is plausible, and read the other estimates as resting on it"
-_DOUBTS = {
+_WIDEN = "widen its range if that is plausible, since the other estimates depend on this bound"
+_WARNINGS = {
     NOT_CONVERGED: (
         "the search ran out of evaluations before it converged on {}",
         "raise --evaluations, or start from these estimates",
     ),
     NOT_IDENTIFIED: (
         "the targets do not identify {}: other values fit about as well",
-        "add targets or vary fewer parameters; against chance, raise --population or --repetitions",
+        "add targets, vary fewer parameters, or raise --population or --repetitions to cut noise",
     ),
     LOWER: ("the fit is at the lower bound of {}", _WIDEN),
     UPPER: ("the fit is at the upper bound of {}", _WIDEN),
@@ -42,15 +42,16 @@ def estimates(
     bounds: Mapping[str, Bounds],
     space: Space,
     score: Score,
-    found: Found,
+    found: SearchResult,
     spread: Uncertainty,
 ) -> Columns:
+    """Return the table of estimates, with each parameter's interval and status."""
     se = np.hypot(spread.se, spread.simulation_se)
-    is_vague = score.is_likelihood & (spread.se * Z > space.high - space.low)
+    is_too_wide = score.is_likelihood & (spread.se * Z > space.high - space.low)
     status = np.select(
         [
             np.full(len(names), not found.converged),
-            spread.is_free | is_vague,
+            spread.is_unidentified | is_too_wide,
             space.is_at(space.low, found.point),
             space.is_at(space.high, found.point),
             spread.is_at_edge,
@@ -66,12 +67,14 @@ def estimates(
     low, high = np.array(ends).T
     columns = {"parameter": np.array(names), "start": space.start, "estimate": found.point}
     columns |= {"se": se, "low": low, "high": high}
-    chance = np.where((status == FITTED) & space.is_rough, spread.simulation_se, np.nan)
-    return columns | {"simulation_se": chance, "status": status}
+    monte_carlo = np.where((status == FITTED) & space.is_stochastic, spread.simulation_se, np.nan)
+    return columns | {"simulation_se": monte_carlo, "status": status}
 
 
-def warn_of_doubts(columns: Columns, score: Score, found: Found, deviance: float) -> None:
-    for status, (message, hint) in _DOUBTS.items():
+def warn_of_unreliable_fit(
+    columns: Columns, score: Score, found: SearchResult, deviance: float
+) -> None:
+    for status, (message, hint) in _WARNINGS.items():
         if names := columns["parameter"][columns["status"] == status].tolist():
             warn(message.format(listed(names)), hint=hint, code="uncertain-estimate")
     freedom = len(score.targets) - int(np.sum(columns["status"] == FITTED))
@@ -85,7 +88,8 @@ def warn_of_doubts(columns: Columns, score: Score, found: Found, deviance: float
         )
 
 
-def notes_on(space: Space, score: Score, found: Found) -> tuple[str, ...]:
+def notes_on(space: Space, score: Score, found: SearchResult) -> tuple[str, ...]:
+    """Return the notes that are printed with the estimates."""
     loss = "deviance" if score.is_likelihood else "loss"
     ending = "converged" if found.converged else "DID NOT CONVERGE"
     notes = [
@@ -101,7 +105,7 @@ def notes_on(space: Space, score: Score, found: Found) -> tuple[str, ...]:
         notes.append("`low` and `high` are 95% intervals, which take the targets as independent.")
     else:
         notes.append("There are no intervals, since the loss is not an unweighted likelihood.")
-    if space.is_rough:
+    if space.is_stochastic:
         also = " `se` and the intervals include it." * score.is_likelihood
         notes.append(f"`simulation_se` is about how far another seed moves an estimate.{also}")
     return tuple(notes)

@@ -15,7 +15,10 @@ from sbmlmicro.running.sweeps.solver import AnyModel
 def fitted_writer(
     path: PathLike, model: AnyModel, source: PathLike | None
 ) -> Callable[[Mapping[str, float]], None]:
-    """Checks the path and reads the source now, since a search may take hours."""
+    """Return a function that writes the model with fitted values.
+
+    The path is checked and the source is read now, since the search may take hours.
+    """
     where, folder = Location(str(path)), Path(path).parent
     if Path(path).suffix.lower() not in (".yaml", ".yml"):
         raise OptionError("the fitted model is a model file", where, "end the name with .yaml")

@@ -13,17 +13,17 @@ from sbmlmicro.model.disease.definition import ROUNDING
 
 @dataclass(frozen=True)
 class Loss:
-    """`size` is the target's `n` or its `sd`, whichever `column` names."""
+    """A loss function. Its `size` argument is the target's `n` or `sd`, as `column` says."""
 
     distance: Callable[[Floats, Floats, Floats], Floats]  # of prediction, value and size
     precision: Callable[[Floats, Floats], Floats]  # half its curvature, from prediction and size
     is_likelihood: bool  # the distance is then the deviance
     column: str = ""
-    needs: str = "a finite number"  # of a prediction
+    needs: str = "a finite number"  # what a prediction must be, for the error message
 
 
 def _binomial(share: Floats, count: Floats, n: Floats) -> Floats:
-    # The exact solver's total of probabilities may pass 1 by rounding.
+    # The exact solver's total of probabilities may exceed 1 by rounding.
     share = np.where((share > 1) & (share <= 1 + ROUNDING), 1, share)
     return np.asarray(2 * (kl_div(count, n * share) + kl_div(n - count, n * (1 - share))))
 

@@ -1,4 +1,4 @@
-"""From values of the parameters to a prediction for each target, and to the loss."""
+"""The objective function: parameter values to a prediction for each target, and to the loss."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -12,7 +12,7 @@ from sbmlmicro.analysis.calibrate.targets import CalibrationTarget
 from sbmlmicro.base import progress
 from sbmlmicro.base.errors import InputError, SbmlmicroError, SimulationError
 from sbmlmicro.expr.evaluate import Floats
-from sbmlmicro.running.sweeps.runner import Runner, blamed
+from sbmlmicro.running.sweeps.runner import Runner, with_parameter_values
 from sbmlmicro.running.sweeps.solver import Set, Solver
 
 Arm: TypeAlias = tuple[str, str]  # a scenario and a starting state, which need a run of their own
@@ -36,7 +36,7 @@ class Score:
 
     @np.errstate(all="ignore")
     def distances(self, predicted: Floats) -> Floats:
-        """Infinite for a prediction that is undefined, or under which the target is impossible."""
+        """Return each target's loss: infinite if its prediction is NaN or makes it impossible."""
         found = np.empty(len(predicted))
         for loss, rows in self._rows:
             found[rows] = loss.distance(predicted[rows], self._values[rows], self._sizes[rows])
@@ -44,7 +44,7 @@ class Score:
 
     @np.errstate(all="ignore")
     def precisions(self, predicted: Floats) -> Floats:
-        """0 where a count is certain, since the usual approximation says nothing there."""
+        """Return each target's information: 0 for a certain count, where it is undefined."""
         found = np.empty(len(predicted))
         for loss, rows in self._rows:
             found[rows] = loss.precision(predicted[rows], self._sizes[rows])
@@ -74,23 +74,23 @@ class Predictor:
         return dict(zip(self._names, point.tolist(), strict=True))
 
     def __call__(self, point: Floats) -> Floats | SbmlmicroError:
-        """The predictions, or why the model cannot be run at this point."""
+        """Return the predictions, or the error that the model gives at this point."""
         values, predicted = self.values(point), np.empty(self._count)
         for solver, rows, cells in self._arms:
             try:
                 checked = solver.checked(values)
             except InputError as error:
-                return blamed(error, values)
+                return with_parameter_values(error, values)
             with progress.hidden(), closing(self._runner.attempts(solver, [checked], cells)) as run:
                 found = next(run)
             if isinstance(found, SimulationError):
-                return blamed(found, values)
+                return with_parameter_values(found, values)
             predicted[rows] = found
         return predicted
 
 
 def check_start(predicted: Floats | SbmlmicroError, score: Score) -> None:
-    """A search can leave a bad point, but not one at which every direction looks the same."""
+    """Refuse a start at which the loss is infinite, since it gives the search no direction."""
     if isinstance(predicted, SbmlmicroError):
         raise predicted
     if (impossible := np.isinf(score.distances(predicted))).any():

@@ -1,4 +1,4 @@
-"""What `calibrate` gives back."""
+"""The result of `calibrate`."""
 
 from __future__ import annotations
 
@@ -45,6 +45,7 @@ class Calibration(Table):
 
 
 def fit_columns(score: Score, layout: OutputAxes, outputs: Mapping[Arm, Floats]) -> Columns:
+    """Return the table of observed and fitted values, with a row for each target."""
     targets = score.targets
     columns: dict[str, NDArray[Any]] = {
         title: np.array(cells)
@@ -68,6 +69,7 @@ def fit_columns(score: Score, layout: OutputAxes, outputs: Mapping[Arm, Floats])
 def fit_series(
     targets: Sequence[CalibrationTarget], layout: OutputAxes, outputs: Mapping[Arm, Floats]
 ) -> tuple[FitSeries, ...]:
+    """Return a fitted curve with its targets, for each arm, stratum and measure."""
     groups: dict[tuple[Arm, int, int], list[CalibrationTarget]] = {}
     for each in targets:
         groups.setdefault((arm_of(each), *each.cell[1:]), []).append(each)

@@ -1,4 +1,4 @@
-"""TODO"""
+"""Carry out `calibrate`: check the targets and the start, search, and write the results."""
 
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
@@ -6,7 +6,7 @@ from contextlib import ExitStack
 
 import numpy as np
 
-from sbmlmicro.analysis.calibrate.estimates import estimates, notes_on, warn_of_doubts
+from sbmlmicro.analysis.calibrate.estimates import estimates, notes_on, warn_of_unreliable_fit
 from sbmlmicro.analysis.calibrate.losses import LOSSES
 from sbmlmicro.analysis.calibrate.objective import Arm, Predictor, Score, arm_of, check_start
 from sbmlmicro.analysis.calibrate.result import Calibration, fit_columns, fit_series
@@ -25,11 +25,11 @@ from sbmlmicro.running.inputs import path_of
 from sbmlmicro.running.kinds.choose import kind_of
 from sbmlmicro.running.pages.request import ReportRequest
 from sbmlmicro.running.sweeps.model import ConfiguredModel
-from sbmlmicro.running.sweeps.ranges import Range, limits_of, spelled
+from sbmlmicro.running.sweeps.ranges import Range, limits_of, ranges_text
 from sbmlmicro.running.sweeps.runner import running
 from sbmlmicro.running.sweeps.solver import AnyModel, OutputAxes, Set, Solver
 
-_OTHER_SEEDS = 11  # that show how much of a fit is the simulation's own chance
+_OTHER_SEEDS = 11  # for estimating the Monte Carlo error of a fit
 
 
 def run_calibration(
@@ -39,13 +39,13 @@ def run_calibration(
     *,
     loss: str,
     method: str,
-    most: int,
+    evaluations: int,
     write_model: Callable[[Set], None] | None,
     output: PathLike | None,
     address: str | None,
     request: ReportRequest | None,
 ) -> Calibration:
-    """Fit the parameters in `ranges`, with at `most` so many evaluations, and write the files."""
+    """Fit the parameters in `ranges`, with a limit of `evaluations`, and write the files."""
     adjusted = configured.adjusted
     ends = _start_and_ends(limits_of(ranges, configured), adjusted, method)
     configured, scenarios = configured.varying(ranges), [each.name for each in adjusted.scenarios]
@@ -56,12 +56,12 @@ def run_calibration(
         _warn_of_stale_distributions(adjusted, ranges)
     solvers = {arm: configured.solver(layout, *arm) for arm in dict.fromkeys(map(arm_of, wanted))}
     space = Space(*ends, any(each.is_random for each in solvers.values()), configured.precision)
-    record = configured.record(space.is_rough)
-    record |= {"vary": " ".join(spelled(ranges)), "method": method}
+    record = configured.record(space.is_stochastic)
+    record |= {"vary": " ".join(ranges_text(ranges)), "method": method}
     with ExitStack() as files:
-        # Opened first, so that a path that cannot be written is met before the search.
+        # Opened first, so that a path that cannot be written is refused before the search.
         write_table = files.enter_context(table_writer(output, record)) if output else None
-        result = _fit(configured, address, solvers, wanted, space, method, most, record)
+        result = _fit(configured, address, solvers, wanted, space, method, evaluations, record)
         if write_table:
             write_table(result.columns)
     if write_model:
@@ -76,6 +76,7 @@ def run_calibration(
 def _start_and_ends(
     allowed: Mapping[str, Bounds], model: AnyModel, method: str
 ) -> tuple[Floats, Floats, Floats]:
+    """Return the parameters' starting values, lower bounds and upper bounds."""
     for name, bounds in allowed.items():
         if bounds.whole:
             hint = "calibrate the others once for each of its values, with --set"
@@ -118,7 +119,7 @@ def _fit(
     targets: Sequence[CalibrationTarget],
     space: Space,
     method: str,
-    most: int,
+    evaluations: int,
     record: Mapping[str, object],
 ) -> Calibration:
     model, names, seed = configured.adjusted, configured.varied, configured.sampling.seed
@@ -133,17 +134,17 @@ def _fit(
             )
 
         check_start(predict(space.start), score)
-        found = search(total, space, method, most, seed)
+        found = search(total, space, method, evaluations, seed)
         reseeded = (
             {arm: configured.solver(layout, *arm, seed ^ other) for arm in solvers}
-            for other in range(1, 1 + _OTHER_SEEDS * space.is_rough)
+            for other in range(1, 1 + _OTHER_SEEDS * space.is_stochastic)
         )
         others = [Predictor(runner, each, targets, names) for each in reseeded]
         spread = uncertainty([predict, *others], score, space, found.point)
         values = predict.values(found.point)
         outputs = {arm: runner.run(solver, [values])[0] for arm, solver in solvers.items()}
     columns = estimates(names, model.bounds, space, score, found, spread)
-    warn_of_doubts(columns, score, found, spread.deviance)
+    warn_of_unreliable_fit(columns, score, found, spread.deviance)
     return Calibration(
         columns,
         record,
@@ -160,7 +161,7 @@ def _fit(
 def _warn_of_shares_for_counts(
     configured: ConfiguredModel[AnyModel], targets: Sequence[CalibrationTarget], layout: OutputAxes
 ) -> None:
-    """A state's measure counts its people, where a cohort trace in a spreadsheet has shares."""
+    """Warn of targets that look like a cohort trace's shares, for a measure that counts people."""
     for name, people in configured.head_counts().items():
         own = [each for each in targets if layout.measures[each.cell[2]] == name]
         values = [each.value for each in own if LOSSES[each.loss].column != "n"]

@@ -1,4 +1,4 @@
-"""The search for the least loss, by SciPy's Nelder-Mead and annealing."""
+"""Minimise the loss, with SciPy's Nelder-Mead and dual annealing."""
 
 import math
 from collections.abc import Callable
@@ -18,25 +18,25 @@ _FIRST_STEP = 0.25  # of a parameter's size
 
 @dataclass(frozen=True)
 class Space:
-    """Arrays run over the parameters."""
+    """The search space. Arrays run over the parameters."""
 
     start: Floats
     low: Floats
     high: Floats
-    is_rough: bool  # with fixed draws the loss is a staircase, whose fine detail means nothing
+    is_stochastic: bool  # with fixed random numbers the loss is then a step function
     precision: Precision = field(default_factory=Precision)  # of the predictions
 
     @property
     def tolerance(self) -> float:
-        return 1e-4 if self.is_rough else 1e-6
+        return 1e-4 if self.is_stochastic else 1e-6
 
     @property
-    def stride(self) -> float:
-        """The share of a value over which a slope stands out from noise."""
-        return 0.1 if self.is_rough else min(0.1, max(1e-5, 1e4 * self.precision.relative))
+    def difference_step(self) -> float:
+        """The relative step for finite differences, large enough to exceed the noise."""
+        return 0.1 if self.is_stochastic else min(0.1, max(1e-5, 1e4 * self.precision.relative))
 
     def sizes(self, point: Floats, least: float = 1e-3) -> Floats:
-        """Each value's size. Near 0 that is a part, `least`, of what it was at the start."""
+        """Return each value's magnitude, but no less than `least` times its starting magnitude."""
         usual = np.where(self.start == 0, np.minimum(1, self.high - self.low), np.abs(self.start))
         return np.asarray(np.maximum(np.abs(point), least * usual))
 
@@ -45,34 +45,34 @@ class Space:
 
 
 @dataclass(frozen=True)
-class Found:
+class SearchResult:
     point: Floats
     loss: float
     converged: bool
     evaluations: int
-    failures: int  # of those, where the loss was not defined
+    failures: int  # evaluations at which the loss was not defined
 
 
-class _Spent(Exception):
+class _OutOfEvaluations(Exception):
     pass
 
 
-class _Counted:
-    """The loss, worked out once for each point and `most` times in all."""
+class _CountedLoss:
+    """The loss, computed once for each point and at most `evaluations` times in all."""
 
     def __init__(
-        self, loss: Callable[[Floats], float], space: Space, most: int, stage: progress.Stage
+        self, loss: Callable[[Floats], float], space: Space, evaluations: int, stage: progress.Stage
     ) -> None:
-        self._loss, self._space, self._most, self._stage = loss, space, most, stage
+        self._loss, self._space, self._most, self._stage = loss, space, evaluations, stage
         self.seen: dict[bytes, float] = {}
         self.best, self.least = space.start, math.inf
 
     def __call__(self, point: Floats) -> float:
-        # Scaling a bound and back may pass it by a rounding.
+        # A point on a bound may cross it by rounding, when it is scaled and scaled back.
         point = np.clip(point, self._space.low, self._space.high)
         if (key := point.tobytes()) not in self.seen:
             if len(self.seen) == self._most:
-                raise _Spent
+                raise _OutOfEvaluations
             self.seen[key] = self._loss(point)
             self._stage.advance(1 / self._most)
             if self.seen[key] < self.least:
@@ -82,10 +82,13 @@ class _Counted:
 
 def search(
     loss: Callable[[Floats], float], space: Space, method: str, evaluations: int, seed: int
-) -> Found:
-    """`loss` is finite at the start. Annealing has half the evaluations, then Nelder-Mead ends."""
+) -> SearchResult:
+    """Minimise `loss`, which must be finite at the start.
+
+    Annealing gets half the evaluations, and Nelder-Mead then finishes.
+    """
     with progress.stage("calibrating") as stage:
-        counted, converged = _Counted(loss, space, evaluations, stage), False
+        counted, converged = _CountedLoss(loss, space, evaluations, stage), False
         try:
             counted(space.start)
             if method == "annealing":
@@ -100,14 +103,17 @@ def search(
                 )
             while not converged:
                 converged = _descend(counted, space, evaluations)
-        except _Spent:
+        except _OutOfEvaluations:
             pass
     failures = sum(map(math.isinf, counted.seen.values()))
-    return Found(counted.best, counted.least, converged, len(counted.seen), failures)
+    return SearchResult(counted.best, counted.least, converged, len(counted.seen), failures)
 
 
-def _descend(loss: _Counted, space: Space, most: int) -> bool:
-    """Whether a fresh simplex finds nothing better. An old one may collapse short of the least."""
+def _descend(loss: _CountedLoss, space: Space, evaluations: int) -> bool:
+    """Run Nelder-Mead from the best point, and return whether it found nothing better.
+
+    Restarts are needed because a simplex may collapse before it reaches the minimum.
+    """
     point, before = loss.best, loss.least
     sizes, step = space.sizes(point), _FIRST_STEP * space.sizes(point, least=0.1)
     up, down = np.minimum(step, space.high - point), np.minimum(step, point - space.low)
@@ -123,7 +129,7 @@ def _descend(loss: _Counted, space: Space, most: int) -> bool:
                 "initial_simplex": simplex / sizes,
                 "xatol": space.tolerance,
                 "fatol": math.inf,
-                "maxiter": 10 * most,
+                "maxiter": 10 * evaluations,
                 "adaptive": len(point) > 2,
             },
         )

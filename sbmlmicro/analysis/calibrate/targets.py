@@ -1,4 +1,4 @@
-"""The table of targets: what was observed, of which output, and how to weigh it."""
+"""Read the table of targets: what was observed, of which output, and with which loss."""
 
 import math
 import os
@@ -30,12 +30,12 @@ MISSING = ("", "NA")  # in place of a number; the second is R's
 
 
 class TargetRows:
-    """Cells by their column's title. A column that is not there has empty cells."""
+    """A table's cells by column title, with located errors. A missing column has empty cells."""
 
     def __init__(
         self, table: TextTable, known: Collection[str], needed: Sequence[str], hint: str = ""
     ) -> None:
-        """`hint` is for a title that is like none of the `known` ones."""
+        """`hint` is added to the error for a column that is not among the `known` ones."""
         self._table, where = table, Location(table.file, table.header_line)
         self._positions: dict[str, int] = {}
         self._numbers: dict[str, dict[int, float]] = {}
@@ -102,11 +102,11 @@ class TargetRows:
 
 Targets: TypeAlias = PathLike | Mapping[str, Any]  # or a data frame
 
-_NEEDED = ("time", "measure", "value")
-_OF_A_ROW = ("start", "scenario", "study", "note")  # which may have a column for each measure
-_OPTIONAL = ("loss", "n", "sd", "weight", *_OF_A_ROW)
-_OF_THE_FIT = ("observed", "fitted", "distance")
-_OF_A_SUMMARY = ("time", "measure", "n", "sd")  # a title like these has its underscore already
+_REQUIRED = ("time", "measure", "value")
+_ROW_COLUMNS = ("start", "scenario", "study", "note")  # also allowed in a wide table
+_OPTIONAL = ("loss", "n", "sd", "weight", *_ROW_COLUMNS)
+_FIT_COLUMNS = ("observed", "fitted", "distance")
+_SUMMARY_COLUMNS = ("time", "measure", "n", "sd")  # a stratum with such a title is already renamed
 
 
 @dataclass(frozen=True)
@@ -123,12 +123,12 @@ class CalibrationTarget:
 
     @property
     def observed(self) -> float:
-        """On the scale of the measure."""
+        """The value on the scale of the measure: a count is divided by its `n`."""
         return self.value / self.size if LOSSES[self.loss].column == "n" else self.value
 
 
 def stratum_titles(layout: OutputAxes) -> list[str]:
-    return column_titles(layout.by, {*_NEEDED, *_OPTIONAL, *_OF_THE_FIT} - {*_OF_A_SUMMARY})
+    return column_titles(layout.by, {*_REQUIRED, *_OPTIONAL, *_FIT_COLUMNS} - {*_SUMMARY_COLUMNS})
 
 
 def read_targets(
@@ -138,9 +138,9 @@ def read_targets(
     scenarios: Collection[str],
     states: Collection[str],
 ) -> tuple[list[CalibrationTarget], OutputAxes]:
-    """With the layout that covers them. `loss` is for the rows that name none."""
+    """Return the targets, and output axes that cover them. `loss` is for rows that name none."""
     by = stratum_titles(offer)
-    expected = [*_NEEDED, *_OPTIONAL, *by]
+    expected = [*_REQUIRED, *_OPTIONAL, *by]
     if isinstance(given, str | os.PathLike):
         table = read_table(given, expected)
     elif is_table(given):
@@ -190,18 +190,20 @@ def read_targets(
 def _entries(
     table: TextTable, offer: OutputAxes, loss: str
 ) -> tuple[TargetRows, list[tuple[int, str, str]]]:
-    """For each target: its row, its measure, and the column of its value."""
+    """Read a long or wide table: its rows, and each target's row, measure and value column."""
     by, every = stratum_titles(offer), range(len(table.lines))
     measures = dict.fromkeys(offer.offered)
     if any(matching(title, ("measure", "value")) for title in table.header):
-        rows = TargetRows(table, [*_NEEDED, *by, *_OPTIONAL], [*_NEEDED, *by])
+        rows = TargetRows(table, [*_REQUIRED, *by, *_OPTIONAL], [*_REQUIRED, *by])
         return rows, [(row, rows.choice(row, "measure", measures), "value") for row in every]
-    # A measure that has a title of ours, such as `n`, is read under its name and an underscore.
+    # A measure named like a built-in column, such as `n`, gains an underscore.
     titles = dict(zip(column_titles(measures, {"time", *by, *_OPTIONAL}), measures, strict=True))
     hint = (
         "without `measure` and `value`, a column is a measure, and takes no `n`, `sd` or `weight`"
     )
-    rows = TargetRows(table, dict.fromkeys(["time", *by, *_OF_A_ROW, *titles]), ["time", *by], hint)
+    rows = TargetRows(
+        table, dict.fromkeys(["time", *by, *_ROW_COLUMNS, *titles]), ["time", *by], hint
+    )
     if loss in ("normal", "binomial"):
         message = f"the `{loss}` loss needs each target's `{LOSSES[loss].column}`"
         hint = "give each target a row, with `measure` and `value`"
@@ -227,6 +229,7 @@ def _time(rows: TargetRows, row: int, measure: str, layout: OutputAxes) -> float
 
 
 def _size(rows: TargetRows, row: int, loss: str) -> float:
+    """Return the row's `n` or `sd`, whichever the loss needs."""
     column = LOSSES[loss].column
     for title in ("n", "sd"):
         if title != column and rows.text(row, title):

@@ -1,1 +1,1 @@
-"""`compare`: a model's scenarios side by side, and which of them is worth its cost."""
+"""`compare`: cost-effectiveness analysis of a model's scenarios."""

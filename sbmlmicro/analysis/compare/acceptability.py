@@ -1,4 +1,4 @@
-"""Acceptability and the value of perfect information, at each willingness to pay."""
+"""Cost-effectiveness acceptability and the expected value of perfect information (EVPI)."""
 
 import math
 from collections.abc import Sequence
@@ -10,36 +10,39 @@ from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.model.disease.definition import ROUNDING
 from sbmlmicro.results.paired import Axes
 
-_STRETCHES = 100
+_INTERVALS = 100
 
 
 @dataclass(frozen=True)
-class Verdict:
-    """At one price of the effect. The arrays run over the scenarios."""
+class Acceptability:
+    """The results at one willingness to pay, `price`. The arrays run over the scenarios."""
 
     price: float
     net_benefit: Floats  # the mean over the draws
-    probability: Floats  # of being the best; equals share a draw
+    probability: Floats  # of being the best; tied scenarios share a draw
     optimal: int  # the first with the highest mean
     evpi: float
     evpi_se: float
-    evpi_noise: float  # the part of it that the people's luck is estimated to have added
+    evpi_noise: float  # the estimated part of it that is due to Monte Carlo error
 
 
 def prices(icers: Sequence[float], wtp: float | None) -> list[float]:
-    """Up to twice `wtp`, or else to a round number well beyond the last ICER."""
+    """Return values of willingness to pay, up to twice `wtp` or well beyond the last ICER."""
     if wtp:
-        return [wtp * (2 * at / _STRETCHES) for at in range(_STRETCHES + 1)]
+        return [wtp * (2 * at / _INTERVALS) for at in range(_INTERVALS + 1)]
     needed = 1.5 * max(icers, default=1.0)
     power = math.floor(math.log10(needed))
     top = next(top for factor in (1, 2, 5, 10) if (top := float(f"{factor}e{power}")) >= needed)
-    return [float(f"{top * at / _STRETCHES:.12g}") for at in range(_STRETCHES + 1)]
+    return [float(f"{top * at / _INTERVALS:.12g}") for at in range(_INTERVALS + 1)]
 
 
-def verdict(
+def acceptability_at(
     means: Floats, noise: Floats, axes: Axes, price: float, precision: float = ROUNDING
-) -> Verdict:
-    """`means` are [draw, scenario, outcome], and `noise` the variances of one draw's estimate."""
+) -> Acceptability:
+    """Compute acceptability and EVPI at one willingness to pay.
+
+    `means` is [draw, scenario, outcome], and `noise` has the variances of one draw's estimate.
+    """
     benefit = axes.net_benefit(means, price)
     sizes = price * np.abs(means[..., axes.effect]) + np.abs(means[..., axes.cost])
     slack = precision * sizes.max(axis=1, keepdims=True)
@@ -50,18 +53,21 @@ def verdict(
     gains = benefit - benefit[:, [optimal]]
     regret = np.where(is_best[:, optimal], 0, gains.max(axis=1))
     evpi, error = float(regret.mean()), float(regret.std(ddof=1) / math.sqrt(len(regret)))
-    luck = axes.net_variance(noise[:, optimal], price)
-    return Verdict(price, expected, probability, optimal, evpi, error, _added(gains, luck))
+    variance = axes.net_variance(noise[:, optimal], price)
+    return Acceptability(
+        price, expected, probability, optimal, evpi, error, _evpi_noise(gains, variance)
+    )
 
 
-def _added(gains: Floats, luck: Floats) -> float:
-    """How far EVPI falls once each scenario's gains are drawn in to the spread without `luck`.
+def _evpi_noise(gains: Floats, variance: Floats) -> float:
+    """Estimate how much of EVPI is due to Monte Carlo error, whose variance is `variance`.
 
-    That is right for two scenarios whose difference is normal, and a guide otherwise.
+    It is the fall in EVPI when each scenario's gains are shrunk to their spread without that
+    variance. That is right for two scenarios whose difference is normal, and a guide otherwise.
     """
-    if np.isnan(luck).any():
+    if np.isnan(variance).any():
         return math.nan
     centre, spread = gains.mean(axis=0), gains.var(axis=0, ddof=1)
-    share = np.divide(luck, spread, out=np.zeros(len(luck)), where=spread > 0)
-    steadier = gains - (gains - centre) * (1 - np.sqrt(1 - np.minimum(share, 1)))
-    return max(0.0, float(gains.max(axis=1).mean() - steadier.max(axis=1).mean()))
+    share = np.divide(variance, spread, out=np.zeros(len(variance)), where=spread > 0)
+    shrunk = gains - (gains - centre) * (1 - np.sqrt(1 - np.minimum(share, 1)))
+    return max(0.0, float(gains.max(axis=1).mean() - shrunk.max(axis=1).mean()))

@@ -1,4 +1,4 @@
-"""The scenarios of a disease model, for one of its engines."""
+"""Run the scenarios of a disease model, by simulation or with the exact solver."""
 
 import itertools
 from collections.abc import Collection, Generator, Iterator, Mapping, Sequence
@@ -9,7 +9,12 @@ from typing import Protocol
 
 import numpy as np
 
-from sbmlmicro.analysis.compare.scenarios import Basis, ScenarioRuns, blamed, warn_if_beaten
+from sbmlmicro.analysis.compare.scenarios import (
+    Basis,
+    ScenarioRuns,
+    in_scenario_and_draw,
+    warn_if_overridden,
+)
 from sbmlmicro.base import limits, progress
 from sbmlmicro.base.errors import (
     InputError,
@@ -50,12 +55,14 @@ from sbmlmicro.running.microsimulation.generation import warn_of_settled_people
 from sbmlmicro.running.options import Sampling
 from sbmlmicro.running.sweeps.disease import (
     ConfiguredDiseaseModel,
-    warn_of_settled_parameters,
+    warn_of_generation_parameters,
 )
 
 
 @dataclass(frozen=True)
 class Arm:
+    """One scenario for an engine: a model to compile, and parameter values for each draw."""
+
     name: str
     model: Model  # under the scenario, with the parameters as they are without draws
     varied: Mapping[str, Floats]  # the parameters that take other values in each draw
@@ -66,16 +73,19 @@ class Arm:
         return {**self.model.parameters, **drawn}
 
 
-def arm_of(
+def _arm_of(
     model: Model, scenario: Scenario, kept: Collection[str], drawn: Mapping[str, Floats]
 ) -> Arm:
-    """Checked for every draw. The scenario applies on top of a draw, but leaves `kept` alone."""
-    warn_if_beaten(scenario, kept)
+    """Apply the scenario, and check it for every draw.
+
+    The scenario applies on top of a draw, but leaves the `kept` parameters alone.
+    """
+    warn_if_overridden(scenario, kept)
     warn_all(without_effect(model, scenario))
     try:
         check_model(changed := with_scenario(model, scenario, kept))
     except InputError as error:
-        raise blamed(error, scenario.name, {}, 0) from None
+        raise in_scenario_and_draw(error, scenario.name, {}, 0) from None
     own = [each for each in scenario.values if drawn and each.name not in kept]
     new = {each.name: _in_each_draw(each.value, model, drawn) for each in own}
     has_rules = scenario.before or scenario.after or scenario.forced
@@ -91,7 +101,7 @@ def arm_of(
             if fault := next(iter(faults), None):
                 raise fault
         except InputError as error:
-            raise blamed(error, scenario.name, drawn, draw) from None
+            raise in_scenario_and_draw(error, scenario.name, drawn, draw) from None
     return arm
 
 
@@ -104,7 +114,7 @@ def _in_each_draw(node: Expr, model: Model, drawn: Mapping[str, Floats]) -> Floa
 
 
 def _extremes(columns: Sequence[Floats]) -> list[int]:
-    """If any draw breaks a bound or a type, or is NaN, then one of these does."""
+    """Return the draws to check: if any breaks a bound or a type, or is NaN, one of these does."""
     picks = [(c.argmin(), c.argmax(), (c != np.floor(c)).argmax()) for c in columns]
     return sorted({int(draw) for some in picks for draw in some})
 
@@ -114,7 +124,7 @@ _MOST_LIVES = 2**14  # so that their outcomes stay in the processor's cache
 _REPETITIONS_TOGETHER = 16
 
 
-class Lives(Protocol):
+class _Engine(Protocol):
     model: Model  # spelled out
 
     def outcomes(self, task: Task, stop: StopFlag, threads: int) -> Floats:
@@ -152,11 +162,14 @@ class _Interpreted:
 
 @dataclass(frozen=True)
 class SimulatedScenarios:
-    """Each draw of the parameters has repetitions of its own. If the draws shared their people's
-    luck, no number of them would average it out."""
+    """Simulates every scenario with the same people and random numbers, a few people at a time.
+
+    Each parameter draw uses new random numbers. If the draws shared them, their Monte Carlo error
+    would not average out.
+    """
 
     arms: Sequence[Arm]
-    engines: Sequence[Lives]
+    engines: Sequence[_Engine]
     drawn: Mapping[str, Floats]
     axes: Axes | None
     repetitions: int
@@ -179,7 +192,7 @@ class SimulatedScenarios:
                 yield whole.estimate()
 
     def _tasks(self, draw: int) -> Iterator[Task]:
-        """The model alone decides where the work is cut, so any workers give the same bytes."""
+        """Split a draw into tasks. The model alone decides how, so any workers give one result."""
         model, count = self.arms[0].model, self.repetitions
         size, lives = model.population.size, min(_MOST_LIVES, _PERSON_STEPS // (model.steps + 1))
         # Where people interact, the engine keeps a whole block for even a few of them.
@@ -206,7 +219,7 @@ class SimulatedScenarios:
                 values[at] = engine.outcomes(own, stop, threads).transpose(2, 0, 1)
             except SimulationError as error:
                 plain = SimulationError(error.message, error.where, error.hint, code=error.code)
-                raise blamed(plain, arm.name, self.drawn, draw) from None
+                raise in_scenario_and_draw(plain, arm.name, self.drawn, draw) from None
         if self.basis is Basis.EACH_PERSON:
             return sample_of(np.ascontiguousarray(values.swapaxes(2, 3)), self.axes)
         if self.basis is Basis.REPETITIONS:
@@ -215,14 +228,14 @@ class SimulatedScenarios:
         return sample_of(values.reshape(*shape[:2], 1, -1), self.axes)
 
 
-def simulation_of(
+def _simulated_scenarios(
     arms: Sequence[Arm],
     engine: str,
     drawn: Mapping[str, Floats],
     axes: Axes | None,
     sampling: Sampling,
 ) -> SimulatedScenarios:
-    engines: list[Lives] = []
+    engines: list[_Engine] = []
     if engine == "sbml":
         engines += [_Interpreted(arm.model, sampling.seed) for arm in arms]
     else:
@@ -251,7 +264,10 @@ _ROWS_AT_ONCE = 2**14
 
 @dataclass(frozen=True)
 class ExactScenarios:
-    """Where people are alike, `together` draws are solved at once, each as a cohort."""
+    """Solves every scenario exactly. If people are alike, `together` draws are solved at once.
+
+    Each of those draws is then a cohort of one population.
+    """
 
     arms: Sequence[Arm]
     drawn: Mapping[str, Floats]
@@ -261,7 +277,7 @@ class ExactScenarios:
     def estimates(
         self, draws: Sequence[int], sampling: Sampling
     ) -> Generator[Estimate, None, None]:
-        """A batch is solved whole, so that a draw's last bits never depend on its company."""
+        """Solve whole batches, so that a draw's rounding never depends on which are asked for."""
         firsts = dict.fromkeys(draw - draw % self.together for draw in draws)
         batches = [range(first, min(first + self.together, self.count)) for first in firsts]
         tasks = [(at, batch) for batch in batches for at in range(len(self.arms))]
@@ -282,11 +298,13 @@ class ExactScenarios:
         people = Population(len(draws), {**columns, _DRAW: np.arange(float(len(draws)))})
         try:
             return _means(replace(arm.model, population=people), stop)[0]
-        except (SimulationError, LimitError):  # taken singly, the error names its draw
+        except (SimulationError, LimitError):  # solve singly, so that the error names its draw
             return np.concatenate([_one_draw(arm, self.drawn, draw, stop)[0] for draw in draws])
 
 
-def expectation_of(arms: Sequence[Arm], drawn: Mapping[str, Floats], count: int) -> ExactScenarios:
+def _exact_scenarios(
+    arms: Sequence[Arm], drawn: Mapping[str, Floats], count: int
+) -> ExactScenarios:
     together = 1
     if count > 1 and not any(people_differ(arm.model) for arm in arms):
         kinds = {"" if arm.only_sets else arm.name: arm for arm in arms}.values()
@@ -301,13 +319,13 @@ def _one_draw(
     try:
         return _means(replace(arm.model, parameters=arm.values(draw)), stop)
     except SimulationError as error:
-        raise blamed(error, arm.name, drawn, draw) from None
+        raise in_scenario_and_draw(error, arm.name, drawn, draw) from None
     except InputError as error:
-        raise blamed(error, arm.name, {}, 0) from None
+        raise in_scenario_and_draw(error, arm.name, {}, 0) from None
 
 
 def _means(model: Model, stop: StopFlag) -> tuple[Floats, int]:
-    """[draw, outcome] for one person, and the most rows that were held."""
+    """Return the expected outcomes per person as [draw, outcome], and the most rows held."""
     names, spelled = [outcome.name for outcome in model.outcomes], spell_out(model)
     sizes, masses = follow(spelled, (), averageable(names, spelled))
     mass = next(masses)
@@ -354,20 +372,20 @@ def disease_runs(
     count: int,
     axes: Axes | None,
 ) -> ScenarioRuns[Model]:
-    """`count` is the number of draws, which is 1 if nothing is `drawn`."""
+    """Prepare the named scenarios. `count` is the number of draws, or 1 if nothing is `drawn`."""
     adjusted, engine = configured.adjusted, configured.engine
     scenarios = [scenario_named(adjusted, name) for name in names]
     if drawn:
-        warn_of_settled_parameters(adjusted, drawn)
+        warn_of_generation_parameters(adjusted, drawn)
     for each in scenarios:
         warn_of_settled_people(adjusted, each)
     model = configured.model
     arms = [
-        arm_of(replace(model, report=LEAST_REPORT), s, configured.kept, drawn) for s in scenarios
+        _arm_of(replace(model, report=LEAST_REPORT), s, configured.kept, drawn) for s in scenarios
     ]
     shown = replace(model, population=replace(model.population, recipe=adjusted.population.recipe))
     record = configured.record(engine != "exact")
     if engine == "exact":
-        return _DiseaseRuns(expectation_of(arms, drawn, count), Basis.EXACT, record, shown)
-    simulation = simulation_of(arms, engine, drawn, axes, configured.sampling)
+        return _DiseaseRuns(_exact_scenarios(arms, drawn, count), Basis.EXACT, record, shown)
+    simulation = _simulated_scenarios(arms, engine, drawn, axes, configured.sampling)
     return _DiseaseRuns(simulation, simulation.basis, record, shown)

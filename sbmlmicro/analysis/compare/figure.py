@@ -15,9 +15,9 @@ _WTP = "willingness to pay"
 def figure_of(findings: ComparisonFindings, title: str) -> Figure:
     if not findings.axes:
         return _outcomes(findings, title)
-    figure, (panels,) = grid(1, 3 if findings.verdicts else 1, title)
+    figure, (panels,) = grid(1, 3 if findings.acceptabilities else 1, title)
     entries = _plane(panels[0], plane_of(findings, findings.axes), findings)
-    if findings.verdicts:
+    if findings.acceptabilities:
         _curves(panels[1], panels[2], findings)
     legend(figure, entries)
     return figure
@@ -37,24 +37,24 @@ def _plane(panel: Axes, plane: Plane, findings: ComparisonFindings) -> dict[str,
 
 
 def _curves(acceptability: Axes, value: Axes, findings: ComparisonFindings) -> None:
-    verdicts = findings.verdicts
-    prices = [each.price for each in verdicts]
-    optimal = [each.probability[each.optimal] for each in verdicts]
+    acceptabilities = findings.acceptabilities
+    prices = [each.price for each in acceptabilities]
+    optimal = [each.probability[each.optimal] for each in acceptabilities]
     acceptability.plot(prices, optimal, color="0.85", lw=6, label="highest mean net benefit")
     for at in range(len(findings.scenarios)):
-        acceptability.plot(prices, [each.probability[at] for each in verdicts], **style(at))
+        acceptability.plot(prices, [each.probability[at] for each in acceptabilities], **style(at))
     acceptability.set(xlabel=_WTP, ylabel="probability of being best", ylim=(-0.03, 1.03))
     acceptability.legend(
         frameon=False, fontsize="x-small", loc="lower right", bbox_to_anchor=(1, 1)
     )
-    value.plot(prices, [each.evpi for each in verdicts], color="0.2")
-    value.set(xlabel=_WTP, ylabel=f"EVPI {findings.whose}")
+    value.plot(prices, [each.evpi for each in acceptabilities], color="0.2")
+    value.set(xlabel=_WTP, ylabel=f"EVPI {findings.scope}")
     for panel in (acceptability, value):
         panel.locator_params(axis="x", nbins=4)
 
 
 def _outcomes(findings: ComparisonFindings, title: str) -> Figure:
-    """Bars, with two standard errors each way."""
+    """Draw a bar chart of each outcome, with error bars of two standard errors."""
     count = len(findings.outcomes)
     figure, rows = grid(-(-count // 3), min(count, 3), title)
     panels, places = [panel for row in rows for panel in row], np.arange(len(findings.scenarios))

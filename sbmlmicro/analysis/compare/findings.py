@@ -1,4 +1,4 @@
-"""All that a comparison has found, and its tables."""
+"""The estimates of a comparison, and the tables and cost-effectiveness plane made from them."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -9,8 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sbmlmicro.analysis.compare.acceptability import Verdict, prices, verdict
-from sbmlmicro.analysis.compare.frontier import EFFICIENT, FrontierStatus, levelled, standings
+from sbmlmicro.analysis.compare.acceptability import Acceptability, acceptability_at, prices
+from sbmlmicro.analysis.compare.frontier import (
+    EFFICIENT,
+    FrontierStatus,
+    frontier_statuses,
+    without_rounding,
+)
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.results.paired import Axes, Estimate
 from sbmlmicro.results.table import Columns
@@ -20,7 +25,7 @@ _OUR_TITLES = ("scenario", "icer", "status", "versus", NET_BENEFIT, "probability
 
 
 def titles_of(names: Iterable[str]) -> list[str]:
-    """A name that is, or could be, one of our titles gains an underscore."""
+    """Return column titles. A name that could clash with a built-in title gains an underscore."""
     stems = {name: name.rstrip("_") for name in names}
     return [
         f"{name}_" if stem in _OUR_TITLES or stem.endswith(("_se", "_diff")) else name
@@ -47,35 +52,35 @@ class ComparisonFindings:
     precision: float  # the share of the largest value within which two count as equal
 
     @property
-    def whose(self) -> str:
+    def scope(self) -> str:
         return "for each person" if self.of_people else "for the population"
 
     @cached_property
-    def standings(self) -> list[FrontierStatus]:
-        """Without a cost and an effect, each scenario is set against the first."""
+    def frontier_statuses(self) -> list[FrontierStatus]:
+        """Each scenario's status. Without a cost and an effect, each is compared with the first."""
         if not (axes := self.axes):
             return [FrontierStatus("", 0 if at else None) for at in range(len(self.scenarios))]
         costs, effects = self.estimate.means[:, [axes.cost, axes.effect]].T
-        return standings(costs.tolist(), (axes.sign * effects).tolist(), self.precision)
+        return frontier_statuses(costs.tolist(), (axes.sign * effects).tolist(), self.precision)
 
     @cached_property
-    def verdicts(self) -> list[Verdict]:
+    def acceptabilities(self) -> list[Acceptability]:
         if not (self.axes and self.draws):
             return []
-        icers = [each.icer for each in self.standings if not math.isnan(each.icer)]
+        icers = [each.icer for each in self.frontier_statuses if not math.isnan(each.icer)]
         costs, effects = self.draws.means[..., [self.axes.cost, self.axes.effect]].T
-        # With no ICER, the curves change where the gaps in cost and in effect weigh alike.
+        # With no ICER, take the scale from the ratio of the differences in cost and in effect.
         gaps = [float(np.abs(each - each[:1]).mean()) for each in (costs, effects)]
         scale = icers or ([gaps[0] / gaps[1]] if all(gaps) else [])
         means, noise = self.draws.means, self.draws.noise
         return [
-            verdict(means, noise, self.axes, price, self.precision)
+            acceptability_at(means, noise, self.axes, price, self.precision)
             for price in prices(scale, self.wtp)
         ]
 
     @property
-    def at_wtp(self) -> Verdict | None:
-        return next((each for each in self.verdicts if each.price == self.wtp), None)
+    def at_wtp(self) -> Acceptability | None:
+        return next((each for each in self.acceptabilities if each.price == self.wtp), None)
 
     @cached_property
     def quantities(self) -> dict[str, tuple[Floats, Floats]]:
@@ -96,26 +101,28 @@ class ComparisonFindings:
             own |= {title: means, f"{title}_se": errors.diagonal().copy()}
         columns = {"scenario": np.array(self.scenarios)}
         columns |= {title: own.pop(title) for title in list(own)[: 2 * len(self.outcomes)]}
-        columns["icer"] = np.array([each.icer for each in self.standings])
-        columns["status"] = np.array([each.status for each in self.standings])
+        columns["icer"] = np.array([each.icer for each in self.frontier_statuses])
+        columns["status"] = np.array([each.status for each in self.frontier_statuses])
         columns["icer_se"] = np.array([self._icer_error(at) for at in range(len(self.scenarios))])
         columns |= own | ({"probability": self.at_wtp.probability} if self.at_wtp else {})
-        return columns | self._against(list(enumerate(each.versus for each in self.standings)))
+        return columns | self._against(
+            list(enumerate(each.versus for each in self.frontier_statuses))
+        )
 
     def _icer_error(self, scenario: int) -> float:
-        """By the delta method: the error of the net benefit at the ICER, over the effect gained."""
-        standing, means = self.standings[scenario], self.estimate.means
-        if not self.axes or standing.versus is None or math.isnan(standing.icer):
+        """Delta method: the standard error of net benefit at the ICER, over the effect gained."""
+        status, means = self.frontier_statuses[scenario], self.estimate.means
+        if not self.axes or status.versus is None or math.isnan(status.icer):
             return math.nan
-        variances = self.estimate.variances[scenario, standing.versus]
-        gained = (means[scenario] - means[standing.versus])[self.axes.effect]
-        return float(np.sqrt(self.axes.net_variance(variances, standing.icer)) / abs(gained))
+        variances = self.estimate.variances[scenario, status.versus]
+        gained = (means[scenario] - means[status.versus])[self.axes.effect]
+        return float(np.sqrt(self.axes.net_variance(variances, status.icer)) / abs(gained))
 
     def _against(self, pairs: Sequence[tuple[int, int | None]]) -> dict[str, NDArray[Any]]:
         versus = ["" if other is None else self.scenarios[other] for _, other in pairs]
         columns: dict[str, NDArray[Any]] = {"versus": np.array(versus, str)}
         for title, (means, errors) in self.quantities.items():
-            level = levelled(means.tolist(), self.precision)
+            level = without_rounding(means.tolist(), self.precision)
             cells = [
                 (math.nan, math.nan)
                 if other is None
@@ -130,7 +137,7 @@ class ComparisonFindings:
         return columns
 
     def differences(self) -> Columns:
-        """Each scenario less each other one."""
+        """Return the differences between each ordered pair of scenarios."""
         everyone = range(len(self.scenarios))
         pairs = [(one, other) for other in everyone for one in everyone if one != other]
         names = np.array([self.scenarios[one] for one, _ in pairs], str)
@@ -150,25 +157,28 @@ class ComparisonFindings:
         return keys | dict(zip(titles, values, strict=True))
 
     def curves(self) -> Columns | None:
-        if not (verdicts := self.verdicts):
+        if not (acceptabilities := self.acceptabilities):
             return None
         each = len(self.scenarios)
-        optimal = [np.arange(each) == one.optimal for one in verdicts]
+        optimal = [np.arange(each) == one.optimal for one in acceptabilities]
         return {
-            "wtp": np.repeat([one.price for one in verdicts], each),
-            "scenario": np.tile(self.scenarios, len(verdicts)),
-            NET_BENEFIT: np.concatenate([one.net_benefit for one in verdicts]),
-            "probability": np.concatenate([one.probability for one in verdicts]),
+            "wtp": np.repeat([one.price for one in acceptabilities], each),
+            "scenario": np.tile(self.scenarios, len(acceptabilities)),
+            NET_BENEFIT: np.concatenate([one.net_benefit for one in acceptabilities]),
+            "probability": np.concatenate([one.probability for one in acceptabilities]),
             "optimal": np.concatenate(optimal).astype(int),
-            "evpi": np.repeat([one.evpi for one in verdicts], each),
-            "evpi_se": np.repeat([one.evpi_se for one in verdicts], each),
-            "evpi_noise": np.repeat([one.evpi_noise for one in verdicts], each),
+            "evpi": np.repeat([one.evpi for one in acceptabilities], each),
+            "evpi_se": np.repeat([one.evpi_se for one in acceptabilities], each),
+            "evpi_noise": np.repeat([one.evpi_noise for one in acceptabilities], each),
         }
 
 
 @dataclass(frozen=True)
 class Plane:
-    """The last axis of each array is the effect and the cost, less those of the first scenario."""
+    """The cost-effectiveness plane, for both the figure and the report.
+
+    The last axis of each array is the effect and the cost, less those of the first scenario.
+    """
 
     means: Floats  # [scenario]
     frontier: Floats  # [efficient scenario], by cost
@@ -183,7 +193,7 @@ def plane_of(findings: ComparisonFindings, axes: Axes) -> Plane:
         return points - points[..., :1, :]
 
     means, origin = placed(findings.estimate.means), findings.scenarios[0]
-    efficient = means[[each.status == EFFICIENT for each in findings.standings]]
+    efficient = means[[each.status == EFFICIENT for each in findings.frontier_statuses]]
     change = "gained" if axes.sign > 0 else "averted"
     return Plane(
         means,

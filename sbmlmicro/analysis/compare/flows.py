@@ -1,4 +1,4 @@
-"""The scenarios of a flow model: each one's outcomes at the end, on the same draws."""
+"""Run the scenarios of a flow model, with the same random numbers, for their final outcomes."""
 
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import closing
@@ -6,7 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sbmlmicro.analysis.compare.scenarios import Basis, ScenarioRuns, blamed, warn_if_beaten
+from sbmlmicro.analysis.compare.scenarios import (
+    Basis,
+    ScenarioRuns,
+    in_scenario_and_draw,
+    warn_if_overridden,
+)
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import InputError, LimitError, SimulationError
 from sbmlmicro.expr.evaluate import Floats
@@ -16,21 +21,21 @@ from sbmlmicro.model.common.scenarios import scenario_named
 from sbmlmicro.model.flows.definition import FlowModel
 from sbmlmicro.results.paired import Axes, Estimate, certain, sample_of
 from sbmlmicro.running.options import Sampling
-from sbmlmicro.running.sweeps.courses import CompiledCourse, CourseTask, run_jobs
-from sbmlmicro.running.sweeps.flows import ConfiguredFlowModel, Variant
+from sbmlmicro.running.sweeps.courses import CompiledCourse, CourseTask, run_courses
+from sbmlmicro.running.sweeps.flows import ConfiguredFlowModel, ScenarioModel
 from sbmlmicro.running.sweeps.solver import Set
 
 
 @dataclass(frozen=True)
 class _Arm:
     name: str
-    course: int  # its position
+    course: int  # its position in the list of courses
     sets: Sequence[Set]  # for each draw, checked and under the scenario
 
 
 @dataclass(frozen=True)
-class _Paths:
-    """As with people, each draw of the parameters has repetitions of its own."""
+class _FlowScenarios:
+    """Each parameter draw uses new random numbers, as for a disease model."""
 
     arms: Sequence[_Arm]
     courses: Sequence[CompiledCourse]
@@ -51,12 +56,12 @@ class _Paths:
             for arm in self.arms
         )
         shape = len(self.arms), self.courses[0].shape[1], 1, each if self.is_random else 1
-        with closing(run_jobs(self.courses, jobs, count, sampling.seed, sampling)) as found:
+        with closing(run_courses(self.courses, jobs, count, sampling.seed, sampling)) as found:
             for draw in draws:
                 values = np.empty(shape)
                 for at, arm in enumerate(self.arms):
                     if isinstance(runs := next(found), SimulationError):
-                        raise blamed(runs, arm.name, self.drawn, draw)
+                        raise in_scenario_and_draw(runs, arm.name, self.drawn, draw)
                     values[at, :, 0] = runs[:, -1].T
                 if self.is_random:
                     yield sample_of(values, self.axes).estimate()
@@ -83,21 +88,21 @@ def flow_runs(
     count: int,
     axes: Axes | None,
 ) -> ScenarioRuns[FlowModel]:
-    """Scenarios that only set parameters, from time 0, share one compilation."""
+    """Prepare the named scenarios. Those that only set parameters, from time 0, compile once."""
     model, kept = configured.adjusted, configured.kept
     if configured.sampling.repetitions * len(names) * len(model.outcomes) > limits.RESULT_VALUES:
         raise LimitError(f"the repetitions would give more than {limits.RESULT_VALUES:,} values")
     layout = configured.layout.covering((), [outcome.name for outcome in model.outcomes])
     scenarios = [scenario_named(model, name) for name in names]
-    # All that any of them sets, so that a shared course keeps nothing of the first to use it.
+    # Reset what any scenario sets, or a shared course would keep the first scenario's values.
     own = {d.name: model.parameters[d.name] for each in scenarios for d in each.values}
     arms, courses, positions = [], list[CompiledCourse](), dict[str | None, int]()
     for scenario in scenarios:
-        warn_if_beaten(scenario, kept)
+        warn_if_overridden(scenario, kept)
         try:
-            variant = Variant(model, scenario, kept)
+            variant = ScenarioModel(model, scenario, kept)
         except InputError as error:
-            raise blamed(error, scenario.name, {}, 0) from None
+            raise in_scenario_and_draw(error, scenario.name, {}, 0) from None
         sets = [_checked(variant, scenario.name, drawn, draw) for draw in range(count)]
         kind = scenario.name if scenario.since or scenario.changes else None
         if positions.setdefault(kind, len(courses)) == len(courses):
@@ -105,13 +110,13 @@ def flow_runs(
                 CompiledCourse(variant.model, configured.method, layout, at_the_end=True)
             )
         arms.append(_Arm(scenario.name, positions[kind], [{**own, **each} for each in sets]))
-    paths = _Paths(arms, courses, drawn, axes)
+    paths = _FlowScenarios(arms, courses, drawn, axes)
     basis = Basis.PATHS if paths.is_random else Basis.EXACT
     return _FlowRuns(paths, basis, configured.record(paths.is_random), model)
 
 
-def _checked(variant: Variant, name: str, drawn: Mapping[str, Floats], draw: int) -> Set:
+def _checked(variant: ScenarioModel, name: str, drawn: Mapping[str, Floats], draw: int) -> Set:
     try:
         return variant.checked({key: float(column[draw]) for key, column in drawn.items()})
     except InputError as error:
-        raise blamed(error, name, drawn, draw) from None
+        raise in_scenario_and_draw(error, name, drawn, draw) from None

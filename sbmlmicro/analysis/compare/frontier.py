@@ -18,12 +18,12 @@ class FrontierStatus:
 
 
 def rounding(values: Sequence[float], precision: float) -> float:
-    """Two sums of the same amounts, in another order or other steps, may be this far apart."""
+    """Return how far apart two sums of the same amounts may be, by order or step size alone."""
     return precision * max(map(abs, values))
 
 
-def levelled(values: Sequence[float], precision: float) -> list[float]:
-    """Values that differ by rounding alone become equal, or else their ICER would be 1e20."""
+def without_rounding(values: Sequence[float], precision: float) -> list[float]:
+    """Make values equal that differ only by rounding, or else their ICER would be about 1e20."""
     levels: dict[float, float] = {}
     level, slack = -math.inf, rounding(values, precision)
     for value in sorted(values):
@@ -31,10 +31,13 @@ def levelled(values: Sequence[float], precision: float) -> list[float]:
     return [levels[value] for value in values]
 
 
-def standings(
+def frontier_statuses(
     costs: Sequence[float], effects: Sequence[float], precision: float = ROUNDING
 ) -> list[FrontierStatus]:
-    points = list(zip(levelled(costs, precision), levelled(effects, precision), strict=True))
+    """Classify each scenario as efficient, dominated, extendedly dominated or tied."""
+    points = list(
+        zip(without_rounding(costs, precision), without_rounding(effects, precision), strict=True)
+    )
 
     def beats(one: int, other: int) -> bool:
         (cost, effect), (other_cost, other_effect) = points[one], points[other]
@@ -61,7 +64,7 @@ def standings(
     for cheaper, dearer in itertools.pairwise(hull):
         found[dearer] = FrontierStatus(EFFICIENT, cheaper, ratio(cheaper, dearer))
 
-    def standing(at: int) -> FrontierStatus:
+    def status(at: int) -> FrontierStatus:
         if (twin := points.index(points[at])) in hull:
             return found[at] if twin == at else FrontierStatus(TIED, twin)
         if twin in unbeaten:
@@ -70,4 +73,4 @@ def standings(
             )
         return FrontierStatus(DOMINATED, [each for each in unbeaten + hull if beats(each, at)][-1])
 
-    return list(map(standing, everyone))
+    return list(map(status, everyone))

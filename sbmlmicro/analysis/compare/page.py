@@ -21,7 +21,7 @@ from sbmlmicro.running.pages.frame import write_report
 from sbmlmicro.running.pages.request import ReportRequest
 from sbmlmicro.running.sweeps.solver import AnyModel
 
-_MOST_DOTS = 1_000  # of one scenario; a chart would thin more to their extremes
+_MOST_DOTS = 1_000  # for one scenario; of more, a chart would keep only the extremes
 _DOTS_IN_ALL = 20_000
 _WTP = "willingness to pay"
 
@@ -96,11 +96,11 @@ def _plane(findings: ComparisonFindings) -> Content:
 
 
 def _acceptability(findings: ComparisonFindings) -> Content:
-    if not (verdicts := findings.verdicts):
+    if not (acceptabilities := findings.acceptabilities):
         return None
-    prices = np.array([each.price for each in verdicts])
-    shares = np.array([each.probability for each in verdicts]).T
-    optimal = np.array([each.optimal for each in verdicts])
+    prices = np.array([each.price for each in acceptabilities])
+    shares = np.array([each.probability for each in acceptabilities]).T
+    optimal = np.array([each.optimal for each in acceptabilities])
     lines = []
     for at, name in enumerate(findings.scenarios):
         lines.append(ChartLine((name, "curve"), prices, shares[at]))
@@ -116,15 +116,16 @@ def _acceptability(findings: ComparisonFindings) -> Content:
 
 
 def _information(findings: ComparisonFindings) -> Content:
-    if not (verdicts := findings.verdicts):
+    if not (acceptabilities := findings.acceptabilities):
         return None
-    prices, evpi, noise = np.array([(one.price, one.evpi, one.evpi_noise) for one in verdicts]).T
+    prices, evpi, noise = np.array(
+        [(one.price, one.evpi, one.evpi_noise) for one in acceptabilities]
+    ).T
     lines = [ChartLine(("EVPI",), prices, evpi)]
     if (noise > 0).any():
-        luck = "the people's luck" if findings.of_people else "luck"
-        lines.append(ChartLine((f"the part due to {luck}, estimated",), prices, noise))
+        lines.append(ChartLine(("the part due to Monte Carlo error, estimated",), prices, noise))
     meaning = "EVPI is what choosing with all drawn parameters known would add to net benefit."
-    view = chart([Facet("Line")], lines, len(lines), _WTP, y_label=findings.whose, panels=False)
+    view = chart([Facet("Line")], lines, len(lines), _WTP, y_label=findings.scope, panels=False)
     return markup(paragraph(meaning), view)
 
 

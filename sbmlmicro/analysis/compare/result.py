@@ -1,4 +1,4 @@
-"""What `compare` gives back."""
+"""The result of `compare`, with its notes and its printed tables."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sbmlmicro.analysis.compare.findings import NET_BENEFIT, ComparisonFindings, titles_of
-from sbmlmicro.analysis.compare.frontier import levelled
+from sbmlmicro.analysis.compare.frontier import without_rounding
 from sbmlmicro.analysis.compare.scenarios import Basis
 from sbmlmicro.base.errors import listed
 from sbmlmicro.base.numbers import counted
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 class Comparison(Table):
     """The comparison table: a row for each scenario."""
 
-    differences: Table  # each scenario less each other one
+    differences: Table  # between each pair of scenarios
     per_draw: Table | None  # with draws: a row for each draw and scenario
     curves: Table | None  # with draws: a row for each willingness to pay and scenario
     notes: tuple[str, ...]  # what a reader of the table should know
@@ -49,13 +49,13 @@ class Comparison(Table):
 
 
 _ERRORS = {
-    Basis.PEOPLE: "Standard errors (`se`) cover the people's luck. Differences are paired.",
+    Basis.PEOPLE: "Standard errors (`se`) are the Monte Carlo error. Differences are paired.",
     Basis.FIXED_PEOPLE: (
         "Standard errors (`se`) treat the people as a random sample, though they are fixed, and so "
         "overstate what another seed would change. With `--repetitions` they cover that alone."
     ),
     Basis.EACH_PERSON: (
-        "Standard errors (`se`) cover the luck of these very people, from how each one's "
+        "Standard errors (`se`) are the Monte Carlo error for these people, from how each one's "
         "repetitions vary. They say nothing of other people."
     ),
     Basis.REPETITIONS: (
@@ -66,13 +66,14 @@ _ERRORS = {
         "vary. Differences are paired."
     ),
     Basis.DRAWS: (
-        "Standard errors (`se`) say how well the draws settle each mean. They are not the "
+        "Standard errors (`se`) are the Monte Carlo error of each mean. They are not the "
         "uncertainty of the outcome, which more draws would leave as it is."
     ),
 }
 
 
 def setting_of(record: Mapping[str, Any]) -> str:
+    """Describe the run in one line, from its provenance."""
     if not record["draws"]:
         return setting(record)
     seed = f", seed {record['seed']}" if record["repetitions"] is None else ""
@@ -98,27 +99,27 @@ def notes(findings: ComparisonFindings, record: Mapping[str, Any]) -> Iterator[s
     if fixed := record.get("not_drawn"):
         yield f"These are set, and so not drawn: {listed(fixed)}."
     if findings.wtp is not None:
-        level = levelled(findings.quantities[NET_BENEFIT][0].tolist(), findings.precision)
+        level = without_rounding(findings.quantities[NET_BENEFIT][0].tolist(), findings.precision)
         best = [name for name, x in zip(findings.scenarios, level, strict=True) if x == max(level)]
         price = readable(findings.wtp)
         yield f"At a willingness to pay of {price}, net benefit is highest with {listed(best)}."
-    if verdicts := findings.verdicts:
-        one = findings.at_wtp or max(verdicts, key=lambda each: each.evpi)
+    if acceptabilities := findings.acceptabilities:
+        one = findings.at_wtp or max(acceptabilities, key=lambda each: each.evpi)
         peak = "" if findings.at_wtp else ", where it is highest"
         if findings.at_wtp or one.evpi:
             yield (
                 f"The expected value of perfect information (EVPI) is {readable(one.evpi)} "
-                f"{findings.whose} (se {_rough(one.evpi_se)}), at a willingness to pay of "
+                f"{findings.scope} (se {_three_digits(one.evpi_se)}), at a willingness to pay of "
                 f"{readable(one.price)}{peak}."
             )
 
 
-def _rough(value: float) -> str:
+def _three_digits(value: float) -> str:
     return readable(float(f"{value:.3g}"))
 
 
-def for_reading(columns: Columns, titles: list[str], suffix: str = "") -> Columns:
-    """These columns, each with its error to three digits. What says nothing is left out."""
+def _for_reading(columns: Columns, titles: list[str], suffix: str = "") -> Columns:
+    """Pick these columns, each with its standard error to three digits. Omit empty ones."""
     shown = {}
     for position, title in enumerate(titles):
         name = title + suffix if title + suffix in columns else title
@@ -136,9 +137,9 @@ def for_reading(columns: Columns, titles: list[str], suffix: str = "") -> Column
 
 def totals_table(findings: ComparisonFindings) -> Columns:
     titles = ["scenario", *titles_of(findings.outcomes), "icer", "status"]
-    return for_reading(findings.comparison(), [*titles, NET_BENEFIT, "probability"])
+    return _for_reading(findings.comparison(), [*titles, NET_BENEFIT, "probability"])
 
 
 def differences_table(findings: ComparisonFindings, columns: Columns) -> Columns:
     rows = {title: cells[columns["versus"] != ""] for title, cells in columns.items()}
-    return for_reading(rows, ["scenario", "versus", *findings.quantities], "_diff")
+    return _for_reading(rows, ["scenario", "versus", *findings.quantities], "_diff")

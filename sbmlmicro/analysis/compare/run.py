@@ -1,4 +1,4 @@
-"""TODO"""
+"""Carry out `compare`: choose the scenarios and outcomes, run the draws and write the results."""
 
 import math
 import re
@@ -11,9 +11,14 @@ import numpy as np
 
 from sbmlmicro.analysis.compare.disease import disease_runs
 from sbmlmicro.analysis.compare.findings import ComparisonFindings, Draws
-from sbmlmicro.analysis.compare.reliability import warn_of_chance
+from sbmlmicro.analysis.compare.reliability import warn_of_errors
 from sbmlmicro.analysis.compare.result import Comparison, notes
-from sbmlmicro.analysis.compare.scenarios import Basis, Estimator, ScenarioRuns, blamed
+from sbmlmicro.analysis.compare.scenarios import (
+    Basis,
+    Estimator,
+    ScenarioRuns,
+    in_scenario_and_draw,
+)
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import (
     InputError,
@@ -79,7 +84,7 @@ def run_comparison(
             job = _Draws(runs.estimator, (flat_size(len(names), len(outcomes)),), key)
             flat = runner.run(job, [{"draw": float(draw)} for draw in range(count)])
         findings = _findings(flat, configured, names, parameters, axes, wtp, runs.of_people)
-        warn_of_chance(findings, runs.basis)
+        warn_of_errors(findings, runs.basis)
         result = _result(findings, record)
         tables = {"output": result, "per_draw": result.per_draw, "curves": result.curves}
         for name, write in writers.items():
@@ -100,7 +105,7 @@ def checked_draws(draws: int, sampling: Sampling) -> int:
 
 
 def chosen_names(model: AnyModel, names: Sequence[str]) -> list[str]:
-    """Of the scenarios to compare."""
+    """Return the names of the scenarios to compare: those given, or else all."""
     where = Location(model.file)
     if not model.outcomes:
         hint = "add some, as in `outcomes: {Cost: {value: 100, discount: 0.03}}`"
@@ -126,7 +131,7 @@ def chosen_names(model: AnyModel, names: Sequence[str]) -> list[str]:
     return list(names) or known
 
 
-_USUAL = {"cost": "costs?", "effect": "qalys?"}
+_DEFAULT_NAMES = {"cost": "costs?", "effect": "qalys?"}
 _HARMS = "(daly|death|yll|yld|infection|case|admission)s?|lost|loss|mortality"
 _GAINS = {"averted", "avoided", "prevented", "saved", "free", "detected", "treated", "cured"}
 _HINT = "name them with --cost and --effect, or --harm for an effect of which less is better"
@@ -135,7 +140,10 @@ _HINT = "name them with --cost and --effect, or --harm for an effect of which le
 def axes_of(
     model: AnyModel, cost: str | None, effect: str | None, harm: str | None, is_needed: bool
 ) -> Axes | None:
-    """Those that are not named must go by their usual names. Nothing else is guessed."""
+    """Find the cost and the effect among the outcomes.
+
+    One that is not named must have its default name, `Cost` or `QALYs`. Nothing else is guessed.
+    """
     if effect is not None and harm is not None:
         raise OptionError("give `effect` or `harm`, and not both")
     names, where = [outcome.name for outcome in model.outcomes], Location(model.file)
@@ -143,7 +151,9 @@ def axes_of(
     for name in given.values():
         if name is not None and name not in names:
             raise OptionError(f"unknown outcome `{name}`", where, did_you_mean(name, names))
-    found = {role: name or _usual(names, _USUAL[role]) for role, name in given.items()}
+    found = {
+        role: name or _by_default_name(names, _DEFAULT_NAMES[role]) for role, name in given.items()
+    }
     if found["cost"] is None or found["effect"] is None:
         unknown = " and which is the ".join(role for role, name in found.items() if name is None)
         message = f"it is not clear which outcome is the {unknown}"
@@ -164,19 +174,22 @@ def axes_of(
 
 
 def _is_harm(name: str) -> bool:
-    """As `total_deaths` and `QALYsLost` are, and `DALYs_averted` is not."""
+    """Whether the name suggests a harm: `total_deaths` and `QALYsLost`, not `DALYs_averted`."""
     words = re.sub("(?<=[a-z])(?=[A-Z])", "_", name).casefold().split("_")
     return any(re.fullmatch(_HARMS, word) for word in words) and _GAINS.isdisjoint(words)
 
 
-def _usual(names: Sequence[str], pattern: str) -> str | None:
+def _by_default_name(names: Sequence[str], pattern: str) -> str | None:
     matches = [name for name in names if re.fullmatch(pattern, name, re.IGNORECASE)]
     return matches[0] if len(matches) == 1 else None
 
 
 @dataclass(frozen=True)
 class _Draws:
-    """A set only names its draw, whose values the estimator holds and has checked."""
+    """The draws as a job for the runner, so that an interrupted analysis can resume.
+
+    A set holds only the number of its draw. The estimator has the values, and has checked them.
+    """
 
     estimator: Estimator
     shape: tuple[int]
@@ -209,7 +222,10 @@ def _scenario_runs(
 
 
 def check_outputs(tables: Sequence[PathLike | None], *others: PathLike | None) -> None:
-    """The first of the `others` is the report, and the rest are inputs."""
+    """Refuse outputs that would overwrite each other or an input.
+
+    The first of the `others` is the report, and the rest are inputs.
+    """
     if [str(path) for path in tables].count(STANDARD_OUTPUT) > 1:
         raise OptionError("only one table can go to standard output")
     for at, path in enumerate(tables):
@@ -243,7 +259,7 @@ def _findings(
         error = SimulationError(
             f"`{outcomes[outcome].name}` is infinite", outcomes[outcome].where, code="not-a-number"
         )
-        raise blamed(error, scenarios[scenario], parameters, draw)
+        raise in_scenario_and_draw(error, scenarios[scenario], parameters, draw)
     estimate, each_draw = from_flat(flat.mean(axis=0), *shape), None
     if parameters:
         each_draw = Draws(parameters, means, estimate.variances)

@@ -1,4 +1,4 @@
-"""The scenarios as engines take them: a model to compile, and parameter values for each draw."""
+"""What `compare` needs of a model's scenarios, whichever kind of model it is."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Generator, Iterator, Mapping, Sequence
@@ -22,7 +22,7 @@ from sbmlmicro.running.sweeps.model import M
 
 
 class Basis(Enum):
-    """What the standard errors are worked out from. The values go into the provenance."""
+    """What the standard errors are computed from. The values go into the provenance."""
 
     PEOPLE = "people"
     FIXED_PEOPLE = "fixed people, taken as a sample"
@@ -37,7 +37,7 @@ class Estimator(Protocol):
     def estimates(
         self, draws: Sequence[int], sampling: Sampling
     ) -> Generator[Estimate, None, None]:
-        """One for each of these draws, which are in order."""
+        """Yield an estimate for each of these draws, which are in ascending order."""
 
 
 @dataclass(frozen=True)
@@ -60,16 +60,18 @@ class ScenarioRuns(ABC, Generic[M]):
         """Yield a line for each change that this scenario makes."""
 
 
-def warn_if_beaten(scenario: Scenario | FlowScenario, kept: Collection[str]) -> None:
-    if beaten := [each.name for each in scenario.values if each.name in kept]:
-        message = f"`set` beats a scenario, so `{scenario.name}` no longer changes {listed(beaten)}"
+def warn_if_overridden(scenario: Scenario | FlowScenario, kept: Collection[str]) -> None:
+    if overridden := [each.name for each in scenario.values if each.name in kept]:
+        message = (
+            f"`set` beats a scenario, so `{scenario.name}` no longer changes {listed(overridden)}"
+        )
         warn(message, scenario.where, code="overridden")
 
 
-def blamed(
+def in_scenario_and_draw(
     error: SbmlmicroError, name: str, drawn: Mapping[str, Floats], draw: int
 ) -> SbmlmicroError:
-    """The error with its scenario, and with the draw's values if there are any."""
+    """Add the scenario to an error's message, and the draw's values if there are any."""
     message, place = error.message, f"in the scenario `{name}`, "
     if drawn:
         shown = ", ".join(f"{key}={shortest(column[draw])}" for key, column in drawn.items())

@@ -29,10 +29,10 @@ class Factor:
     high: float
     source: str  # of its range: `vary`, `distribution` or `bounds`
     whole: bool = False
-    draws: Floats | None = None  # in order
+    draws: Floats | None = None  # sorted
 
     def quantiles(self, shares: Floats) -> Floats:
-        """`shares` are in [0, 1]. Without a distribution, all of the range is equally likely."""
+        """Return the values at these cumulative probabilities. A plain range is uniform."""
         if self.draws is not None:
             positions = np.minimum(shares * len(self.draws), len(self.draws) - 1)
             return np.asarray(self.draws[positions.astype(int)])
@@ -41,7 +41,10 @@ class Factor:
 
 
 def default_ranges(model: AnyModel, kept: Collection[str]) -> dict[str, Range | None]:
-    """`bounds` often say only what is possible, so they count where no distribution says more."""
+    """Vary the parameters with a distribution, or if none has one, those with finite bounds.
+
+    Bounds come second because they often say only what is possible.
+    """
     bounded = [
         name
         for name in model.parameters
@@ -56,8 +59,10 @@ def default_ranges(model: AnyModel, kept: Collection[str]) -> dict[str, Range | 
     return found
 
 
-def _ties(model: AnyModel, sampled: Collection[str]) -> Iterator[tuple[Definition, str, str]]:
-    """Each distribution with another parameter that it moves with, and why, in words."""
+def _dependencies(
+    model: AnyModel, sampled: Collection[str]
+) -> Iterator[tuple[Definition, str, str]]:
+    """Yield each distribution with a parameter that it depends on, and the reason as text."""
     (distributions, formulas), named = kind_of(model).distributions(), draw_names(model)
     for each in distributions:
         for other in names_used(each.value, formulas):
@@ -72,18 +77,18 @@ def _ties(model: AnyModel, sampled: Collection[str]) -> Iterator[tuple[Definitio
 def _check_independent(
     ranges: Mapping[str, Range | None], model: AnyModel, kept: Collection[str]
 ) -> None:
-    """Each parameter is sampled alone, which would lose how it moves with another."""
+    """Refuse or warn of dependent parameters, since each is sampled on its own."""
     uncertain = {each.name for each in model.distributions}
     sampled = {name for name in uncertain & ranges.keys() if not ranges[name]}
     held = uncertain - ranges.keys() - set(kept)
     hint = "give the part that they have in common a parameter, and put them under `formulas`"
-    for each, other, tie in _ties(model, sampled):
+    for each, other, reason in _dependencies(model, sampled):
         if each.name in sampled and other in ranges:
-            message = f"{tie}, but the methods need parameters that vary independently"
+            message = f"{reason}, but the methods need parameters that vary independently"
             raise InputError(message, each.where, hint, code="dependent-parameters")
         if (each.name in sampled and other in held) or (each.name in held and other in ranges):
             still = other if other in held else each.name
-            message = f"{tie}, but `{still}` keeps its value while the other varies"
+            message = f"{reason}, but `{still}` keeps its value while the other varies"
             fix = f"{hint}; or hold it on purpose, with --set {still}=VALUE"
             warn(message, each.where, fix, code="held-parameter")
 
@@ -123,7 +128,7 @@ def factors_of(
 
 
 def _warn_of_relative_range(name: str, value: float, low: float, high: float) -> None:
-    """`0.8:1.2` and `-0.2:0.2` are how a spreadsheet says 20% either way."""
+    """Warn of a range such as `0.8:1.2` or `-0.2:0.2`, which may be meant as 20% either way."""
     are_factors, are_changes = 0 < low < 1 < high <= 2, 0 < high == -low < 1
     if value and not low <= value <= high and (are_factors or are_changes):
         ends = sorted(value * (end + are_changes) for end in (low, high))

@@ -1,4 +1,4 @@
-"""The three methods. Each picks sets of values, and reads its statistics from their outputs."""
+"""One-way analysis, partial rank correlation (PRCC) and Sobol indices: designs and statistics."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -70,17 +70,17 @@ def _centred_ranks(values: Floats) -> Floats:
 
 @np.errstate(invalid="ignore")
 def _varying(outputs: Floats) -> NDArray[np.intp]:
-    """The cells that are defined in every set, and differ by more than rounding."""
+    """Return the cells that are defined in every set, and differ by more than rounding."""
     return np.flatnonzero(np.ptp(outputs, axis=0) > _ROUNDING * np.abs(outputs).max(axis=0))
 
 
 def _prcc(design: Floats, outputs: Floats, seed: int) -> dict[str, Floats]:
-    """One regression of ranks on all factors gives every partial correlation."""
+    """Compute every partial rank correlation from one regression of ranks on all factors."""
     from scipy.special import betainc
 
     cells, found = _varying(outputs), np.full((outputs.shape[1], design.shape[1]), np.nan)
     x, y = _centred_ranks(design), _centred_ranks(outputs[:, cells])
-    # Ranks are halves, so these sums of products hardly round, however the threads split them.
+    # Ranks are multiples of 1/2, so these sums hardly round, however the threads split them.
     inverse, products, total = np.linalg.inv(x.T @ x), y.T @ x, (y**2).sum(axis=0)[:, np.newaxis]
     slopes = np.einsum("cf,fg->cg", products, inverse)
     unexplained = np.maximum(total - (slopes * products).sum(axis=1, keepdims=True), 0)
@@ -88,8 +88,8 @@ def _prcc(design: Floats, outputs: Floats, seed: int) -> dict[str, Floats]:
     left = own + unexplained
     left[left <= _ROUNDING * total] = np.nan  # the others explain it all
     found[cells] = np.sign(slopes) * np.sqrt(own / left)
-    freedom = len(design) - design.shape[1] - 1
-    return {"prcc": found, "p_value": betainc(freedom / 2, 0.5, 1 - found**2)}
+    degrees_of_freedom = len(design) - design.shape[1] - 1
+    return {"prcc": found, "p_value": betainc(degrees_of_freedom / 2, 0.5, 1 - found**2)}
 
 
 def _problem(count: int) -> dict[str, Any]:
@@ -118,7 +118,7 @@ def _sobol(design: Floats, outputs: Floats, seed: int) -> dict[str, Floats]:
     one_se = 2 * ndtr(1) - 1
 
     def analyse(cell: int) -> None:
-        # SALib takes a seed of 0 for none.
+        # SALib treats a seed of 0 as no seed.
         indices = analyze(
             _problem(count), outputs[:, cell], False, conf_level=one_se, seed=seed + 1
         )

@@ -1,4 +1,4 @@
-"""What `sensitivity` gives back."""
+"""The result of `sensitivity`."""
 
 from __future__ import annotations
 
@@ -22,11 +22,11 @@ class Sensitivity(Table):
     sets: Table  # the values of each run
     notes: tuple[str, ...]
     time_label: str
-    _undrawn: tuple[float, ...] = ()  # times without totals, which would break every line
+    _unplotted: tuple[float, ...] = ()  # times without totals, which would break every line
 
     @property
     def for_figures(self) -> Table:
-        kept = ~np.isin(self["time"], self._undrawn)
+        kept = ~np.isin(self["time"], self._unplotted)
         return Table({title: cells[kept] for title, cells in self.columns.items()}, self.provenance)
 
     @property

@@ -1,4 +1,4 @@
-"""TODO"""
+"""Carry out `sensitivity`: run a design of parameter sets, and tabulate its statistics."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
@@ -30,18 +30,18 @@ from sbmlmicro.results.writing import table_writer
 from sbmlmicro.running import options
 from sbmlmicro.running.pages.request import ReportRequest
 from sbmlmicro.running.sweeps.model import ConfiguredModel
-from sbmlmicro.running.sweeps.ranges import Range, spelled
+from sbmlmicro.running.sweeps.ranges import Range, ranges_text
 from sbmlmicro.running.sweeps.runner import as_sets, running
 from sbmlmicro.running.sweeps.solver import AnyModel, OutputAxes, Precision
 
-_SHARED_DRAWS = (
-    "All runs share their draws, so the simulation's own chance is not among the causes. Another "
-    "`--seed` shows how much it matters."
+_COMMON_NUMBERS = (
+    "All runs use the same random numbers, so the results do not include Monte Carlo error. "
+    "Another `--seed` shows how much it matters."
 )
-_SHARED_PATHS = (
-    "Each result is the mean of the repetitions. All runs share their draws, but their paths part "
-    "once their values differ, so some of what is put down to a parameter is chance. Another "
-    "`--seed` shows how much, and more `--repetitions` make it less."
+_COMMON_NUMBERS_IN_FLOWS = (
+    "Each result is the mean of the repetitions. All runs use the same random numbers, but their "
+    "paths diverge once their values differ, so part of a parameter's effect is Monte Carlo error. "
+    "Another `--seed` shows how much, and more `--repetitions` reduce it."
 )
 
 _TOTALS = (
@@ -75,7 +75,7 @@ def run_sensitivity(
         configured.warn_of_times([float(time)])
     solver = configured.solver(layout)
     record = configured.record(solver.is_random)
-    record |= {"vary": " ".join(spelled(ranges)), "method": method, "runs": len(design)}
+    record |= {"vary": " ".join(ranges_text(ranges)), "method": method, "runs": len(design)}
     with ExitStack() as stack:
         write = stack.enter_context(table_writer(output, record)) if output else None
         runner = stack.enter_context(running(sampling, address))
@@ -84,7 +84,7 @@ def run_sensitivity(
         cells, outputs = cells[shown], outputs[:, shown]
         _warn_of_undefined(layout, cells, outputs)
         statistics = chosen.statistics(
-            design, _levelled(outputs, configured.precision), sampling.seed
+            design, _without_solver_error(outputs, configured.precision), sampling.seed
         )
         columns = _columns(layout, cells, list(ranges), statistics)
         if write:
@@ -97,11 +97,11 @@ def run_sensitivity(
         notes=(
             chosen.note,
             *_notes_on_scenarios(configured),
-            *[_SHARED_PATHS if layout.on_demand else _SHARED_DRAWS] * solver.is_random,
+            *[_COMMON_NUMBERS_IN_FLOWS if layout.on_demand else _COMMON_NUMBERS] * solver.is_random,
             *[_TOTALS] * any(time != layout.times[-1] for time in layout.totals_at),
         ),
         time_label=configured.time_label,
-        _undrawn=layout.without_totals if layout.totals_at and time is None else (),
+        _unplotted=layout.without_totals if layout.totals_at and time is None else (),
     )
     if request:
         from sbmlmicro.analysis.sensitivity.page import write_sensitivity_report
@@ -121,7 +121,7 @@ def _notes_on_scenarios(configured: ConfiguredModel[AnyModel]) -> list[str]:
 def _cells(
     offer: OutputAxes, measures: Sequence[str], time: float | None, over_time: bool
 ) -> tuple[OutputAxes, NDArray[np.intp]]:
-    """Those that are wanted, in a layout that has them."""
+    """Return output axes that cover what was asked for, and the flat positions of those cells."""
     if unknown := [name for name in measures if name not in offer.offered]:
         hint = did_you_mean(unknown[0], offer.offered)
         raise OptionError(f"unknown measure `{unknown[0]}`", hint=hint)
@@ -141,14 +141,17 @@ def _cells(
 
 
 @np.errstate(invalid="ignore")
-def _levelled(outputs: Floats, precision: Precision) -> Floats:
-    """A solver's error follows the parameters too, and would be ranked as if it were an effect."""
+def _without_solver_error(outputs: Floats, precision: Precision) -> Floats:
+    """Make an output constant if it varies only within the solver's precision.
+
+    The solver's error follows the parameters too, and would be ranked as if it were an effect.
+    """
     is_steady = np.ptp(outputs, axis=0) <= precision.around(outputs[0])
     return np.where(is_steady & np.isfinite(outputs[0]), outputs[0], outputs)
 
 
 def _shown(layout: OutputAxes, cells: NDArray[np.intp], outputs: Floats) -> NDArray[np.bool_]:
-    """As in a summary, an `other` in which nothing ever shows is left out."""
+    """Return which cells to show. As in a summary, an empty stratum `other` is omitted."""
     strata = np.unravel_index(cells, layout.shape)[1]
     seen = strata[np.any(np.abs(outputs) > 0, axis=0)]
     named = [at for at, labels in enumerate(layout.strata) if OTHER not in labels]

@@ -1,4 +1,4 @@
-"""The values of a design's expressions, each checked for just the people whom it concerns."""
+"""The values of a design's expressions, checked only for the people to whom they apply."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ Flags: TypeAlias = NDArray[np.bool_]
 
 
 def chance(probability: Definition) -> Definition:
-    """The draw that decides whether something with this probability happens."""
+    """Return the uniform draw that decides whether an event with this probability happens."""
     name = f"{probability.name}.chance"
     return Definition(name, Draw("uniform", (ZERO, ONE), f"survey.{name}"), probability.where)
 
@@ -58,18 +58,20 @@ class Answers:
         return flags
 
     def number(self, question: Definition, concerned: Flags) -> Floats:
-        """NaN for all others."""
+        """Return the values for the people `concerned`, and NaN for all others."""
         hint = "to leave a cell empty, use `when` or `missing`"
         self._refuse(question, concerned & np.isnan(self[question]), "", hint)
         return np.where(concerned, self[question], np.nan)
 
     def holds(self, condition: Definition, concerned: Flags) -> Flags:
+        """Return where the condition is true, among the people `concerned`."""
         value = self[condition]
         hint = "it is a condition, and not a probability"
         self._refuse(condition, concerned & (value != 0) & (value != 1), ", not 0 or 1", hint)
         return concerned & np.equal(value, 1)
 
     def happens(self, probability: Definition, concerned: Flags) -> Flags:
+        """Return where the event with this probability happens, among the people `concerned`."""
         value = self[probability]
         is_sound = (value >= -ROUNDING) & (value <= 1 + ROUNDING)
         self._refuse(probability, concerned & ~is_sound, ", not a probability in [0, 1]")

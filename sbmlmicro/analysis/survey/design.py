@@ -1,4 +1,4 @@
-"""The design file of a survey, as data. Its expressions are in the terms of one model."""
+"""Read a survey's design file. Its expressions use the names of one model."""
 
 import hashlib
 import itertools
@@ -47,12 +47,12 @@ class Item:
 
 @dataclass(frozen=True)
 class Design:
-    """A definition is named for what it decides, as in `refusal` or `SBP.missing`."""
+    """A survey's design. Each definition is named for its key, as in `refusal` or `SBP.missing`."""
 
     name: str
     description: str
     size: int | None  # of a simple random sample
-    invitation: Definition  # or else each person's probability
+    invitation: Definition  # without a `size`, each person's probability of being invited
     times: tuple[int, ...]  # the baseline, then the follow-ups
     eligible: Definition
     refusal: Definition
@@ -67,7 +67,7 @@ class Design:
 
     @property
     def digest(self) -> str:
-        """Changes with anything that can change the data, and with no comment or description."""
+        """A hash of all that can change the data. Comments and descriptions do not count."""
         kinds = [item.is_register for item in self.items]
         texts = [(each.name, show(each.value)) for each in self.definitions]
         return hashlib.sha256(repr((self.size, self.times, kinds, texts)).encode()).hexdigest()
@@ -127,7 +127,7 @@ def _root(given: DesignInput) -> Node:
 
 
 def _refuse_blanks(entries: Mapping[str, Node]) -> None:
-    """A wrong indent leaves a key without its value, which must not pass for the default."""
+    """Refuse a key with no value, which a wrong indent causes, and do not use the default."""
     for key, entry in entries.items():
         if entry.value is None:
             entry.fail(
@@ -164,7 +164,7 @@ def _times(top: Mapping[str, Node]) -> tuple[tuple[int, ...], Location]:
 
 
 def _named(node: Node, what: str) -> list[tuple[str, Node]]:
-    """A mapping, or a list of the model's own names."""
+    """Return the entries of a mapping, or of a list of the model's own names."""
     if isinstance(node.value, dict):
         return list(node.value.items())
     return [(each.text(f"a name in {what}"), each) for each in node.items(what)]
@@ -206,7 +206,7 @@ def _definition(name: str, node: Node, default: Expr, model: Model) -> Definitio
 
 
 def _expression(name: str, node: Node, default: Expr, model: Model) -> Definition:
-    """It may use all that a report may of one person, and draws, which are named for it."""
+    """Read an expression about one person, as in a report, but with draws, named after `name`."""
     if node.value is None:
         return Definition(name, default, node.where)
     vocabulary, where = vocabulary_of(model), node.where

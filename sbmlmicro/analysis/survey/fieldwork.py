@@ -33,24 +33,24 @@ _MOST_BLOCKS = 256  # of a task, whose answers are all in memory
 
 @dataclass(frozen=True)
 class SurveySample:
-    """Of one repetition, or of a range of its people."""
+    """The invited people of one repetition, or of a range of its people."""
 
     repetition: int
     alive: int  # at the baseline, invited or not
     people: NDArray[np.int64]
-    lots: Floats  # the lowest are invited to a simple random sample
+    keys: Floats  # uniform draws: a simple random sample takes the lowest
     weights: Floats  # 1 over the probability of being invited
 
     def of(self, kept: NDArray[np.intp]) -> "SurveySample":
-        arrays = self.people[kept], self.lots[kept], self.weights[kept]
+        arrays = self.people[kept], self.keys[kept], self.weights[kept]
         return SurveySample(self.repetition, self.alive, *arrays)
 
 
 def forms(design: Design) -> tuple[list[Definition], list[Definition]]:
-    """What is asked of everyone at the baseline, and what of the invited at each time."""
+    """Return the expressions for everyone at baseline, and for the invited at each time."""
     alive, (invitation, *rest) = Definition("alive", ALIVE), design.definitions
-    gambles = [design.refusal, design.dropout, *(item.missing for item in design.items)]
-    return [alive, invitation, chance(invitation)], [alive, *rest, *map(chance, gambles)]
+    probabilities = [design.refusal, design.dropout, *(item.missing for item in design.items)]
+    return [alive, invitation, chance(invitation)], [alive, *rest, *map(chance, probabilities)]
 
 
 class _Run:
@@ -63,8 +63,8 @@ class _Run:
         return self._cohort.ask(replace(visits, sums=sums), stop)
 
 
-class _Lives:
-    """A question that reads an outcome is answered as in a run that ends at the visit."""
+class _Cohort:
+    """Evaluates the forms. An outcome has its corrected total for a run that ends at the visit."""
 
     def __init__(self, model: Model, design: Design, sampling: Sampling) -> None:
         lacking, totals = times_without_total(model, design.times), corrected_measures(model)
@@ -85,8 +85,8 @@ class _Lives:
 def fieldwork(
     model: Model, design: Design, sampling: Sampling
 ) -> Generator[tuple[SurveySample, Answers], None, None]:
-    """For each repetition. The `forms` stand in the place of the model's measures."""
-    questions, cohort = forms(design), _Lives(model, design, sampling)
+    """Yield each repetition's sample and its answers. The model's measures must be the `forms`."""
+    questions, cohort = forms(design), _Cohort(model, design, sampling)
 
     def visits(
         repetition: int, people: range | NDArray[np.int64], times: tuple[int, ...], form: int
@@ -115,7 +115,7 @@ def _share(lives: int) -> Callable[[Visits], float]:
 
 
 def _sums(model: Model, sampling: Sampling) -> list[Floats]:
-    """Where people affect each other, all are simulated first, for the totals that do so."""
+    """If people interact, simulate them all, and return each repetition's aggregates."""
     model = replace(model, report=LEAST_REPORT)
     found: list[Floats] = []
     if spell_out(model).sums:
@@ -124,32 +124,32 @@ def _sums(model: Model, sampling: Sampling) -> list[Floats]:
     return found
 
 
-def _ask(cohort: _Lives, visits: Visits, stop: StopFlag) -> tuple[int, Floats]:
+def _ask(cohort: _Cohort, visits: Visits, stop: StopFlag) -> tuple[int, Floats]:
     return visits.repetition, cohort.ask(visits, stop)
 
 
-def _invite(cohort: _Lives, design: Design, visits: Visits, stop: StopFlag) -> SurveySample:
+def _invite(cohort: _Cohort, design: Design, visits: Visits, stop: StopFlag) -> SurveySample:
     people, asked = visits.numbers, forms(design)[_SAMPLING]
     answers = Answers.of(asked, cohort.ask(visits, stop), visits.repetition, people, visits.times)
     invited = np.flatnonzero(answers.happens(design.invitation, answers.alive))
-    lots, shares = (answers[each][0] for each in (chance(design.invitation), design.invitation))
-    arrays = people[invited], lots[invited], 1 / shares[invited]
+    keys, shares = (answers[each][0] for each in (chance(design.invitation), design.invitation))
+    arrays = people[invited], keys[invited], 1 / shares[invited]
     return _lowest(SurveySample(visits.repetition, int(answers.alive.sum()), *arrays), design.size)
 
 
 def _lowest(sample: SurveySample, size: int | None) -> SurveySample:
-    """Of equal lots the earlier person wins, so it does not matter how the people were cut up."""
+    """Keep the `size` lowest keys. Ties go to the earlier person, so task sizes do not matter."""
     if size is None or len(sample.people) <= size:
         return sample
-    return sample.of(np.sort(np.argsort(sample.lots, kind="stable")[:size]))
+    return sample.of(np.sort(np.argsort(sample.keys, kind="stable")[:size]))
 
 
 def _joined(parts: Sequence[SurveySample], size: int | None) -> SurveySample:
     people = np.concatenate([part.people for part in parts])
-    lots = np.concatenate([part.lots for part in parts])
+    keys = np.concatenate([part.keys for part in parts])
     weights = np.concatenate([part.weights for part in parts])
     alive = sum(part.alive for part in parts)
-    return _lowest(SurveySample(parts[0].repetition, alive, people, lots, weights), size)
+    return _lowest(SurveySample(parts[0].repetition, alive, people, keys, weights), size)
 
 
 def _samples(parts: Iterator[SurveySample], design: Design) -> list[SurveySample]:
@@ -181,7 +181,7 @@ def _weighted(sample: SurveySample, design: Design) -> SurveySample:
 
 
 def check_room(design: Design, invited: int) -> None:
-    """Each item has a true and an observed value, and each row some columns of ours."""
+    """Refuse data too large to hold: two values for each item, plus the built-in columns."""
     if invited * len(design.times) * 2 * (len(design.items) + 8) > limits.RESULT_VALUES:
         message = f"the survey's data would be more than {limits.RESULT_VALUES:,} values"
         raise LimitError(message, design.invitation.where, "take a smaller sample")

@@ -1,4 +1,4 @@
-"""What `survey` gives back, and how its true and observed values compare."""
+"""The result of `survey`, and the comparison of its true and observed values."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ class Weighted:
     @property
     @np.errstate(all="ignore")
     def moments(self) -> tuple[float, float]:
-        """The mean, and the standard deviation of the values as they stand."""
+        """The weighted mean and standard deviation, with no correction for sample size."""
         if not len(self.values):
             return np.nan, np.nan
         if self.values.min() == self.values.max():  # or rounding would show as a spread
@@ -52,7 +52,7 @@ class SurveyResult(Table):
     time_label: str
 
     def series(self) -> Iterator[tuple[str, int, dict[str, Weighted]]]:
-        """For each measurement and each time at which it has a true value: the `SERIES`."""
+        """Yield the `SERIES` of each measurement, at each time at which it has a true value."""
         truth, matched = self.truth, took_part(self.truth.columns)
         for name, true, observed in self._as_numbers():
             for time in np.unique(truth["time"]).tolist():
@@ -119,13 +119,14 @@ class SurveyResult(Table):
 
 
 def total_flow(flow: Table) -> Columns:
-    """Added up over the repetitions."""
+    """Return the participant flow, summed over the repetitions."""
     stages = int(np.sum(flow["repetition"] == 0))
     people = flow["people"].reshape(-1, stages).sum(axis=0)
     return {"time": flow["time"][:stages], "stage": flow["stage"][:stages], "people": people}
 
 
 def setting(result: SurveyResult) -> str:
+    """Describe the survey in one line."""
     record = result.provenance
     parts = [record["survey"], counted(record["population"], "person", "people")]
     if record["repetitions"] > 1:

@@ -1,4 +1,4 @@
-"""TODO"""
+"""Carry out `survey`: check the design against the model, run it and write the results."""
 
 from contextlib import ExitStack, closing
 from dataclasses import replace
@@ -42,7 +42,7 @@ def run_survey(
     record = run_provenance(model, model, "native", sampling)
     record |= {"scenario": changes.scenario} if changes.scenario is not None else {}
     record |= {"survey": design.name or None, "survey_hash": design.digest}
-    with ExitStack() as stack:  # a file that cannot be written is met before the work
+    with ExitStack() as stack:  # a file that cannot be written is refused before the work
         write = None if output is None else stack.enter_context(table_writer(output, record))
         spread = stack.enter_context(on_cluster(sampling, address))
         found = stack.enter_context(closing(fieldwork(questioned, design, spread)))
@@ -66,6 +66,7 @@ def run_survey(
 
 
 def check_design(design: Design, model: Model, repetitions: int) -> None:
+    """Refuse a design that does not fit the run, and warn of likely mistakes in it."""
     if design.times[-1] > model.steps:
         message = f"time {design.times[-1]} is beyond the run's {counted(model.steps, 'step')}"
         raise InputError(
@@ -90,7 +91,7 @@ def _warn_of_measured_deaths(design: Design, model: Model) -> None:
 
 
 def _models(written: Model, design: Design, changes: ModelChanges) -> tuple[Model, Model]:
-    """The model as `run` has it, and the same with the survey's questions for a report.
+    """Return the model as `run` has it, and the same with the survey's questions as its report.
 
     They go through the scenario together, since it may switch a parameter at a later time.
     """
@@ -106,6 +107,7 @@ def _models(written: Model, design: Design, changes: ModelChanges) -> tuple[Mode
 
 
 def _check_totals(design: Design, model: Model) -> None:
+    """Refuse a question that reads an outcome at a time when it has no corrected total."""
     totals = corrected_measures(model)
     for time in times_without_total(model, design.times) if totals else ():
         is_baseline = time == design.times[0]
@@ -119,7 +121,7 @@ def _check_totals(design: Design, model: Model) -> None:
 
 
 def _is_skipped(when: Definition, time: int, model: Model) -> bool:
-    """Whether it fails for everyone then, as `time == 10` does."""
+    """Whether `when` is false for everyone at this time, as `time == 10` is at time 5."""
     then = rewrite(when.value, lambda part: Number(time) if part == TIME else part)
     return is_constant(then, model) and not constant_value(then, model.parameters, model.formulas)
 

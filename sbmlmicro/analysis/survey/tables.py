@@ -1,4 +1,4 @@
-"""What became of the invited: the data, the truth behind them, and the flow."""
+"""A survey's tables: the collected data, the true values and the participant flow."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ _SEEN, _DIED, _DROPPED_OUT, _REFUSED, _EXCLUDED = range(len(_STATUSES))
 
 @dataclass(frozen=True)
 class Collected:
-    """Of one repetition."""
+    """The tables of one repetition."""
 
     data: Columns  # of those who took part
     truth: Columns  # of all who were eligible
@@ -56,7 +56,7 @@ def collect(design: Design, sample: SurveySample, answers: Answers) -> Collected
 
 
 def _statuses(design: Design, answers: Answers) -> NDArray[np.int8]:
-    """By [time, person]. Whoever has left the study keeps the reason for which they left."""
+    """Return the status by [time, person]. A person who leaves keeps the first reason."""
     status = np.full(answers.alive.shape, _SEEN, np.int8)
     eligible = answers.holds(design.eligible, answers.only_at(0, status[0] == _SEEN))
     status[:, ~eligible[0]] = _EXCLUDED
@@ -85,7 +85,7 @@ def _stages(
 def _rows(
     design: Design, sample: SurveySample, status: NDArray[np.int8], items: Columns, kept: Flags
 ) -> Columns:
-    """By person, then time."""
+    """Return a row for each `kept` cell, ordered by person and then by time."""
     person, visit = np.nonzero(kept.T)
     return {
         "repetition": np.full(len(person), sample.repetition),
@@ -98,5 +98,5 @@ def _rows(
 
 
 def took_part(truth: Columns) -> Flags:
-    """Those rows of the truth that the data have too, in the same order."""
+    """Return which rows of the truth are also in the data, where they have the same order."""
     return np.isin(truth["status"], _STATUSES[:_REFUSED])

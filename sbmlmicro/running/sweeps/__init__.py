@@ -1,1 +1,1 @@
-"""The one way of running many sets of parameter values, on which the analyses are built."""
+"""Parameter sweeps: run a model for many sets of parameter values. The analyses use this."""

@@ -1,7 +1,8 @@
-"""The outputs of finished sets, kept on disk so that an interrupted analysis can go on.
+"""Checkpoints: the outputs of finished runs, saved so that an interrupted analysis can resume.
 
-A page holds some sets' digests and outputs, after a checksum that covers the journal's key too.
-So a page that is damaged, or that belongs to anything else, is passed over, and only costs time.
+A page (one file) holds a checksum, then the digests and outputs of some sets. The checksum also
+covers the journal's key, so a page that is damaged or from another analysis is ignored, and its
+sets are run again.
 """
 
 import hashlib
@@ -30,12 +31,12 @@ def _digest(data: bytes) -> bytes:
     return hashlib.sha256(data).digest()
 
 
-def _name_of(values: Set) -> bytes:
+def _digest_of_set(values: Set) -> bytes:
     return _digest(repr(values).encode())
 
 
 class Journal:
-    """Of sets that have `size` outputs each. `key` covers all else that decides them."""
+    """Stores `size` outputs for each set. `key` identifies everything else that they depend on."""
 
     def __init__(self, key: str, size: int) -> None:
         setting = key, size, VERSION, GENERATOR, np.__version__, platform.machine()
@@ -61,11 +62,11 @@ class Journal:
                 self._earlier[entry[:_DIGEST]] = entry[_DIGEST:]
 
     def recall(self, values: Set) -> Floats | None:
-        stored = self._earlier.get(_name_of(values)) if self._earlier else None
+        stored = self._earlier.get(_digest_of_set(values)) if self._earlier else None
         return None if stored is None else np.frombuffer(stored, "<f8")
 
     def add(self, values: Set, outputs: Floats) -> None:
-        self._unsaved.append(_name_of(values) + outputs.astype("<f8").tobytes())
+        self._unsaved.append(_digest_of_set(values) + outputs.astype("<f8").tobytes())
         if time.monotonic() - self._saved_at >= _SECONDS_IN_A_PAGE:
             self.save()
 

@@ -1,4 +1,4 @@
-"""From an analysis's options to its subject. Those for the other kind of model are refused."""
+"""Apply an analysis's options to a model, and refuse those meant for the other kind of model."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -10,8 +10,9 @@ from sbmlmicro.running.sweeps.disease import ConfiguredDiseaseModel
 from sbmlmicro.running.sweeps.model import ConfiguredModel
 from sbmlmicro.running.sweeps.solver import AnyModel
 
-_OF_FLOWS = ("auto", "ode", "ssa", "tau", "hybrid")  # named here, so as not to load the interpreter
-_INSTEAD = {
+# Listed here, so that the interpreter is not loaded for a disease model.
+_SIMULATION_METHODS = ("auto", "ode", "ssa", "tau", "hybrid")
+_FLOW_HINTS = {
     "engine": "--method picks `ode`, `ssa`, `tau` or `hybrid`",
     "population": "its species have initial amounts, which --set changes",
     "steps": "it runs to its `end`",
@@ -20,7 +21,7 @@ _INSTEAD = {
 
 @dataclass(frozen=True)
 class EngineOptions:
-    """The options that say how a model is run. None is one that was not given."""
+    """The options that say how a model is run. None means that an option was not given."""
 
     engine: str | None
     method: str | None
@@ -32,12 +33,17 @@ class EngineOptions:
 def split_methods(
     given: str | Sequence[str] | None, own: Collection[str]
 ) -> tuple[str, str | None]:
-    """One of the analysis's `own` methods, by default the first, and that of a flow model."""
+    """Split `method` into the analysis's method and a flow model's simulation method.
+
+    `own` lists the analysis's methods, and the first is the default.
+    """
     names = names_in(given, "method")
-    if unknown := [name for name in names if name not in (*own, *_OF_FLOWS)]:
-        hint = did_you_mean(unknown[0], [*own, *_OF_FLOWS])
+    if unknown := [name for name in names if name not in (*own, *_SIMULATION_METHODS)]:
+        hint = did_you_mean(unknown[0], [*own, *_SIMULATION_METHODS])
         raise OptionError(f"unknown method `{unknown[0]}`", hint=hint)
-    ours, of_flows = ([name for name in names if name in kind] for kind in (own, _OF_FLOWS))
+    ours, of_flows = (
+        [name for name in names if name in kind] for kind in (own, _SIMULATION_METHODS)
+    )
     if several := next((kind for kind in (ours, of_flows) if len(kind) > 1), None):
         raise OptionError(f"give one of the methods {listed(several)}")
     return [*ours, *own][0], of_flows[0] if of_flows else None
@@ -54,7 +60,7 @@ def configure(
 
         given = {"engine": how.engine, "population": changes.population, "steps": changes.steps}
         if name := next((name for name, value in given.items() if value is not None), None):
-            raise OptionError(f"`{name}` has no meaning for a flow model", where, _INSTEAD[name])
+            raise OptionError(f"`{name}` has no meaning for a flow model", where, _FLOW_HINTS[name])
         name = "ode" if how.method is None else how.method
         return ConfiguredFlowModel(
             original=model,

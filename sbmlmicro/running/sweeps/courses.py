@@ -27,9 +27,9 @@ _TASKS_FOR_EACH_SLOT = 4
 
 
 class CompiledCourse:
-    """Gives the layout's measures at its times, or with `at_the_end` at the last alone.
+    """Computes the layout's measures at its times, or with `at_the_end` only at the last time.
 
-    A name that has several cells stands for their total.
+    The measure of a name that has several cells is their total.
     """
 
     def __init__(
@@ -44,7 +44,7 @@ class CompiledCourse:
         self._ids = {name: flows.ids[name] for name in model.parameters}
         self._times, self._where = layout.times, Location(model.file)
         self._rows = slice(-1 if at_the_end else 0, None)
-        # All that `simulate` records, so that the solver takes the same steps as it does there.
+        # Record all that `simulate` does, so that the solver takes the same steps.
         symbols = [
             *(flows.ids[name] for name in model.columns),
             *(m.symbol for m in self._measures),
@@ -65,7 +65,7 @@ class CompiledCourse:
                 self._check_regrowth(own, values, seed, repetition, stop)
         self._check_signs(amounts, repetitions)
         for each in self._amounts:
-            # What is still below 0 is the solver's noise, under which no count would be possible.
+            # What is still below 0 is numerical error, and would make a count's likelihood 0.
             cells[each.symbol] = np.maximum(cells[each.symbol], 0)
         # Cell by cell, since NumPy's order of adding depends on the shape of the batch.
         totals = [
@@ -90,7 +90,10 @@ class CompiledCourse:
     def _check_regrowth(
         self, amounts: Floats, values: Set, seed: int, repetition: int, stop: StopFlag
     ) -> None:
-        """An inflow may bring an amount back as well, so a second solution decides."""
+        """Refuse an amount that grows back from numerical error.
+
+        A real inflow can also bring an amount back, so a solution with tighter tolerances decides.
+        """
         if not (lost := regrown(amounts, self._method, self._is_set)):
             return
         with suppress(SimulationError):
@@ -103,7 +106,7 @@ class CompiledCourse:
         raise SimulationError(message, self._where, hint, code="solver-failed")
 
     def _check_signs(self, amounts: Floats, repetitions: range) -> None:
-        """Nobody looks at these time courses, so what `simulate` warns of is an error here."""
+        """Refuse a negative amount. `simulate` only warns, but here nobody sees the time course."""
         for run in np.flatnonzero((amounts < 0).any(axis=(1, 2))):
             if found := below_zero(amounts[run : run + 1]):
                 _, column, row = found
@@ -115,21 +118,21 @@ class CompiledCourse:
 
 
 class CourseTask(NamedTuple):
-    course: int  # its position
+    course: int  # its position in the list of courses
     values: Set
     repetitions: range
 
 
-def run_jobs(
+def run_courses(
     courses: Sequence[CompiledCourse],
     jobs: Iterator[CourseTask],
     count: int,
     seed: int,
     sampling: Sampling,
 ) -> Generator[Floats | SimulationError, None, None]:
-    """For each of `count` jobs, its [repetition, time, measure] or what stopped it.
+    """Yield each of `count` jobs' results as [repetition, time, measure], or its error.
 
-    A course that has no chance in it gives one repetition, however many are wanted.
+    A deterministic course gives one repetition, however many were asked for.
     """
     wanted, largest = sampling.repetitions, max(courses, key=lambda each: each.recorded)
     if any(

@@ -1,4 +1,4 @@
-"""A disease model as a solver of sets: by the native engine, or exactly."""
+"""Parameter sweeps of a disease model, with the native engine or the exact solver."""
 
 import itertools
 from collections.abc import Collection, Generator, Mapping, Sequence
@@ -45,13 +45,16 @@ from sbmlmicro.running.options import ModelChanges, Sampling
 from sbmlmicro.running.sweeps.model import ConfiguredModel
 from sbmlmicro.running.sweeps.solver import OutputAxes, Set, Solver
 
-_SHORT_STEP = 0.25  # with longer ones, times early in the run are too common to be suspect
+_SHORT_STEP = 0.25  # with longer steps, times early in the run are too common to warn of
 
 
 def warn_of_time_in_units(
     model: Model, times: Collection[float], where: Location = NOWHERE
 ) -> None:
-    """In monthly steps, times that would all fit the run as years probably are years."""
+    """Warn if times seem to be in the model's time unit, though they count steps.
+
+    With monthly steps, times that would all fit the run as years probably are years.
+    """
     if model.step_length > _SHORT_STEP:
         return
     if 0 < (last := max(times)) <= round(model.steps * model.step_length, 9):
@@ -75,8 +78,11 @@ def _check_sweep_engine(engine: str) -> None:
         raise OptionError(f"unknown engine `{engine}`", hint=did_you_mean(engine, ENGINES))
 
 
-def warn_of_settled_parameters(adjusted: Model, varied: Collection[str]) -> None:
-    """`written` is the model before its people are generated."""
+def warn_of_generation_parameters(adjusted: Model, varied: Collection[str]) -> None:
+    """Warn of varied parameters that shape the generated people, who are generated only once.
+
+    `adjusted` is the model before its people are generated.
+    """
     if recipe := adjusted.population.recipe:
         from sbmlmicro.engine.generation.screening import plan_screening
 
@@ -86,7 +92,7 @@ def warn_of_settled_parameters(adjusted: Model, varied: Collection[str]) -> None
 
 
 class _Run:
-    """A model that is ready for any sets of values."""
+    """A compiled model that can be run for any parameter values."""
 
     def __init__(self, model: Model, engine: str, seed: int) -> None:
         self._model = model
@@ -102,7 +108,7 @@ class _Run:
 
 
 class DiseaseSolver:
-    """Compiles once. `model` has its people generated, and `--set` written into it.
+    """Compiles a model once. `model` has its people generated, and `--set` applied.
 
     The scenario applies on top of each set, but leaves the `kept` parameters alone.
     """
@@ -123,7 +129,7 @@ class DiseaseSolver:
             check_model(self.model)
         self.run_of = partial(_Run, engine=engine, seed=sampling.seed)
         self._run = self.run_of(self.model)
-        # Solving once also refuses a model that the solver cannot take, before any set is blamed.
+        # Solving once also refuses an unsupported model, with an error that names no set.
         tally = (self._run.engine or exact_summary(self.model)).tally
         summary_shape(tally)
         self.layout = OutputAxes(
@@ -143,7 +149,7 @@ class DiseaseSolver:
         return self.layout.shape
 
     def checked(self, values: Set) -> Set:
-        """The model has been checked, and the engines check probabilities as they go."""
+        """Check only the values. The model is checked already, and engines check probabilities."""
         model = self._own
         ModelChanges(values=values).check_names(model.parameters, model.columns)
         check_values(values, model.bounds, model.where)
@@ -163,7 +169,10 @@ class DiseaseSolver:
 
 
 class _TotalsSolver:
-    """Where a measure reads an outcome, it is that of a run which ends at its time, or else NaN."""
+    """Gives each outcome at time t as the corrected total of a run that ends at t.
+
+    Where no such run is possible or asked for, a measure that reads an outcome is NaN.
+    """
 
     def __init__(self, plain: DiseaseSolver, times: tuple[float, ...]) -> None:
         self.layout = layout = replace(plain.layout, totals_at=times)
@@ -221,12 +230,12 @@ class ConfiguredDiseaseModel(ConfiguredModel[Model]):
 
     def varying(self, names: Collection[str]) -> Self:
         _check_sweep_engine(self.engine)
-        warn_of_settled_parameters(self.adjusted, names)
+        warn_of_generation_parameters(self.adjusted, names)
         return super().varying(names)
 
     @cached_property
     def model(self) -> Model:
-        """With its people generated."""
+        """The model with its people generated."""
         return generated(self.adjusted)[0]
 
     @property
@@ -303,6 +312,7 @@ class ConfiguredDiseaseModel(ConfiguredModel[Model]):
 
 
 def _starting_in(model: Model, state: str) -> Model:
+    """Return the model with everyone starting in `state`."""
     if model.population.states:
         message = f"a study cannot start in `{state}`, since the population gives people's states"
         raise OptionError(message, Location(model.population.file or model.file))
@@ -329,6 +339,7 @@ def _exactly(model: Model, values: Set, stop: StopFlag) -> Floats | SimulationEr
 
 
 def _used_by(scenario: Scenario, model: Model) -> list[str]:
+    """Return the names that the scenario's rules and values use."""
     rules = rules_of((*scenario.before, *scenario.after))
     parts = [part for rule in rules for part in (rule.value, rule.when, rule.probability) if part]
     parts += [each.value for each in (*scenario.values, *scenario.forced)]

@@ -1,4 +1,4 @@
-"""A flow model as a solver of sets, by any method of the interpreter."""
+"""Parameter sweeps of a flow model, with any method of the interpreter."""
 
 from collections.abc import Collection, Generator, Iterator, Sequence
 from contextlib import closing
@@ -20,17 +20,17 @@ from sbmlmicro.model.flows.scenarios import in_parameters, values_under
 from sbmlmicro.model.flows.write import model_hash
 from sbmlmicro.running.options import ModelChanges, Sampling
 from sbmlmicro.running.provenance import provenance, recorded_values
-from sbmlmicro.running.sweeps.courses import CompiledCourse, CourseTask, run_jobs
+from sbmlmicro.running.sweeps.courses import CompiledCourse, CourseTask, run_courses
 from sbmlmicro.running.sweeps.model import ConfiguredModel
 from sbmlmicro.running.sweeps.solver import OutputAxes, Precision, Set, Solver
 from sbmlmicro.running.time_course.flows import under_scenario
 from sbmlmicro.running.time_course.methods import Method
 from sbmlmicro.running.time_course.prepared import evenly_spaced
 
-_BUILD_UP = 100  # the error of a whole run, in tolerances of one step
+_GLOBAL_ERROR = 100  # a whole run's error, as a multiple of the tolerance of one step
 
 
-class Variant:
+class ScenarioModel:
     """A model under a scenario, which applies on top of each set but leaves `kept` alone."""
 
     def __init__(
@@ -39,34 +39,34 @@ class Variant:
         check_filled(model)
         self._own, self._scenario, self._kept = model, scenario, frozenset(kept)
         self.model = under_scenario(model, scenario, kept) if scenario else model
-        self._demands = Demands(self.model)
-        self._demands.check()
+        self._requirements = Demands(self.model)
+        self._requirements.check()
         self.checked({})
 
     def checked(self, values: Set) -> Set:
-        """The values with which to run `model`."""
+        """Check a set, and return it with the scenario applied: the values for `model`."""
         model, scenario = self._own, self._scenario
         ModelChanges(values=values).check_names(model.parameters, model.columns)
         check_values(values, model.bounds, model.where)
         if scenario:
             changed = values_under(scenario, model, {**model.parameters, **values}, self._kept)
             if scenario.since:
-                self._demands.check({**values, **changed}, at_the_start=False)
+                self._requirements.check({**values, **changed}, at_the_start=False)
             else:
                 values = {**values, **changed}
-        self._demands.check(values)
+        self._requirements.check(values)
         return values
 
 
 @dataclass(frozen=True)
 class FlowSolver:
-    """Gives the means of the repetitions. All sets share their draws."""
+    """Gives the means over the repetitions. All sets use the same random numbers."""
 
-    variant: Variant
+    variant: ScenarioModel
     course: CompiledCourse
     layout: OutputAxes
     seed: int
-    setting: str  # all that decides the outputs, but for the seed
+    setting: str  # identifies all that the outputs depend on, except the seed
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -87,7 +87,7 @@ class FlowSolver:
         self, sets: Sequence[Set], sampling: Sampling
     ) -> Generator[Floats | SimulationError, None, None]:
         jobs = (CourseTask(0, values, range(sampling.repetitions)) for values in sets)
-        with closing(run_jobs([self.course], jobs, len(sets), self.seed, sampling)) as found:
+        with closing(run_courses([self.course], jobs, len(sets), self.seed, sampling)) as found:
             for runs in found:
                 yield runs if isinstance(runs, SimulationError) else runs.mean(axis=0)[:, None]
 
@@ -105,7 +105,7 @@ class ConfiguredFlowModel(ConfiguredModel[FlowModel]):
     @property
     def precision(self) -> Precision:
         relative, absolute = self.method.relative_tolerance, self.method.absolute_for()
-        return Precision(_BUILD_UP * relative, _BUILD_UP * absolute)
+        return Precision(_GLOBAL_ERROR * relative, _GLOBAL_ERROR * absolute)
 
     @property
     def time_label(self) -> str:
@@ -131,7 +131,7 @@ class ConfiguredFlowModel(ConfiguredModel[FlowModel]):
         if chosen := None if name is None else scenario_named(model, name):
             plain = [(d, in_parameters(model, d.value, d.where, "it")) for d in chosen.values]
             self.warn_of_overridden(chosen.name, ((d, names_in(node)) for d, node in plain))
-        variant = Variant(model, chosen, self.kept)
+        variant = ScenarioModel(model, chosen, self.kept)
         setting = repr((model_hash(variant.model), self.method, layout, sampling.repetitions))
         course = CompiledCourse(variant.model, self.method, layout)
         return FlowSolver(variant, course, layout, sampling.seed, setting)
@@ -171,7 +171,10 @@ class ConfiguredFlowModel(ConfiguredModel[FlowModel]):
 
 
 def _other_measures(model: FlowModel) -> Iterator[str]:
-    """An array of formulas is no measure as a whole, since its total would seldom mean anything."""
+    """Yield the measures that must be asked for: cells, formulas and interactions.
+
+    An array of formulas is not one, since its total would seldom mean anything.
+    """
     for each in (*model.species.values(), *model.formulas.values()):
         names = (cell_name(each.name, cell) for cell in model.cells(each.indices))
         yield from (name for name in names if name not in model.species)

@@ -1,4 +1,4 @@
-"""A model of either kind with a command's options applied, as the analyses see it."""
+"""A model of either kind with a command's options applied: what an analysis works on."""
 
 import math
 from abc import ABC, abstractmethod
@@ -16,10 +16,10 @@ M = TypeVar("M", bound=AnyModel, covariant=True)
 
 @dataclass(frozen=True, kw_only=True)
 class ConfiguredModel(ABC, Generic[M]):
-    """Get one from `subject_of`. It does no costly work until a layout or a solver is wanted."""
+    """Get one from `configure`. Nothing is compiled until a layout or a solver is asked for."""
 
     original: M  # as it was given
-    adjusted: M  # with the options written into it
+    adjusted: M  # with `set`, `population` and `steps` applied
     sampling: Sampling
     changes: ModelChanges
     varied: tuple[str, ...] = ()
@@ -34,7 +34,7 @@ class ConfiguredModel(ABC, Generic[M]):
 
     @property
     def files(self) -> tuple[str, ...]:
-        """Those that it reads, besides the model's own."""
+        """The files that the model reads, besides the model file."""
         return ()
 
     @property
@@ -53,18 +53,20 @@ class ConfiguredModel(ABC, Generic[M]):
     @property
     @abstractmethod
     def layout(self) -> OutputAxes:
-        """What a run gives, unless it is asked for something else."""
+        """The axes of a run's default outputs."""
 
     @abstractmethod
     def solver(
         self, layout: OutputAxes, scenario: str = "", start: str = "", seed: int | None = None
     ) -> Solver:
-        """`layout` is its own, or one that that is `covering`. Each other argument takes the place
-        of the command's own. Everyone begins in `start`."""
+        """Compile the model for `layout`, which is `self.layout` or a result of its `covering`.
+
+        `scenario` and `seed` replace those of the command. Everyone begins in the state `start`.
+        """
 
     @abstractmethod
     def record(self, is_random: bool) -> dict[str, Any]:
-        """The provenance of what its solvers gave."""
+        """Return the provenance of its solvers' results."""
 
     def check_engine(self, *, many_sets: bool, on_cluster: bool) -> None:
         """Refuse an `engine` option that is unknown, or that cannot do this work."""
@@ -89,7 +91,10 @@ class ConfiguredModel(ABC, Generic[M]):
     def warn_of_overridden(
         self, scenario: str, uses: Iterable[tuple[Definition, Iterable[str]]]
     ) -> None:
-        """`uses` has each of the scenario's values, with the names that go into it."""
+        """Warn if the scenario overwrites a varied parameter.
+
+        `uses` has each of the scenario's values, with the names that it uses.
+        """
         for each, names in uses:
             if each.name in self.varied and each.name not in names:
                 message = f"the scenario `{scenario}` replaces the varied values of `{each.name}`"

@@ -16,7 +16,7 @@ Vary: TypeAlias = str | Sequence[str] | Mapping[str, Range | None] | None
 
 
 def ranges_of(vary: Vary) -> dict[str, Range | None]:
-    """None stands for a parameter whose range the model gives."""
+    """Parse the `vary` option. None means that the model gives the parameter's range."""
     if isinstance(vary, Mapping):
         return {name: None if ends is None else _range(name, ends) for name, ends in vary.items()}
     found: dict[str, Range | None] = {}
@@ -39,8 +39,8 @@ def _range(name: str, ends: object) -> Range:
     return low, high
 
 
-def spelled(ranges: Mapping[str, Range | None]) -> list[str]:
-    """As the command line has them."""
+def ranges_text(ranges: Mapping[str, Range | None]) -> list[str]:
+    """Write the ranges as the command line takes them."""
     return [
         f"{name}={':'.join(map(shortest, ends))}" if ends else name for name, ends in ranges.items()
     ]
@@ -49,7 +49,7 @@ def spelled(ranges: Mapping[str, Range | None]) -> list[str]:
 def limits_of(
     ranges: Mapping[str, Range | None], configured: ConfiguredModel[AnyModel]
 ) -> dict[str, Bounds]:
-    """Each parameter's given range, which must lie within its bounds, or else those bounds."""
+    """Return each parameter's given range, which must lie within its bounds, or else its bounds."""
     configured.check_varied(ranges)
     model, found = configured.adjusted, {}
     for name, ends in ranges.items():

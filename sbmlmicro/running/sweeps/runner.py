@@ -1,9 +1,4 @@
-"""Running sets of values: on threads or a cluster, and never twice because of an interruption.
-
-solver = subject.solver(subject.layout)
-with running(sampling, address) as runner:
-    means = runner.run(solver, as_sets(drawn(model, 1000, sampling.seed)))
-"""
+"""Run sets of parameter values on threads or a cluster, with checkpoints."""
 
 import math
 from collections.abc import Generator, Iterator, Mapping, Sequence
@@ -29,8 +24,10 @@ def as_sets(columns: Mapping[str, Floats]) -> list[Set]:
     return [dict(zip(columns, row, strict=True)) for row in rows]
 
 
-def blamed(error: SbmlmicroError, values: Set, name: str = "the values") -> SbmlmicroError:
-    """The error with the set that caused it, written so that `run --set` can repeat it."""
+def with_parameter_values(
+    error: SbmlmicroError, values: Set, name: str = "the values"
+) -> SbmlmicroError:
+    """Add the parameter values to an error's message, in the form that `run --set` takes."""
     shown = ", ".join(f"{key}={shortest(value)}" for key, value in values.items())
     message = f"with {name} ({shown or 'as in the model'}): {error.message}"
     return error.reworded(message)
@@ -44,7 +41,10 @@ class Runner:
         self.journals: dict[tuple[str, Cells], Journal] = {}
 
     def run(self, job: Job, sets: Sequence[Set], cells: Cells = None) -> Floats:
-        """[set, time, stratum, measure], or [set, cell]. Every set is checked before any runs."""
+        """Return the outputs as [set, *job.shape], or as [set, cell] if `cells` picks some.
+
+        Every set is checked before any is run.
+        """
         shape = job.shape if cells is None else (len(cells),)
         if len(sets) * math.prod(shape) > limits.RESULT_VALUES:
             message = f"{len(sets):,} runs would give more than {limits.RESULT_VALUES:,} values"
@@ -54,19 +54,19 @@ class Runner:
             try:
                 checked.append(job.checked(values))
             except InputError as error:
-                raise blamed(error, values, f"set {number}") from None
+                raise with_parameter_values(error, values, f"set {number}") from None
         outputs = np.empty((len(sets), *shape))
         with closing(self.attempts(job, checked, cells)) as attempts:
             for number, found in enumerate(attempts):
                 if isinstance(found, SimulationError):
-                    raise blamed(found, sets[number], f"set {number}")
+                    raise with_parameter_values(found, sets[number], f"set {number}")
                 outputs[number] = found.reshape(shape)
         return outputs
 
     def attempts(
         self, job: Job, checked: Sequence[Set], cells: Cells = None
     ) -> Generator[Floats | SimulationError, None, None]:
-        """Each set's cells, or what stopped it, for a search that may step back from a failure."""
+        """Yield each checked set's cells, or its error, for a search that can recover from one."""
         if (journal := self.journals.get((job.key, cells))) is None:
             size = math.prod(job.shape) if cells is None else len(cells)
             journal = self.journals[job.key, cells] = Journal(repr((job.key, cells)), size)
@@ -84,7 +84,10 @@ class Runner:
 
 @contextmanager
 def running(sampling: Sampling, address: str | None) -> Iterator[Runner]:
-    """What has been run is kept until the block ends, so it should hold the whole analysis."""
+    """Give a runner. Its checkpoints last until the block ends, so put the whole analysis inside.
+
+    For example, `runner.run(configured.solver(configured.layout), as_sets(columns))`.
+    """
     with on_cluster(sampling, address) as spread:
         runner = Runner(spread)
         try:

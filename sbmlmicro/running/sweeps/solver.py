@@ -1,4 +1,4 @@
-"""All that an analysis sees of a model: parameter values in, a table of outputs out."""
+"""The interface between an analysis and a model: parameter values in, an array of outputs out."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from sbmlmicro.model.flows.definition import FlowModel
 from sbmlmicro.running.options import Sampling
 
 AnyModel: TypeAlias = Model | FlowModel
-Set: TypeAlias = Mapping[str, float]  # of some parameters; the others keep their values
+Set: TypeAlias = Mapping[str, float]  # values of some parameters; the others keep their own
 
 
 @dataclass(frozen=True)
@@ -31,8 +31,8 @@ class OutputAxes:
     # Whether a run can record at any other time up to the last, and leave measures out.
     on_demand: bool = False
     others: tuple[str, ...] = field(default=(), repr=False)  # measures that it can add
-    # Measures that read a corrected outcome, the times at which they have no value, and those at
-    # which they are wanted. Unless some are wanted, only the last time is corrected.
+    # The measures that read a corrected outcome, the times at which they have no value, and the
+    # times at which they are asked for. If there are none, only the last time is corrected.
     totals: tuple[str, ...] = field(default=(), repr=False)
     without_totals: tuple[float, ...] = field(default=(), repr=False)
     totals_at: tuple[float, ...] = field(default=(), repr=False)
@@ -43,6 +43,7 @@ class OutputAxes:
 
     @property
     def offered(self) -> tuple[str, ...]:
+        """Every measure that can be asked for."""
         return (*self.measures, *self.others)
 
     def check_time(self, time: float) -> None:
@@ -60,7 +61,10 @@ class OutputAxes:
             raise no_total(measure, time)
 
     def covering(self, times: Iterable[float], measures: Iterable[str]) -> OutputAxes:
-        """One that has these, which must be on offer. It keeps its own times."""
+        """Return axes that include these times and measures, and keep the present times.
+
+        The times must pass `check_time`, and the measures must be `offered`.
+        """
         if not self.on_demand:
             reads_totals = not set(measures).isdisjoint(self.totals)
             return replace(self, totals_at=tuple(sorted(set(times)))) if reads_totals else self
@@ -70,7 +74,7 @@ class OutputAxes:
 
 @dataclass(frozen=True)
 class Precision:
-    """How far apart two computations of the same result may be, chance aside."""
+    """How far apart two computations of one result may be, apart from Monte Carlo error."""
 
     relative: float = ROUNDING
     absolute: float = 0

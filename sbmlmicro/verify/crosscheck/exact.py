@@ -1,4 +1,4 @@
-"""Whether simulated means agree with exact expectations, at a guaranteed false-alarm rate."""
+"""Compare simulated means with exact expectations, at a guaranteed false-alarm rate."""
 
 from __future__ import annotations
 
@@ -38,10 +38,11 @@ class Agreement:
 
 
 def compare_with_exact(simulated: Summary, exact: Expectation, repetitions: int) -> Agreement:
-    """Each error is a sum of independent, bounded terms, so Bernstein's inequality limits it.
+    """Test each simulated mean against its expectation, by Bernstein's inequality.
 
-    Unlike a normal approximation, that holds for rare events too. The means share the false-alarm
-    rate equally, which holds however they depend on each other.
+    Each error is a sum of independent, bounded terms. Unlike a normal approximation, the bound
+    holds for rare events too. The means share the false-alarm rate equally (Bonferroni), which is
+    valid however they depend on each other.
     """
     mean, expected = simulated.statistics["mean"], exact.summary.statistics["mean"]
     tested = ~np.isnan(exact.variance) & (simulated.weight > 0) & ~np.isinf(expected)
@@ -65,17 +66,17 @@ def compare_with_exact(simulated: Summary, exact: Expectation, repetitions: int)
 
 
 def check_against_exact(model: Model, sampling: Sampling) -> tuple[Check, dict[str, Table]]:
-    """The verdict, and the summaries that were compared."""
+    """Run both engines, and return the verdict and the summaries that were compared."""
     try:
         exact = solve(model)
     except (UnsupportedError, LimitError) as refusal:
         return Check("exact solver", "not checked", refusal.message), {}
     summary = summarise(NativeEngine(model, sampling.seed), sampling)
     both = {"exact": Table(exact.summary.columns()), "native engine": Table(summary.columns())}
-    return _judged(compare_with_exact(summary, exact, sampling.repetitions)), both
+    return _as_check(compare_with_exact(summary, exact, sampling.repetitions)), both
 
 
-def _judged(agreement: Agreement) -> Check:
+def _as_check(agreement: Agreement) -> Check:
     if not agreement.cells:
         return Check("exact solver", "not checked", "no measure is a plain count, sum or mean")
     if not agreement.ok:

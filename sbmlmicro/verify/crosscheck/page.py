@@ -54,7 +54,7 @@ def write_crosscheck_report(
     )
     sections = [
         section("Checks", verdicts),
-        section("Against the exact solver", _beside_exact(model, summaries, record["repetitions"])),
+        section("Against the exact solver", _exact_chart(model, summaries, record["repetitions"])),
         *model_sections(as_written(model, opened, request)),
     ]
     people = counted(model.population.size, "person", "people")
@@ -63,7 +63,7 @@ def write_crosscheck_report(
     write_report(request, record, line, sections, model.description)
 
 
-def _beside_exact(model: Model, summaries: Mapping[str, Table], repetitions: int) -> Markup:
+def _exact_chart(model: Model, summaries: Mapping[str, Table], repetitions: int) -> Markup:
     if not summaries:
         return markup()
     exact = summaries["exact"]
@@ -83,7 +83,7 @@ def _beside_exact(model: Model, summaries: Mapping[str, Table], repetitions: int
 
 
 def interleaved_lines(summaries: Mapping[str, Table], *more_keys: str) -> Iterator[ChartLine]:
-    """In turns, so that a page with no room for all of them still has every engine."""
+    """Yield the engines' lines in turn, so that a truncated chart still has every engine."""
     each = [
         summary_lines(table, name, *more_keys, spread=False) for name, table in summaries.items()
     ]

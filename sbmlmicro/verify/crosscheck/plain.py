@@ -31,7 +31,7 @@ from sbmlmicro.verify.plain.simulation import PlainSimulation
 
 AGAINST = "plain evaluator"
 
-# The work is counted in the parts of expressions, and not timed, so that a verdict is reproducible.
+# The work is counted in nodes of expressions, and not timed, so that a verdict is reproducible.
 _WORK = 20_000_000
 _WORK_OF_AN_EMPTY_STEP = 150
 _WORK_OF_A_ROW = 100
@@ -51,11 +51,11 @@ class AsWritten:
 
 
 def both_readings(model: Model, changes: ModelChanges) -> tuple[Model, AsWritten]:
-    """The model as the engines take it, and as the plain evaluator does, with the same people."""
+    """Return the model for the engines, and for the plain evaluator, with the same people."""
     edited = changes.written_into(model)
-    peopled = generated(edited)[0]
-    unset = replace(peopled, parameters=model.parameters)
-    return changes.under_scenario(peopled, edited), AsWritten(
+    populated = generated(edited)[0]
+    unset = replace(populated, parameters=model.parameters)
+    return changes.under_scenario(populated, edited), AsWritten(
         unset, changes.values, changes.scenario
     )
 
@@ -70,7 +70,7 @@ class _Extent(NamedTuple):
 
 
 def compare_with_plain(written: AsWritten, model: Model, sampling: Sampling) -> Check:
-    """`subject` is the same model as the engines take it."""
+    """Check the native engine, which runs `model`, against the evaluator's reading of `written`."""
     try:
         return _compare(written, model, sampling)
     except UnsupportedError as refusal:
@@ -82,7 +82,7 @@ def compare_with_plain(written: AsWritten, model: Model, sampling: Sampling) -> 
 
 
 def _compare(written: AsWritten, model: Model, sampling: Sampling) -> Check:
-    extent = _affordable(written, sampling.repetitions)
+    extent = _extent_within_budget(written, sampling.repetitions)
     native = NativeEngine(extent.of(model), sampling.seed, Histories.WRITE)
     covered = _described(extent, model, bool(native.model.sums))
     try:
@@ -99,7 +99,7 @@ def _compare(written: AsWritten, model: Model, sampling: Sampling) -> Check:
     return Check(AGAINST, "agrees", detail)
 
 
-def _affordable(written: AsWritten, repetitions: int) -> _Extent:
+def _extent_within_budget(written: AsWritten, repetitions: int) -> _Extent:
     simulation, model = written.simulation(Arithmetic()), written.model
     report = PlainReport(simulation.compiler)
     step = _WORK_OF_AN_EMPTY_STEP + simulation.compiler.cost - simulation.cost_of_start

@@ -1,10 +1,21 @@
-"""The verdict of one comparison with the native engine."""
+"""The result of `crosscheck`: a verdict for each comparison with the native engine."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
+
+
+@dataclass(frozen=True)
+class Difference:
+    """The first place where two engines differ. Only `message` is set if they could not be run."""
+
+    message: str
+    repetition: int | None = None
+    person: int | None = None
+    step: int | None = None
+    variable: str | None = None
 
 
 @dataclass(frozen=True)
@@ -36,7 +47,7 @@ class Crosscheck:
 
     @property
     def difference(self) -> Difference | None:
-        """The first that was found, with its `person`, `step` and `variable`."""
+        """The first difference that was found, with its `person`, `step` and `variable`."""
         return next((check.difference for check in self.checks if check.difference), None)
 
     def __repr__(self) -> str:
@@ -45,14 +56,3 @@ class Crosscheck:
             f"native against {check.against + ':':<{width}} {check.verdict}: {check.detail}"
             for check in self.checks
         )
-
-
-@dataclass(frozen=True)
-class Difference:
-    """The first place where two engines part. Only `message` is set if they never got to run."""
-
-    message: str
-    repetition: int | None = None
-    person: int | None = None
-    step: int | None = None
-    variable: str | None = None

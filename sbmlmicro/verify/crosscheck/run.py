@@ -1,4 +1,4 @@
-"""TODO"""
+"""Carry out `crosscheck`: compare the native engine with each of the others."""
 
 from __future__ import annotations
 
@@ -83,7 +83,7 @@ def run_crosscheck(
 def open_both(
     model: Input, sbml: PathLike | Document | None, project: str | None
 ) -> tuple[Model | Document, Document | None]:
-    """`project` goes to whichever of the two is an archive."""
+    """Open the model and the `sbml` option. `project` applies to whichever is an archive."""
     if sbml is None:
         return open_disease(model, project), None
     in_archive = [is_archive(path) if (path := path_of(item)) else False for item in (model, sbml)]

@@ -44,7 +44,7 @@ from sbmlmicro.verify.crosscheck.result import Check, Difference
 
 
 @dataclass(frozen=True)
-class Rewording:
+class MathDifference:
     message: str
     where: Location
     is_certain: bool = False  # only a number or a comparison has changed, so the meaning has
@@ -57,37 +57,43 @@ class _Part:
     where: Location
 
 
-def find_rewording(
+def _math_difference(
     model: Model, document: Document, values: Mapping[str, float]
-) -> Rewording | None:
-    """`values` are the parameters that were set in both. A certain change comes first."""
+) -> MathDifference | None:
+    """Find a difference in the math, preferring one that certainly changes the meaning.
+
+    `values` are the parameters that were set in both.
+    """
     try:
         theirs = from_sbml(document)
     except InputError as refusal:
-        return Rewording(refusal.message, refusal.where)
+        return MathDifference(refusal.message, refusal.where)
     theirs = replace(theirs, parameters={**theirs.parameters, **values})
     ours = from_sbml(to_sbml(model).document)  # so that both are spelled as import spells them
     found = [*_compare(list(_parts(ours)), list(_parts(theirs)))]
-    return max(found, key=lambda rewording: rewording.is_certain, default=None)
+    return max(found, key=lambda difference: difference.is_certain, default=None)
 
 
-def _compare(ours: list[_Part], theirs: list[_Part]) -> Iterator[Rewording]:
+def _compare(ours: list[_Part], theirs: list[_Part]) -> Iterator[MathDifference]:
     for mine, other in zip_longest(ours, theirs):
         if not (mine and other and mine.subject == other.subject):
             subjects = [part.subject if part else "nothing" for part in (mine, other)]
             message = f"where the model has {subjects[0]}, the SBML has {subjects[1]}"
-            yield Rewording(message, other.where if other else NOWHERE)
+            yield MathDifference(message, other.where if other else NOWHERE)
             return
         if mine.math != other.math:
             message = (
                 f"{mine.subject} is `{show(mine.math)}` in the model, "
                 f"and `{show(other.math)}` in the SBML"
             )
-            yield Rewording(message, other.where, _shape(mine.math) == _shape(other.math))
+            yield MathDifference(message, other.where, _shape(mine.math) == _shape(other.math))
 
 
 def _parts(model: Model) -> Iterator[_Part]:
-    """What chance or a condition can hide. Any other initial value shows at time 0."""
+    """Yield the expressions whose changes a simulation can miss.
+
+    Initial values without draws are left out, since they show at time 0.
+    """
     values = {name: number(value) for name, value in model.parameters.items()}
     vocabulary = Vocabulary(columns=model.columns)
 
@@ -124,6 +130,8 @@ def _unnamed(node: Expr) -> Expr:
 
 
 def _shape(math: Expr) -> Expr:
+    """Return the expression with all numbers alike, and all comparisons alike."""
+
     def blur(node: Expr) -> Expr:
         if isinstance(node, Call) and node.op in COMPARISONS:
             return Call("==", node.args)
@@ -133,8 +141,8 @@ def _shape(math: Expr) -> Expr:
 
 
 def check_same_math(model: Model, document: Document, changes: ModelChanges) -> Iterator[Check]:
-    """Silent where the math is the same."""
-    if not (found := find_rewording(model, document, changes.values)):
+    """Yield a failed check if the math certainly differs, and warn if it may."""
+    if not (found := _math_difference(model, document, changes.values)):
         return
     if found.is_certain:
         detail = f"{found.message} ({found.where}), though none of these lives shows it"

@@ -1,4 +1,4 @@
-"""Whether the native engine and an SBML document give every person the same life."""
+"""Compare the native engine with the SBML interpreter, person by person."""
 
 from __future__ import annotations
 
@@ -30,12 +30,13 @@ from sbmlmicro.translate.from_sbml.outline import Outline
 from sbmlmicro.translate.ids import STEP
 from sbmlmicro.verify.crosscheck.result import Check, Difference
 
-_FLATTENED_EVENTS = 5_000  # about as many are flattened, since flat files grow large
+_FLATTENED_EVENTS = 5_000  # roughly the most to flatten, since flat files grow large
 
 
 def compare_with_sbml(
     model: Model, document: Document, changes: ModelChanges, sampling: Sampling
 ) -> Iterator[Check]:
+    """Check the document, and if it is arrayed, its flattened form for the first people too."""
     native, outline = (
         NativeEngine(model, sampling.seed, Histories.WRITE),
         changed_outline(document, changes),
@@ -51,7 +52,9 @@ def compare_with_sbml(
         smaller = document.copy()
         smaller.set_value(outline.roster.arrays[STEP][0].axes[0].size_id, people)
         flat = changed_outline(flattened(smaller), replace(changes, population=None))
-        if people < size and native.model.sums:  # the first people live otherwise on their own
+        if (
+            people < size and native.model.sums
+        ):  # people interact, so fewer of them live differently
             fewer = with_first_people(model, people)
             native = NativeEngine(fewer, sampling.seed, Histories.WRITE)
         yield _compare("flattened SBML", native, flat, sampling)
@@ -72,8 +75,8 @@ def _compare(against: str, native: NativeEngine, outline: Outline, sampling: Sam
 def first_difference(
     native: NativeEngine, sbml: SbmlEngine, sampling: Sampling
 ) -> Difference | None:
-    """The lowest repetition, then person, then step. `native` must write histories."""
-    if mismatch := _frames_differ(native.model, sbml.model):
+    """Find the first difference by repetition, person and step. `native` must write histories."""
+    if mismatch := _structural_difference(native.model, sbml.model):
         return Difference(mismatch)
     size, form = (
         sbml.model.population.size,
@@ -96,15 +99,16 @@ def _compare_task(
     ours, order = ([*map(each.model.recorded.index, shared), -1] for each in (native, sbml))
     expected = native.run(task, stop).histories[..., ours]
     try:
-        found, stall = sbml.histories(task, stop)
+        found, halt = sbml.histories(task, stop)
     except SimulationError as error:
         return _stopped(error)
     both = [first_unequal(task, [*shared, "active"], expected, found[..., order])]
-    both += [_stopped(stall)] if stall else []
+    both += [_stopped(halt)] if halt else []
     return min(filter(None, both), key=lambda d: (d.repetition, d.person, d.step), default=None)
 
 
-def _frames_differ(model: Model, sbml: Model) -> str:
+def _structural_difference(model: Model, sbml: Model) -> str:
+    """Say why the two cannot be compared at all, or return an empty string."""
     if missing := [name for name in model.columns if name not in sbml.columns]:
         return f"the SBML has no {listed(missing)}"
     if (model.categories, model.category_numbers) != (sbml.categories, sbml.category_numbers):

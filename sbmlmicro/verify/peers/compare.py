@@ -1,4 +1,4 @@
-"""Another simulator against the native engine: with our draws, and with its own."""
+"""Compare another simulator with the native engine, with our random draws and with its own."""
 
 import tempfile
 from collections.abc import Iterator
@@ -34,14 +34,14 @@ from sbmlmicro.verify.crosscheck.sbml import first_unequal
 from sbmlmicro.verify.peers.tools import NoAnswer, PeerJob, Tool
 
 TOLERANCE = 1e-12
-_NATIVE_SAMPLES = 999  # so that a tool that is right stands out at most once in 1,000 times
-_MARGIN = 1.25  # by which it must stand out, which makes that rarer still
+_NATIVE_SAMPLES = 999  # so that a correct tool is the most extreme at most once in 1,000 times
+_MARGIN = 1.25  # it must exceed the others by this factor, which makes that rarer still
 
 
 def compare_with_tool(
     tool: Tool, model: Model, sampling: Sampling, everyone: bool, runs: int | None, timeout: float
 ) -> Iterator[Check]:
-    """Without `everyone`, only as many people are simulated as the tool loads quickly."""
+    """Yield both checks. Without `everyone`, use only as many people as the tool loads quickly."""
     try:
         tool.require()
     except NoAnswer as failure:
@@ -57,7 +57,7 @@ def compare_with_tool(
     ]
 
     def lives(document: Document, count: int) -> Floats:
-        """[run, person, time, column]. Some tools need a run to last, so it is at least 1."""
+        """[run, person, time, column]. The end time is at least 1, as some tools require."""
         with tempfile.TemporaryDirectory() as folder:
             with (path := Path(folder) / "model.xml").open("wb") as stream:
                 flatten(document, stream)
@@ -108,7 +108,7 @@ def _by_person(against: str, model: Model, seed: int, found: Floats) -> Check:
 
 
 def _in_distribution(against: str, model: Model, sampling: Sampling, found: Floats) -> Check:
-    """A Monte Carlo test: the tool's totals are set among many native samples of the same size.
+    """A Monte Carlo test: the tool's totals are ranked among many native samples of the same size.
 
     All samples are treated alike, so the false-alarm rate holds for any distribution.
     """
@@ -130,7 +130,7 @@ def _in_distribution(against: str, model: Model, sampling: Sampling, found: Floa
                 np.maximum(most, totals.max(axis=0)),
             )
         mean = samples.mean(axis=0)
-        # The range keeps one rare event, and the last term rounding, from looking remarkable.
+        # The range guards against a false alarm from a rare event; the last term, from rounding.
         scale = samples.std(axis=0) + (most - least) / 3 + 1e-9 * np.abs(mean)
         scores = np.nan_to_num(np.abs(samples - mean) / scale)
     scores[0][np.isfinite(samples[1:]).all(axis=0) & ~np.isfinite(samples[0])] = np.inf

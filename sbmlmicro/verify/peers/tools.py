@@ -1,4 +1,4 @@
-"""Get time courses out of another simulator, whatever it does instead."""
+"""Run another simulator for its time courses, and report if it refuses, hangs or crashes."""
 
 import csv
 import json
@@ -66,9 +66,9 @@ class PythonSimulator:
         (folder / "job.json").write_text(json.dumps(order | details))
         # -P keeps a user's own `roadrunner.py` in the current folder from being imported.
         command = [sys.executable, "-P", worker.__file__, str(folder / "job.json")]
-        code, last_words = _run(command, folder / "log.txt", job.timeout)
+        code, last_line = _run(command, folder / "log.txt", job.timeout)
         if code:
-            raise NoAnswer("refuses" if code == worker.REFUSED else "crashes", last_words)
+            raise NoAnswer("refuses" if code == worker.REFUSED else "crashes", last_line)
         courses: Floats = np.load(order["output"])
         if courses.shape != (len(job.seeds), job.end + 1, len(job.symbols)):
             raise NoAnswer("refuses", f"it gave {courses.shape[1]} times, not {job.end + 1}")
@@ -100,11 +100,11 @@ class Command:
         values = (job.sbml, output, job.end, job.end + 1, seed)
         filled = dict(zip(_PLACEHOLDERS, map(str, values), strict=True))
         command = [re.sub(r"\{(\w+)\}", lambda m: filled.get(m[1], m[0]), w) for w in self.words]
-        code, last_words = _run(command, output.with_name("log.txt"), job.timeout)
+        code, last_line = _run(command, output.with_name("log.txt"), job.timeout)
         if code:
-            raise NoAnswer("refuses" if code > 0 else "crashes", last_words)
+            raise NoAnswer("refuses" if code > 0 else "crashes", last_line)
         if not output.is_file():
-            raise NoAnswer("refuses", f"it wrote no table; {last_words}")
+            raise NoAnswer("refuses", f"it wrote no table; {last_line}")
         return _read_course(output, job)
 
 
@@ -142,7 +142,7 @@ def _command(text: str) -> Command:
 
 
 def _run(command: Sequence[str], log: Path, timeout: float) -> tuple[int, str]:
-    """The exit code and the last line of output. Whatever the program started ends with it."""
+    """Return the exit code and the last line of output. Any child processes are ended too."""
     with log.open("wb") as stream:
         try:
             process = subprocess.Popen(

@@ -69,7 +69,7 @@ def main(job_file: str) -> int:
         resource.setrlimit(resource.RLIMIT_AS, (_MEMORY, _MEMORY))
     try:
         runs = list(RUNNERS[job["tool"]](job["sbml"], job["end"], job["symbols"], job["seeds"]))
-    except Exception as error:  # whatever the tool raises is its answer
+    except Exception as error:  # anything that the tool raises counts as a refusal
         print(f"\n{' '.join(str(error).split()) or type(error).__name__}", flush=True)
         return REFUSED
     np.save(job["output"], np.array(runs, dtype=np.float64))

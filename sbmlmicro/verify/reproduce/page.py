@@ -1,4 +1,4 @@
-"""The reports of `crosscheck` and `reproduce`."""
+"""The HTML report of `reproduce`."""
 
 from __future__ import annotations
 

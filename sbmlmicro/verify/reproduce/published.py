@@ -44,7 +44,7 @@ def find_file(folder: Path, name: str) -> Path:
 
 
 def read_comparison(path: Path) -> Iterator[Published]:
-    """Each block is a `Stat` row, the measure with the times, then a row for each tool."""
+    """Read its blocks: a `Stat` row, the measure with the times, then a row for each tool."""
     rows = list(csv.reader(io.StringIO(decode(read_bytes(path), str(path)))))
     starts = [at for at, row in enumerate(rows) if row[:1] == ["Stat"]]
     if not starts:

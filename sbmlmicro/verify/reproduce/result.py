@@ -1,4 +1,4 @@
-"""What `reproduce` returns."""
+"""The result of `reproduce`, and its text for the terminal and the report."""
 
 from __future__ import annotations
 
@@ -65,6 +65,7 @@ def _wrapped(text: str) -> str:
 
 
 def last_step(summaries: Table) -> Columns:
+    """Return each engine's means at the last step, side by side."""
     last = summaries.where(time=summaries["time"].max())
     exact, titles = last.where(engine="exact"), list(last.columns)
     keys = titles[titles.index("time") + 1 : titles.index("measure") + 1]
@@ -80,7 +81,7 @@ def last_step(summaries: Table) -> Columns:
 
 
 def against_the_authors(published: Table) -> Iterator[str | Columns]:
-    """Paragraphs and tables."""
+    """Yield the paragraphs and tables that compare the published figures with ours."""
     most = int(published["repetitions"].max())
     means = published.where(repetitions=most, statistic="mean")
     shown = ("example", "stratum", "measure", "time", *TOOLS, "sbmlmicro", "exact")

@@ -1,4 +1,4 @@
-"""TODO"""
+"""Carry out `reproduce`: run the five examples in every engine, and write the results."""
 
 from __future__ import annotations
 
@@ -129,10 +129,11 @@ def _reproduce(example: Example, sampling: Sampling, folder: Path | None) -> _Fi
 
 
 def _authors(example: Example, folder: Path | None) -> dict[str, Document]:
+    """Open the authors' own SBML for the example: the loose file, and the one in their archive."""
     if folder is None:
         return {}
     name = f"Example{example.number}.xml"
-    # `reproduce` says it once for all ten files.
+    # `run_reproduction` gives one warning for all ten files.
     with warnings.catch_warnings(), keeping_warnings():
         warnings.filterwarnings("ignore", ".*mended on reading", SbmlmicroWarning)
         found = {

@@ -36,7 +36,7 @@ def test_too_few_people_inflate_evpi_and_the_warning_says_how_far():
     row = result.curves.where(wtp=100, optimal=1)
     assert row["evpi"].item() == pytest.approx(math.sqrt(2) * TRUE_EVPI, abs=0.6)
     assert row["evpi_noise"].item() == pytest.approx((math.sqrt(2) - 1) * TRUE_EVPI, abs=0.3)
-    # Had the draws shared their people's luck, the mean would keep an error of 0.1.
+    # Had the draws shared their random numbers, the mean would keep an error of 0.1.
     assert result["QALYs_se"][1] == pytest.approx(math.sqrt(0.02 / 3000), rel=0.06)
     assert abs(result["QALYs"][1] - 1) < 4 * result["QALYs_se"][1]
 

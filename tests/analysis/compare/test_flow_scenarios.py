@@ -97,7 +97,7 @@ def test_repetitions_give_the_binomial_error_and_are_paired(method):
     assert found["fees_se"].tolist() == alone["fees_se"].tolist()
 
 
-def test_each_draw_has_new_luck_and_an_interrupted_analysis_goes_on(monkeypatch):
+def test_each_draw_has_new_random_numbers_and_an_interrupted_analysis_goes_on(monkeypatch):
     parameters = {"k": 0.5, "price": {"value": 10, "distribution": "uniform(9, 11)"}}
     model, seen, real = (
         ward({"usual": {}, "drug": {"k": 0.1}}, parameters=parameters),

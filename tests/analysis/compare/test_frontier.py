@@ -5,11 +5,11 @@ from fractions import Fraction
 
 import pytest
 
-from sbmlmicro.analysis.compare.frontier import standings
+from sbmlmicro.analysis.compare.frontier import frontier_statuses
 
 
 def told(*points):
-    found = standings(*map(list, zip(*points, strict=True)))
+    found = frontier_statuses(*map(list, zip(*points, strict=True)))
     return [(s.status, s.versus, None if math.isnan(s.icer) else s.icer) for s in found]
 
 
