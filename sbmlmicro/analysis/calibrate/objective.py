@@ -94,7 +94,7 @@ def check_start(predicted: Floats | SbmlmicroError, score: Score) -> None:
     if isinstance(predicted, SbmlmicroError):
         raise predicted
     if (impossible := np.isinf(score.distances(predicted))).any():
-        at = impossible.argmax()
+        at = int(impossible.argmax())
         target = score.targets[at]
         found = "undefined" if math.isnan(predicted[at]) else f"{predicted[at]:.6g}"
         message = (

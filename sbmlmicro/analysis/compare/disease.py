@@ -44,6 +44,7 @@ from sbmlmicro.model.disease.definition import (
     Population,
     Rule,
     Scenario,
+    SpelledModel,
     rules_of,
 )
 from sbmlmicro.model.disease.scenarios import values_under, with_scenario
@@ -125,7 +126,7 @@ _REPETITIONS_TOGETHER = 16
 
 
 class _Engine(Protocol):
-    model: Model  # spelled out
+    model: SpelledModel
 
     def outcomes(self, task: Task, stop: StopFlag, threads: int) -> Floats:
         """[repetition, person, outcome]"""

@@ -46,6 +46,10 @@ from sbmlmicro.running.sweeps.runner import running
 from sbmlmicro.running.sweeps.solver import AnyModel, Set
 
 _BASELINE = "`usual care: {}` is a scenario that changes nothing"
+_DEFAULT_NAMES = {"cost": "costs?", "effect": "qalys?"}
+_HARMS = "(daly|death|yll|yld|infection|case|admission)s?|lost|loss|mortality"
+_GAINS = {"averted", "avoided", "prevented", "saved", "free", "detected", "treated", "cured"}
+_HINT = "name them with --cost and --effect, or --harm for an effect of which less is better"
 
 
 def run_comparison(
@@ -129,12 +133,6 @@ def chosen_names(model: AnyModel, names: Sequence[str]) -> list[str]:
             code="one-scenario",
         )
     return list(names) or known
-
-
-_DEFAULT_NAMES = {"cost": "costs?", "effect": "qalys?"}
-_HARMS = "(daly|death|yll|yld|infection|case|admission)s?|lost|loss|mortality"
-_GAINS = {"averted", "avoided", "prevented", "saved", "free", "detected", "treated", "cured"}
-_HINT = "name them with --cost and --effect, or --harm for an effect of which less is better"
 
 
 def axes_of(
