@@ -44,7 +44,6 @@ from sbmlmicro.model.disease.definition import (
     Population,
     Rule,
     Scenario,
-    SpelledModel,
     rules_of,
 )
 from sbmlmicro.model.disease.scenarios import values_under, with_scenario
@@ -126,7 +125,7 @@ _REPETITIONS_TOGETHER = 16
 
 
 class _Engine(Protocol):
-    model: SpelledModel
+    people_interact: bool
 
     def outcomes(self, task: Task, stop: StopFlag, threads: int) -> Floats:
         """[repetition, person, outcome]"""
@@ -136,7 +135,7 @@ class _Native:
     def __init__(self, model: Model, seed: int) -> None:
         self._engine = NativeEngine(model, seed, Histories.OUTCOMES)
         _ = self._engine.blocks_in_a_task  # refuses more people than memory can hold together
-        self.model = self._engine.model
+        self.people_interact = bool(self._engine.model.sums)
 
     def outcomes(self, task: Task, stop: StopFlag, threads: int) -> Floats:
         return self._engine.run(task, stop, threads=threads).histories
@@ -152,7 +151,7 @@ class _Interpreted:
         self._engine = SbmlEngine(outline_of(document), seed, origins)
         recorded = self._engine.model.recorded
         self._columns = [recorded.index(outcome.name) for outcome in model.outcomes]
-        self.model = spell_out(model)
+        self.people_interact = bool(spell_out(model).sums)
 
     def outcomes(self, task: Task, stop: StopFlag, threads: int) -> Floats:
         histories, stall = self._engine.histories(Task(task.repetitions, task.people), stop)
@@ -247,7 +246,7 @@ def _simulated_scenarios(
                 shared if shared and arm.only_sets else _Native(arm.model, sampling.seed)
             )
     basis, model = Basis.PEOPLE, arms[0].model
-    if any(each.model.sums for each in engines):
+    if any(each.people_interact for each in engines):
         basis = Basis.REPETITIONS
         if model.population.size * len(model.outcomes) * (len(arms) + 1) > limits.RESULT_VALUES:
             raise LimitError(

@@ -62,7 +62,8 @@ class ScenarioRuns(ABC, Generic[M]):
 
 def warn_if_overridden(scenario: Scenario | FlowScenario, kept: Collection[str]) -> None:
     if overridden := [each.name for each in scenario.values if each.name in kept]:
-        message = f"`set` overrides a scenario, so `{scenario.name}` no longer changes {listed(overridden)}"
+        names = listed(overridden)
+        message = f"`set` overrides a scenario, so `{scenario.name}` no longer changes {names}"
         warn(message, scenario.where, code="overridden")
 
 
