@@ -32,7 +32,7 @@ from sbmlmicro.running.provenance import provenance, recorded_values
 from sbmlmicro.running.results import TimeCourse
 from sbmlmicro.running.time_course.methods import method_of
 from sbmlmicro.running.time_course.plans import CourseOptions
-from sbmlmicro.running.time_course.repetitions import repeated
+from sbmlmicro.running.time_course.run import repeated
 
 if TYPE_CHECKING:
     from sbmlmicro.archives.run.result import ArchiveResult

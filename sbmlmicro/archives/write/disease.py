@@ -9,8 +9,8 @@ from sbmlmicro.api.run import run
 from sbmlmicro.archives.combine.write import packed
 from sbmlmicro.archives.run.expected import expected_name
 from sbmlmicro.archives.sedml.write import write_sedml
-from sbmlmicro.archives.write.experiment import expected_reports, experiment_of, reported
-from sbmlmicro.archives.write.readme import (
+from sbmlmicro.archives.write.disease_experiment import expected_reports, experiment_of, reported
+from sbmlmicro.archives.write.disease_readme import (
     ARRAYED,
     FIGURE,
     FLAT,

@@ -12,7 +12,7 @@ from sbmlmicro.archives.sedml import experiment as sed
 from sbmlmicro.archives.sedml import kisao
 from sbmlmicro.archives.sedml.write import write_sedml
 from sbmlmicro.archives.write.disease import Deposit, flat_bytes, table_files
-from sbmlmicro.archives.write.readme import ARRAYED, FLAT, SEDML, file_list, wanted_blocks
+from sbmlmicro.archives.write.disease_readme import ARRAYED, FLAT, SEDML, file_list, wanted_blocks
 from sbmlmicro.archives.write.sources import source_files
 from sbmlmicro.base.codes import WARNING_CODES
 from sbmlmicro.base.files import PathLike, check_writable, write_whole
