@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from sbmlmicro import SimulationError, export, import_, load, run, validate
-from sbmlmicro.api.run import summarise
 from sbmlmicro.engine.exact.expectation import solve
 from sbmlmicro.engine.native.engine import NativeEngine
+from sbmlmicro.running.microsimulation.summaries import summarise
 from sbmlmicro.running.options import sampling
 from sbmlmicro.verify.crosscheck.exact import compare_with_exact
 from sbmlmicro.verify.plain.bits import person_key

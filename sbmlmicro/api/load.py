@@ -2,16 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from sbmlmicro.api.arguments import public_function
 from sbmlmicro.base.files import PathLike
 from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.flows.definition import FlowModel
 from sbmlmicro.running.inputs import Input, open_model
-
-if TYPE_CHECKING:
-    pass
 
 
 @public_function()
@@ -22,7 +17,7 @@ def load(
     parameters: PathLike | None = None,
     strict: bool = False,
 ) -> Model | FlowModel:
-    """A model from its file, SBML, OMEX, a MIST zip, a PNPRO net, or a dict with the file's keys.
+    """Read a model from its file, SBML, OMEX, a MIST zip, a PNPRO net, or a dict of its keys.
 
     `project` picks one of several models in an archive or of nets in a file, or a MIST project by
     its ID or name. `parameters` is Epimod's parameter list for a net.

@@ -41,6 +41,10 @@ def experiments_named(archive: Archive, project: str | None) -> list[str]:
     ]
 
 
+def has_experiments(path: PathLike, project: str | None) -> bool:
+    return bool(experiments_named(Archive(path), project))
+
+
 def run_archive(
     path: PathLike,
     output: PathLike | None,

@@ -1,21 +1,22 @@
 """A disease model as a COMBINE archive, with all that a curator needs to check it."""
 
 import io
-import tempfile
-from dataclasses import dataclass, replace
-from pathlib import Path
 
-from sbmlmicro.api.run import run
 from sbmlmicro.archives.combine.write import packed
 from sbmlmicro.archives.run.expected import expected_name
 from sbmlmicro.archives.sedml.write import write_sedml
-from sbmlmicro.archives.write.disease_experiment import expected_reports, experiment_of, reported
-from sbmlmicro.archives.write.disease_readme import (
+from sbmlmicro.archives.write.deposit import (
     ARRAYED,
-    FIGURE,
     FLAT,
     FLAT_SEDML,
     SEDML,
+    Deposit,
+    flat_bytes,
+    table_files,
+)
+from sbmlmicro.archives.write.disease_experiment import expected_reports, experiment_of, reported
+from sbmlmicro.archives.write.disease_readme import (
+    FIGURE,
     SUMMARY,
     Contents,
     about_the_flat_copy,
@@ -24,10 +25,8 @@ from sbmlmicro.archives.write.disease_readme import (
 )
 from sbmlmicro.archives.write.sources import source_files
 from sbmlmicro.base import limits
-from sbmlmicro.base.codes import WARNING_CODES
-from sbmlmicro.base.errors import SimulationError
+from sbmlmicro.base.errors import SimulationError, collecting_warnings
 from sbmlmicro.base.files import PathLike, check_writable, write_whole
-from sbmlmicro.base.numbers import counted
 from sbmlmicro.model.common.metadata import still_wanted
 from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.disease.population import with_first_people
@@ -35,11 +34,11 @@ from sbmlmicro.model.disease.write import model_hash
 from sbmlmicro.report.figures.panels import measures_of
 from sbmlmicro.results.table import Table
 from sbmlmicro.running import options
+from sbmlmicro.running.kinds.disease import DiseaseKind
+from sbmlmicro.running.microsimulation.run import run_disease
 from sbmlmicro.running.options import Sampling
 from sbmlmicro.running.results import TimeCourse
 from sbmlmicro.sbml import edit
-from sbmlmicro.sbml.document import Document
-from sbmlmicro.sbml.flatten.stream import flatten
 from sbmlmicro.sbml.markup import xhtml
 from sbmlmicro.translate.to_sbml.disease import to_sbml
 from sbmlmicro.translate.to_sbml.miriam import archive_metadata
@@ -51,26 +50,7 @@ _MOST_FLAT_BYTES = 8 * 2**20
 _MOST_PANELS = 12
 
 
-@dataclass(frozen=True)
-class Deposit:
-    """What `export` says of an archive that it has written."""
-
-    files: tuple[str, ...]
-    people: int  # 0 for a flow model
-    flat_people: int
-    wanted: tuple[str, ...]  # what MIRIAM asks for, and `metadata` does not give
-
-    def __str__(self) -> str:
-        people = f", for {counted(self.people, 'person', 'people')}" if self.people else ""
-        lines = [f"{len(self.files)} files{people}"]
-        if self.flat_people < self.people:
-            lines.append(f"The flat copy has only the first {self.flat_people:,}.")
-        if self.wanted:
-            lines.append("MIRIAM still wants these under `metadata`:")
-        return "\n".join([*lines, *(f"  {each}" for each in self.wanted)])
-
-
-def write_archive(
+def write_disease_archive(
     written: Model, model: Model, output: PathLike, sampling: Sampling, flat_people: int | None
 ) -> Deposit:
     """`model` is `written` with its people generated, if that has a recipe for them."""
@@ -89,8 +69,8 @@ def write_archive(
         tuple(f"source/{name}" for name in sources),
         are_own,
     )
-    # The export has given the model's warnings already.
-    summary = run(replace(model, allow=tuple(WARNING_CODES)), **vars(sampling))
+    with collecting_warnings():  # the export has given the model's warnings already
+        summary = run_disease(DiseaseKind(model), options.ModelChanges(), sampling)
     figure = summary.plot(measures_of(summary)[:_MOST_PANELS])
     figure.savefig(image := io.BytesIO(), format="png", dpi=150, metadata={"Software": None})
     name = document.root[0].get("id", "")  # the archive's own name would change its bytes
@@ -115,15 +95,10 @@ def _first(model: Model, people: int) -> Model:
     return model if people == model.population.size else with_first_people(model, people)
 
 
-def flat_bytes(document: Document) -> bytes:
-    flatten(document, stream := io.BytesIO())
-    return stream.getvalue()
-
-
 def _flat_copy(few: Model, contents: Contents) -> bytes:
     document = to_sbml(few).document
     add_totals(document, few, reported(few))
-    # This file will be passed on alone, so it says itself whom it holds.
+    # This file will be passed on alone, so its notes say which people it holds.
     body = document.root.find("{*}model/{*}notes/{*}body")
     assert body is not None
     edit.insert(body, xhtml("p", about_the_flat_copy(contents)), before=body[1])
@@ -148,12 +123,8 @@ def _experiment(model: Model, contents: Contents, summary: Table, flat: bool) ->
 def _flat_experiment(few: Model, contents: Contents, summary: Table) -> dict[str, bytes]:
     try:
         return _experiment(few, contents, summary, flat=True)
-    except SimulationError as error:  # the whole population has run, so it is for want of people
+    except (
+        SimulationError
+    ) as error:  # the whole population has run, so too few people are the cause
         message = f"with only the {contents.flat_people:,} people of the flat copy: {error.message}"
         raise error.reworded(message, hint="raise --flat-population") from None
-
-
-def table_files(name: str, table: Table) -> dict[str, bytes]:
-    with tempfile.TemporaryDirectory() as folder:
-        table.write(path := Path(folder, "table.csv"))
-        return {name + end: Path(f"{path}{end}").read_bytes() for end in ("", ".json")}

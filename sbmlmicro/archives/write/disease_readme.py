@@ -1,19 +1,23 @@
-"""The names of an archive's files, and what it says about itself."""
+"""The README of a disease model's archive, and the notes in its SED-ML and its flat copy."""
 
 import shlex
 import textwrap
-from collections.abc import Mapping
 from dataclasses import dataclass
 
+from sbmlmicro.archives.write.deposit import (
+    ARRAYED,
+    FLAT,
+    FLAT_SEDML,
+    SEDML,
+    file_list,
+    wanted_blocks,
+)
 from sbmlmicro.base.numbers import counted
 from sbmlmicro.base.version import VERSION
-from sbmlmicro.model.common.metadata import Described, still_wanted
 from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.disease.semantics import spell_out
 from sbmlmicro.running.options import Sampling
 
-ARRAYED, SEDML = "model.xml", "simulation.sedml"
-FLAT, FLAT_SEDML = "model_flat.xml", "simulation_flat.sedml"
 SUMMARY, FIGURE = "expected/summary.csv", "expected/summary.png"
 
 _REPORTS = (
@@ -66,7 +70,7 @@ def sedml_notes(contents: Contents, flat: bool) -> list[str]:
 
 
 def readme(contents: Contents) -> str:
-    """Plain text, in which nothing that the author wrote can be taken for markup."""
+    """The README is plain text, so that nothing the author wrote can be taken for markup."""
     model, sampling = contents.model, contents.sampling
     source, *data = contents.sources
     how = "as its author wrote it" if contents.sources_are_own else "as sbmlmicro writes it"
@@ -97,14 +101,3 @@ def readme(contents: Contents) -> str:
         *wanted_blocks(model),
     ]
     return "\n\n".join(filter(None, blocks)) + "\n"
-
-
-def file_list(files: Mapping[str, str]) -> str:
-    width = max(map(len, files))
-    return "\n".join(f"  {name:{width}}  {what}" for name, what in files.items())
-
-
-def wanted_blocks(model: Described) -> list[str]:
-    lines = "\n".join(f"  {line}" for line in still_wanted(model))
-    heading = "MIRIAM also asks for these, which the model's `metadata` does not give:"
-    return [heading, lines] if lines else []

@@ -5,23 +5,35 @@ import shlex
 from collections.abc import Mapping
 from dataclasses import replace
 
-from sbmlmicro.api.simulate import simulate
 from sbmlmicro.archives.combine.write import packed
 from sbmlmicro.archives.run.expected import expected_name
 from sbmlmicro.archives.sedml import experiment as sed
 from sbmlmicro.archives.sedml import kisao
 from sbmlmicro.archives.sedml.write import write_sedml
-from sbmlmicro.archives.write.disease import Deposit, flat_bytes, table_files
-from sbmlmicro.archives.write.disease_readme import ARRAYED, FLAT, SEDML, file_list, wanted_blocks
+from sbmlmicro.archives.write.deposit import (
+    ARRAYED,
+    FLAT,
+    SEDML,
+    Deposit,
+    file_list,
+    flat_bytes,
+    table_files,
+    wanted_blocks,
+)
 from sbmlmicro.archives.write.sources import source_files
-from sbmlmicro.base.codes import WARNING_CODES
+from sbmlmicro.base.errors import collecting_warnings, warn_all
 from sbmlmicro.base.files import PathLike, check_writable, write_whole
 from sbmlmicro.base.version import VERSION
 from sbmlmicro.expr.tree import Name
 from sbmlmicro.model.common.metadata import still_wanted
 from sbmlmicro.model.flows.definition import FlowModel
+from sbmlmicro.running.kinds.flows import FlowKind
+from sbmlmicro.running.options import Sampling
 from sbmlmicro.running.results import TimeCourse
 from sbmlmicro.running.time_course.flows import Translated
+from sbmlmicro.running.time_course.methods import Method
+from sbmlmicro.running.time_course.plans import CourseOptions
+from sbmlmicro.running.time_course.run import run_time_course
 from sbmlmicro.sbml.flatten.names import cell_names
 from sbmlmicro.translate.to_sbml.miriam import archive_metadata
 
@@ -30,12 +42,9 @@ _PATH = "/sbml:sbml/sbml:model/sbml:{}[@id='{}']"
 _MOST_CURVES = 12
 
 
-def write_flow_archive(model: FlowModel, output: PathLike, seed: int) -> Deposit:
+def write_flow_archive(model: FlowModel, output: PathLike, sampling: Sampling) -> Deposit:
     check_writable(output)
-    # The export has given the model's warnings already, but for those of a run.
-    quiet = replace(model, allow=tuple(WARNING_CODES - {"bad-amount", "undefined-result"}))
-    flows, course = Translated(model), simulate(quiet, by_colour=True, seed=seed)
-    assert isinstance(course, TimeCourse)
+    flows, course, seed = Translated(model), _time_course(model, sampling), sampling.seed
     time, *titles = course.columns
     targets = dict(zip(titles, _targets(flows), strict=True))
     shown = titles[: min(_MOST_CURVES, len(titles) - len(model.outcomes))]
@@ -67,6 +76,15 @@ def write_flow_archive(model: FlowModel, output: PathLike, seed: int) -> Deposit
     return Deposit(tuple(files), 0, 0, tuple(still_wanted(model)))
 
 
+def _time_course(model: FlowModel, sampling: Sampling) -> TimeCourse:
+    asked, once = CourseOptions(by_colour=True), replace(sampling, repetitions=1)
+    with collecting_warnings() as found:
+        course = run_time_course(FlowKind(model), asked, Method(), once)
+    # The export has given the model's warnings already, except those that only a run can find.
+    warn_all(each for each in found.values() if each.code in ("bad-amount", "undefined-result"))
+    return course
+
+
 def _targets(flows: Translated) -> list[sed.XPathTarget]:
     return [
         sed.XPathTarget(_PATH.format(kind, cell))
@@ -87,7 +105,7 @@ def _experiment(
     seed: int,
     has_draws: bool,
 ) -> sed.Experiment:
-    """`targets` has the time first."""
+    """The first of `targets` is the time."""
     ids = {title: f"column_{at}" for at, title in enumerate(targets)}
     generators = {
         id: sed.Calculation(

@@ -19,7 +19,9 @@ from sbmlmicro.report.html.page import section
 from sbmlmicro.report.html.results import summary_view
 from sbmlmicro.report.markup import Markup, markup
 from sbmlmicro.report.spelling import Spelling
-from sbmlmicro.running.inputs import as_model, path_of
+from sbmlmicro.running.inputs import path_of
+from sbmlmicro.running.kinds.choose import disease_source_of
+from sbmlmicro.running.kinds.interface import DiseaseSource
 from sbmlmicro.running.pages.frame import write_report
 from sbmlmicro.running.pages.request import ReportRequest
 from sbmlmicro.running.provenance import setting
@@ -32,22 +34,19 @@ if TYPE_CHECKING:
 def write_run_report(
     request: ReportRequest,
     result: RunResult,
-    opened: Model | Document,
-    source: Model | Document,
+    opened: DiseaseSource,
+    source: DiseaseSource,
     subject: Model,
     lives: Mapping[int, Floats],
 ) -> None:
-    """`opened` is the input, `source` what the engine was given, and `subject` its view of that."""
+    """`opened` is the input, `source` has the options applied, and `subject` is the engine's."""
     try:
-        model = as_model(source)
+        model = source.model_as_run(subject)
     except InputError as refusal:  # the interpreter runs more than import can read
         reason = notice(f"The SBML cannot be shown as a disease model: {refusal.message}")
         described, measures = [section("States", reason)], {}
     else:
-        if not isinstance(source, Model):  # the interpreter made the changes itself
-            values = {name: subject.parameters.get(name, v) for name, v in model.parameters.items()}
-            model = replace(model, parameters=values)
-        described = model_sections(as_written(model, opened, request))
+        described = model_sections(as_written(model, opened.content, request))
         measures = measure_definitions(model)
     sections = [
         section("Results", _results(result, measures)),
@@ -59,11 +58,12 @@ def write_run_report(
 
 
 def as_written(model: Model, opened: Model | Document, request: ReportRequest) -> Model:
-    """With the recipe that its people were generated from, if there was one."""
+    """Restore the recipe from which the model's people were generated, if there was one."""
     people = request.arguments["population"]
-    if not isinstance(opened, Model) or path_of(people) or is_table(people):
+    original = disease_source_of(opened).own_model
+    if original is None or path_of(people) or is_table(people):
         return model
-    return replace(model, population=replace(model.population, recipe=opened.population.recipe))
+    return replace(model, population=replace(model.population, recipe=original.population.recipe))
 
 
 def measure_definitions(model: Model) -> dict[str, str]:

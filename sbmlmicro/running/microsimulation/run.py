@@ -1,19 +1,19 @@
-"""Running a disease model in one of its engines."""
+"""Run a disease model in one of the engines, and write its results."""
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
+from contextlib import ExitStack
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from sbmlmicro.base import limits
+from sbmlmicro.base import limits, progress
 from sbmlmicro.base.errors import (
-    InputError,
     LimitError,
     OptionError,
     listed,
     warn,
-    warn_all,
 )
 from sbmlmicro.base.files import STANDARD_OUTPUT, PathLike, refuse_overwriting
 from sbmlmicro.base.numbers import shortest
@@ -21,75 +21,133 @@ from sbmlmicro.engine.native.engine import NativeEngine
 from sbmlmicro.engine.native.individuals import individual_rows
 from sbmlmicro.engine.native.kernel import Histories
 from sbmlmicro.engine.summary.table import Summary
-from sbmlmicro.model.disease.advice.everything import advice
-from sbmlmicro.model.disease.checks import outcome_faults
 from sbmlmicro.model.disease.definition import Model
-from sbmlmicro.model.disease.write import model_hash
-from sbmlmicro.results.table import Columns
-from sbmlmicro.results.writing import check_table_name
-from sbmlmicro.running.inputs import as_model
-from sbmlmicro.running.microsimulation.summaries import Engine, Watcher
+from sbmlmicro.model.disease.write import correction_text
+from sbmlmicro.results.table import Columns, Table, stacked
+from sbmlmicro.results.writing import check_table_name, table_writer
+from sbmlmicro.running.cluster.option import on_cluster
+from sbmlmicro.running.inputs import path_of
+from sbmlmicro.running.kinds.choose import disease_source_of
+from sbmlmicro.running.kinds.interface import DiseaseSource
+from sbmlmicro.running.microsimulation import example_lives
+from sbmlmicro.running.microsimulation.summaries import Engine, Watcher, summarise
 from sbmlmicro.running.options import ModelChanges, Sampling
 from sbmlmicro.running.provenance import provenance, recorded_values
+from sbmlmicro.running.results import RunResult
 
 if TYPE_CHECKING:
+    from sbmlmicro.running.pages.request import ReportRequest
     from sbmlmicro.sbml.document import Document
 
 
 ENGINES = ("native", "sbml", "exact")
 
 
-def _check_outputs(
-    output: PathLike | None, individuals: PathLike | None, *inputs: PathLike | None
-) -> None:
-    if str(output) == str(individuals) == STANDARD_OUTPUT:
-        raise OptionError("the summary and the individuals cannot both go to standard output")
-    for path in (output, individuals):
-        if path is not None:
-            check_table_name(path)
-    refuse_overwriting(output, individuals, *inputs)
-    refuse_overwriting(individuals, *inputs)
+@dataclass(frozen=True)
+class RunOutputs:
+    """What a run writes. `input_path` is the model's file, which it must not overwrite."""
+
+    summary: PathLike | None = None
+    individuals: bool | PathLike = False  # True keeps them in the result
+    report: ReportRequest | None = None
+    input_path: PathLike | None = None
+
+    def check(self, population_file: PathLike | None) -> None:
+        individuals, inputs = path_of(self.individuals), (self.input_path, population_file)
+        if str(self.summary) == str(individuals) == STANDARD_OUTPUT:
+            raise OptionError("the summary and the individuals cannot both go to standard output")
+        for path in (self.summary, individuals):
+            if path is not None:
+                check_table_name(path)
+        refuse_overwriting(self.summary, individuals, *inputs)
+        refuse_overwriting(individuals, *inputs)
+        if self.report:
+            refuse_overwriting(self.report.path, population_file)
 
 
-def _engine(
-    name: str, source: Model | Document, changes: ModelChanges, sampling: Sampling, writes: bool
-) -> Engine:
+_NO_OUTPUTS = RunOutputs()
+
+
+def run_disease(
+    opened: DiseaseSource,
+    changes: ModelChanges,
+    sampling: Sampling,
+    engine: str = "native",
+    address: str | None = None,
+    outputs: RunOutputs = _NO_OUTPUTS,
+) -> RunResult:
+    """Run a model with options that have been checked. `address` is that of a cluster."""
+    source, scenario = opened, changes.scenario
+    # Only the interpreter takes SBML as it is, and it then applies the changes itself.
+    if engine != "sbml" or opened.own_model:
+        source, changes = disease_source_of(changes.applied_to(opened.as_model())), ModelChanges()
+    model = source.own_model
+    outputs.check(model.population.file if model else None)
+
+    with_histories = bool(outputs.individuals)
+    if outputs.report and model:
+        with_histories |= example_lives.is_small(model, sampling.repetitions)
+    runner = start_engine(engine, source, changes, sampling, with_histories)
+    subject = runner.model if runner else source.as_model()
+    record = run_provenance(source.content, subject, engine, sampling)
+    record |= {"scenario": scenario} if scenario is not None else {}
+    if (checked := source.checked_model(subject)) and checked.outcomes:
+        record["correction"] = correction_text(checked)
+
+    examples = example_lives.ExampleLives(subject) if outputs.report else None
+    watchers = [Watcher(examples.see, examples.needs)] if examples else []
+    kept: list[Columns] = []
+    with ExitStack() as files:
+        write = (
+            files.enter_context(table_writer(outputs.summary, record)) if outputs.summary else None
+        )
+        if (path := path_of(outputs.individuals)) is not None:
+            watchers.append(row_watcher(subject, files.enter_context(table_writer(path, record))))
+        elif outputs.individuals:
+            watchers.append(row_watcher(subject, row_collector(kept)))
+        rows_on_screen = str(outputs.individuals) == STANDARD_OUTPUT and sys.stdout.isatty()
+        with progress.hidden(rows_on_screen), on_cluster(sampling, address) as spread:
+            summary = summarise(runner, spread, *watchers) if runner else exact_summary(subject)
+        columns = summary.columns()
+        if write:
+            write(columns)
+    rows = Table(stacked(kept), record) if kept else None
+    notes = tuple(summary_notes(summary, subject, record))
+    result = RunResult(columns, record, rows, notes, time_label(subject))
+    if outputs.report and examples:
+        from sbmlmicro.running.microsimulation.page import write_run_report
+
+        lives = examples.lives(model if engine == "native" else None, sampling.seed)
+        write_run_report(outputs.report, result, opened, source, subject, lives)
+    return result
+
+
+def start_engine(
+    name: str,
+    source: DiseaseSource,
+    changes: ModelChanges,
+    sampling: Sampling,
+    with_histories: bool,
+) -> Engine | None:
+    """Compile the model. The exact solver needs no engine, so it gives None."""
+    if name == "exact":
+        return None
     if name == "native":
-        histories = Histories.WRITE if writes else Histories.IGNORE
-        return NativeEngine(as_model(source), sampling.seed, histories)
-    from sbmlmicro.running.documents import exported
+        histories = Histories.WRITE if with_histories else Histories.IGNORE
+        return NativeEngine(source.as_model(), sampling.seed, histories)
     from sbmlmicro.running.microsimulation.sbml_engine import SbmlEngine, changed_outline
 
-    document, origins = exported(source) if isinstance(source, Model) else (source, {})
+    document, origins = source.as_sbml()
     return SbmlEngine(changed_outline(document, changes), sampling.seed, origins)
 
 
-def _as_written(source: Model | Document, subject: Model) -> Model | None:
-    """The model behind SBML that the interpreter runs, checked as any other that is run.
-
-    To the interpreter's `subject`, outcomes are plain variables.
-    """
-    if isinstance(source, Model):
-        return source
-    has_outcomes = source.root.find("{*}model/*/{*}functionDefinition[@id='accrued']") is not None
-    is_arrayed = source.root.find("{*}model/*/*/{*}listOfDimensions") is not None
-    if not (has_outcomes or is_arrayed):  # a flattened file is slow to import
-        return None
-    try:
-        model = replace(as_model(source), parameters=subject.parameters)
-    except InputError:  # the interpreter runs more than import can read
-        return None
-    warn_all(advice(model))
-    for fault in outcome_faults(replace(model, steps=subject.steps)):
-        raise fault
-    return model
-
-
-def _writing(model: Model, write_rows: Callable[[Columns], None]) -> Watcher:
+def row_watcher(model: Model, write_rows: Callable[[Columns], None]) -> Watcher:
+    """Pass each task's histories to `write_rows`, as rows of the individuals' table."""
     return Watcher(lambda outcome: write_rows(individual_rows(model, outcome)))
 
 
-def _keeping(parts: list[Columns]) -> Callable[[Columns], None]:
+def row_collector(parts: list[Columns]) -> Callable[[Columns], None]:
+    """A function that appends rows to `parts`, up to the limit on a result's size."""
     count = 0
 
     def keep(rows: Columns) -> None:
@@ -121,15 +179,9 @@ def exact_summary(model: Model) -> Summary:
 def run_provenance(
     source: Model | Document, model: Model, engine: str, sampling: Sampling
 ) -> dict[str, Any]:
-    if isinstance(source, Model):
-        digest = model_hash(source)
-    else:
-        from sbmlmicro.running.documents import document_hash
-
-        digest = document_hash(source)
     return provenance(
         model.name,
-        digest,
+        disease_source_of(source).content_hash(),
         sampling.seed,
         engine=engine,
         population=model.population.size,
@@ -139,7 +191,8 @@ def run_provenance(
     )
 
 
-def _notes(summary: Summary, model: Model, record: Mapping[str, Any]) -> Iterator[str]:
+def summary_notes(summary: Summary, model: Model, record: Mapping[str, Any]) -> Iterator[str]:
+    """What a reader of the summary should know, to interpret it."""
     if "correction" in record:
         yield _outcomes_note(record["correction"])
     everyone = [measure.name for measure in summary.tally.measures if measure.covers_everyone]

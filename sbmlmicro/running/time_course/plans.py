@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from sbmlmicro.base import limits
@@ -31,15 +31,15 @@ _END = 100.0
 
 @dataclass(frozen=True)
 class CourseOptions:
-    start: float
-    end: float | None
-    points: int | None
-    select: Names
-    amount: Names
-    concentration: Names
-    by_colour: bool
-    scenario: str | None
-    values: Mapping[str, float]
+    start: float = 0
+    end: float | None = None
+    points: int | None = None
+    select: Names = None
+    amount: Names = None
+    concentration: Names = None
+    by_colour: bool = False
+    scenario: str | None = None
+    values: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
