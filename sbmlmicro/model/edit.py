@@ -4,7 +4,7 @@ import json
 import os
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import partial, reduce
+from functools import reduce
 from operator import getitem
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,6 @@ from sbmlmicro.base.errors import NOWHERE, InputError
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.model.common.nodes import from_yaml, with_plain_spaces
 from sbmlmicro.model.common.parts import OTHER
-from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.flows.definition import FlowModel, cell_name
 from sbmlmicro.model.flows.notation import read_heading
 
@@ -23,13 +22,6 @@ _Keys = tuple[str, ...]
 _Cell = Sequence[tuple[str, Sequence[str]]]  # each colour, with all the colours of its class
 _Place = tuple[str, str, _Cell]  # section, key and cell
 _SCHEMA = re.compile(r"^(# yaml-language-server: \$schema=)([^:\n]+)$", re.MULTILINE)
-
-
-def edited(
-    text: str, model: Model | FlowModel, values: Mapping[str, float], old: Path, new: Path
-) -> str | None:
-    place_of = parameter_place if isinstance(model, Model) else partial(cell_place, model)
-    return with_new_values(text, place_of, values, old, new)
 
 
 def with_new_values(

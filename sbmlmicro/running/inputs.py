@@ -54,10 +54,6 @@ def open_source(given: Input, project: str | None = None) -> Source:
     return source
 
 
-def open_input(given: Input, project: str | None = None) -> Model | FlowModel | Document:
-    return open_source(given, project).content
-
-
 def open_model(
     model: Input, project: str | None = None, parameters: PathLike | None = None
 ) -> Model | FlowModel:
@@ -123,6 +119,7 @@ def read_net(
 
 
 def of_either_kind(root: Node, file: str, faults: Faults) -> Model | FlowModel:
+    """Read a parsed model file as a disease model or a flow model, as its keys say."""
     if not is_flow_model(root):
         return disease_model(root, file, faults)
     from sbmlmicro.model.flows.read import flow_model
@@ -156,7 +153,7 @@ def is_mist_project(path: PathLike) -> bool:
 
 
 def mist_projects(path: PathLike) -> dict[str, str]:
-    """The name of each project in a MIST zip, by the ID that `open_input` takes."""
+    """The name of each project in a MIST zip, by the ID that `open_source` takes."""
     from sbmlmicro.importers.mist.read import list_projects
 
     return {str(key): name for key, name in list_projects(path).items()}

@@ -37,6 +37,6 @@ def write_tables(model: FlowModel, output: PathLike | None) -> None:
     if is_database_name(output):
         database.write_database(write.to_tables(model), output)
     elif Path(output).suffix[1:].isalpha() and not Path(output).is_dir():
-        raise OptionError("the tables are several files", Location(str(output)), hint)
+        raise OptionError("cannot write several tables to one file", Location(str(output)), hint)
     else:
         folder.write_folder(write.to_tables(model), output)

@@ -1,4 +1,4 @@
-"""What a result carries, so that it can be made again."""
+"""The provenance of a result: what is needed to reproduce it."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -21,12 +21,12 @@ def provenance(name: str, model_hash: str, seed: int, **settings: object) -> dic
 
 
 def recorded_values(values: Mapping[str, float]) -> dict[str, float | str]:
-    """JSON has no infinity."""
+    """The values for a JSON record. JSON has no infinity, so that is written as text."""
     return {name: shortest(v) if abs(v) > 1e308 else v for name, v in values.items()}
 
 
 def setting(record: Mapping[str, Any]) -> str:
-    """A run's provenance in a line."""
+    """Summarise a run's provenance in one line."""
     is_random, of_flows = record["repetitions"] is not None, "simulation" in record
     if of_flows:
         parts = [f"method {record['simulation']}"]

@@ -1,4 +1,4 @@
-"""What `run` and `simulate` give back."""
+"""The results of `run` and `simulate`."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ class RunResult(Table):
     time_label: str = "step"
 
     def plot(self, measures: Sequence[str] | None = None) -> Figure:
-        """A panel for each measure and a line for each stratum, within a band of one `sd`."""
+        """Plot a panel for each measure and a line for each stratum, with a band of one `sd`."""
         from sbmlmicro.report.figures.plots import plot_summary
 
         return plot_summary(self, measures, self.time_label)
@@ -31,7 +31,7 @@ class RunResult(Table):
 class TimeCourse(Table):
     """`time`, then a column for each selected cell."""
 
-    nan_text = "NaN"  # in SBML it is a value, and not a lack of one
+    nan_text = "NaN"  # in SBML, NaN is a value and does not mean missing
 
     def plot(self, columns: Sequence[str] | None = None) -> Figure:
         from sbmlmicro.report.figures.plots import plot_time_course

@@ -1,4 +1,4 @@
-"""COMBINE archives: a zip with a manifest."""
+"""Read a COMBINE archive: a zip with a manifest."""
 
 import hashlib
 import io
@@ -15,7 +15,8 @@ from sbmlmicro.base.errors import ArchiveError, InputError, LimitError, Location
 from sbmlmicro.base.files import PathLike, read_bytes
 from sbmlmicro.sbml.document import Document
 from sbmlmicro.sbml.namespaces import RDF, kind, qualified
-from sbmlmicro.sbml.read.load import Neighbour, from_bytes
+from sbmlmicro.sbml.read.load import from_bytes
+from sbmlmicro.sbml.read.parse import Neighbour
 from sbmlmicro.sbml.read.source import parse_xml
 
 MANIFEST = "manifest.xml"
@@ -52,12 +53,12 @@ class Archive:
 
     @cached_property
     def sedml_files(self) -> dict[str, bool]:
-        """Each with whether it is a master."""
+        """Each SED-ML file, and whether the manifest marks it as a master."""
         return self._in_manifest(_SEDML_FORMAT)
 
     @cached_property
     def master(self) -> str | None:
-        """The model that is marked so, or else the one that all the others are derived from."""
+        """The SBML file that is marked as master, or else the one that all others derive from."""
         if chosen := [name for name in self.sbml_files if self._models[name]]:
             return chosen[0] if len(chosen) == 1 else None
         origins = self._origins() if len(self.sbml_files) > 1 and _METADATA in self.names else {}
@@ -75,7 +76,7 @@ class Archive:
         """What the metadata says that each file is derived from."""
         try:
             root = parse_xml(self.read(_METADATA), self.label(_METADATA)).root
-        except InputError:  # then it says nothing, and the user is asked to pick a model
+        except InputError:  # with broken metadata, the user is asked to pick a model
             return {}
         about, resource = qualified(RDF, "about"), qualified(RDF, "resource")
         return {
@@ -92,21 +93,21 @@ class Archive:
         masters = {}
         for content in manifest.root.iterchildren("{*}content"):
             where = manifest.where(content)
-            name = self._spelling(content.get("location", ""), where)
+            name = self._entry_name(content.get("location", ""), where)
             if format.search(content.get("format", "").strip()):
                 if name not in self._entries:
                     raise ArchiveError(f"the manifest lists `{name}`, which is missing", where)
                 masters[name] = content.get("master", "").strip() in ("true", "1")
         return masters
 
-    def _spelling(self, path: str, where: Location, folder: str = "") -> str:
-        """A path may be written as it is, or as in a URL."""
+    def _entry_name(self, path: str, where: Location, folder: str = "") -> str:
+        """The entry's name for a path, which may be plain or percent-encoded."""
         name = inside(path, where, folder)
         return name if name in self._entries else inside(unquote(path), where, folder)
 
     def locate(self, path: str, where: Location, folder: str) -> str:
-        """The entry that a file in `folder` means by `path`."""
-        if (name := self._spelling(path, where, folder)) not in self._entries:
+        """The entry that `path` refers to, from a file in `folder`."""
+        if (name := self._entry_name(path, where, folder)) not in self._entries:
             raise ArchiveError(
                 f"the archive has no `{name}`", where, did_you_mean(name, self.names)
             )

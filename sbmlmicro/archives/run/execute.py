@@ -26,12 +26,12 @@ from sbmlmicro.running import options
 from sbmlmicro.running.provenance import provenance
 from sbmlmicro.running.results import TimeCourse
 
-# The policies of BioSimulators under which no other method may stand in for the one asked for.
+# The policies of BioSimulators under which no other method may replace the one asked for.
 _STRICT = ("NONE", "SAME_METHOD")
 
 
 def experiments_named(archive: Archive, project: str | None) -> list[str]:
-    """All the SED-ML files, or those that `project` names. A model's name comes first."""
+    """All SED-ML files, or those that `project` names. A stem shared with a model means that."""
     models = [PurePosixPath(name).stem for name in archive.sbml_files]
     return [
         name
@@ -73,7 +73,7 @@ def _run(
         raise ArchiveError(f"the archive's manifest lists no {wanted}", Location(archive.file))
     masters = [name for name in files if archive.sedml_files[name]] if masters_only else []
     skipped = {name: "another is the master" for name in files if masters and name not in masters}
-    # All is read first, so that a refusal does not come after hours of work.
+    # Everything is read first, so that a refusal does not come after hours of work.
     plans = {}
     for file in masters or files:
         experiment = read_sedml(archive.read(file), archive.label(file))
@@ -96,8 +96,8 @@ def _outcome(
         id: calculated(each, {v.id: tasks[v.task].values[v] for v in each.variables})
         for id, each in experiment.generators.items()
     }
-    for id in [id for id, values in generated.items() if np.isnan(values).any()][:1]:
-        hint = "shorter results are also padded with it"
+    if undefined := [id for id, values in generated.items() if np.isnan(values).any()]:
+        id, hint = undefined[0], "shorter results are also padded with NaN"
         warn(
             f"`{id}` has values that are NaN",
             experiment.generators[id].where,
@@ -127,7 +127,7 @@ def _outcome(
 def _record(
     archive: Archive, file: str, experiment: Experiment, methods: Mapping[str, list[str]]
 ) -> dict[str, object]:
-    """The hash is that of the whole archive."""
+    """The provenance of a report, whose hash is that of the whole archive."""
     courses = [task for id in methods for task in experiment.plain_tasks(id).values()]
     own = [experiment.simulations[task.simulation].settings.seed for task in courses]
     seeds = sorted({experiment.settings.seed or 0 if seed is None else seed for seed in own})

@@ -38,7 +38,7 @@ class ReportComparison:
 
 @dataclass(frozen=True)
 class _Tolerance:
-    """Shares of the expected value, of the largest in its column, and of the largest of all."""
+    """Relative to the expected value, to the largest in its column, and to the largest of all."""
 
     value: float
     column: float
@@ -101,7 +101,7 @@ def _by_title(report: SedReport, rows: Mapping[str, Floats], columns: Columns) -
 
 
 def _generator_of(archive: Archive, name: str) -> object:
-    """Our tables say in a file beside them which random numbers they were made with."""
+    """The random number generator that a table's provenance file names, if it has one."""
     if (record := f"{name}.json") not in archive.names:
         return None
     try:
@@ -111,12 +111,13 @@ def _generator_of(archive: Archive, name: str) -> object:
 
 
 def _read_csv(data: bytes, file: str, columns: Columns) -> Columns:
-    """With a column for each data set, or as BioSimulators writes it, a row for each."""
+    """Read a table with a column for each data set, or a row for each as in BioSimulators."""
     try:
         rows = [row for row in csv.reader(io.StringIO(decode(data, file))) if row]
     except csv.Error as error:
         raise ArchiveError(f"broken CSV: {error}", Location(file)) from None
-    for at in [at for at, row in enumerate(rows) if len(row) != len(rows[0])][:1]:
+    if ragged := [at for at, row in enumerate(rows) if len(row) != len(rows[0])]:
+        at = ragged[0]
         message = f"the row has {counted(len(rows[at]), 'cell')}, and the first has {len(rows[0])}"
         raise ArchiveError(message, Location(file, at + 1))
     is_across = all(row[0].strip() and real(row[0]) is None for row in rows)
@@ -141,7 +142,8 @@ def _first_difference(ours: Columns, expected: Columns, tolerance: _Tolerance) -
         size = sizes[title]
         room = tolerance.value * size + tolerance.column * size.max() + tolerance.report * largest
         alike = (np.abs(values - wanted) <= room) | (values == wanted)
-        for row in np.flatnonzero(~alike & ~(np.isnan(values) & np.isnan(wanted)))[:1]:
+        if (differing := np.flatnonzero(~alike & ~(np.isnan(values) & np.isnan(wanted)))).size:
+            row = differing[0]
             found, due = shortest(values[row]), shortest(wanted[row])
             return f"`{title}` is {found} in row {row + 1:,}, and {due} is expected"
     return ""

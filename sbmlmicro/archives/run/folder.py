@@ -41,7 +41,7 @@ def check_results(folder: Path, experiments: Mapping[str, Experiment]) -> None:
 
 
 def write_results(result: ArchiveResult, folder: Path, seconds: float) -> None:
-    """The reader has seen to it that no file's name, and no id, leads out of the folder."""
+    """Write all outputs. The reader has checked that no name or id leads out of the folder."""
     figures = {name: _png(result, name) for name in result.plots}
     sheets = [sheet for each in result.outcomes.items() for sheet in _sheets(*each)]
     for name, table in result.reports.items():

@@ -61,8 +61,8 @@ def write_archive_report(request: ReportRequest, result: ArchiveResult) -> None:
     expected = table(("report", "against", "verdict", "detail"), compared)
     sections = [
         section("Expected results", expected or paragraph("The archive holds none.")),
-        section("Plots", _cut(plots), switch("Plot", figures)),
-        section("Tables", _cut(list(result.reports)), tables),
+        section("Plots", _truncation_notice(plots), switch("Plot", figures)),
+        section("Tables", _truncation_notice(list(result.reports)), tables),
         section("Tasks", table(("file", "task", "runs", "method"), tasks, numeric=[2])),
     ]
     archive = Archive(request.arguments["file"])
@@ -72,13 +72,13 @@ def write_archive_report(request: ReportRequest, result: ArchiveResult) -> None:
     write_report(request, record, line, sections)
 
 
-def _cut(outputs: Sequence[object]) -> Markup | None:
+def _truncation_notice(outputs: Sequence[object]) -> Markup | None:
     text = f"These are the first {_MOST_OUTPUTS} of {len(outputs):,}. `-o` writes them all."
     return notice(text) if len(outputs) > _MOST_OUTPUTS else None
 
 
 def _plot(outcome: ExperimentResult, plot: Plot, share: float) -> Markup:
-    """Many runs over the same x are shown by their mean. They may be repetitions, or a scan."""
+    """A plot's chart. Many runs with the same x, repetitions or a scan, show as their mean."""
     generators = outcome.experiment.generators
     labels = [curve.name or generators[curve.y].name or curve.y for curve in plot.curves]
     if len(set(labels)) < len(labels):

@@ -40,7 +40,7 @@ class _Probe:
 
 
 class PreparedDocument:
-    """A document that will not change any more, and its meaning, which is slow to work out."""
+    """A document that will not change any more, with its parsed model cached."""
 
     def __init__(self, document: Document) -> None:
         self.document = document
@@ -118,7 +118,10 @@ def _probe(document: Document, model: SbmlModel, variable: SedVariable) -> _Prob
 
 
 def _layers(probes: Sequence[_Probe]) -> list[list[_Probe]]:
-    """A run records a species in one way. Draws are keyed, so a second run is the same run."""
+    """Group the probes into runs, since a run records a species as amount or as concentration.
+
+    Draws are keyed, so every such run follows the same trajectory.
+    """
     ways: dict[str, list[Quantity | None]] = {}
     layers: dict[int, list[_Probe]] = {0: []}
     for probe in probes:
@@ -135,7 +138,7 @@ def _quantities(probes: Sequence[_Probe]) -> dict[str, Quantity]:
 def _totals(
     simulator: Simulator, probes: Sequence[_Probe], seed: int, repetitions: range, threads: int
 ) -> dict[_Probe, Floats]:
-    """Independent copies run a part at a time, so memory does not grow with an array's size."""
+    """Each probe's values. Independent copies run in batches, which bounds the memory used."""
     room = max(1, _VALUES_IN_A_TASK // (simulator.rows * max(1, simulator.columns)))
     together = min(max(1, room // max(1, simulator.copies)), -(-len(repetitions) // threads))
 
@@ -162,8 +165,8 @@ def _totals(
         return {probe: totals[at] / probe.divisor for at, probe in enumerate(probes)}
 
 
-def first_value(document: Document, target: XPathTarget) -> float:
-    """For a change that is computed from the model."""
+def initial_value(document: Document, target: XPathTarget) -> float:
+    """The target's value at time 0, for a change that is computed from the model."""
     if (value := attribute_value(document, target)) is not None:
         return value
     variable = SedVariable("", target, where=target.where)

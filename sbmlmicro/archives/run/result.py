@@ -1,4 +1,4 @@
-"""What running an archive gives."""
+"""The results of running an archive."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from sbmlmicro.archives.run.expected import ReportComparison
 from sbmlmicro.archives.run.series import as_runs, in_line
-from sbmlmicro.archives.run.tasks import Performed
+from sbmlmicro.archives.run.tasks import TaskRun
 from sbmlmicro.archives.sedml.experiment import Experiment, Plot
 from sbmlmicro.base.errors import OptionError, did_you_mean
 from sbmlmicro.base.numbers import counted
@@ -22,12 +22,12 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class ExperimentResult:
-    """Of one SED-ML file. Each mapping is by id."""
+    """The results of one SED-ML file. Each mapping is by id."""
 
     experiment: Experiment
-    tasks: Mapping[str, Performed]
+    tasks: Mapping[str, TaskRun]
     generated: Mapping[str, Floats]
-    reports: Mapping[str, TimeCourse]  # all but the empty
+    reports: Mapping[str, TimeCourse]  # without the empty reports
     comparisons: tuple[ReportComparison, ...]
 
     @property
@@ -55,7 +55,7 @@ class ExperimentResult:
 
 @dataclass(frozen=True, repr=False)
 class ArchiveResult:
-    """A report or a plot goes by its SED-ML file and its id, as in `simulation.sedml/all_runs`."""
+    """Reports and plots are named by SED-ML file and id, as in `simulation.sedml/all_runs`."""
 
     outcomes: Mapping[str, ExperimentResult]  # by SED-ML file
     skipped: Mapping[str, str] = field(default_factory=dict)  # files that were not run, and why
@@ -79,7 +79,7 @@ class ArchiveResult:
         return all(comparison.verdict != "differs" for comparison in self.comparisons)
 
     def plot(self, name: str | None = None) -> Figure:
-        """By default the first."""
+        """Draw the plot `name`, by default the first."""
         if (name := name or next(iter(self.plots), "")) not in self.plots:
             message = f"there is no plot `{name}`" if name else "the archive has no plot"
             raise OptionError(message, hint=did_you_mean(name, self.plots))
@@ -90,12 +90,12 @@ class ArchiveResult:
         return self.text(with_tables=False)
 
     def text(self, with_tables: bool) -> str:
-        lines = [line for file in self.outcomes for line in self._account(file, with_tables)]
+        lines = [line for file in self.outcomes for line in self._summary_lines(file, with_tables)]
         lines += [f"{file} was not run: {reason}" for file, reason in self.skipped.items()]
         verdicts = list(map(str, self.comparisons))
         return "\n".join([*lines, "", *(verdicts or ["No expected results were found."])])
 
-    def _account(self, file: str, with_tables: bool) -> Iterator[str]:
+    def _summary_lines(self, file: str, with_tables: bool) -> Iterator[str]:
         outcome = self.outcomes[file]
         yield file
         for id, task in outcome.tasks.items():

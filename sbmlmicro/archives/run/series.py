@@ -35,7 +35,7 @@ def check_size(count: int) -> None:
 
 
 def padded(arrays: Sequence[Floats]) -> Floats:
-    """Stacked along a new first axis, with their last axes in line."""
+    """Stack arrays along a new first axis, aligning their last axes and padding with NaN."""
     depth = max(array.ndim for array in arrays)
     deep = [array.reshape((1,) * (depth - array.ndim) + array.shape) for array in arrays]
     shape = (len(deep), *map(max, zip(*(array.shape for array in deep), strict=True)))
@@ -47,7 +47,7 @@ def padded(arrays: Sequence[Floats]) -> Floats:
 
 
 def repeated(task: str, parts: Sequence[Series], iterations: int, concatenate: bool) -> Series:
-    """`parts` are in the order in which they ran."""
+    """The series of a repeated task, from its subtasks' `parts` in the order in which they ran."""
     if concatenate:
         return Series(np.concatenate([part.values.ravel() for part in parts]), (frozenset(),))
     values, depth = padded([part.values for part in parts]), max(len(p.axes) for p in parts)
@@ -61,7 +61,8 @@ def reduced(variable: SedVariable, series: Series) -> Floats:
     if variable.reduction is None or (variable.over_cells and not variable.over_tasks):
         return series.values
     known = sorted(frozenset[str]().union(*series.axes))
-    for task in [task for task in variable.over_tasks if task not in known][:1]:
+    if unknown := [task for task in variable.over_tasks if task not in known]:
+        task = unknown[0]
         message = f"the results of `{variable.task}` have no dimension `{task}`"
         raise ArchiveError(message, variable.where, did_you_mean(task, known))
     axes = tuple(
@@ -74,12 +75,12 @@ def reduced(variable: SedVariable, series: Series) -> Floats:
 
 def _numpy(function: str, values: Floats, axes: tuple[int, ...] | None = None) -> Floats:
     of_a_sample = {"ddof": 1} if function.endswith(("std", "var")) else {}
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # NaN says it
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # the result is NaN
         return np.asarray(getattr(np, function)(values, axis=axes, **of_a_sample))
 
 
 def calculated(calculation: Calculation, values: Mapping[str, Floats]) -> Floats:
-    """Element by element. `values` are those of its variables."""
+    """Evaluate the math element by element. `values` are those of its variables."""
 
     def value(math: Expr) -> Floats:
         given = {name: values[name] for name in _outside_aggregates(math) if name in values}
@@ -110,7 +111,7 @@ def _outside_aggregates(math: Expr) -> list[str]:
 
 
 def in_line(arrays: Sequence[Floats], where: Location) -> list[Floats]:
-    """Arrays of one depth are padded to one shape. A shallower one must fit their last axes."""
+    """Give arrays one shape: pad those with the most axes, and broadcast the others to them."""
     if len({array.shape for array in arrays}) < 2:
         return list(arrays)
     depth = max(array.ndim for array in arrays)
@@ -124,7 +125,7 @@ def in_line(arrays: Sequence[Floats], where: Location) -> list[Floats]:
 
 
 def as_runs(values: Floats) -> Floats:
-    """[run, point], whatever tasks the runs came from."""
+    """Reshape to [run, point], whatever tasks the runs came from."""
     return values.reshape(-1, values.shape[-1] if values.ndim else 1)
 
 

@@ -11,7 +11,7 @@ from typing import TypeAlias
 import numpy as np
 
 from sbmlmicro.archives.combine.read import Archive
-from sbmlmicro.archives.run.recording import CourseRecorder, PreparedDocument, first_value
+from sbmlmicro.archives.run.recording import CourseRecorder, PreparedDocument, initial_value
 from sbmlmicro.archives.run.series import Series, calculated, check_size, reduced, repeated
 from sbmlmicro.archives.sedml import kisao
 from sbmlmicro.archives.sedml.experiment import (
@@ -39,8 +39,8 @@ Results: TypeAlias = Mapping[SedVariable, Series]
 
 
 @dataclass(frozen=True)
-class Performed:
-    """A task, once it has run."""
+class TaskRun:
+    """The results of a task, and how they were computed."""
 
     values: Mapping[SedVariable, Floats] = field(repr=False)
     runs: int
@@ -78,7 +78,7 @@ def _number(calculation: Calculation, models: Documents, ranges: Mapping[str, fl
     values = {}
     for variable in calculation.variables:
         if variable.target:
-            values[variable.id] = np.array(first_value(models[variable.model], variable.target))
+            values[variable.id] = np.array(initial_value(models[variable.model], variable.target))
         elif variable.range in ranges:
             values[variable.id] = np.array(ranges[variable.range])
         else:
@@ -101,7 +101,7 @@ def _documents(models: Models) -> dict[str, Document]:
 
 
 def check_sizes(experiment: Experiment) -> None:
-    """Before anything runs, since a few lines of SED-ML can ask for years of work."""
+    """Check the limits before any run, since a few lines of SED-ML can ask for years of work."""
 
     @cache
     def size(id: str) -> tuple[int, int]:
@@ -129,12 +129,12 @@ def _simulation_of(experiment: Experiment, task: SedTask) -> UniformTimeCourse:
 
 def perform(
     experiment: Experiment, id: str, models: Models, threads: int, may_substitute: bool
-) -> Performed:
+) -> TaskRun:
     began = time.perf_counter()
     variables = [v for g in experiment.generators.values() for v in g.variables if v.task == id]
     runner = _Runner(experiment, variables, threads, may_substitute)
     results = runner.task(id, models, {})
-    return Performed(
+    return TaskRun(
         {variable: reduced(variable, series) for variable, series in results.items()},
         runner.runs.total(),
         tuple(dict.fromkeys(runner.methods.values())),
@@ -172,7 +172,7 @@ class _Runner:
         self, task: RepeatedTask, models: Models, outer: Mapping[str, float]
     ) -> Iterator[Results]:
         lists = {
-            id: _spread(values) if isinstance(values, UniformRange) else values
+            id: _range_values(values) if isinstance(values, UniformRange) else values
             for id, values in task.ranges.items()
         }
         for at in range(task.iterations):
@@ -191,7 +191,7 @@ class _Runner:
         simulation = _simulation_of(self.experiment, task)
         own = [variable for variable in self.variables if variable.model in ("", task.model)]
         recorder = CourseRecorder(models[task.model], simulation, own)
-        self.note(simulation, recorder)
+        self.record_method(simulation, recorder)
         runs, first = simulation.settings.runs or 1, self.runs[id]
         # Tasks that have no seed of their own must not share their draws.
         if self.experiment.simulations[task.simulation].settings.seed is None:
@@ -205,7 +205,7 @@ class _Runner:
         blocks = {v: found.get(v, absent).reshape(count, *shape) for v in self.variables}
         return [{v: Series(block[at], axes) for v, block in blocks.items()} for at in range(count)]
 
-    def note(self, simulation: UniformTimeCourse, recorder: CourseRecorder) -> None:
+    def record_method(self, simulation: UniformTimeCourse, recorder: CourseRecorder) -> None:
         asked, used = simulation.algorithm, kisao.OURS[recorder.method]
         words = kisao.described(used)
         if asked != used:
@@ -229,6 +229,6 @@ class _Runner:
         self.is_random |= recorder.is_random
 
 
-def _spread(values: UniformRange) -> tuple[float, ...]:
+def _range_values(values: UniformRange) -> tuple[float, ...]:
     spread = np.geomspace if values.logarithmic else evenly_spaced
     return tuple(spread(values.start, values.end, values.steps + 1).tolist())

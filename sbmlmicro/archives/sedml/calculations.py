@@ -11,7 +11,7 @@ from sbmlmicro.expr.tree import Call, Expr, Invoke, Select, Vector, names, walk
 from sbmlmicro.sbml.namespaces import Element
 from sbmlmicro.sbml.read.mathml import MathmlReader
 
-# Each csymbol with NumPy's name for it. They pass over NaN, and give one number.
+# Each csymbol with NumPy's name for it. They ignore NaN, and give one number.
 AGGREGATES = {
     f"{SEDML}#min": "nanmin",
     f"{SEDML}#max": "nanmax",
@@ -94,13 +94,13 @@ def _with_reduction(variable: SedVariable, tag: Tag) -> SedVariable:
 def read_formula(
     tag: Tag, models: Collection[str], model: str, ranges: Collection[str] = ()
 ) -> Calculation:
-    """The value of a change or of a functional range. `model` is meant where none is named."""
+    """The value of a change or of a functional range. A variable's model defaults to `model`."""
     variables = []
     for id, each in tag.by_id("listOfVariables", "variable").items():
         if (name := each.optional("target")).startswith("#"):
             if name[1:] not in ranges:
                 each.fail(f"there is no range `{name[1:]}`", did_you_mean(name[1:], ranges))
-            each.pass_over("modelReference")
+            each.ignore("modelReference")
             variables.append(SedVariable(id, range=name[1:], where=each.where))
             continue
         is_named = each.has("modelReference") or not model
@@ -117,8 +117,8 @@ def _calculation(
     listed = tag.by_id("listOfParameters", "parameter")
     parameters = {id: each.number("value") for id, each in listed.items()}
     own = {variable.id for variable in variables}
-    for id in sorted(own & parameters.keys())[:1]:
-        tag.fail(f"the id `{id}` is used twice")
+    if repeated := own & parameters.keys():
+        tag.fail(f"the id `{min(repeated)}` is used twice")
     math = _Reader(tag.source.where).math(tag.math()) or tag.fail("the `math` is empty")
     for node in walk(math):
         _check_node(node, tag)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 from sbmlmicro.base.errors import NOWHERE, Location
+from sbmlmicro.base.graphs import reachable
 from sbmlmicro.expr.tree import Expr
 from sbmlmicro.sbml.namespaces import Element
 
@@ -82,8 +83,6 @@ class Settings:
 
 @dataclass(frozen=True)
 class UniformTimeCourse:
-    """A uniform time course."""
-
     initial: float
     start: float
     end: float
@@ -120,7 +119,7 @@ class SubTask:
 
 @dataclass(frozen=True)
 class RepeatedTask:
-    """No run carries on from another: the reader refuses a task that would."""
+    """Every run starts afresh: the reader refuses a task in which one would continue another."""
 
     iterations: int
     ranges: Mapping[str, Range]  # each after those that it uses
@@ -183,14 +182,10 @@ class Experiment:
     has_styles: bool = False
 
     def plain_tasks(self, task: str) -> dict[str, SedTask]:
-        """The time courses that a task comes down to."""
-        found: dict[str, SedTask] = {}
-        seen, waiting = set(), [task]
-        while waiting:
-            if (id := waiting.pop()) not in seen:
-                seen.add(id)
-                if isinstance(each := self.tasks[id], SedTask):
-                    found[id] = each
-                else:
-                    waiting += [sub.task for sub in reversed(each.subtasks)]
-        return found
+        """The time courses that a task runs, itself or through its subtasks."""
+        nested = {id: self.tasks[id] for id in reachable([task], self._subtasks)}
+        return {id: each for id, each in nested.items() if isinstance(each, SedTask)}
+
+    def _subtasks(self, id: str) -> list[str]:
+        task = self.tasks[id]
+        return [sub.task for sub in task.subtasks] if isinstance(task, RepeatedTask) else []

@@ -43,7 +43,7 @@ ALGORITHMS = {term: name for members in _FAMILIES.values() for term, name in mem
 
 SEED, RUNS, RELATIVE_TOLERANCE, ABSOLUTE_TOLERANCE, NULL = 488, 498, 209, 211, 629
 EPSILON = 228
-# These steer a solver towards the same answer, so a run can do without them.
+# These only tune how a solver reaches its answer, so a run can ignore them.
 TUNING = {
     **{415: "maximum number of steps", 467: "maximum step size", 485: "minimum step size"},
     **{483: "step size", 559: "initial step size", 107: "adaptive steps", 656: "adaptive steps"},
@@ -73,7 +73,7 @@ def family(algorithm: int) -> Family:
 
 
 def number(text: str) -> int | None:
-    """Files spell a term with a colon or with an underscore."""
+    """The number of a term, which files spell with a colon or with an underscore."""
     match = re.fullmatch(r"KISAO[:_]([0-9]{7})", text.strip())
     return int(match[1]) if match else None
 

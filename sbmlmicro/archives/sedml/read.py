@@ -1,9 +1,8 @@
-"""Read a SED-ML file of Level 1. Whatever would not be carried out is refused by name."""
+"""Read a SED-ML file of Level 1. Each unsupported feature is refused by name."""
 
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import replace
-from graphlib import CycleError, TopologicalSorter
 from typing import TypeAlias
 
 from sbmlmicro.archives.sedml import kisao
@@ -30,13 +29,14 @@ from sbmlmicro.archives.sedml.experiment import (
 from sbmlmicro.archives.sedml.tags import SEDML, Tag
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import ArchiveError, LimitError, UnsupportedError, did_you_mean
+from sbmlmicro.base.graphs import in_order
 from sbmlmicro.sbml.mathml import real, token
 from sbmlmicro.sbml.read.source import parse_xml
 
 Tasks: TypeAlias = Mapping[str, SedTask | RepeatedTask]
 
 
-def read_tasks(root: Tag, models: Collection[str], simulations: Collection[str]) -> Tasks:
+def _tasks(root: Tag, models: Collection[str], simulations: Collection[str]) -> Tasks:
     tags = root.by_id("listOfTasks", "task", "repeatedTask")
     ranges = {
         id: tag.by_id("listOfRanges", "uniformRange", "vectorRange", "functionalRange")
@@ -56,13 +56,14 @@ def read_tasks(root: Tag, models: Collection[str], simulations: Collection[str])
     return tasks
 
 
-def in_order_of_use(uses: Mapping[str, Collection[str]], tags: Mapping[str, Tag]) -> list[str]:
-    """Each id after those that it uses."""
-    try:
-        order = [id for id in TopologicalSorter(uses).static_order() if id in uses]
-    except CycleError as error:
-        circle = error.args[1]
-        tags[circle[0]].fail(f"these are defined by each other: {' -> '.join(circle)}")
+def _in_order_of_use(uses: Mapping[str, Collection[str]], tags: Mapping[str, Tag]) -> list[str]:
+    """Each id after those that it uses. Cycles and deep nesting are refused."""
+
+    def refuse(cycle: list[str]) -> ArchiveError:
+        message = f"these are defined by each other: {' -> '.join(reversed(cycle))}"
+        return ArchiveError(message, tags[cycle[0]].where)
+
+    order = [id for id in in_order(uses, refuse) if id in uses]
     depth: dict[str, int] = {}
     for id in order:
         depth[id] = 1 + max((depth.get(other, 0) for other in uses[id]), default=0)
@@ -72,8 +73,8 @@ def in_order_of_use(uses: Mapping[str, Collection[str]], tags: Mapping[str, Tag]
     return order
 
 
-def step_count(tag: Tag, most: int) -> int:
-    """`numberOfPoints` is the older name, and never counted the first point either."""
+def _step_count(tag: Tag, most: int) -> int:
+    """`numberOfSteps`, or its older name `numberOfPoints`, which also omits the first point."""
     names = [name for name in ("numberOfSteps", "numberOfPoints") if tag.has(name)]
     counts = {tag.whole(name, 0, most) for name in names or ["numberOfSteps"]}
     if len(counts) > 1:
@@ -101,7 +102,7 @@ def _repeated(
         id: [v.range for v in value.variables if v.range] if isinstance(value, Calculation) else []
         for id, value in values.items()
     }
-    values = {id: values[id] for id in in_order_of_use(uses, own)}
+    values = {id: values[id] for id in _in_order_of_use(uses, own)}
     lengths: dict[str, int] = {}
     for id, value in values.items():
         if not isinstance(value, Calculation):
@@ -110,7 +111,8 @@ def _repeated(
             lengths[id] = min(lengths[other] for other in followed)
     if not (iterations := lengths.get(tag.reference("range", own, "range"))):
         tag.fail(f"the range `{tag.text('range')}` has no values of its own")
-    for id in [id for id, length in lengths.items() if length < iterations][:1]:
+    if short := [id for id, length in lengths.items() if length < iterations]:
+        id = short[0]
         own[id].fail(f"the range `{id}` has {lengths[id]} values, and the task needs {iterations}")
     parts = tag.listed("listOfSubTasks", "subTask") or tag.fail("the task has no `subTask`")
     parts.sort(key=lambda part: part.number("order") if part.has("order") else 0)
@@ -132,7 +134,7 @@ def _range(tag: Tag, models: Collection[str], ranges: Collection[str]) -> Range:
     logarithmic = tag.choice("type", "linear", "log") == "log"
     if logarithmic and min(start, end) <= 0:
         tag.fail("a logarithmic range must start and end above 0")
-    return UniformRange(start, end, step_count(tag, limits.SEDML_RUNS - 1), logarithmic)
+    return UniformRange(start, end, _step_count(tag, limits.SEDML_RUNS - 1), logarithmic)
 
 
 def _value(tag: Tag) -> float:
@@ -146,7 +148,7 @@ def _check_nesting(tasks: Tasks, tags: Mapping[str, Tag]) -> None:
         for id, task in tasks.items()
     }
     models: dict[str, set[str]] = {}
-    for id in in_order_of_use(uses, tags):
+    for id in _in_order_of_use(uses, tags):
         if isinstance(task := tasks[id], SedTask):
             models[id] = {task.model}
             continue
@@ -159,7 +161,7 @@ def _check_nesting(tasks: Tasks, tags: Mapping[str, Tag]) -> None:
 
 
 def _check_independence(task: RepeatedTask, tasks: Tasks, models: Mapping[str, set[str]]) -> None:
-    """SED-ML lets a run begin where the last one ended. Here each begins at the beginning."""
+    """Refuse a run that starts where the last one ended, which SED-ML allows and we do not."""
     earlier = set() if task.resets or task.iterations == 1 else _models_of(task, models)
     cause = '`resetModel="false"`' if earlier else "a second subtask on the same model"
     changes = task.changes
@@ -195,7 +197,7 @@ def read_sedml(data: bytes, file: str) -> Experiment:
     models = _models(root.by_id("listOfModels", "model"))
     courses = root.by_id("listOfSimulations", "uniformTimeCourse")
     simulations = {id: _simulation(tag) for id, tag in courses.items()}
-    tasks = read_tasks(root, models, simulations)
+    tasks = _tasks(root, models, simulations)
     generators = {
         id: read_generator(tag, models, tasks)
         for id, tag in root.by_id("listOfDataGenerators", "dataGenerator").items()
@@ -213,7 +215,7 @@ def read_sedml(data: bytes, file: str) -> Experiment:
 
 
 def _models(tags: Mapping[str, Tag]) -> dict[str, ModelSource]:
-    """Each after those that it is made from."""
+    """The models, each after those that it is derived from."""
     models, uses = {}, {}
     for id, tag in tags.items():
         language = tag.optional("language") or "urn:sedml:language:sbml"
@@ -230,7 +232,7 @@ def _models(tags: Mapping[str, Tag]) -> dict[str, ModelSource]:
         formulas = [c.value for c in changes if isinstance(c, NewValue)]
         read = [v.model for f in formulas if isinstance(f, Calculation) for v in f.variables]
         uses[id] = [other for other in read if other != id] + [source[1:]] * (source[0] == "#")
-    return {id: models[id] for id in in_order_of_use(uses, tags)}
+    return {id: models[id] for id in _in_order_of_use(uses, tags)}
 
 
 def _change(tag: Tag, model: str, models: Collection[str]) -> NewValue | NewXml:
@@ -247,7 +249,7 @@ def _change(tag: Tag, model: str, models: Collection[str]) -> NewValue | NewXml:
 
 def _simulation(tag: Tag) -> UniformTimeCourse:
     initial, start, end = map(tag.number, ("initialTime", "outputStartTime", "outputEndTime"))
-    steps = step_count(tag, limits.POINTS - 1)
+    steps = _step_count(tag, limits.POINTS - 1)
     if not initial <= start <= end:
         tag.fail("`initialTime`, `outputStartTime` and `outputEndTime` must be in rising order")
     if start < end and not steps:
@@ -306,10 +308,10 @@ def _report(tag: Tag, generators: Collection[str]) -> SedReport:
 
 
 def _plot(tag: Tag, generators: Collection[str]) -> Plot:
-    tag.pass_over("legend", "height", "width")
+    tag.ignore("legend", "height", "width")
     tags, curves = tag.listed("listOfCurves", "curve"), []
     for position, each in enumerate(tags):
-        each.pass_over("style", "order")
+        each.ignore("style", "order")
         each.choice("type", "points")
         each.choice("yAxis", "left")
         x, y = (each.reference(f"{a}DataReference", generators, "data generator") for a in "xy")
@@ -324,7 +326,7 @@ def _plot(tag: Tag, generators: Collection[str]) -> Plot:
 def _axis(tag: Tag | None, logarithmic: bool) -> PlotAxis:
     if tag is None:
         return PlotAxis(logarithmic=logarithmic)
-    tag.pass_over("grid", "style")
+    tag.ignore("grid", "style")
     least, most = (tag.number(end) if tag.has(end) else None for end in ("min", "max"))
     logarithmic = tag.choice("type", "linear", "log10") == "log10"
     return PlotAxis(tag.optional("name"), logarithmic, least, most, tag.flag("reverse"))

@@ -1,4 +1,4 @@
-"""Elements of SED-ML that note what has been read of them, so that nothing is passed over."""
+"""SED-ML elements that track what has been read of them, so that nothing is silently ignored."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ class Tag:
         self.source, self.element = source, element
         self.namespace, self.kind = split(element.tag)
         self._read: set[str] = set(_WITHOUT_MEANING)
-        self._opened: dict[Element, Tag | None] = {}  # None for what is taken as a whole
+        self._opened: dict[Element, Tag | None] = {}  # None for foreign XML
 
     @property
     def where(self) -> Location:
@@ -49,15 +49,15 @@ class Tag:
         self._read.add(attribute)
         return self.element.get(attribute, "").strip()
 
-    def pass_over(self, *attributes: str) -> None:
-        """For what changes no number."""
+    def ignore(self, *attributes: str) -> None:
+        """Accept attributes that affect no result."""
         self._read.update(attributes)
 
     def text(self, attribute: str) -> str:
         return self.optional(attribute) or self.fail(f"`{self.kind}` has no `{attribute}`")
 
     def id(self) -> str:
-        """An output's id names a file, so this is what keeps it inside the folder."""
+        """A valid id. An output's id names a file, so this check keeps that inside the folder."""
         if not _ID.fullmatch(text := self.text("id")):
             self.fail(f"`{text}` is not a SED-ML id", "use ASCII letters, digits and `_`")
         return text
@@ -84,7 +84,7 @@ class Tag:
         return whole
 
     def choice(self, attribute: str, *choices: str) -> str:
-        """The first choice is the default."""
+        """The attribute's value, which must be one of `choices` and defaults to the first."""
         if (text := self.optional(attribute) or choices[0]) not in choices:
             self.refuse(f'`{attribute}="{text}"` on `{self.kind}`', did_you_mean(text, choices))
         return text
@@ -122,7 +122,7 @@ class Tag:
         return found
 
     def content(self) -> list[Element]:
-        """All that it holds, which is not SED-ML."""
+        """The child elements, which are foreign XML and are not checked as SED-ML."""
         self._opened |= dict.fromkeys(found := operands(self.element))
         return found
 
@@ -133,7 +133,7 @@ class Tag:
         return found[0]
 
     def refuse_unread(self) -> None:
-        """An attribute in another namespace is a tool's own remark, like an annotation."""
+        """Refuse all that was not read. Attributes in other namespaces count as annotations."""
         for attribute in map(str, self.element.attrib):
             if attribute not in self._read and not attribute.startswith("{"):
                 self.refuse(f"the attribute `{attribute}` of `{self.kind}`")

@@ -29,11 +29,11 @@ _VALUES = {
     **{"speciesReference": "stoichiometry"},
 }
 _OF_SPECIES = {"amount": "initialAmount", "concentration": "initialConcentration"}
-_FIRST_VALUES = (*_VALUES.values(), *_OF_SPECIES.values())
+_INITIAL_VALUES = (*_VALUES.values(), *_OF_SPECIES.values())
 
 
 def _select(document: Document, target: XPathTarget) -> tuple[list[Element], str]:
-    """The elements, and the attribute of theirs that is meant, if one is."""
+    """The elements that a target selects, and the attribute that it names, if any."""
     if not ((match := _PATH.fullmatch(target.path)) and match[1]):
         hint = "write a path from the root, with tests such as [@id='S']"
         message = f"SED-ML: the XPath `{target.path}` is not supported"
@@ -58,16 +58,16 @@ def _only(document: Document, target: XPathTarget) -> tuple[Element, str]:
         message = f"`{target.path}` selects {len(elements)} elements, and must select one"
         raise ArchiveError(message, target.where)
     if not elements or (attribute and elements[0].get(attribute) is None):
-        raise _nothing(document, target)
+        raise _no_match(document, target)
     return elements[0], attribute
 
 
-def _nothing(document: Document, target: XPathTarget, hint: str = "") -> InputError:
+def _no_match(document: Document, target: XPathTarget, hint: str = "") -> InputError:
     return ArchiveError(f"`{target.path}` selects nothing in {document.file}", target.where, hint)
 
 
 def attribute_value(document: Document, target: XPathTarget) -> float | None:
-    """None if the target is an element, whose value takes a run to know."""
+    """The attribute's number. None if the target is an element, whose value needs a run."""
     element, attribute = _only(document, target)
     if not attribute:
         return None
@@ -98,7 +98,7 @@ def find_symbol(
 def _by_id_alone(
     document: Document, model: SbmlModel, target: XPathTarget
 ) -> tuple[str, int | None]:
-    """iBioSim calls everything a species, and names cells as they are once flattened."""
+    """Find a target by its id, since iBioSim calls everything a species and uses flat names."""
     wanted = match[1] if (match := _LAST_ID.search(target.path)) else ""
     is_local = "listOfReactions" in target.path  # and so must not be taken for a global one
     for id, symbol in () if is_local else model.symbols.items():
@@ -120,18 +120,18 @@ def _by_id_alone(
             code="sedml-target",
         )
         return id, cell
-    raise _nothing(document, target, did_you_mean(wanted, model.symbols) if wanted else "")
+    raise _no_match(document, target, did_you_mean(wanted, model.symbols) if wanted else "")
 
 
 def set_value(document: Document, target: XPathTarget, value: str | float) -> None:
-    """An attribute is simply replaced. An element's new value also beats an initial assignment."""
+    """Replace an attribute, or set an element's value and remove its initial assignment."""
     element, attribute = _only(document, target)
     id, where = element.get("id", ""), target.where
     is_local = any(True for _ in element.iterancestors("{*}kineticLaw"))
     setters = [] if is_local else _setters(document, id)
     if attribute:
         element.set(attribute, attribute_text(value))
-        if setters and attribute in _FIRST_VALUES:
+        if setters and attribute in _INITIAL_VALUES:
             warn(
                 f"the change has no effect: an `{kind(setters[0])}` sets `{id}`",
                 where,
@@ -180,7 +180,7 @@ def change_xml(document: Document, change: NewXml) -> None:
     elements, attribute = _select(document, change.target)
     elements = [each for each in elements if not attribute or each.get(attribute) is not None]
     if not elements:
-        raise _nothing(document, change.target)
+        raise _no_match(document, change.target)
     if (attribute and change.kind != "removeXML") or document.root in elements:
         raise ArchiveError(f"`{change.kind}` needs an element of the model", change.target.where)
     for element in elements:
@@ -195,7 +195,7 @@ def change_xml(document: Document, change: NewXml) -> None:
 
 
 def _in_namespace(new: Element, core: str) -> Element:
-    """New XML that declares no namespace has inherited that of SED-ML."""
+    """Copy new XML into the model's namespace. If it declared none, it has SED-ML's."""
     twin = copy.deepcopy(new)
     for element in twin.iter("*"):
         uri, name = split(element.tag)

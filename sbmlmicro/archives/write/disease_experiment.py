@@ -1,4 +1,4 @@
-"""The experiment that our archives describe, and what the native engine expects of it."""
+"""The SED-ML experiment in a disease model's archive, and its expected results."""
 
 from collections.abc import Mapping
 from contextlib import closing
@@ -52,8 +52,10 @@ _MOST_PLOTS_OF_VARIABLES = 8
 
 
 def reported(model: Model) -> dict[str, str]:
-    """Names by their SBML ids. Nobody is ever in an event state when a step ends, and
-    categories have no mean."""
+    """The states and variables to report, by their SBML ids.
+
+    Event states are left out, since nobody is in one when a step ends. Categories have no mean.
+    """
     ids = Ids(spell_out(model)).of
     return {
         ids[name]: name for name in model.columns if name not in (*model.events, *model.categories)
@@ -97,19 +99,19 @@ def experiment_of(model: Model, source: str, sampling: Sampling, flat: bool) -> 
     )
 
 
-def _total(model: Model, task: str, id: str, name: str, ready_made: str) -> Calculation:
-    """The flat copy has a parameter for each total, which is `ready_made`."""
+def _total(model: Model, task: str, id: str, name: str, flat_id: str) -> Calculation:
+    """The data generator of a count or a mean. `flat_id` is its parameter in the flat copy."""
     variable = SedVariable(
-        f"v_{task}_{id}", XPathTarget(_PARAMETER.format(ready_made or id)), task=task
+        f"v_{task}_{id}", XPathTarget(_PARAMETER.format(flat_id or id)), task=task
     )
-    if not ready_made:
+    if not flat_id:
         reduction = kisao.SUM if name in model.position else kisao.MEAN
         variable = replace(variable, reduction=reduction, over_cells=(PERSON,))
     return Calculation(Name(variable.id), (variable,), name=total_name(model, name))
 
 
 def _plots(model: Model, columns: Mapping[str, str]) -> dict[str, Plot]:
-    """Their names differ, since COPASI crashes on two plots of one name."""
+    """The plots, each with its own name, since COPASI crashes on two plots of one name."""
 
     def plot(ids: list[str], title: str, label: str) -> Plot:
         curves = (Curve(f"c_{id}", columns[id], f"{_ALL}_{_TIME}", f"{_ALL}_{id}") for id in ids)
@@ -125,7 +127,7 @@ def _plots(model: Model, columns: Mapping[str, str]) -> dict[str, Plot]:
 def expected_reports(
     model: Model, experiment: Experiment, sampling: Sampling
 ) -> dict[str, Columns]:
-    """From the native engine, so that running the SBML is a check and not an echo."""
+    """The reports from the native engine, so that running the SBML is an independent check."""
     columns = reported(model)
     check_size(sampling.repetitions * (model.steps + 1) * (len(columns) + 1))
     values = _each_repetition(model, list(columns.values()), sampling)
@@ -141,7 +143,7 @@ def expected_reports(
 
 
 def _each_repetition(model: Model, names: list[str], sampling: Sampling) -> Floats:
-    """[repetition, time, name]"""
+    """Each count or mean, as [repetition, time, name]."""
     measures = tuple(
         Definition(name, call("count" if name in model.position else "mean", Name(name)))
         for name in names

@@ -33,10 +33,15 @@ def model_sections(model: Model) -> list[Section]:
 
 
 def diagram(model: Model | FlowModel) -> Markup:
+    if isinstance(model, FlowModel):
+        return diagram_image(partial(flow_diagram, model)) if model.species else markup()
+    return diagram_image(partial(state_diagram, model)) if model.states else markup()
+
+
+def diagram_image(draw: Callable[[], Markup]) -> Markup:
+    """The diagram as an image, or a notice if it is too large to draw."""
     try:
-        if isinstance(model, FlowModel):
-            return image(flow_diagram(model), "diagram.svg") if model.species else markup()
-        return image(state_diagram(model), "diagram.svg") if model.states else markup()
+        return image(draw(), "diagram.svg")
     except LimitError as refusal:
         return notice(f"There is no diagram: {refusal.message}.")
 
@@ -175,7 +180,7 @@ def _signature(formula: Formula | Lookup) -> str:
     )
 
 
-def _cuts(dimension: Dimension) -> list[str]:
+def _band_labels(dimension: Dimension) -> list[str]:
     cuts = list(dimension.titles)
     if dimension.kind == "categories":
         return cuts
@@ -189,15 +194,15 @@ def _lookup(spelling: Spelling, lookup: Lookup) -> Markup:
 
 
 def lookup_table(lookup: Lookup, text: Callable[[Expr], str], note: str | None) -> Markup:
-    """The last argument runs across, unless that would make the table too wide."""
+    """A lookup table, with a column for each value of its last argument unless that is too wide."""
     down, titles = list(lookup.dimensions), ["value"]
     if len(down) > 1 and down[-1].size <= _MOST_TABLE_COLUMNS:
         across = down.pop()
-        titles = [f"{across.name} {cut}" for cut in _cuts(across)]
+        titles = [f"{across.name} {cut}" for cut in _band_labels(across)]
     values = (code(text(value)) for value in lookup.values)
     rows = (
         (*keys, *itertools.islice(values, len(titles)))
-        for keys in itertools.product(*map(_cuts, down))
+        for keys in itertools.product(*map(_band_labels, down))
     )
     count = len(lookup.values) // len(titles)
     cells = table([*(dimension.name for dimension in down), *titles], rows, count)
@@ -205,16 +210,18 @@ def lookup_table(lookup: Lookup, text: Callable[[Expr], str], note: str | None) 
 
 
 def about(model: Model | FlowModel) -> Markup:
-    return part("About the model", facts({k: _plain(v) for k, v in model.metadata.items()}))
+    return part(
+        "About the model", facts({k: _metadata_value(v) for k, v in model.metadata.items()})
+    )
 
 
-def _plain(value: object) -> Content:
+def _metadata_value(value: object) -> Content:
     if isinstance(value, Mapping):
-        return "; ".join(f"{key}: {_flat(entry)}" for key, entry in value.items())
+        return "; ".join(f"{key}: {_joined(entry)}" for key, entry in value.items())
     if isinstance(value, list | tuple):
-        return [tag("div", _plain(item)) for item in value]
+        return [tag("div", _metadata_value(item)) for item in value]
     return None if value is None else str(value)
 
 
-def _flat(value: object) -> str:
-    return ", ".join(map(_flat, value)) if isinstance(value, list | tuple) else str(value)
+def _joined(value: object) -> str:
+    return ", ".join(map(_joined, value)) if isinstance(value, list | tuple) else str(value)

@@ -1,4 +1,4 @@
-"""The lives of a few people of a run, at no cost that grows with the population."""
+"""The histories of a few people for a report, at a cost that does not grow with the population."""
 
 import numpy as np
 
@@ -20,7 +20,7 @@ def is_small(model: Model, repetitions: int) -> bool:
 
 
 class ExampleLives:
-    """Sees a run's results, and keeps what it needs of the first repetition.
+    """Watches a run's results, and keeps a few people's histories from the first repetition.
 
     Where the engine writes no histories, the few are simulated again. Their draws are the run's,
     and so are the totals through which other people affect them.
@@ -47,7 +47,7 @@ class ExampleLives:
                 self._lives[person] = result.histories[0, person - task.people.start].copy()
 
     def lives(self, model: Model | None, seed: int) -> dict[int, Floats]:
-        """By person, as [time, column]. `model` is for the native engine alone."""
+        """Each person's history as [time, column]. Only the native engine passes `model`."""
         if self._lives or not (self._people and model):
             return self._lives
         engine, stop = NativeEngine(model, seed, Histories.WRITE), np.zeros(1, np.int64)

@@ -1,4 +1,4 @@
-"""The one place where a recipe for a population becomes a table, and the words for how it went."""
+"""Generate a population from its recipe, and give the warnings that concern generated people."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 def generated(model: Model) -> tuple[Model, Generated | None]:
-    """The model as engines and exports take it, and the account of its generation, if any."""
+    """The model with its people as a table, and the result of generating them, if it did."""
     if not (recipe := model.population.recipe):
         return model, None
     from sbmlmicro.engine.generation.fit import generate
@@ -30,7 +30,7 @@ def generated(model: Model) -> tuple[Model, Generated | None]:
 
 
 def described(target: Target, model: Model) -> str:
-    """As in `mean(Age) where Male`."""
+    """A target as text, such as `mean(Age) where Male`."""
     spelled = vocabulary_of(model).spelled
     condition = f" where {show(spelled(target.condition))}" if target.condition else ""
     return f"{target.statistic}({show(spelled(target.value))}){condition}"
@@ -38,7 +38,11 @@ def described(target: Target, model: Model) -> str:
 
 def _warn_of_poor_fit(fit: Fit, model: Model) -> None:
     target = fit.target
-    found = "undefined, for want of people" if math.isnan(fit.achieved) else f"{fit.achieved:.6g}"
+    found = (
+        "undefined, since too few people qualify"
+        if math.isnan(fit.achieved)
+        else f"{fit.achieved:.6g}"
+    )
     warn(
         f"the population misses a target: `{described(target, model)}` is {found}, "
         f"not {target.wanted:.6g}",
@@ -50,7 +54,7 @@ def _warn_of_poor_fit(fit: Fit, model: Model) -> None:
 
 
 def warn_of_fixed_parameters(model: Model) -> None:
-    """For an export, in which the generated people are data."""
+    """Warn of parameters that shape the generated people, whom an export holds as fixed data."""
     if recipe := model.population.recipe:
         from sbmlmicro.engine.generation.screening import plan_screening
 
@@ -65,6 +69,7 @@ def warn_of_fixed_parameters(model: Model) -> None:
 
 
 def warn_of_settled_people(model: Model, scenario: Scenario) -> None:
+    """Warn if a scenario sets a parameter of the generated people, whom all scenarios share."""
     if (recipe := model.population.recipe) and not scenario.since:
         from sbmlmicro.engine.generation.screening import plan_screening
 
@@ -79,13 +84,13 @@ def warn_of_settled_people(model: Model, scenario: Scenario) -> None:
 
 
 def warn_of_idle_changes(model: Model, written: Model, scenario: Scenario) -> None:
-    """What a scenario changes in vain. `model` is `written` with its people generated."""
+    """Warn of scenario changes with no effect. `model` is `written` with people generated."""
     warn_of_settled_people(written, scenario)
     warn_all(without_effect(model, scenario))
 
 
 def warn_of_missing_columns(model: Model, with_table: Model) -> None:
-    """For a table that takes the place of a recipe."""
+    """Warn if a table that replaces a recipe lacks columns that the recipe constrains."""
     if recipe := model.population.recipe:
         from sbmlmicro.engine.generation.screening import plan_screening
 

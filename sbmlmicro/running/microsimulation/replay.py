@@ -25,7 +25,7 @@ def replayed(model: Model, seed: int) -> Document:
     """The first repetition of a run with this seed, as SBML that draws nothing."""
     document = to_sbml(model, counter := DrawRecorder(1)).document
     _check_size(model, len(counter.arrays))
-    native = NativeEngine(model, seed)  # whose words for a fault are the better ones
+    native = NativeEngine(model, seed)  # run first, since its error messages are clearer
     list(in_order(native.run, split(model.population.size, 1, native.blocks_in_a_task), 1))
     attempts = np.ones(model.steps + 1)
     if ATTEMPT in document.model().symbols:
@@ -50,7 +50,7 @@ def _check_size(model: Model, draws: int) -> None:
 
 
 def _record(document: Document, model: Model, seed: int, arrays: list[str]) -> list[Floats]:
-    """Each as [person, time]."""
+    """Run the document in the interpreter, and return each array as [person, time]."""
     if not arrays:
         return []
     outline, times = outline_of(document), tuple(map(float, range(model.steps + 1)))

@@ -37,37 +37,41 @@ def _any_task(task: Task) -> bool:
 
 
 class Watcher(NamedTuple):
-    """Sees the results, with their histories, of the tasks that it `needs`. A cluster's workers
-    ask that too, so it must be fit to pickle."""
+    """A callback for the results, with histories, of the tasks that it `needs`.
+
+    A cluster's workers call `needs` too, so it must be picklable.
+    """
 
     see: Callable[[TaskResult], None]
     needs: Callable[[Task], bool] = _any_task
 
 
 def _work(engine: Engine, sampling: Sampling, runs: int) -> Work[Task, TaskResult]:
-    """Threads that would have no run of their own help with the others'."""
+    """The function that runs a task. With fewer runs than threads, each run gets several."""
     if isinstance(engine, NativeEngine) and not sampling.cluster and 0 < runs < sampling.threads:
         return partial(engine.run, threads=sampling.threads // runs)
     return engine.run
 
 
-def _outcomes(
+def _task_results(
     engine: Engine, sampling: Sampling, watchers: Sequence[Watcher]
 ) -> Generator[TaskResult, None, None]:
-    """By repetition, then person."""
+    """The tasks' results, ordered by repetition and then by person."""
     size, runs = engine.model.population.size, sampling.repetitions
     tasks = split(size, runs, engine.blocks_in_a_task)
-    work = partial(_trimmed, _work(engine, sampling, runs), [watcher.needs for watcher in watchers])
+    work = partial(
+        _run_task, _work(engine, sampling, runs), [watcher.needs for watcher in watchers]
+    )
     return sampling.workers.spread(work, tasks, "simulating", lambda t: t.lives / (size * runs))
 
 
-def _trimmed(
+def _run_task(
     work: Work[Task, TaskResult],
     needs: Sequence[Callable[[Task], bool]],
     task: Task,
     stop: StopFlag,
 ) -> TaskResult:
-    """Histories are large, so they stay where they were made unless they are wanted."""
+    """Run a task, and drop its histories unless a watcher needs them, since they are large."""
     result = work(task, stop)
     if any(need(task) for need in needs):
         return result
@@ -76,7 +80,7 @@ def _trimmed(
 
 def summarise(engine: Engine, sampling: Sampling, *watchers: Watcher) -> Summary:
     summariser = Summariser(engine.model, engine.tally)
-    with closing(_outcomes(engine, sampling, watchers)) as found:
+    with closing(_task_results(engine, sampling, watchers)) as found:
         for result in found:
             summariser.add(result)
             for watcher in watchers:
@@ -88,9 +92,9 @@ def summarise(engine: Engine, sampling: Sampling, *watchers: Watcher) -> Summary
 def sweep(
     engine: Engine, sampling: Sampling, sets: Sequence[Mapping[str, float]]
 ) -> Generator[Floats | SimulationError, None, None]:
-    """For each set of values, the summary's means or what stopped its run. Sets share their draws.
+    """For each parameter set, the summary's means or the error that stopped its run.
 
-    Analyses come here through `api.sweeps`, which checks the sets first.
+    All sets use the same random numbers. `running.sweeps` checks the sets before it calls this.
     """
     size, blocks = engine.model.population.size, engine.blocks_in_a_task
     plan = list(split(size, sampling.repetitions, blocks))
@@ -101,7 +105,7 @@ def sweep(
     bundles = iter(lambda: list(itertools.islice(tasks, together)), [])
     runs = sampling.repetitions * len(sets)
     spread = sampling.workers.spread(
-        partial(_attempts, _work(engine, sampling, runs)),
+        partial(_run_bundle, _work(engine, sampling, runs)),
         bundles,
         "simulating",
         lambda bundle: sum(task.lives for task in bundle) / (size * runs),
@@ -111,12 +115,12 @@ def sweep(
         for values in sets:
             own = itertools.islice(results, len(plan))
             if len(plan) == sampling.repetitions == 1:
-                yield _lone_means(engine, values, next(own))
+                yield _single_task_means(engine, values, next(own))
             else:
                 yield _means(engine, values, own)
 
 
-def _attempts(
+def _run_bundle(
     work: Work[Task, TaskResult], tasks: Sequence[Task], stop: StopFlag
 ) -> list[TaskResult | SimulationError]:
     found: list[TaskResult | SimulationError] = []
@@ -128,15 +132,15 @@ def _attempts(
     return found
 
 
-def _lone_means(
+def _single_task_means(
     engine: Engine, values: Mapping[str, float], result: TaskResult | SimulationError
 ) -> Floats | SimulationError:
-    """For a run of one task and one repetition, which takes less time than its statistics would."""
+    """The means of a run of one task and one repetition, without the cost of a `Summariser`."""
     if isinstance(result, SimulationError):
         return result
     tally, parameters = engine.tally, {**engine.model.parameters, **values}
     if np.isnan(totals := tally.by_row(result.totals)).any():
-        return _means(engine, values, iter([result]))  # which has the words for it
+        return _means(engine, values, iter([result]))  # which reports the NaN
     time, means = np.array(tally.times, float)[:, np.newaxis], np.empty(summary_shape(tally))
     for position, measure in enumerate(tally.measures):
         term = term_of(measure.formula)
@@ -158,6 +162,6 @@ def _means(
                 raise result
             summariser.add(result)
     except SimulationError as error:
-        deque(results, maxlen=0)  # or the next set would take the rest for its own
+        deque(results, maxlen=0)  # skip this set's remaining tasks
         return error
     return summariser.finish().statistics["mean"]

@@ -9,13 +9,10 @@ from typing import Any
 from sbmlmicro.base.errors import kept_warnings
 from sbmlmicro.base.files import write_whole
 from sbmlmicro.base.tables.frames import is_table
-from sbmlmicro.model.disease.definition import Model
-from sbmlmicro.model.flows.definition import FlowModel
 from sbmlmicro.report.html.blocks import code, facts, notice, paragraph, part
 from sbmlmicro.report.html.page import Section, page, section
 from sbmlmicro.report.markup import Content, Markup, markup, tag
 from sbmlmicro.running.inputs import open_source, path_of
-from sbmlmicro.running.kinds.choose import kind_of
 from sbmlmicro.running.pages.request import ReportRequest
 
 _LIBRARIES = ("numpy", "llvmlite", "scikit-sundae")  # those whose versions can affect results
@@ -30,7 +27,7 @@ def write_report(
     sections: Iterable[Section],
     description: str = "",
 ) -> None:
-    """`record` is the result's provenance, and `setting` sums it up in a line."""
+    """`record` is the result's provenance, and `setting` is its one-line summary."""
     warnings = kept_warnings()
     more = len(warnings) - _MOST_WARNINGS
     lead = (
@@ -43,10 +40,6 @@ def write_report(
     content = page(record["model"] or "Model", lead, [*sections, repeating])
     with write_whole(request.path) as stream:
         stream.write(content)
-
-
-def sections_of(model: Model | FlowModel) -> list[Section]:
-    return kind_of(model).sections()
 
 
 def _how_to_repeat(request: ReportRequest, record: Mapping[str, Any]) -> Markup:

@@ -1,4 +1,4 @@
-"""What is amiss with the amounts in a flow model's time course, shown or not."""
+"""Warn of a flow model's amounts that are negative, or that grow back from solver noise."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -14,35 +14,36 @@ from sbmlmicro.running.time_course.flows import Translated, below_zero
 from sbmlmicro.running.time_course.methods import Method
 from sbmlmicro.running.time_course.selection import Selected
 
-_NOISE, _CLEAR = 10, 1e6  # absolute tolerances
+_NOISE, _CLEAR = 10, 1e6  # in multiples of the absolute tolerance
 _FINER, _FINEST = 1e-20, 1e-300
-_FROM_NOISE = "if it grows from what was left, that is the solver's noise: try --atol 1e-30"
+_FROM_NOISE = "growth from so small an amount may be solver noise: try --atol 1e-30"
 
 
 def set_by_changes(flows: Translated, amounts: Sequence[Selected]) -> list[bool]:
-    """For each cell."""
+    """Whether each cell belongs to a species that one of the model's `changes` assigns."""
     changed = {flows.ids[array_of(r.target)] for c in flows.model.changes for r in c.rules}
     return [item.symbol in changed for item in amounts for _ in item.titles]
 
 
 def regrown(amounts: Floats, method: Method, is_set: Sequence[bool]) -> list[int]:
-    """Where in [cell, time] an amount is lost in the solver's noise, before it comes back."""
+    """The first [cell, time] where an amount falls into solver noise and later regrows, or []."""
     sizes, tolerance = np.abs(amounts), _absolute_tolerance(amounts, method)
     clear = sizes > _CLEAR * tolerance
     before = np.logical_or.accumulate(clear, axis=1)
     after = np.logical_or.accumulate(clear[:, ::-1], axis=1)[:, ::-1]
     lost = np.argwhere(before & after & (sizes < _NOISE * tolerance))
-    is_seeded = np.array(is_set, bool)[lost[:, 0]].any()  # a change may have brought it back
-    return [] if is_seeded else [int(at) for at in lost[:1].ravel()]
+    if not len(lost) or np.array(is_set, bool)[lost[:, 0]].any():  # a change may have reseeded it
+        return []
+    return [int(at) for at in lost[0]]
 
 
 def finer(method: Method) -> Method:
-    """With the noise so much lower that whatever grows from it comes out differently."""
+    """The method with a far smaller absolute tolerance, which changes any growth from noise."""
     return replace(method, absolute_tolerance=max(_FINER * method.absolute_for(), _FINEST))
 
 
 def agree(amounts: Floats, others: Floats, method: Method) -> bool:
-    """Whether two solutions of [cell, time] share half the digits that the method asks for."""
+    """Whether two solutions of [cell, time] agree to half the digits of the relative tolerance."""
     peaks = np.abs(others).max(axis=1, keepdims=True)
     slack = method.relative_tolerance**0.5 * peaks + _CLEAR * _absolute_tolerance(amounts, method)
     return bool((np.abs(amounts - others) <= slack).all())
@@ -54,6 +55,8 @@ def _absolute_tolerance(amounts: Floats, method: Method) -> float:
 
 
 class Amounts:
+    """Checks all species, so it also records those that are not selected, if they fit."""
+
     def __init__(self, flows: Translated, shown: Sequence[Selected], times: Floats) -> None:
         model, whole = flows.model, {item.symbol for item in shown if item.cells == slice(None)}
         rest = [name for name in model.species if flows.ids[name] not in whole]
@@ -69,7 +72,7 @@ class Amounts:
         self._is_set = set_by_changes(flows, [s for s in self.recorded if s.symbol in species])
 
     def watching(self, runs: Iterator[Floats], method: Method) -> Iterator[Floats]:
-        """Takes all that is recorded, gives what is shown, and warns once."""
+        """Check the recorded columns, warn at most once, and yield the selected ones."""
         has_warned = False
         for batch in runs:
             has_warned = has_warned or self._warn(batch[:, self._columns], method)

@@ -23,7 +23,7 @@ from sbmlmicro.translate.to_sbml.flows.export import to_sbml
 
 
 def with_values(model: FlowModel, values: Mapping[str, float]) -> FlowModel:
-    """As if the file had been edited. A species, or one of its cells, gets its initial amount."""
+    """Set parameters, or the initial amounts of species or their cells, as if in the file."""
     species = dict(model.species)
     rest = {name: value for name, value in values.items() if name not in model.parameters}
     cells = {
@@ -34,7 +34,7 @@ def with_values(model: FlowModel, values: Mapping[str, float]) -> FlowModel:
     for name, value in rest.items():
         if name not in cells:
             hint = did_you_mean(name, [*model.parameters, *cells])
-            raise OptionError(f"`{name}` is no parameter, and no single species", hint=hint)
+            raise OptionError(f"`{name}` is neither a parameter nor a single species", hint=hint)
         whole, at = species[cells[name][0]], cells[name][1]
         amounts = list(whole.values) * (len([*model.cells(whole.indices)]) // len(whole.values))
         amounts[at] = number(value)
@@ -49,9 +49,9 @@ def with_values(model: FlowModel, values: Mapping[str, float]) -> FlowModel:
 def changed_flows(
     model: FlowModel, values: Mapping[str, float], scenario: str | None, end: float | None = None
 ) -> FlowModel:
-    """`values` beat the scenario. Gives the warnings of the model as it is written."""
+    """Apply the options, and give the model's own warnings. `values` override the scenario."""
     end = model.end if end is None else end
-    # A run that is cut short is meant to miss the later changes.
+    # A run that is cut short misses later changes on purpose, so that gets no warning.
     warn_all(advice(replace(model, end=max(end, model.end))))
     model = with_values(replace(model, end=end), values)
     chosen = None if scenario is None else scenario_named(model, scenario)
@@ -71,14 +71,14 @@ def warn_of_counts(model: FlowModel, method: Method) -> None:
 
 
 def below_zero(amounts: Floats) -> list[int]:
-    """Where in [run, cell, time] an amount is first below 0 by more than the solver's noise."""
+    """The earliest [run, cell, time] where an amount is below 0 beyond solver noise, or []."""
     sizes = np.abs(amounts).max(axis=(0, 2), initial=0)[:, None]
     below = np.argwhere(amounts < -1e-6 * sizes - 1e-9 * sizes.max(initial=0))
-    return [int(at) for at in below[np.argsort(below[:, 2], kind="stable")][:1].ravel()]
+    return [int(at) for at in below[np.argmin(below[:, 2])]] if len(below) else []
 
 
 class Translated:
-    """The export, as the interpreter takes it."""
+    """A flow model and its SBML export, with the names that link them."""
 
     def __init__(self, model: FlowModel) -> None:
         export = to_sbml(model)
@@ -87,7 +87,7 @@ class Translated:
         self.sbml = self.document.model()
 
     def titles(self, name: str, by_colour: bool) -> list[str]:
-        """Of the cells of anything that can be selected, in the interpreter's order."""
+        """The column titles of the cells of `name`, in the interpreter's order."""
         model, id = self.model, self.ids[name]
         array = model.species.get(name) or model.formulas.get(name)
         if by_colour and array:
@@ -97,7 +97,7 @@ class Translated:
         return [name + flat.removeprefix(id) for flat in cell_names(self.sbml, id)]
 
     def selection(self, select: Names, by_colour: bool) -> list[Selected]:
-        """A cell may be named by its colours or by their positions."""
+        """The columns that `select` names. A cell may be named by colours or by positions."""
         names = [n for n in listed_names(select, "select") if n != "time" or n in self.ids]
         return [
             self._find(name, by_colour)

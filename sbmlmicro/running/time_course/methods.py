@@ -26,7 +26,7 @@ class Method:
     relative_tolerance: float = RELATIVE_TOLERANCE
     absolute_tolerance: float | None = None
     epsilon: float = EPSILON
-    substance: Substance = field(default="auto", repr=False)  # the repr keys stored journals
+    substance: Substance = field(default="auto", repr=False)  # stored checkpoints use the repr
 
     def absolute_for(self, scale: float = 1) -> float:
         """The absolute tolerance in force, where the smallest starting value is `scale`."""
@@ -43,7 +43,7 @@ class Method:
         )
 
     def used_by(self, simulator: Simulator) -> str:
-        """A model with no reactions has nothing to fire, and perhaps nothing to integrate."""
+        """The method that really runs: without reactions it is `ode`, or only `events`."""
         return self.name if simulator.fires else "ode" if simulator.integrates else "events"
 
     def provenance(self, simulator: Simulator) -> dict[str, Any]:
@@ -78,14 +78,14 @@ def method_of(
         raise InputError(message, hint="use --method ssa, tau or hybrid", code="substance-units")
     return Method(
         cast(MethodName, "ode" if name == "auto" else name),
-        _within(rtol, "rtol", 1e-14, 0.1) or RELATIVE_TOLERANCE,
-        _within(atol, "atol", 1e-300, math.inf),
-        _within(epsilon, "epsilon", 1e-6, 1) or EPSILON,
+        _in_range(rtol, "rtol", 1e-14, 0.1) or RELATIVE_TOLERANCE,
+        _in_range(atol, "atol", 1e-300, math.inf),
+        _in_range(epsilon, "epsilon", 1e-6, 1) or EPSILON,
         cast(Substance, substance),
     )
 
 
-def _within(value: float | None, option: str, least: float, most: float) -> float | None:
+def _in_range(value: float | None, option: str, least: float, most: float) -> float | None:
     if value is None:
         return None
     if not least <= (number := options.real(value, f"`{option}`")) < most:

@@ -1,4 +1,4 @@
-"""What every time course needs, whether an option or a SED-ML file asks for it."""
+"""The times and the keys of random draws of a time course, for options and SED-ML alike."""
 
 import math
 from fractions import Fraction
@@ -17,7 +17,7 @@ _EXACT = 2**53  # a float holds every whole number below it
 
 
 def disease_outline(document: Document, model: SbmlModel, values: Values = None) -> Outline | None:
-    """A disease model's draws are keyed as `run` keys them. Any other model has no outline."""
+    """The outline that keys a disease model's draws as `run` does. None for any other model."""
     try:
         return outline_of(document, values) if find_roster(model) else None
     except InputError:
@@ -38,7 +38,7 @@ def evenly_spaced(first: float, last: float, count: int) -> Floats:
 
 
 def _over_one_denominator(first: float, last: float) -> tuple[int, int, int]:
-    """As the decimals that were written, since a seventh of the float 0.7 is below 0.1."""
+    """Both numerators and their denominator, read as decimals since the float 0.7 / 7 < 0.1."""
     if not math.isfinite(first + last):
         return 0, 0, _EXACT
     low, high = (Fraction(repr(float(each))) for each in (first, last))

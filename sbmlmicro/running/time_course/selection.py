@@ -22,7 +22,7 @@ class Selected:
 def species_quantities(
     model: SbmlModel, amount: Names, concentration: Names
 ) -> dict[str, Quantity]:
-    """A compartment or a parameter has one value either way, so it may be listed too."""
+    """Which quantity to record of each listed symbol. For a non-species both are its value."""
     found: dict[str, Quantity] = {}
     quantities: list[tuple[Quantity, Names]] = [
         ("amount", amount),
@@ -37,7 +37,7 @@ def species_quantities(
 
 
 def selected(model: SbmlModel, select: Names, named: list[str], rows: int) -> list[Selected]:
-    """By default what has been `named` otherwise, or the species, or else whatever can change."""
+    """The columns of `select`. The default is `named`, else the species, else the variables."""
     symbols = model.symbols.values()
     wanted = [n for n in listed_names(select, "select") if n != "time" or n in model.symbols]
     if select is None:

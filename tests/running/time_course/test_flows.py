@@ -50,7 +50,7 @@ def test_cells_are_set_and_selected_by_colour_or_position():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"set": {"S": 1}}, "no single species"),
+        ({"set": {"S": 1}}, "neither a parameter nor a single species"),
         ({"set": {"S_a1": -1}}, "initial amount of `S_a1` is -1"),
         ({"select": "S_a4"}, "cannot select"),
         ({"select": "S,S_0"}, "selected twice"),
