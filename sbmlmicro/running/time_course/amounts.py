@@ -16,7 +16,7 @@ from sbmlmicro.running.time_course.selection import Selected
 
 _NOISE, _CLEAR = 10, 1e6  # in multiples of the absolute tolerance
 _FINER, _FINEST = 1e-20, 1e-300
-_FROM_NOISE = "growth from so small an amount may be solver noise: try --atol 1e-30"
+_FROM_NOISE = "growth from so small an amount may be the solver's noise: try --atol 1e-30"
 
 
 def set_by_changes(flows: Translated, amounts: Sequence[Selected]) -> list[bool]:
