@@ -64,6 +64,9 @@ class _Diagnostic:
 class SbmlmicroError(Exception, _Diagnostic):
     """Anything that sbmlmicro refuses or cannot finish. `code` names the kind of fault."""
 
+    # If `message` begins by naming a scenario, the rest of it.
+    in_scenario: str = field(default="", init=False)
+
     __str__ = _Diagnostic.__str__
 
     def reworded(
@@ -72,6 +75,7 @@ class SbmlmicroError(Exception, _Diagnostic):
         """A copy with another message, place or hint. It keeps the code and all other fields."""
         error = copy.copy(self)
         error.message = self.message if message is None else message
+        error.in_scenario = self.in_scenario if message is None else ""
         error.where = where or self.where
         error.hint = self.hint if hint is None else hint
         return error

@@ -17,7 +17,7 @@ from sbmlmicro.model.common.language import Place
 from sbmlmicro.model.common.model_file import read_allow
 from sbmlmicro.model.common.nodes import Node, from_python
 from sbmlmicro.model.common.parts import Definition
-from sbmlmicro.model.disease.definition import Model, Population, Process
+from sbmlmicro.model.disease.definition import Model, Population, Process, SpelledModel
 from sbmlmicro.model.disease.sections.decisions import read_scenarios
 from sbmlmicro.model.disease.sections.report import read_report
 from sbmlmicro.model.disease.traversal import change_expressions
@@ -47,7 +47,7 @@ class Notes:
     details: Mapping[str, Any]
     where: Location
 
-    def applied_to(self, model: Model) -> Model:
+    def applied_to(self, model: SpelledModel) -> SpelledModel:
         node = from_python(self.details, str(self.where))
         details = dict.fromkeys(_DETAILS, Node(None, self.where)) | node.entries("the annotation")
         notes = details["notes"].entries("`notes`")
@@ -86,7 +86,7 @@ class Notes:
 
 
 def write_annotation(
-    model: Model, spelled: Model, chosen: Ids, event_notes: Mapping[str, str]
+    model: Model, spelled: SpelledModel, chosen: Ids, event_notes: Mapping[str, str]
 ) -> etree._Element:
     ids = chosen.of
     root = etree.Element(_tag("diseaseModel"), format=FORMAT, nsmap={"sbmlmicro": OURS})
@@ -118,7 +118,7 @@ def write_annotation(
     return root
 
 
-def _details(model: Model, spelled: Model) -> dict[str, Any]:
+def _details(model: Model, spelled: SpelledModel) -> dict[str, Any]:
     """The JSON part. Formulas in the report are inlined, so a run needs no import."""
     bare = Model("", 0, Population(1), (), report=model.report)
     bare = change_expressions(bare, lambda e, _, where: written_out(e, model.formulas, where))

@@ -9,7 +9,7 @@ from sbmlmicro.expr.expansions import MODEL_EXPANSIONS
 from sbmlmicro.expr.operators import UNRESERVED_FUNCTIONS, Expansion
 from sbmlmicro.expr.tree import TIME, Call, Expr, Invoke, Name, rewrite
 from sbmlmicro.model.common import built_ins
-from sbmlmicro.model.disease.definition import Model
+from sbmlmicro.model.disease.definition import SpelledModel
 
 # The first four come from the published encoding: the paper's files of `docs/sbml.md`.
 SIZE = "SimulationSize"
@@ -181,7 +181,7 @@ class FreeIds:
 
 
 class Ids(FreeIds):
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: SpelledModel) -> None:
         super().__init__(model.recorded, (*model.parameters, *model.formulas))
         self.of_labels = {label: self.new(label) for label in model.category_numbers}
         self.of |= {total.name: numbered("Sum", at) for at, total in enumerate(model.sums)}

@@ -14,6 +14,7 @@ from sbmlmicro.base.errors import (
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.expr.tree import Expr
+from sbmlmicro.model.common.scenarios import in_scenario
 from sbmlmicro.model.disease.definition import Scenario
 from sbmlmicro.model.flows.definition import FlowScenario
 from sbmlmicro.results.paired import Estimate
@@ -71,8 +72,8 @@ def in_scenario_and_draw(
     error: SbmlmicroError, name: str, drawn: Mapping[str, Floats], draw: int
 ) -> SbmlmicroError:
     """Add the scenario to an error's message, and the draw's values if there are any."""
-    message, place = error.message, f"in the scenario `{name}`, "
+    message = error.in_scenario or error.message
     if drawn:
         shown = ", ".join(f"{key}={shortest(column[draw])}" for key, column in drawn.items())
-        message = f"draw {draw} ({shown}): {message.removeprefix(place)}"
-    return error.reworded(place + message.removeprefix(place))
+        message = f"draw {draw} ({shown}): {message}"
+    return in_scenario(name, error.reworded(message))

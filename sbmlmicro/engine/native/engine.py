@@ -36,19 +36,18 @@ class NativeEngine:
     """Parameters, population size, steps and seed are read at run time, and compile nothing."""
 
     def __init__(self, model: Model, seed: int, histories: Histories = Histories.IGNORE) -> None:
-        self._model = spell_out(model)
-        self.model: Model = self._model
-        support.NATIVE.check(self._model)
-        self.tally = _NO_TALLY if histories is Histories.OUTCOMES else plan_tally(self._model)
+        self.model = spell_out(model)
+        support.NATIVE.check(self.model)
+        self.tally = _NO_TALLY if histories is Histories.OUTCOMES else plan_tally(self.model)
         self._source = model
         self._seed = seed
         self._mode = histories
         self._outcomes = [outcome.name for outcome in model.outcomes]
-        self._kernel = compile_kernel(self._model, self.tally, histories, False, self._outcomes)
-        block_size = len(block_columns(self._model, self.tally, histories)) * STRIDE
-        driver = InteractingDriver if self._model.sums else IndependentDriver
+        self._kernel = compile_kernel(self.model, self.tally, histories, False, self._outcomes)
+        block_size = len(block_columns(self.model, self.tally, histories)) * STRIDE
+        driver = InteractingDriver if self.model.sums else IndependentDriver
         table = padded_table(model.population)
-        self._driver = driver(self._model, self.tally, seed, table, block_size)
+        self._driver = driver(self.model, self.tally, seed, table, block_size)
 
     def __reduce__(self) -> tuple[object, ...]:
         """Pickle without machine code: another process compiles for its own processor."""
@@ -60,7 +59,7 @@ class NativeEngine:
         if self._mode is Histories.OUTCOMES:
             per_person = len(self._outcomes)
         elif self._mode is not Histories.IGNORE:
-            per_person = (len(self._model.recorded) + 1) * (self._model.steps + 1)
+            per_person = (len(self.model.recorded) + 1) * (self.model.steps + 1)
         return self._driver.blocks_in_a_task(BLOCK * per_person)
 
     def run(
@@ -77,17 +76,15 @@ class NativeEngine:
         People who interact cannot be cut into more tasks, so `threads` share each of their steps.
         """
         if sums is None:  # NaN until it is known
-            sums = np.full(
-                (len(task.repetitions), self._model.steps, len(self._model.sums)), np.nan
-            )
+            sums = np.full((len(task.repetitions), self.model.steps, len(self.model.sums)), np.nan)
         if self._mode is Histories.WRITE:
-            rows = len(task.repetitions), len(task.people), self._model.steps + 1
-            histories = np.empty((*rows, len(self._model.recorded) + 1))
+            rows = len(task.repetitions), len(task.people), self.model.steps + 1
+            histories = np.empty((*rows, len(self.model.recorded) + 1))
         elif self._mode is Histories.OUTCOMES:
             histories = np.empty((len(task.repetitions), len(task.people), len(self._outcomes)))
         totals = self._driver.run(self._kernel, task, stop, histories, sums, threads)
         if totals is None:  # run the task again, one person at a time, to find the failed check
-            slow = compile_kernel(self._model, self.tally, self._mode, True, self._outcomes)
+            slow = compile_kernel(self.model, self.tally, self._mode, True, self._outcomes)
             self._driver.run(slow, task, stop, histories, sums, threads=1)
             raise SimulationError("the run was stopped")
         return TaskResult(task, totals, histories, sums)

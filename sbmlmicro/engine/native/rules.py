@@ -5,7 +5,7 @@ from functools import partial
 
 from sbmlmicro.base.errors import Location
 from sbmlmicro.engine.columns import BROKEN, turn_column
-from sbmlmicro.engine.faults import bounds_check, nan_check
+from sbmlmicro.engine.faults import bounds_check, nan_check, value_for
 from sbmlmicro.engine.native.people import PeopleVector
 from sbmlmicro.expr.expansions import CHECKED
 from sbmlmicro.expr.operators import SLOW
@@ -63,7 +63,7 @@ def _apply_in_random_order(people: PeopleVector, order: RandomOrder) -> None:
 def assign(people: PeopleVector, target: str, node: Expr, where: Location) -> None:
     value = real(node, people)
     if may_be_nan(node):
-        people.check(is_nan(value), nan_check(f"the value for `{target}`", node, where))
+        people.check(is_nan(value), nan_check(value_for(target), node, where))
     check_bounds(people, target, value, node, where)
     people[target] = value
 

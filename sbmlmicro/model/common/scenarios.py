@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Protocol, TypeVar
 
-from sbmlmicro.base.errors import InputError, Location, OptionError, did_you_mean
+from sbmlmicro.base.errors import InputError, Location, OptionError, SbmlmicroError, did_you_mean
 from sbmlmicro.model.common.bounds import bounds_problem
 from sbmlmicro.model.common.parts import Bounds, Definition
 
@@ -35,8 +35,13 @@ def scenario_named(model: _HasScenarios[_Scenario], name: str) -> _Scenario:
     return known[name]
 
 
-def in_scenario(name: str, error: InputError) -> InputError:
-    return error.reworded(f"in the scenario `{name}`, {error.message}")
+_Error = TypeVar("_Error", bound=SbmlmicroError)
+
+
+def in_scenario(name: str, error: _Error) -> _Error:
+    named = error.reworded(f"in the scenario `{name}`, {error.message}")
+    named.in_scenario = error.message
+    return named
 
 
 def check_setting(

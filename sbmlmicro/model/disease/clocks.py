@@ -10,7 +10,7 @@ from fractions import Fraction
 
 from sbmlmicro.expr.tree import TIME, ZERO, Expr, Name, call
 from sbmlmicro.model.common.parts import Definition
-from sbmlmicro.model.disease.definition import Model, ModelT, Rule
+from sbmlmicro.model.disease.definition import Rule, SpelledModel
 
 _HIDDEN = re.compile(r"(origin|steps_since_origin)\((\w+)\)")
 _LARGEST_DENOMINATOR = 100_000
@@ -36,7 +36,7 @@ def duration(steps: Expr, step_length: float) -> Expr:
     return top if fraction.denominator == 1 else call("/", top, fraction.denominator)
 
 
-def with_clock_rules(model: ModelT) -> ModelT:
+def with_clock_rules(model: SpelledModel) -> SpelledModel:
     """The model with plain variables for its clocks, which the first `after` rules advance."""
     if not model.clocks:
         return model
@@ -63,7 +63,7 @@ def with_clock_rules(model: ModelT) -> ModelT:
     )
 
 
-def without_clock_rules(model: Model) -> Model:
+def without_clock_rules(model: SpelledModel) -> SpelledModel:
     """The reverse of `with_clock_rules`, for an import."""
     hidden = {name: clock for name in model.tracked if (clock := clock_behind(name))}
     clocks = tuple(dict.fromkeys(hidden.values()))

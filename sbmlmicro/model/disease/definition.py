@@ -190,9 +190,6 @@ class Model:
     file: str = field(default="", compare=False)
     declared: Mapping[str, Location] = field(default_factory=dict, compare=False)
     normals: tuple[MultivariateNormal, ...] = field(default=(), compare=False)  # as written
-    # Spelling out adds these two.
-    tracked: tuple[str, ...] = ()  # hidden variables, behind clocks, `entered` and the like
-    sums: tuple[Definition, ...] = ()  # over people, for rules: each with one person's term
 
     def __repr__(self) -> str:
         return f"<Model {self.name!r}: {len(self.states)} states, {self.steps} steps>"
@@ -201,11 +198,6 @@ class Model:
     def columns(self) -> tuple[str, ...]:
         """The states, variables and outcomes that a user sees for each person."""
         return self.states + self.variables + tuple(outcome.name for outcome in self.outcomes)
-
-    @property
-    def recorded(self) -> tuple[str, ...]:
-        """The columns, then the hidden variables: all that an engine keeps between steps."""
-        return self.columns + self.tracked
 
     @cached_property
     def processes(self) -> tuple[Process, ...]:
@@ -258,6 +250,15 @@ class SpelledModel(Model):
     def of(cls, model: Model) -> SpelledModel:
         """Copy the fields unchanged, as the first step in building one."""
         return cls(**{each.name: getattr(model, each.name) for each in fields(model)})
+
+    @property
+    def recorded(self) -> tuple[str, ...]:
+        """The columns, then the hidden variables: all that an engine keeps between steps."""
+        return self.columns + self.tracked
+
+    def as_model(self) -> Model:
+        """Drop `tracked` and `sums`, once an import has removed every use of them."""
+        return Model(**{each.name: getattr(self, each.name) for each in fields(Model)})
 
 
 ModelT = TypeVar("ModelT", bound=Model)  # for functions that return the form that they are given

@@ -11,7 +11,7 @@ from sbmlmicro.base.errors import Location
 from sbmlmicro.expr.tree import ONE, ZERO, Call, Expr, Name, call, rewrite, walk
 from sbmlmicro.model.common.built_ins import ACTIVE, OF_A_STATE
 from sbmlmicro.model.common.parts import Definition
-from sbmlmicro.model.disease.definition import Model, ModelT, Rule, Transition
+from sbmlmicro.model.disease.definition import Rule, SpelledModel, Transition
 from sbmlmicro.model.disease.processes import entered_with
 from sbmlmicro.model.disease.traversal import change_expressions, expressions, is_over_everyone
 
@@ -42,14 +42,14 @@ def _state_query(node: Expr) -> tuple[str, str] | None:
     return None
 
 
-def _answer(kind: str, state: str, over_everyone: bool) -> Expr:
+def _query_value(kind: str, state: str, over_everyone: bool) -> Expr:
     value: Expr = Name(_name(kind, state))
     if kind == "interrupted":
         value = call(">", Name(_name(_HELD, state)), Name(state))
     return call("if", ACTIVE, value, 0) if over_everyone and kind != "time_in_state" else value
 
 
-def track(model: ModelT) -> ModelT:
+def track(model: SpelledModel) -> SpelledModel:
     queries = [_state_query(part) for node, _, _ in expressions(model) for part in walk(node)]
     needed = {_name(each, q[1]) for q in queries if q for each in _NEEDS[q[0]]}
     if not needed:
@@ -57,12 +57,12 @@ def track(model: ModelT) -> ModelT:
 
     def replaced(node: Expr, purpose: str, _: Location) -> Expr:
         everyone = is_over_everyone(purpose)
-        return rewrite(node, lambda n: _answer(*q, everyone) if (q := _state_query(n)) else n)
+        return rewrite(node, lambda n: _query_value(*q, everyone) if (q := _state_query(n)) else n)
 
     return with_tracking(change_expressions(model, replaced), needed | set(model.tracked))
 
 
-def with_tracking(model: ModelT, names: Iterable[str]) -> ModelT:
+def with_tracking(model: SpelledModel, names: Iterable[str]) -> SpelledModel:
     """`model` with these variables, and the rules that keep them up to date."""
     wanted = set(names)
 
@@ -98,7 +98,7 @@ def with_tracking(model: ModelT, names: Iterable[str]) -> ModelT:
     )
 
 
-def without_tracking(model: Model) -> Model:
+def without_tracking(model: SpelledModel) -> SpelledModel:
     """The reverse of `with_tracking`."""
 
     def is_ours(item: object) -> bool:
@@ -117,11 +117,11 @@ def without_tracking(model: Model) -> Model:
     )
 
 
-def with_questions(node: Expr, model: Model, purpose: str) -> Expr:
+def with_questions(node: Expr, model: SpelledModel, purpose: str) -> Expr:
     """`node` with `entered`, `time_in_state` and `interrupted` in place of their variables."""
     states = {state for name in model.tracked if (state := tracked_state(name))}
     queries = {
-        _answer(kind, state, is_over_everyone(purpose)): call(kind, Name(state))
+        _query_value(kind, state, is_over_everyone(purpose)): call(kind, Name(state))
         for state in states
         for kind in OF_A_STATE
     }

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from sbmlmicro.base.errors import Location
 from sbmlmicro.expr.tree import Call, Expr
 from sbmlmicro.model.common.built_ins import INDEX
 from sbmlmicro.model.common.formulas import parts_used
 from sbmlmicro.model.common.parts import Definition, Outcome
-from sbmlmicro.model.disease.definition import Model, ModelT, Phase, RandomOrder, Rule
+from sbmlmicro.model.disease.definition import Model, ModelT, Phase, RandomOrder, Rule, SpelledModel
 
 
 def change_rules(model: ModelT, change: Callable[[Rule, str], Rule]) -> ModelT:
@@ -55,13 +56,16 @@ def change_expressions(model: ModelT, change: Callable[[Expr, str, Location], Ex
         initial=definitions(model.initial, "initial"),
     )
     model = change_rules(model, rule)
+    transitions = tuple(
+        replace(t, probability=change(t.probability, t.phase, t.where)) for t in model.transitions
+    )
+    spelled_parts: dict[str, Any] = {}
+    if isinstance(model, SpelledModel):
+        spelled_parts["sums"] = definitions(model.sums, "sum")
     return replace(
         model,
-        transitions=tuple(
-            replace(t, probability=change(t.probability, t.phase, t.where))
-            for t in model.transitions
-        ),
-        sums=definitions(model.sums, "sum"),
+        transitions=transitions,
+        **spelled_parts,
         outcomes=tuple(
             Outcome(
                 o.name,

@@ -6,7 +6,7 @@ from sbmlmicro.engine.native.engine import NativeEngine, TaskResult
 from sbmlmicro.engine.native.kernel import Histories
 from sbmlmicro.engine.native.tasks import Task
 from sbmlmicro.expr.evaluate import Floats
-from sbmlmicro.model.disease.definition import Model
+from sbmlmicro.model.disease.definition import Model, SpelledModel
 
 _PEOPLE = 7  # as many as a chart has colours
 _MOST_VALUES = 30_000_000
@@ -26,10 +26,12 @@ class ExampleLives:
     and so are the totals through which other people affect them.
     """
 
-    def __init__(self, spelled_out: Model) -> None:
+    def __init__(self, model: Model) -> None:
+        # The exact solver's model comes as written, and has no histories.
+        names = model.recorded if isinstance(model, SpelledModel) else model.columns
         size, values = (
-            spelled_out.population.size,
-            (spelled_out.steps + 1) * (len(spelled_out.recorded) + 1),
+            model.population.size,
+            (model.steps + 1) * (len(names) + 1),
         )
         count = min(_PEOPLE, size, _MOST_VALUES // values)
         self._people = [(size - 1) * at // max(1, count - 1) for at in range(count)]

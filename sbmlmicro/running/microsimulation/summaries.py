@@ -17,14 +17,14 @@ from sbmlmicro.engine.native.tasks import Task, split
 from sbmlmicro.engine.summary.measures import Tally, measured, term_of
 from sbmlmicro.engine.summary.table import Summariser, Summary, summary_shape
 from sbmlmicro.expr.evaluate import Floats
-from sbmlmicro.model.disease.definition import Model
+from sbmlmicro.model.disease.definition import SpelledModel
 from sbmlmicro.running.options import Sampling
 
 _SETS_TOGETHER = 32
 
 
 class Engine(Protocol):
-    model: Model
+    model: SpelledModel
     tally: Tally
 
     @property

@@ -14,7 +14,7 @@ from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import TIME, ZERO, Call, Expr, Name, Number, call, conjuncts, names
 from sbmlmicro.model.common.bounds import within
 from sbmlmicro.model.common.parts import Bounds
-from sbmlmicro.model.disease.definition import ROUNDING, Model, RandomOrder
+from sbmlmicro.model.disease.definition import ROUNDING, RandomOrder, SpelledModel
 from sbmlmicro.sbml.document import Document
 from sbmlmicro.sbml.elements import Event, SbmlModel, referenced_id
 from sbmlmicro.sbml.flatten.stream import flatten
@@ -39,7 +39,9 @@ from sbmlmicro.translate.to_sbml.constraints import constraints_of
 from sbmlmicro.translate.to_sbml.instructions import program_of
 
 
-def check_encoding(person: PersonProgram, step: Step, model: Model, outline: Outline) -> None:
+def check_encoding(
+    person: PersonProgram, step: Step, model: SpelledModel, outline: Outline
+) -> None:
     """Refuse the import unless the document encodes `model`, which was read from it."""
     _check_counting(person, step, outline)
     if not _is_simple(model, outline):
@@ -53,7 +55,7 @@ def check_encoding(person: PersonProgram, step: Step, model: Model, outline: Out
             cannot_import(f"it has the constraint `{show(test)}`", place)
 
 
-def _is_simple(model: Model, outline: Outline) -> bool:
+def _is_simple(model: SpelledModel, outline: Outline) -> bool:
     """Whether the model is simple enough that `read_step` has already checked every event."""
     return not (
         model.events
@@ -66,7 +68,7 @@ def _is_simple(model: Model, outline: Outline) -> bool:
     )
 
 
-def _check_as_exported(person: PersonProgram, model: Model, outline: Outline) -> None:
+def _check_as_exported(person: PersonProgram, model: SpelledModel, outline: Outline) -> None:
     ids = {
         **outline.ids,
         **{total.name: numbered("Sum", at) for at, total in enumerate(model.sums)},

@@ -8,7 +8,7 @@ from sbmlmicro.expr.tree import TIME, Category, Expr, Invoke, Name, Number, call
 from sbmlmicro.model.common import built_ins
 from sbmlmicro.model.common.parts import Definition, Formula
 from sbmlmicro.model.disease.checks import check_model
-from sbmlmicro.model.disease.definition import Model, Population, Process, Report
+from sbmlmicro.model.disease.definition import Model, Population, Process, Report, SpelledModel
 from sbmlmicro.model.disease.semantics import with_order_draws
 from sbmlmicro.model.disease.traversal import change_expressions, change_rules
 from sbmlmicro.sbml.document import Document
@@ -53,7 +53,7 @@ def _state_structure(outline: Outline) -> Model:
     )
 
 
-def _spelled(person: PersonProgram, step: Step, skeleton: Model, outline: Outline) -> Model:
+def _spelled(person: PersonProgram, step: Step, skeleton: Model, outline: Outline) -> SpelledModel:
     """The model with the user's names, but otherwise in the form that `spell_out` returns."""
     declared, ids, where = outline.model, outline.ids, outline.sbml.where
     name = {id_: given for given, id_ in ids.items()}

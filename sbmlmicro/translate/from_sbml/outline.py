@@ -16,7 +16,7 @@ from sbmlmicro.expr.tree import ONE, Call, Expr, Name, Number, call, conjuncts, 
 from sbmlmicro.model.common.names import check_names
 from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.model.disease.clocks import clock_behind
-from sbmlmicro.model.disease.definition import Model, Population, Process
+from sbmlmicro.model.disease.definition import Population, Process, SpelledModel
 from sbmlmicro.model.disease.processes import unit_draw
 from sbmlmicro.model.disease.sections.quantities import read_labels
 from sbmlmicro.model.disease.tracking import tracked_state
@@ -47,7 +47,7 @@ class NamedDraws(NamedTuple):
 class Outline:
     sbml: SbmlModel
     roster: Roster
-    model: Model  # names, sizes and report, with no rules, transitions or initial values
+    model: SpelledModel  # names, sizes and report, with no rules, transitions or initial values
     ids: Mapping[str, str]  # of the model's names
     one_step_per_unit: bool  # as in our exports; in published files a step takes many units
     step_offset: float  # `Time` less the step's number, while a step is under way
@@ -104,7 +104,7 @@ def outline_of(document: Document, values: Mapping[str, float] | None = None) ->
         if tracked_state(name[id_]) in map(name.get, states)
         or clock_behind(name[id_]) in map(name.get, others)
     ]
-    model = Model(
+    model = SpelledModel(
         name=sbml.name or sbml.id or _stem(document.file),
         steps=steps,
         population=Population(roster.size, file=document.file),
@@ -135,7 +135,7 @@ def outline_of(document: Document, values: Mapping[str, float] | None = None) ->
     )
 
 
-def _with_processes(model: Model, notes: Notes, name: Mapping[str, str]) -> Model:
+def _with_processes(model: SpelledModel, notes: Notes, name: Mapping[str, str]) -> SpelledModel:
     processes = []
     for process in notes.subprocesses:
         earlier = notes.states[: notes.states.index(process.states[0])] if process.states else ()
@@ -149,8 +149,11 @@ def _with_processes(model: Model, notes: Notes, name: Mapping[str, str]) -> Mode
 
 
 def _with_categories(
-    model: Model, notes: Notes, name: Mapping[str, str], constants: Mapping[str, float | None]
-) -> Model:
+    model: SpelledModel,
+    notes: Notes,
+    name: Mapping[str, str],
+    constants: Mapping[str, float | None],
+) -> SpelledModel:
     if missing := [id_ for id_ in notes.categories if name.get(id_) not in model.variables]:
         raise NotADiseaseModelError(f"the variable `{missing[0]}` has no array", notes.where)
     categories = {name[id_]: read_labels(node) for id_, node in notes.categories.items()}

@@ -13,7 +13,7 @@ from sbmlmicro.model.common.lookup import Lookup, as_lookup
 from sbmlmicro.model.common.names import check_names
 from sbmlmicro.model.common.parts import Formula
 from sbmlmicro.model.disease.clocks import with_clock_rules, without_clock_rules
-from sbmlmicro.model.disease.definition import Model, Rule
+from sbmlmicro.model.disease.definition import Model, Rule, SpelledModel
 from sbmlmicro.model.disease.outcomes import with_outcomes_recognised
 from sbmlmicro.model.disease.semantics import chance_name, without_default_draw_names
 from sbmlmicro.model.disease.tracking import with_questions, with_tracking, without_tracking
@@ -30,20 +30,22 @@ _PLACES = {
 }
 
 
-def readable(spelled: Model, where: Location) -> Model:
+def readable(spelled: SpelledModel, where: Location) -> Model:
     tracking = without_clock_rules(spelled)
     if not _has_same_rules(with_clock_rules(tracking), spelled):
         cannot_import(
             f"the clocks, {listed(tracking.clocks)}, do not advance as in an export", where
         )
-    model = without_tracking(tracking)
-    if not _has_same_rules(with_tracking(model, tracking.tracked), tracking):
+    untracked = without_tracking(tracking)
+    if not _has_same_rules(with_tracking(untracked, tracking.tracked), tracking):
         tracked = "`entered`, `interrupted` or `time_in_state`"
         cannot_import(f"{tracked} is not kept up to date as in an export", where)
-    model = change_expressions(model, lambda e, purpose, _: with_questions(e, spelled, purpose))
-    aggregates = {total.name: _aggregate(total.value) for total in model.sums}
+    untracked = change_expressions(
+        untracked, lambda e, purpose, _: with_questions(e, spelled, purpose)
+    )
+    aggregates = {total.name: _aggregate(total.value) for total in untracked.sums}
     model = change_expressions(
-        replace(model, sums=()), lambda e, *_: rewrite(substitute(e, aggregates), _shortened)
+        untracked.as_model(), lambda e, *_: rewrite(substitute(e, aggregates), _shortened)
     )
     formulas = {name: _formula(formula) for name, formula in model.formulas.items()}
     model = replace(without_default_draw_names(_with_options(model)), formulas=formulas)

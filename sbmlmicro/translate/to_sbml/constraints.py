@@ -8,7 +8,7 @@ from sbmlmicro.expr.tree import Expr, Name, call
 from sbmlmicro.model.common.bounds import bounds_demand, within
 from sbmlmicro.model.common.nan import may_be_nan
 from sbmlmicro.model.disease.checks import is_constant
-from sbmlmicro.model.disease.definition import Model
+from sbmlmicro.model.disease.definition import SpelledModel
 from sbmlmicro.model.disease.probabilities import sound_exits, sound_start
 from sbmlmicro.model.disease.processes import starting_shares
 from sbmlmicro.translate.ids import ATTEMPT, INSTRUCTION, STEP, in_ids
@@ -24,7 +24,7 @@ class ExportedConstraint(NamedTuple):
 
 
 def constraints_of(
-    model: Model, ids: Mapping[str, str], program: Program
+    model: SpelledModel, ids: Mapping[str, str], program: Program
 ) -> list[ExportedConstraint]:
     return [
         *_on_starting(model, ids),
@@ -34,7 +34,7 @@ def constraints_of(
     ]
 
 
-def _on_starting(model: Model, ids: Mapping[str, str]) -> Iterator[ExportedConstraint]:
+def _on_starting(model: SpelledModel, ids: Mapping[str, str]) -> Iterator[ExportedConstraint]:
     for process in model.processes:
         shares = starting_shares(model, process)
         if len(shares) < 2 or process.name in model.population.states:
@@ -48,7 +48,7 @@ def _on_starting(model: Model, ids: Mapping[str, str]) -> Iterator[ExportedConst
         yield ExportedConstraint(name, math, message, shares[-1].where, varies)
 
 
-def _on_nan(model: Model, ids: Mapping[str, str]) -> Iterator[ExportedConstraint]:
+def _on_nan(model: SpelledModel, ids: Mapping[str, str]) -> Iterator[ExportedConstraint]:
     risky = [(d.name, d.value, d.where) for d in model.initial]
     risky += [(rule.target, rule.value, rule.where) for rule in model.rules]
     places = {name: where for name, node, where in risky if may_be_nan(node)}
@@ -59,7 +59,7 @@ def _on_nan(model: Model, ids: Mapping[str, str]) -> Iterator[ExportedConstraint
 
 
 def _on_bounds(
-    model: Model, ids: Mapping[str, str], program: Program
+    model: SpelledModel, ids: Mapping[str, str], program: Program
 ) -> Iterator[ExportedConstraint]:
     for name, bounds in model.bounds.items():
         math = within(Name(ids[name]), bounds)
@@ -73,7 +73,7 @@ def _on_bounds(
 
 
 def _on_exits(
-    model: Model, ids: Mapping[str, str], program: Program
+    model: SpelledModel, ids: Mapping[str, str], program: Program
 ) -> Iterator[ExportedConstraint]:
     for state, choosing in program.choosing.items():
         exits, must_leave = model.exits(state), state in model.events

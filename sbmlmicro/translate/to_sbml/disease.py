@@ -27,7 +27,8 @@ from sbmlmicro.expr.tree import (
 )
 from sbmlmicro.model.common.built_ins import ACTIVE, INDEX
 from sbmlmicro.model.common.formulas import in_order, parts_used
-from sbmlmicro.model.disease.definition import Model, Process
+from sbmlmicro.model.disease import support
+from sbmlmicro.model.disease.definition import Model, Process, SpelledModel
 from sbmlmicro.model.disease.processes import starting_shares, unit_draw
 from sbmlmicro.model.disease.semantics import spell_out
 from sbmlmicro.sbml.document import Document
@@ -77,7 +78,9 @@ class Export:
 
 
 def to_sbml(model: Model, restyle: Restyle = lambda values, at_start: values) -> Export:
-    writer = _Writer(spell_out(model), restyle)
+    spelled = spell_out(model)
+    support.SBML.check(spelled)
+    writer = _Writer(spelled, restyle)
     writer.declare()
     writer.start_people()
     writer.write_step()
@@ -99,7 +102,7 @@ def _draw_names(math: Expr) -> tuple[str, ...]:
 
 
 class _Writer:
-    def __init__(self, model: Model, restyle: Restyle) -> None:
+    def __init__(self, model: SpelledModel, restyle: Restyle) -> None:
         self.model = model
         self.restyle = restyle
         self.ids = Ids(model)

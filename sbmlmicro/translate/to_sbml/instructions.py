@@ -11,7 +11,14 @@ from sbmlmicro.base.errors import NOWHERE, Location
 from sbmlmicro.expr.tree import ONE, ZERO, Expr, Name, Number, call, conjuncts, joined
 from sbmlmicro.model.common.bounds import within
 from sbmlmicro.model.common.constants import constant_value, is_literal
-from sbmlmicro.model.disease.definition import Model, Phase, Process, RandomOrder, Rule, Transition
+from sbmlmicro.model.disease.definition import (
+    Phase,
+    Process,
+    RandomOrder,
+    Rule,
+    SpelledModel,
+    Transition,
+)
 from sbmlmicro.model.disease.probabilities import from_rates
 from sbmlmicro.model.disease.processes import DONE, exit_draw, move, moving, turn_key, unit_draw
 from sbmlmicro.translate.ids import ATTEMPT, RANDOM, STEP, STEPS, in_ids, numbered
@@ -41,7 +48,7 @@ class Program:
     tick: float  # the delay of each event
 
 
-def program_of(model: Model, ids: Mapping[str, str]) -> Program:
+def program_of(model: SpelledModel, ids: Mapping[str, str]) -> Program:
     """The instructions of a model that `spell_out` has returned."""
     writer = _Writer(model, ids)
     writer.write_step()
@@ -73,7 +80,7 @@ def exit_shares(count: int) -> list[Expr]:
     return [Name(numbered("Probability", position)) for position in range(count)]
 
 
-def _saved(model: Model) -> tuple[str, ...]:
+def _saved(model: SpelledModel) -> tuple[str, ...]:
     assigned = {rule.target for rule in model.rules}
     if not model.redraws or assigned.isdisjoint(model.bounds):
         return ()
@@ -84,7 +91,7 @@ def _saved(model: Model) -> tuple[str, ...]:
 class _Writer:
     """Each method takes the label at which its instructions begin, and returns the next label."""
 
-    model: Model
+    model: SpelledModel
     ids: Mapping[str, str]
     written: list[Instruction] = field(default_factory=list)
     same_as: dict[int, int] = field(default_factory=dict)

@@ -33,7 +33,9 @@ def test_an_engine_refuses_a_feature_that_it_does_not_declare(feature):
         engine.check(spell_out(load(model(**USES[feature]))))
 
 
-@pytest.mark.parametrize(("engine", "name"), [("native", "NATIVE"), ("exact", "EXACT")])
+@pytest.mark.parametrize(
+    ("engine", "name"), [("native", "NATIVE"), ("exact", "EXACT"), ("sbml", "SBML")]
+)
 def test_each_engine_makes_the_check(monkeypatch, engine, name):
     monkeypatch.setattr(support, name, replace(getattr(support, name), features=()))
     with pytest.raises(UnsupportedError, match="does not support transition rates"):

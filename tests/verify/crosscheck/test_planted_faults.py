@@ -139,7 +139,7 @@ FAULTS = {
     "time in state from 1": (
         wrapped(
             tracking,
-            "_answer",
+            "_query_value",
             lambda right, kind, *rest: call("+", right(kind, *rest), kind == "time_in_state"),
         ),
         "`Share`",
