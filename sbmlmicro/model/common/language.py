@@ -9,8 +9,8 @@ from enum import Enum
 from sbmlmicro.base.errors import InputError, Location, UnsupportedError, did_you_mean
 from sbmlmicro.base.numbers import counted
 from sbmlmicro.expr.hints import function_hint
-from sbmlmicro.expr.operators import DRAWS, Arity
-from sbmlmicro.expr.parse import FUNCTIONS, KEYWORDS, NAME, parse
+from sbmlmicro.expr.operators import DRAWS, UNRESERVED_FUNCTIONS, Arity
+from sbmlmicro.expr.parse import FUNCTIONS, KEYWORDS, NAME, parse, unreserved_call
 from sbmlmicro.expr.tree import (
     FALSE,
     TIME,
@@ -156,6 +156,8 @@ class Vocabulary:
                 return self._special(name, args, where)
             case Invoke(name) | Call(name) if name in _UNSUPPORTED:
                 raise UnsupportedError(f"`{name}(...)` is not supported", where)
+            case Invoke(name, args) if name in UNRESERVED_FUNCTIONS:
+                node = unreserved_call(name, args, where)
             case Invoke(name):
                 hint = function_hint(name, self.signatures, _ARITY)
                 raise InputError(f"unknown function `{name}`", where, hint, code="unknown-function")

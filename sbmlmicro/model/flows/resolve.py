@@ -17,7 +17,8 @@ from sbmlmicro.base import limits
 from sbmlmicro.base.errors import InputError, LimitError, Location, UnsupportedError, did_you_mean
 from sbmlmicro.base.numbers import counted
 from sbmlmicro.expr.hints import function_hint
-from sbmlmicro.expr.operators import COMPARISONS
+from sbmlmicro.expr.operators import COMPARISONS, UNRESERVED_FUNCTIONS
+from sbmlmicro.expr.parse import unreserved_call
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import (
     FALSE,
@@ -241,6 +242,8 @@ class ExpressionResolver:
             return self._any(function.body, dict(zip(function.parameters, given, strict=True)))
         if table := model.tables.get(name):
             return self._look_up(name, table, args, scope)
+        if name in UNRESERVED_FUNCTIONS:
+            return self._part(unreserved_call(name, tuple(args), self.where), scope)
         if name == "sum" and args:
             terms = list(self._terms(args, scope))
             return joined("+", [term for term in terms if term != ZERO] or [ZERO])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sbmlmicro.base import progress
-from sbmlmicro.base.errors import SimulationError, UnsupportedError
+from sbmlmicro.base.errors import SimulationError, UnsupportedError, listed
 from sbmlmicro.base.numbers import counted, shortest
 from sbmlmicro.engine.faults import who_and_when
 from sbmlmicro.engine.native.engine import NativeEngine, TaskResult
@@ -96,6 +96,8 @@ def _compare(written: AsWritten, model: Model, sampling: Sampling) -> Check:
     detail = f"every state, variable and measure of {covered}"
     if arithmetic.unchecked_draws:
         detail += f", with {counted(arithmetic.unchecked_draws, 'draw')} checked only for range"
+    if shared := sorted(simulation.compiler.shared_functions):
+        detail += f"; it shares the engines' definition of {listed(shared)}"
     return Check(AGAINST, "agrees", detail)
 
 
