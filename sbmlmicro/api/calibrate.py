@@ -10,12 +10,12 @@ from sbmlmicro.analysis.calibrate.run import (
 )
 from sbmlmicro.analysis.calibrate.search import METHODS
 from sbmlmicro.analysis.calibrate.targets import Targets
-from sbmlmicro.api.arguments import public_function
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import InputError
 from sbmlmicro.base.files import PathLike, refuse_overwriting
 from sbmlmicro.results.writing import check_table_output
 from sbmlmicro.running import options
+from sbmlmicro.running.arguments import public_function
 from sbmlmicro.running.cluster.option import Cluster, address_of
 from sbmlmicro.running.inputs import Input, open_model, path_of
 from sbmlmicro.running.options import People, Values
@@ -26,7 +26,7 @@ from sbmlmicro.running.sweeps.ranges import Vary, ranges_of, ranges_text
 _EVALUATIONS_FOR_A_PARAMETER = 1000
 
 
-@public_function(lists=["method"])
+@public_function
 def calibrate(
     model: Input,
     targets: Targets,

@@ -10,13 +10,13 @@ from sbmlmicro.analysis.compare.run import (
     chosen_names,
     run_comparison,
 )
-from sbmlmicro.api.arguments import public_function
 from sbmlmicro.base.errors import (
     OptionError,
 )
 from sbmlmicro.base.files import PathLike
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.running import options
+from sbmlmicro.running.arguments import public_function
 from sbmlmicro.running.cluster.option import Cluster, address_of
 from sbmlmicro.running.inputs import Input, open_model, path_of
 from sbmlmicro.running.options import People, Values
@@ -24,7 +24,7 @@ from sbmlmicro.running.pages.request import report_request
 from sbmlmicro.running.sweeps.configure import EngineOptions, configure
 
 
-@public_function(lists=["scenario"])
+@public_function
 def compare(
     model: Input,
     *,

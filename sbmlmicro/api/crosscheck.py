@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from sbmlmicro.api.arguments import public_function
 from sbmlmicro.base.errors import (
     OptionError,
 )
 from sbmlmicro.base.files import PathLike
 from sbmlmicro.running import options
+from sbmlmicro.running.arguments import public_function
 from sbmlmicro.running.cluster.option import Cluster, address_of
 from sbmlmicro.running.inputs import Input
 from sbmlmicro.running.options import Names, People, Values
@@ -23,7 +23,7 @@ from sbmlmicro.verify.crosscheck.run import (
 from sbmlmicro.verify.peers.tools import tools_named
 
 
-@public_function()
+@public_function
 def crosscheck(
     model: Input,
     *,

@@ -2,17 +2,17 @@
 
 from pathlib import Path
 
-from sbmlmicro.api.arguments import public_function
 from sbmlmicro.base.errors import (
     OptionError,
 )
 from sbmlmicro.base.files import PathLike
 from sbmlmicro.base.formats import refuse_other_format
+from sbmlmicro.running.arguments import public_function
 from sbmlmicro.running.biomodels import ENTRY_ID, SERVER, fetch_entry
 from sbmlmicro.running.options import real
 
 
-@public_function(paths=["file"])
+@public_function
 def download(
     id: str,
     output: PathLike | None = None,

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from sbmlmicro.api.arguments import public_function
 from sbmlmicro.base.errors import OptionError, did_you_mean
 from sbmlmicro.base.files import PathLike, refuse_overwriting
+from sbmlmicro.running.arguments import public_function
 from sbmlmicro.running.drawing import Svg, form_of, write_drawing
 from sbmlmicro.running.inputs import Input, open_model, path_of
 from sbmlmicro.running.kinds.choose import kind_of
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _DOWN = {"auto": None, "right": False, "down": True}
 
 
-@public_function()
+@public_function
 def draw(
     model: Input,
     output: PathLike | None = None,

@@ -5,10 +5,10 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sbmlmicro.api.arguments import public_function
 from sbmlmicro.base.errors import Location, OptionError, warn
 from sbmlmicro.base.files import PathLike
 from sbmlmicro.running import options
+from sbmlmicro.running.arguments import public_function
 from sbmlmicro.running.documents import flattened, write_sbml
 from sbmlmicro.running.exporting import ExportRequest
 from sbmlmicro.running.inputs import Input, open_model, path_of
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 _REPETITIONS = 10  # of an archive's experiment
 
 
-@public_function()
+@public_function
 def export(
     model: Input,
     output: PathLike | None = None,

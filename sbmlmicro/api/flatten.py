@@ -1,15 +1,15 @@
 """`flatten`: SBML with Arrays as core SBML."""
 
-from sbmlmicro.api.arguments import public_function
 from sbmlmicro.base.errors import Location, OptionError
 from sbmlmicro.base.files import STANDARD_OUTPUT, PathLike, refuse_overwriting
 from sbmlmicro.base.formats import refuse_other_format
+from sbmlmicro.running.arguments import public_function
 from sbmlmicro.running.documents import check_sbml_name, flattened, write_flat
 from sbmlmicro.running.inputs import open_source, path_of
 from sbmlmicro.sbml.document import Document
 
 
-@public_function()
+@public_function
 def flatten(
     file: PathLike | Document,
     output: PathLike | None = None,

@@ -1,15 +1,15 @@
 """`import`: any input as a model file."""
 
-from sbmlmicro.api.arguments import public_function
 from sbmlmicro.base.files import PathLike, refuse_overwriting
 from sbmlmicro.base.formats import refuse_other_format
 from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.flows.definition import FlowModel
+from sbmlmicro.running.arguments import public_function
 from sbmlmicro.running.inputs import Input, open_model, path_of
 from sbmlmicro.running.kinds.choose import kind_of
 
 
-@public_function()
+@public_function
 def import_(
     file: Input,
     output: PathLike | None = None,

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from sbmlmicro.api.arguments import public_function
 from sbmlmicro.base.files import PathLike
 from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.flows.definition import FlowModel
+from sbmlmicro.running.arguments import public_function
 from sbmlmicro.running.inputs import Input, open_model
 
 
-@public_function()
+@public_function
 def load(
     model: Input,
     *,

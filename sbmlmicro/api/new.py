@@ -1,12 +1,12 @@
 """`new`: a model file to start from."""
 
-from sbmlmicro.api.arguments import public_function
 from sbmlmicro.base.errors import OptionError
 from sbmlmicro.base.files import PathLike
+from sbmlmicro.running.arguments import public_function
 from sbmlmicro.running.starter import example_titles, write_starter
 
 
-@public_function(paths=["file"])
+@public_function
 def new(
     file: PathLike | None = None, *, example: str | None = None, list: bool = False
 ) -> dict[str, str]:

@@ -1,10 +1,10 @@
 """`population`: the people with whom a run starts, as a table."""
 
-from sbmlmicro.api.arguments import public_function
 from sbmlmicro.base.errors import Location, OptionError
 from sbmlmicro.base.files import PathLike
 from sbmlmicro.results.writing import check_table_output
 from sbmlmicro.running import options
+from sbmlmicro.running.arguments import public_function
 from sbmlmicro.running.inputs import Input, load_disease, path_of
 from sbmlmicro.running.microsimulation.population import PopulationResult, starting_population
 from sbmlmicro.running.options import People, Values
@@ -12,7 +12,7 @@ from sbmlmicro.running.options import People, Values
 __all__ = ["PopulationResult", "population"]
 
 
-@public_function()
+@public_function
 def population(
     model: Input,
     output: PathLike | None = None,

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from sbmlmicro.api.arguments import public_function
 from sbmlmicro.base.files import PathLike
 from sbmlmicro.running import options
+from sbmlmicro.running.arguments import public_function
 from sbmlmicro.running.pages.request import report_request
 from sbmlmicro.verify.reproduce.result import Reproduction
 from sbmlmicro.verify.reproduce.run import REPETITIONS, run_reproduction
 
 
-@public_function()
+@public_function
 def reproduce(
     *,
     published: PathLike | None = None,

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from sbmlmicro.api.arguments import public_function
 from sbmlmicro.base.errors import OptionError, did_you_mean
 from sbmlmicro.base.files import PathLike
 from sbmlmicro.running import options
+from sbmlmicro.running.arguments import public_function
 from sbmlmicro.running.cluster.option import Cluster, address_of
 from sbmlmicro.running.inputs import Input, open_source, path_of
 from sbmlmicro.running.microsimulation.run import ENGINES, RunOutputs, run_disease
@@ -13,7 +13,7 @@ from sbmlmicro.running.options import People, Values
 from sbmlmicro.running.results import RunResult
 
 
-@public_function()
+@public_function
 def run(
     model: Input,
     *,

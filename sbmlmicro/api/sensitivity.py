@@ -7,7 +7,6 @@ from sbmlmicro.analysis.sensitivity.result import Sensitivity
 from sbmlmicro.analysis.sensitivity.run import (
     run_sensitivity,
 )
-from sbmlmicro.api.arguments import public_function
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import (
     OptionError,
@@ -15,6 +14,7 @@ from sbmlmicro.base.errors import (
 from sbmlmicro.base.files import PathLike
 from sbmlmicro.results.writing import check_table_output
 from sbmlmicro.running import options
+from sbmlmicro.running.arguments import public_function
 from sbmlmicro.running.cluster.option import Cluster, address_of
 from sbmlmicro.running.inputs import Input, open_model, path_of
 from sbmlmicro.running.options import Names, People, Values, names_in
@@ -23,7 +23,7 @@ from sbmlmicro.running.sweeps.configure import EngineOptions, configure, split_m
 from sbmlmicro.running.sweeps.ranges import Vary, ranges_of, ranges_text
 
 
-@public_function(lists=["method"])
+@public_function
 def sensitivity(
     model: Input,
     *,

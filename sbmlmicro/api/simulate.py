@@ -6,10 +6,10 @@ import inspect
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from sbmlmicro.api.arguments import public_function
 from sbmlmicro.base.errors import Location, OptionError
 from sbmlmicro.base.files import PathLike, refuse_overwriting
 from sbmlmicro.running import options
+from sbmlmicro.running.arguments import public_function
 from sbmlmicro.running.cluster.option import Cluster, address_of
 from sbmlmicro.running.inputs import Input, is_archive, is_mist_project, open_source, path_of
 from sbmlmicro.running.options import Names, Values
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from sbmlmicro.archives.run.result import ArchiveResult
 
 
-@public_function()
+@public_function
 def simulate(
     file: Input,
     *,

@@ -3,16 +3,16 @@
 from sbmlmicro.analysis.survey.design import DesignInput, read_design
 from sbmlmicro.analysis.survey.result import SurveyResult
 from sbmlmicro.analysis.survey.run import check_design, run_survey
-from sbmlmicro.api.arguments import public_function
 from sbmlmicro.base.files import PathLike, refuse_overwriting
 from sbmlmicro.running import options
+from sbmlmicro.running.arguments import public_function
 from sbmlmicro.running.cluster.option import Cluster, address_of
 from sbmlmicro.running.inputs import Input, load_disease, path_of
 from sbmlmicro.running.options import People, Values
 from sbmlmicro.running.pages.request import report_request
 
 
-@public_function()
+@public_function
 def survey(
     model: Input,
     design: DesignInput,

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from sbmlmicro.api.arguments import public_function
+from sbmlmicro.running.arguments import public_function
 from sbmlmicro.running.inputs import (
     Input,
 )
@@ -11,7 +11,7 @@ from sbmlmicro.running.validation import Validation, problems_of
 __all__ = ["Validation", "validate"]
 
 
-@public_function()
+@public_function
 def validate(file: Input, *, strict: bool = False) -> Validation:
     """Check a model, SBML, a net, OFFL's tables, or each model of an archive or MIST zip.
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from sbmlmicro.base.errors import did_you_mean
 from sbmlmicro.base.files import PathLike
-from sbmlmicro.results.columns import Columns as Columns
+from sbmlmicro.results.columns import Columns
 from sbmlmicro.results.text import as_text
 from sbmlmicro.results.writing import table_writer
 

@@ -20,7 +20,7 @@ from sbmlmicro.base.errors import (
     listed,
 )
 from sbmlmicro.base.files import PathLike, read_bytes
-from sbmlmicro.model.common.fields import Faults
+from sbmlmicro.model.common.faults import Faults
 from sbmlmicro.model.common.model_file import is_flow_model, read_tree
 from sbmlmicro.model.common.nodes import Node, from_python
 from sbmlmicro.model.disease.definition import Model

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from sbmlmicro.base.errors import InputError, Location, OptionError
 from sbmlmicro.base.files import STANDARD_OUTPUT, PathLike
-from sbmlmicro.model.common.fields import Faults
+from sbmlmicro.model.common.faults import Faults
 
 if TYPE_CHECKING:
     from sbmlmicro.model.flows.definition import FlowModel

@@ -17,7 +17,7 @@ from sbmlmicro.base.errors import (
     warn_all,
 )
 from sbmlmicro.base.files import PathLike, read_bytes
-from sbmlmicro.model.common.fields import Faults
+from sbmlmicro.model.common.faults import Faults
 from sbmlmicro.model.common.nodes import from_python
 from sbmlmicro.model.disease.advice.everything import advice
 from sbmlmicro.model.disease.definition import Model

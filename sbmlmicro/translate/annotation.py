@@ -11,7 +11,8 @@ from typing import Any
 from lxml import etree
 
 from sbmlmicro.base.errors import Location, NotADiseaseModelError, UnsupportedError
-from sbmlmicro.model.common.fields import ExpressionReader, Faults, step_length, text_or
+from sbmlmicro.model.common.faults import Faults
+from sbmlmicro.model.common.fields import step_length, text_or
 from sbmlmicro.model.common.formulas import written_out
 from sbmlmicro.model.common.language import Place
 from sbmlmicro.model.common.model_file import read_allow
@@ -19,6 +20,7 @@ from sbmlmicro.model.common.nodes import Node, from_python
 from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.model.disease.definition import Model, Population, Process, SpelledModel
 from sbmlmicro.model.disease.sections.decisions import read_scenarios
+from sbmlmicro.model.disease.sections.expressions import ExpressionReader
 from sbmlmicro.model.disease.sections.report import read_report
 from sbmlmicro.model.disease.traversal import change_expressions
 from sbmlmicro.model.disease.vocabulary import vocabulary_of

@@ -7,7 +7,7 @@ import sbmlmicro
 from sbmlmicro import InputError, SbmlmicroWarning, SimulationError, export, flatten, run, validate
 from sbmlmicro.engine.exact.expectation import solve
 from sbmlmicro.engine.native.engine import NativeEngine
-from sbmlmicro.running.microsimulation.sbml_engine import SbmlEngine, changed_outline
+from sbmlmicro.running.microsimulation.sbml_engine import SbmlEngine, changed_structure
 from sbmlmicro.running.microsimulation.summaries import summarise
 from sbmlmicro.running.options import ModelChanges, sampling
 from sbmlmicro.verify.crosscheck.exact import compare_with_exact
@@ -56,7 +56,7 @@ def test_a_published_file_runs_alike_once_flattened(shared):
 def test_large_runs_of_both_engines_agree_with_the_exact_solver(path):
     """Each of the ten comparisons has a false-alarm rate below one in a million."""
     subject = sbmlmicro.load(path)
-    sbml = SbmlEngine(changed_outline(export(subject), ModelChanges()), seed=2)
+    sbml = SbmlEngine(changed_structure(export(subject), ModelChanges()), seed=2)
     for engine, repetitions in [(NativeEngine(subject, seed=1), 20_000), (sbml, 500)]:
         summary = summarise(engine, sampling(repetitions, 0, None))
         assert compare_with_exact(summary, solve(subject), repetitions).ok

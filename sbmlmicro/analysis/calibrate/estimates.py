@@ -12,7 +12,7 @@ from sbmlmicro.analysis.calibrate.uncertainty import Uncertainty, Z, interval
 from sbmlmicro.base.errors import listed, warn
 from sbmlmicro.base.numbers import counted
 from sbmlmicro.model.common.parts import Bounds
-from sbmlmicro.results.table import Columns
+from sbmlmicro.results.columns import Columns
 
 FITTED, NOT_CONVERGED, NOT_IDENTIFIED = "fitted", "not converged", "not identified"
 LOWER, UPPER, EDGE = "at lower bound", "at upper bound", "at the model's limit"

@@ -13,7 +13,8 @@ from sbmlmicro.analysis.calibrate.objective import Arm, Score, arm_of
 from sbmlmicro.analysis.calibrate.targets import CalibrationTarget, stratum_titles
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.report.html.fit import FitSeries
-from sbmlmicro.results.table import Columns, Table
+from sbmlmicro.results.columns import Columns
+from sbmlmicro.results.table import Table
 from sbmlmicro.running.sweeps.solver import AnyModel, OutputAxes
 
 if TYPE_CHECKING:

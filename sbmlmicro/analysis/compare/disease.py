@@ -145,10 +145,10 @@ class _Interpreted:
     def __init__(self, model: Model, seed: int) -> None:
         from sbmlmicro.running.documents import exported
         from sbmlmicro.running.microsimulation.sbml_engine import SbmlEngine
-        from sbmlmicro.translate.from_sbml.outline import outline_of
+        from sbmlmicro.translate.from_sbml.structure import structure_of
 
         document, origins = exported(model)
-        self._engine = SbmlEngine(outline_of(document), seed, origins)
+        self._engine = SbmlEngine(structure_of(document), seed, origins)
         recorded = self._engine.model.recorded
         self._columns = [recorded.index(outcome.name) for outcome in model.outcomes]
         self.people_interact = bool(spell_out(model).sums)

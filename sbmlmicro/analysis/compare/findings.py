@@ -17,8 +17,8 @@ from sbmlmicro.analysis.compare.frontier import (
     without_rounding,
 )
 from sbmlmicro.expr.evaluate import Floats
+from sbmlmicro.results.columns import Columns
 from sbmlmicro.results.paired import Axes, Estimate
-from sbmlmicro.results.table import Columns
 
 NET_BENEFIT = "net_benefit"
 _OUR_TITLES = ("scenario", "icer", "status", "versus", NET_BENEFIT, "probability", "draw")

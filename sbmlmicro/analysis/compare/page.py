@@ -15,7 +15,7 @@ from sbmlmicro.report.html.blocks import code, listing, notice, paragraph, part,
 from sbmlmicro.report.html.charts import ChartLine, Facet, chart
 from sbmlmicro.report.html.page import section
 from sbmlmicro.report.markup import Content, Markup, markup, tag
-from sbmlmicro.results.table import Columns
+from sbmlmicro.results.columns import Columns
 from sbmlmicro.running.kinds.choose import kind_of
 from sbmlmicro.running.pages.frame import write_report
 from sbmlmicro.running.pages.request import ReportRequest

@@ -13,7 +13,8 @@ from sbmlmicro.analysis.compare.frontier import without_rounding
 from sbmlmicro.analysis.compare.scenarios import Basis
 from sbmlmicro.base.errors import listed
 from sbmlmicro.base.numbers import counted
-from sbmlmicro.results.table import Columns, Table
+from sbmlmicro.results.columns import Columns
+from sbmlmicro.results.table import Table
 from sbmlmicro.results.text import as_text, readable
 from sbmlmicro.running.provenance import setting
 

@@ -25,7 +25,8 @@ from sbmlmicro.base.files import PathLike
 from sbmlmicro.base.numbers import counted
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.model.common.parts import OTHER
-from sbmlmicro.results.table import Columns, Table, column_titles
+from sbmlmicro.results.columns import Columns
+from sbmlmicro.results.table import Table, column_titles
 from sbmlmicro.results.writing import table_writer
 from sbmlmicro.running import options
 from sbmlmicro.running.pages.request import ReportRequest

@@ -14,7 +14,7 @@ from sbmlmicro.expr.parse import parse
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import ONE, ZERO, Call, Draw, Expr, draws, rewrite
 from sbmlmicro.model.common import fields
-from sbmlmicro.model.common.formulas import plain_functions, without_placed_formulas
+from sbmlmicro.model.common.formulas import inlined_without_copying_draws, plain_functions
 from sbmlmicro.model.common.language import Place
 from sbmlmicro.model.common.model_file import read_tree
 from sbmlmicro.model.common.names import check_names
@@ -213,7 +213,7 @@ def _expression(name: str, node: Node, default: Expr, model: Model) -> Definitio
     value = vocabulary.resolve(parse(node.text(f"`{name}`"), where), where)
     plain = plain_functions(model.formulas)
     placed = {key: formula for key, formula in model.formulas.items() if key not in plain}
-    value = without_placed_formulas(value, placed, where)
+    value = inlined_without_copying_draws(value, placed, where)
     undrawn = rewrite(value, lambda part: Call("+", part.args) if isinstance(part, Draw) else part)
     vocabulary.check(undrawn, Place.REPORT, where)
     ordinals = itertools.count()

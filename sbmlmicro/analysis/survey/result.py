@@ -13,7 +13,8 @@ from sbmlmicro.analysis.survey.tables import took_part
 from sbmlmicro.base.numbers import counted
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.model.disease.categories import share_name
-from sbmlmicro.results.table import Columns, Table
+from sbmlmicro.results.columns import Columns
+from sbmlmicro.results.table import Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -11,7 +11,8 @@ from sbmlmicro.analysis.survey.answers import Answers, Flags
 from sbmlmicro.analysis.survey.design import Design
 from sbmlmicro.analysis.survey.fieldwork import SurveySample
 from sbmlmicro.model.disease.categories import labelled
-from sbmlmicro.results.table import Columns, column_titles
+from sbmlmicro.results.columns import Columns
+from sbmlmicro.results.table import column_titles
 
 _OUR_TITLES = ("repetition", "individual", "time", "status", "weight")
 _STATUSES = ("seen", "died", "dropped out", "refused", "excluded")

@@ -19,7 +19,7 @@ from sbmlmicro.base.files import decode
 from sbmlmicro.base.numbers import counted, shortest
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.jit.random import GENERATOR
-from sbmlmicro.results.table import Columns
+from sbmlmicro.results.columns import Columns
 from sbmlmicro.sbml.mathml import real
 
 Verdict: TypeAlias = Literal["agrees", "differs", "not compared"]

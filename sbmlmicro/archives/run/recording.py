@@ -24,7 +24,7 @@ from sbmlmicro.interpreter.request import LEAPING, DrawKey, Request, Site
 from sbmlmicro.interpreter.simulator import Simulator
 from sbmlmicro.running.microsimulation.sbml_engine import draw_keys
 from sbmlmicro.running.time_course.methods import method_of
-from sbmlmicro.running.time_course.prepared import disease_outline, evenly_spaced
+from sbmlmicro.running.time_course.prepared import disease_structure, evenly_spaced
 from sbmlmicro.sbml.document import Document
 from sbmlmicro.sbml.elements import SbmlModel, cell_count
 
@@ -51,8 +51,8 @@ class PreparedDocument:
 
     @cached_property
     def draw_keys(self) -> dict[Site, DrawKey]:
-        outline = disease_outline(self.document, self.model)
-        return draw_keys(outline) if outline else {}
+        structure = disease_structure(self.document, self.model)
+        return draw_keys(structure) if structure else {}
 
 
 class CourseRecorder:

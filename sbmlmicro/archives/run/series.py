@@ -18,7 +18,8 @@ from sbmlmicro.base import limits
 from sbmlmicro.base.errors import ArchiveError, LimitError, Location, did_you_mean
 from sbmlmicro.expr.evaluate import Floats, evaluate
 from sbmlmicro.expr.tree import Expr, Invoke, Name, children
-from sbmlmicro.results.table import Columns, column_titles
+from sbmlmicro.results.columns import Columns
+from sbmlmicro.results.table import column_titles
 
 RUN = "run"
 

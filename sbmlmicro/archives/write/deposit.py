@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from sbmlmicro.base.numbers import counted
-from sbmlmicro.model.common.metadata import Described, still_wanted
+from sbmlmicro.model.common.metadata import Described, missing_for_miriam
 from sbmlmicro.results.table import Table
 from sbmlmicro.sbml.document import Document
 from sbmlmicro.sbml.flatten.stream import flatten
@@ -53,6 +53,6 @@ def file_list(files: Mapping[str, str]) -> str:
 
 
 def wanted_blocks(model: Described) -> list[str]:
-    lines = "\n".join(f"  {line}" for line in still_wanted(model))
+    lines = "\n".join(f"  {line}" for line in missing_for_miriam(model))
     heading = "MIRIAM also asks for these, which the model's `metadata` does not give:"
     return [heading, lines] if lines else []

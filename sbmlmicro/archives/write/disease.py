@@ -27,7 +27,7 @@ from sbmlmicro.archives.write.sources import source_files
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import SimulationError, collecting_warnings
 from sbmlmicro.base.files import PathLike, check_writable, write_whole
-from sbmlmicro.model.common.metadata import still_wanted
+from sbmlmicro.model.common.metadata import missing_for_miriam
 from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.disease.population import with_first_people
 from sbmlmicro.model.disease.write import model_hash
@@ -88,7 +88,7 @@ def write_disease_archive(
     data = packed(files, master=FLAT_SEDML)
     with write_whole(output) as stream:
         stream.write(data)
-    return Deposit(tuple(files), size, few.population.size, tuple(still_wanted(model)))
+    return Deposit(tuple(files), size, few.population.size, tuple(missing_for_miriam(model)))
 
 
 def _first(model: Model, people: int) -> Model:

@@ -38,7 +38,8 @@ from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.model.disease import definition
 from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.disease.semantics import spell_out
-from sbmlmicro.results.table import Columns, column_titles
+from sbmlmicro.results.columns import Columns
+from sbmlmicro.results.table import column_titles
 from sbmlmicro.running.microsimulation.run import time_label
 from sbmlmicro.running.options import Sampling
 from sbmlmicro.translate.ids import PERSON, Ids

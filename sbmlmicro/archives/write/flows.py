@@ -25,7 +25,7 @@ from sbmlmicro.base.errors import collecting_warnings, warn_all
 from sbmlmicro.base.files import PathLike, check_writable, write_whole
 from sbmlmicro.base.version import VERSION
 from sbmlmicro.expr.tree import Name
-from sbmlmicro.model.common.metadata import still_wanted
+from sbmlmicro.model.common.metadata import missing_for_miriam
 from sbmlmicro.model.flows.definition import FlowModel
 from sbmlmicro.running.kinds.flows import FlowKind
 from sbmlmicro.running.options import Sampling
@@ -73,7 +73,7 @@ def write_flow_archive(model: FlowModel, output: PathLike, sampling: Sampling) -
     data = packed(files, master=SEDML)
     with write_whole(output) as stream:
         stream.write(data)
-    return Deposit(tuple(files), 0, 0, tuple(still_wanted(model)))
+    return Deposit(tuple(files), 0, 0, tuple(missing_for_miriam(model)))
 
 
 def _time_course(model: FlowModel, sampling: Sampling) -> TimeCourse:

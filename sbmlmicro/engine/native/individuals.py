@@ -5,7 +5,8 @@ import numpy as np
 from sbmlmicro.engine.native.engine import TaskResult
 from sbmlmicro.model.disease.categories import as_text
 from sbmlmicro.model.disease.definition import Model
-from sbmlmicro.results.table import Columns, column_titles
+from sbmlmicro.results.columns import Columns
+from sbmlmicro.results.table import column_titles
 
 _OUR_TITLES = ("repetition", "individual", "time")
 

@@ -17,11 +17,10 @@ from sbmlmicro.engine.summary.measures import Tally
 from sbmlmicro.expr.expansions import EXPANSIONS
 from sbmlmicro.expr.tree import Call, Draw, Expr, Invoke, Name, map_children, substitute
 from sbmlmicro.jit import random
-from sbmlmicro.jit.code import Function, Module
+from sbmlmicro.jit.code import INT, REAL, Function, Module, Value, choose, least
 from sbmlmicro.jit.lower import real
 from sbmlmicro.jit.machine import Compiled, compile_module, processor
 from sbmlmicro.jit.memory import Array, ArrayField, Record, ScalarField
-from sbmlmicro.jit.values import INT, REAL, Value, choose, least
 from sbmlmicro.model.common import built_ins
 from sbmlmicro.model.common.formulas import parts_used
 from sbmlmicro.model.disease.definition import BLOCK, LANES, SpelledModel

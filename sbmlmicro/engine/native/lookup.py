@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from sbmlmicro.expr.tree import Number
+from sbmlmicro.jit.code import Value, choose, intrinsic, least
 from sbmlmicro.jit.memory import Array
-from sbmlmicro.jit.values import Value, choose, intrinsic, least
 from sbmlmicro.model.common.lookup import Dimension, Lookup
 
 _FEW = 16  # up to this many values or edges, a linear search is quicker

@@ -14,10 +14,9 @@ from sbmlmicro.engine.faults import RuntimeCheck
 from sbmlmicro.engine.native.lookup import is_worth_indexing, look_up
 from sbmlmicro.expr.tree import TIME, Call, Draw, Expr, Invoke, Name
 from sbmlmicro.jit import random
-from sbmlmicro.jit.code import Function, Passable, subroutine
+from sbmlmicro.jit.code import Function, Passable, Value, choose, subroutine
 from sbmlmicro.jit.lower import real
 from sbmlmicro.jit.memory import Array
-from sbmlmicro.jit.values import Value, choose
 from sbmlmicro.model.common.built_ins import STEPS
 from sbmlmicro.model.common.lookup import Lookup
 from sbmlmicro.model.disease.definition import BLOCK, LANES, SpelledModel

@@ -39,11 +39,10 @@ from sbmlmicro.engine.summary.observers import Observers
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.expr.tree import Expr
 from sbmlmicro.jit import random
-from sbmlmicro.jit.code import Module
+from sbmlmicro.jit.code import INT, REAL, Module, Value, choose, least
 from sbmlmicro.jit.lower import real
 from sbmlmicro.jit.machine import compile_module, processor
 from sbmlmicro.jit.memory import Array, ArrayField, Packed, Record, ScalarField
-from sbmlmicro.jit.values import INT, REAL, Value, choose, least
 from sbmlmicro.model.disease import support
 from sbmlmicro.model.disease.definition import BLOCK, LANES, Model, SpelledModel
 from sbmlmicro.model.disease.semantics import spell_out

@@ -12,8 +12,8 @@ from sbmlmicro.engine.native.people import PeopleVector
 from sbmlmicro.engine.native.rules import apply_rules, assign, check_bounds
 from sbmlmicro.engine.native.transitions import pick, take_transitions
 from sbmlmicro.expr.tree import ZERO, Name
+from sbmlmicro.jit.code import Value, choose
 from sbmlmicro.jit.lower import applied, real
-from sbmlmicro.jit.values import Value, choose
 from sbmlmicro.model.common.constants import is_literal
 from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.model.disease.definition import NO_STATE, Process, SpelledModel

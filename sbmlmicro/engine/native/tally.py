@@ -9,9 +9,9 @@ from sbmlmicro.engine.faults import nan_check, overlap_check
 from sbmlmicro.engine.native.people import IN_ONE_FUNCTION, Block, PeopleVector
 from sbmlmicro.engine.native.rules import apply_rules
 from sbmlmicro.engine.summary.measures import Tally, labels_of
+from sbmlmicro.jit.code import REAL, Value, choose, is_nan
 from sbmlmicro.jit.lower import real
 from sbmlmicro.jit.memory import Array
-from sbmlmicro.jit.values import REAL, Value, choose, is_nan
 from sbmlmicro.model.common.nan import may_be_nan
 from sbmlmicro.model.common.parts import OTHER, Definition
 from sbmlmicro.model.disease.definition import LANES, Grouping, Rule

@@ -8,8 +8,8 @@ from sbmlmicro.engine.faults import exits_check
 from sbmlmicro.engine.native.people import PeopleVector
 from sbmlmicro.engine.native.rules import apply_rules, take_turns
 from sbmlmicro.expr.tree import Expr, Name, Number
+from sbmlmicro.jit.code import Value, choose
 from sbmlmicro.jit.lower import applied, real
-from sbmlmicro.jit.values import Value, choose
 from sbmlmicro.model.common.constants import is_literal
 from sbmlmicro.model.disease.definition import NO_STATE, Process, SpelledModel, Transition
 from sbmlmicro.model.disease.probabilities import from_rates, sound_exits

@@ -12,8 +12,9 @@ from sbmlmicro.engine.native.tasks import PairwiseSum
 from sbmlmicro.engine.summary.measures import HEAD_COUNT, Tally, measured
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.model.disease.definition import Model
+from sbmlmicro.results.columns import Columns
 from sbmlmicro.results.moments import Moments
-from sbmlmicro.results.table import Columns, column_titles
+from sbmlmicro.results.table import column_titles
 
 STATISTICS = ("mean", "sd", "min", "max", "n")
 _OUR_TITLES = ("time", "measure", *STATISTICS)

@@ -16,7 +16,7 @@ from sbmlmicro.importers.pnpro.net import Net, NetElement, read_net
 from sbmlmicro.importers.pnpro.parameter_lists import ListEntry, read_list
 from sbmlmicro.importers.pnpro.places import add_place
 from sbmlmicro.importers.pnpro.transitions import NetTransition, ends_of, takes_several
-from sbmlmicro.model.common.fields import Faults
+from sbmlmicro.model.common.faults import Faults
 from sbmlmicro.model.flows.checks import unfilled
 from sbmlmicro.model.flows.definition import FlowModel
 from sbmlmicro.model.flows.read import flow_model

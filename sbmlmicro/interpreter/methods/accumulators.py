@@ -19,8 +19,7 @@ from sbmlmicro.interpreter.runtime.steps import (
     next_output_time,
     record_at_output_time,
 )
-from sbmlmicro.jit.code import subroutine
-from sbmlmicro.jit.values import Value, choose, intrinsic, is_finite, is_nan, least
+from sbmlmicro.jit.code import Value, choose, intrinsic, is_finite, is_nan, least, subroutine
 
 # Three-point Gauss-Legendre quadrature, on the unit interval.
 _NODES = (0.5 - math.sqrt(0.15), 0.5, 0.5 + math.sqrt(0.15))

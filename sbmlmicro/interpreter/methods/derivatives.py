@@ -9,19 +9,21 @@ from sbmlmicro.interpreter.prepare.layout import TIME_SLOT
 from sbmlmicro.interpreter.runtime.history import gap_to_jumps
 from sbmlmicro.interpreter.runtime.state import State
 from sbmlmicro.interpreter.runtime.steps import each, evaluate, evaluate_rules, length, positions
-from sbmlmicro.jit.code import Function, Passable, subroutine
-from sbmlmicro.jit.memory import Array
-from sbmlmicro.jit.values import (
+from sbmlmicro.jit.code import (
     INT,
     INT32,
     REAL,
+    Function,
+    Passable,
     Value,
     choose,
     intrinsic,
     is_finite,
     is_nan,
     least,
+    subroutine,
 )
+from sbmlmicro.jit.memory import Array
 
 _TRY_A_SHORTER_STEP = 1
 _NOISE = 10  # absolute tolerances: the solver cannot tell a value this close to 0 from 0

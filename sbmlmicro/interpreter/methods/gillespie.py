@@ -19,9 +19,8 @@ from sbmlmicro.interpreter.runtime.steps import (
 from sbmlmicro.interpreter.runtime.workload import is_time_to_check
 from sbmlmicro.interpreter.tables.firings import BLOCK
 from sbmlmicro.jit import maths, random
-from sbmlmicro.jit.code import Module, subroutine
+from sbmlmicro.jit.code import REAL, Module, Operand, Value, choose, least, subroutine
 from sbmlmicro.jit.machine import Compiled, Processor, compile_module
-from sbmlmicro.jit.values import REAL, Operand, Value, choose, least
 
 _REACTION_DRAWS = random.name_key("reactions")
 _ROUNDING = 1e-9  # the error allowed in an amount computed as, say, 0.29 * 100

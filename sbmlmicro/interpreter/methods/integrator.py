@@ -38,10 +38,9 @@ from sbmlmicro.interpreter.runtime.steps import (
     record_before,
 )
 from sbmlmicro.jit import maths
-from sbmlmicro.jit.code import Module, subroutine
+from sbmlmicro.jit.code import REAL, Module, Value, choose, least, subroutine
 from sbmlmicro.jit.machine import Compiled, Processor, compile_module
 from sbmlmicro.jit.memory import Array
-from sbmlmicro.jit.values import REAL, Value, choose, least
 
 _INDISTINCT = 2e-13  # relative: the solver cannot tell times this close apart
 _STEPS_BETWEEN_CHECKS, _LEAST_PROGRESS = 100_000, 1e-5  # as a share of the run

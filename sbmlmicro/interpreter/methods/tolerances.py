@@ -9,7 +9,7 @@ from sbmlmicro.interpreter.methods.derivatives import (
 from sbmlmicro.interpreter.request import ABSOLUTE_SHARE
 from sbmlmicro.interpreter.runtime.state import State
 from sbmlmicro.interpreter.runtime.steps import end_time, length, positions
-from sbmlmicro.jit.values import Value, choose, is_nan, least, most
+from sbmlmicro.jit.code import Value, choose, is_nan, least, most
 
 _SMALLEST_SCALE = 1e-30
 _NEGLIGIBLE = 1e3  # a change below this many tolerances is negligible

@@ -15,8 +15,7 @@ from sbmlmicro.interpreter.runtime.steps import (
     positions,
     record,
 )
-from sbmlmicro.jit.code import subroutine
-from sbmlmicro.jit.values import Value, choose, is_nan
+from sbmlmicro.jit.code import Value, choose, is_nan, subroutine
 
 
 @subroutine

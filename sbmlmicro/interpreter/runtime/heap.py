@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from sbmlmicro.jit.code import subroutine
+from sbmlmicro.jit.code import INT, REAL, Value, choose, subroutine
 from sbmlmicro.jit.memory import Array, ArrayField, Packed, Record, ScalarField
-from sbmlmicro.jit.values import INT, REAL, Value, choose
 
 
 class Heap(Record):

@@ -7,8 +7,8 @@ from sbmlmicro.interpreter.prepare.watches import TINY_GAP
 from sbmlmicro.interpreter.runtime.heap import first_at_least
 from sbmlmicro.interpreter.runtime.state import SAMPLES, State, Status
 from sbmlmicro.interpreter.runtime.steps import fail, length, next_after, positions
+from sbmlmicro.jit.code import Operand, Value, choose, least
 from sbmlmicro.jit.memory import Array
-from sbmlmicro.jit.values import Operand, Value, choose, least
 
 
 def _samples(state: State, step: Value, slot: Value) -> Array:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from sbmlmicro.jit.code import INT, INT32, REAL
 from sbmlmicro.jit.memory import ArrayField, Packed, Record, ScalarField
-from sbmlmicro.jit.values import INT, INT32, REAL
 
 LANES = 4  # the SIMD width; fixed, so that sums round the same on every processor
 

@@ -5,9 +5,8 @@ import math
 from sbmlmicro.interpreter.prepare.instances import Role
 from sbmlmicro.interpreter.runtime.state import State
 from sbmlmicro.interpreter.runtime.steps import evaluate, must_stop
-from sbmlmicro.jit.code import subroutine
+from sbmlmicro.jit.code import Value, choose, is_nan, least, most, subroutine
 from sbmlmicro.jit.memory import Array
-from sbmlmicro.jit.values import Value, choose, is_nan, least, most
 
 _MOST_ITERATIONS = 1000
 _MOST_HALVINGS = 40

@@ -13,8 +13,7 @@ from sbmlmicro.interpreter.runtime.steps import (
     positions,
 )
 from sbmlmicro.jit import random
-from sbmlmicro.jit.code import subroutine
-from sbmlmicro.jit.values import Value, choose, is_nan, most
+from sbmlmicro.jit.code import Value, choose, is_nan, most, subroutine
 
 _TIE_DRAW = random.name_key("order among equals")
 

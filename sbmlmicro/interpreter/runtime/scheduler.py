@@ -35,10 +35,19 @@ from sbmlmicro.interpreter.runtime.steps import (
 )
 from sbmlmicro.interpreter.runtime.workload import INSTANT, check_workload, start_counting
 from sbmlmicro.jit import random
-from sbmlmicro.jit.code import Module, subroutine
+from sbmlmicro.jit.code import (
+    INT,
+    REAL,
+    Module,
+    Value,
+    choose,
+    intrinsic,
+    is_nan,
+    least,
+    subroutine,
+)
 from sbmlmicro.jit.machine import Compiled, Processor, compile_module
 from sbmlmicro.jit.memory import Array
-from sbmlmicro.jit.values import INT, REAL, Value, choose, intrinsic, is_nan, least
 
 
 @cache

@@ -10,11 +10,10 @@ from sbmlmicro.interpreter.runtime.history import recall
 from sbmlmicro.interpreter.runtime.newton import solve
 from sbmlmicro.interpreter.runtime.state import State
 from sbmlmicro.jit import random
-from sbmlmicro.jit.code import Function, Module
+from sbmlmicro.jit.code import INT, INT32, REAL, Function, Module, Value
 from sbmlmicro.jit.lower import applied, real
 from sbmlmicro.jit.machine import Compiled, Processor, compile_module
 from sbmlmicro.jit.memory import Array
-from sbmlmicro.jit.values import INT, INT32, REAL, Value
 
 # Models have most of their shapes in common, so a process compiles each only once.
 _compiled: dict[tuple[Shape, Processor], Compiled] = {}

@@ -9,8 +9,8 @@ from sbmlmicro.interpreter.prepare.layout import TIME_SLOT
 from sbmlmicro.interpreter.runtime.heap import Heap, new_heap
 from sbmlmicro.interpreter.runtime.leap_state import Leap, new_leap
 from sbmlmicro.interpreter.tables.records import Tables
+from sbmlmicro.jit.code import INT, REAL, Value
 from sbmlmicro.jit.memory import ArrayField, Packed, Record, RecordField, ScalarField
-from sbmlmicro.jit.values import INT, REAL, Value
 
 END = -1  # of a chain of nodes
 SAMPLES = 4  # per step of a history, for cubic interpolation

@@ -7,8 +7,7 @@ from sbmlmicro.interpreter.prepare.formulas import HEADER
 from sbmlmicro.interpreter.prepare.layout import TIME_SLOT
 from sbmlmicro.interpreter.runtime.state import State, Status
 from sbmlmicro.interpreter.tables.records import Lists
-from sbmlmicro.jit.code import subroutine
-from sbmlmicro.jit.values import REAL, Operand, Value, is_nan
+from sbmlmicro.jit.code import REAL, Operand, Value, is_nan, subroutine
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 from sbmlmicro.base import limits
 from sbmlmicro.interpreter.runtime.state import State, Status
 from sbmlmicro.interpreter.runtime.steps import end_time, fail
-from sbmlmicro.jit.values import Value
+from sbmlmicro.jit.code import Value
 
 INSTANT = 50  # an event, or a restart of the solver, costs about as much as this many firings
 

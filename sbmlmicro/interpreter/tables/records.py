@@ -9,8 +9,8 @@ from enum import IntEnum
 import numpy as np
 
 from sbmlmicro.interpreter.prepare.layout import Ints
+from sbmlmicro.jit.code import INT, INT32, REAL
 from sbmlmicro.jit.memory import ArrayField, Packed, Record, RecordField, ScalarField
-from sbmlmicro.jit.values import INT, INT32, REAL
 
 
 class _Table(Record):

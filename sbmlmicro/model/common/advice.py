@@ -42,7 +42,7 @@ def yearly_discount(
         yield SbmlmicroWarning(message, where, hint, code="discount-unit")
 
 
-def miswritten(node: Expr, where: Location) -> Iterator[SbmlmicroWarning]:
+def expression_warnings(node: Expr, where: Location) -> Iterator[SbmlmicroWarning]:
     """Warn of likely mistakes that can be seen in the expression alone."""
     for part in walk(node):
         match part:

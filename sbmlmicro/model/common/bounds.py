@@ -19,7 +19,7 @@ def bounds_problem(name: str, value: float, bounds: Bounds) -> str | None:
     return None
 
 
-def bounds_demand(name: str, bounds: Bounds) -> str:
+def bounds_sentence(name: str, bounds: Bounds) -> str:
     """State the bounds as a sentence."""
     kind = "be a whole number in" if bounds.whole else "lie in"
     return f"{name} must {kind} [{shortest(bounds.low)}, {shortest(bounds.high)}]."

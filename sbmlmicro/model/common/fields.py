@@ -2,41 +2,17 @@
 
 import math
 import re
-from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
 
-from sbmlmicro.base.errors import InputError, LimitError, Location, did_you_mean
+from sbmlmicro.base.errors import InputError, LimitError, did_you_mean
 from sbmlmicro.expr.parse import parse
-from sbmlmicro.expr.tree import TIME, Expr, names
+from sbmlmicro.expr.tree import names
 from sbmlmicro.model.common.constants import constant_value
 from sbmlmicro.model.common.language import BUILT_IN, Place, Vocabulary
 from sbmlmicro.model.common.nodes import Node
 from sbmlmicro.model.common.parts import Bounds
 
 _TYPES = ("number", "integer", "boolean")
-
-
-@dataclass
-class Faults:
-    """Collects errors so that reading can go on. Without a list, it raises the first."""
-
-    found: list[InputError] | None = None
-    is_whole: bool = True  # whether every part has been read, if only as a placeholder
-
-    def add(self, error: InputError) -> None:
-        if self.found is None:
-            raise error
-        self.found.append(error)
-
-    @contextmanager
-    def of_one_part(self) -> Iterator[None]:
-        """Record an error in the block, and skip the rest of the block."""
-        try:
-            yield
-        except InputError as error:
-            self.is_whole = False
-            self.add(error)
 
 
 def entries(node: Node, what: str, keys: Collection[str]) -> dict[str, Node]:
@@ -106,36 +82,3 @@ def read_bounds(parts: Mapping[str, Node], whole: Node) -> Bounds:
                 "`bounds` are the lowest and the highest value", "write [0, inf] for 0 or more"
             )
     return Bounds(low + 0.0, high + 0.0, kind != "number", whole.where)
-
-
-@dataclass(frozen=True)
-class ExpressionReader:
-    """Reads expressions that refer to the model's names, and collects their errors."""
-
-    vocabulary: Vocabulary
-    states: tuple[str, ...]
-    faults: Faults
-
-    def expression(self, node: Node, what: str, place: Place) -> Expr:
-        return self.parsed(node.text(what), place, node.where)
-
-    def value_of(self, variable: str, node: Node, what: str, place: Place) -> Expr:
-        """Read a variable's value. It may be any label, as YAML unquotes `"never smoked"`."""
-        text, known = node.text(what), self.vocabulary
-        if text in known.categories.get(variable, ()) and not known.is_declared(text):
-            return known.category(text, node.where)
-        return self.parsed(text, place, node.where)
-
-    def parsed(self, text: str, place: Place, where: Location) -> Expr:
-        try:
-            return self.vocabulary.read(text, place, where)
-        except InputError as error:
-            self.faults.add(error)
-            return TIME  # a placeholder that is not constant, so no later check reports it
-
-    def state(self, name: str, node: Node) -> str:
-        if name not in self.states:
-            node.fail(
-                f"unknown state `{name}`", did_you_mean(name, self.states), code="unknown-name"
-            )
-        return name

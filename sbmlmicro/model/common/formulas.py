@@ -109,7 +109,7 @@ def _least_size(node: Expr, formulas: Formulas) -> int:
     return size(node)
 
 
-def without_placed_formulas(node: Expr, placed: Formulas, where: Location) -> Expr:
+def inlined_without_copying_draws(node: Expr, placed: Formulas, where: Location) -> Expr:
     """Inline like `written_out`, but refuse to copy a draw, which SBML would make twice."""
 
     def check(part: Expr) -> Expr:

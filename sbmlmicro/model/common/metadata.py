@@ -116,7 +116,7 @@ def read_metadata(node: Node, model: Described) -> Metadata:
     )
 
 
-def still_wanted(model: Described) -> list[str]:
+def missing_for_miriam(model: Described) -> list[str]:
     """List what MIRIAM requires of a deposit and the model lacks, each under its key."""
     known, wanted = metadata_of(model), []
     if not known.citation_links:

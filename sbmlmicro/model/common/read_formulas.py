@@ -8,7 +8,8 @@ from pathlib import Path
 from sbmlmicro.base.errors import InputError, Location
 from sbmlmicro.expr.parse import parse
 from sbmlmicro.expr.tree import TIME, Expr
-from sbmlmicro.model.common.fields import Faults, entries
+from sbmlmicro.model.common.faults import Faults
+from sbmlmicro.model.common.fields import entries
 from sbmlmicro.model.common.formulas import Formulas, in_order, mentions
 from sbmlmicro.model.common.language import RESERVED_FUNCTIONS, Vocabulary
 from sbmlmicro.model.common.lookup import Lookup

@@ -10,7 +10,8 @@ from sbmlmicro.base.files import PathLike
 from sbmlmicro.base.tables.read import TextTable
 from sbmlmicro.expr.tree import ZERO
 from sbmlmicro.model.common import fields
-from sbmlmicro.model.common.fields import ExpressionReader, Faults, text_or
+from sbmlmicro.model.common.faults import Faults
+from sbmlmicro.model.common.fields import text_or
 from sbmlmicro.model.common.metadata import read_metadata
 from sbmlmicro.model.common.model_file import check_format, read_allow, read_notes, read_tree
 from sbmlmicro.model.common.names import check_names
@@ -25,6 +26,7 @@ from sbmlmicro.model.disease.sections.decisions import (
     read_outcomes,
     read_scenarios,
 )
+from sbmlmicro.model.disease.sections.expressions import ExpressionReader
 from sbmlmicro.model.disease.sections.multivariate import read_normals, with_normal_variables
 from sbmlmicro.model.disease.sections.quantities import read_categories, read_quantities
 from sbmlmicro.model.disease.sections.recipe import is_recipe, read_recipe

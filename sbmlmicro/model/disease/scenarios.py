@@ -9,10 +9,10 @@ from sbmlmicro.expr.tree import TIME, Draw, Expr, Name, call, joined, rewrite, s
 from sbmlmicro.model.common.constants import constant_value
 from sbmlmicro.model.common.formulas import (
     change_formulas,
+    inlined_without_copying_draws,
     names_used,
     plain_functions,
     with_parameters,
-    without_placed_formulas,
     written_out,
 )
 from sbmlmicro.model.common.parts import Definition
@@ -109,7 +109,7 @@ def _own_draws(forced: Definition, model: Model, phase: str) -> Expr:
 
     plain = plain_functions(model.formulas)
     placed = {key: formula for key, formula in model.formulas.items() if key not in plain}
-    return rewrite(without_placed_formulas(forced.value, placed, forced.where), name)
+    return rewrite(inlined_without_copying_draws(forced.value, placed, forced.where), name)
 
 
 def _switching(model: Model, values: list[Definition], since: int) -> Model:

@@ -28,10 +28,10 @@ from sbmlmicro.expr.tree import (
 from sbmlmicro.model.common.built_ins import ACTIVE, AGGREGATES, ALIVE, ELAPSED, StepLength
 from sbmlmicro.model.common.formulas import (
     change_formulas,
+    inlined_without_copying_draws,
     names_used,
     plain_functions,
     with_parameters,
-    without_placed_formulas,
 )
 from sbmlmicro.model.common.nan import exposing_nan
 from sbmlmicro.model.common.parts import Definition
@@ -86,7 +86,9 @@ def _with_plain_functions(model: Model) -> Model:
     """Inline all but the plain functions, and rename their arguments so that none can clash."""
     plain = plain_functions(model.formulas)
     placed = {name: formula for name, formula in model.formulas.items() if name not in plain}
-    model = change_expressions(model, lambda e, _, where: without_placed_formulas(e, placed, where))
+    model = change_expressions(
+        model, lambda e, _, where: inlined_without_copying_draws(e, placed, where)
+    )
     functions = {
         name: with_parameters(formula, tuple(f"{each}." for each in formula.parameters))
         for name, formula in plain.items()

@@ -11,7 +11,7 @@ from sbmlmicro.base.tables.cells import text_cell
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import ONE, ZERO, Category, Expr, Number
 from sbmlmicro.model.common.built_ins import StepLength
-from sbmlmicro.model.common.formulas import Formulas, without_placed_formulas
+from sbmlmicro.model.common.formulas import Formulas, inlined_without_copying_draws
 from sbmlmicro.model.common.lookup import Lookup
 from sbmlmicro.model.common.parts import FORMAT, Definition, Formula, Outcome
 from sbmlmicro.model.common.yaml_output import (
@@ -170,7 +170,7 @@ class _Writer:
         self.distributions = self.definitions(model.distributions)
 
     def text(self, node: Expr, arguments: Collection[str] = ()) -> str:
-        node = without_placed_formulas(node, self.lost, NOWHERE)
+        node = inlined_without_copying_draws(node, self.lost, NOWHERE)
         return show(self.vocabulary.within(arguments).spelled(node))
 
     def value(self, node: Expr, arguments: Collection[str] = ()) -> int | float | str:

@@ -10,7 +10,7 @@ from sbmlmicro.base.errors import Location, SbmlmicroWarning
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import ONE, ZERO, Call, Expr, Invoke, Name, Number, call, joined, walk
-from sbmlmicro.model.common.advice import far_from_values, miswritten, yearly_discount
+from sbmlmicro.model.common.advice import expression_warnings, far_from_values, yearly_discount
 from sbmlmicro.model.flows.checks import unfilled
 from sbmlmicro.model.flows.definition import Change, FlowModel, FlowScenario, Interaction
 from sbmlmicro.model.flows.dependencies import array_of, mentioned, reached, set_by, whole_flow
@@ -31,7 +31,7 @@ def advice(model: FlowModel) -> Warnings:
     for scenario in (None, *model.scenarios):
         yield from without_effect(model, scenario)
     for node, where in _expressions(model):
-        yield from miswritten(node, where)
+        yield from expression_warnings(node, where)
     yield from _far_from_values(model)
     for each in model.outcomes:
         if (rate := known_value(model, each.discount, each.where, {})) is not None:

@@ -11,6 +11,7 @@ from sbmlmicro.model.common.bounds import bounds_problem
 from sbmlmicro.model.common.parts import Definition, Outcome
 from sbmlmicro.model.common.scenarios import in_scenario
 from sbmlmicro.model.flows.bindings import bindings_of
+from sbmlmicro.model.flows.constraints import ParameterConstraints
 from sbmlmicro.model.flows.definition import (
     Change,
     FlowModel,
@@ -27,7 +28,6 @@ from sbmlmicro.model.flows.dependencies import (
     values_in,
     whole_flow,
 )
-from sbmlmicro.model.flows.requirements import Demands
 from sbmlmicro.model.flows.resolve import ExpressionResolver, bound, unbound
 from sbmlmicro.model.flows.scenarios import in_parameters, refuse_draws, values_under, with_scenario
 
@@ -79,7 +79,9 @@ def faults_of(model: FlowModel) -> Iterator[InputError]:
         *(partial(_check_outcome, each) for each in model.outcomes),
     ]
     yield from (found := [fault for check in checks for fault in _fault_in(check, model)])
-    for check in () if found else (_check_cell_names, lambda model: Demands(model).check()):
+    for check in (
+        () if found else (_check_cell_names, lambda model: ParameterConstraints(model).check())
+    ):
         yield from _fault_in(check, model)
 
 
@@ -94,7 +96,9 @@ def _fault_in(check: Callable[[FlowModel], object], model: FlowModel) -> Iterato
 
 def _check_later(scenario: FlowScenario, model: FlowModel) -> None:
     if scenario.since:
-        Demands(model).check(values_under(scenario, model, model.parameters), at_the_start=False)
+        ParameterConstraints(model).check(
+            values_under(scenario, model, model.parameters), at_the_start=False
+        )
 
 
 def _check_parameter(name: str, model: FlowModel) -> None:

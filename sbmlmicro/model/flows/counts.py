@@ -24,7 +24,7 @@ _KEEP_WHOLE = ("+", "-", "*", "modulo", "neg", "rem", "abs", "min", "max")
 _LARGE_AMOUNT = 1000.0
 
 
-def doubts_about_counts(model: FlowModel) -> _Problems:
+def non_integer_counts(model: FlowModel) -> _Problems:
     """Yield the first problem of each kind."""
     counts = _Counts(model)
     for kind in (counts.amounts, counts.weights, counts.rules, counts.shortfalls):

@@ -12,7 +12,8 @@ from sbmlmicro.base.errors import did_you_mean, listed
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import ZERO, Category, Expr, names
 from sbmlmicro.model.common import fields
-from sbmlmicro.model.common.fields import Faults, entries, long_form, number, read_bounds, text_or
+from sbmlmicro.model.common.faults import Faults
+from sbmlmicro.model.common.fields import entries, long_form, number, read_bounds, text_or
 from sbmlmicro.model.common.lookup import Dimension
 from sbmlmicro.model.common.metadata import read_metadata
 from sbmlmicro.model.common.model_file import check_format, read_allow, read_notes

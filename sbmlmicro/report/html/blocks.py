@@ -7,7 +7,7 @@ from sbmlmicro.base.numbers import counted
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import Expr
 from sbmlmicro.report.markup import Content, Markup, markup, tag
-from sbmlmicro.results.table import Columns
+from sbmlmicro.results.columns import Columns
 from sbmlmicro.results.text import readable
 
 VERDICTS = {"identical": True, "agrees": True, "differs": False}

@@ -15,7 +15,7 @@ from sbmlmicro.interpreter.simulator import Simulator
 from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.running.microsimulation.sbml_engine import draw_keys
 from sbmlmicro.sbml.document import Document
-from sbmlmicro.translate.from_sbml.outline import outline_of
+from sbmlmicro.translate.from_sbml.structure import structure_of
 from sbmlmicro.translate.ids import ATTEMPT
 from sbmlmicro.translate.to_sbml.disease import to_sbml
 from sbmlmicro.translate.to_sbml.replay import DrawRecorder, Player
@@ -53,8 +53,10 @@ def _record(document: Document, model: Model, seed: int, arrays: list[str]) -> l
     """Run the document in the interpreter, and return each array as [person, time]."""
     if not arrays:
         return []
-    outline, times = outline_of(document), tuple(map(float, range(model.steps + 1)))
-    simulator = Simulator(outline.sbml, Request(tuple(arrays), times, draw_keys=draw_keys(outline)))
+    structure, times = structure_of(document), tuple(map(float, range(model.steps + 1)))
+    simulator = Simulator(
+        structure.sbml, Request(tuple(arrays), times, draw_keys=draw_keys(structure))
+    )
     copies = range(simulator.copies)
     (output,) = in_order(lambda _, stop: simulator.run(seed, range(1), copies, stop), [None], 1)
     return [simulator.cells(output, array)[0] for array in arrays]

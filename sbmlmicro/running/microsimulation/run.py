@@ -23,7 +23,8 @@ from sbmlmicro.engine.native.kernel import Histories
 from sbmlmicro.engine.summary.table import Summary
 from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.disease.write import correction_text
-from sbmlmicro.results.table import Columns, Table, stacked
+from sbmlmicro.results.columns import Columns
+from sbmlmicro.results.table import Table, stacked
 from sbmlmicro.results.writing import check_table_name, table_writer
 from sbmlmicro.running.cluster.option import on_cluster
 from sbmlmicro.running.inputs import path_of
@@ -135,10 +136,10 @@ def start_engine(
     if name == "native":
         histories = Histories.WRITE if with_histories else Histories.IGNORE
         return NativeEngine(source.as_model(), sampling.seed, histories)
-    from sbmlmicro.running.microsimulation.sbml_engine import SbmlEngine, changed_outline
+    from sbmlmicro.running.microsimulation.sbml_engine import SbmlEngine, changed_structure
 
     document, origins = source.as_sbml()
-    return SbmlEngine(changed_outline(document, changes), sampling.seed, origins)
+    return SbmlEngine(changed_structure(document, changes), sampling.seed, origins)
 
 
 def row_watcher(model: Model, write_rows: Callable[[Columns], None]) -> Watcher:

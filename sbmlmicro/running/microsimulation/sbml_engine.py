@@ -28,63 +28,67 @@ from sbmlmicro.model.disease.definition import BLOCK, Population
 from sbmlmicro.running.options import ModelChanges
 from sbmlmicro.sbml.document import Document
 from sbmlmicro.sbml.elements import SbmlModel
-from sbmlmicro.translate.from_sbml.outline import Outline, outline_of
+from sbmlmicro.translate.from_sbml.structure import DocumentStructure, structure_of
 from sbmlmicro.translate.ids import INSTRUCTION, STEP, STEPS
 
 
-def draw_keys(outline: Outline) -> dict[tuple[int, ...], DrawKey]:
-    return {site: DrawKey(*named) for site, named in outline.draws.items()}
+def draw_keys(structure: DocumentStructure) -> dict[tuple[int, ...], DrawKey]:
+    return {site: DrawKey(*named) for site, named in structure.draws.items()}
 
 
-def changed_outline(document: Document, changes: ModelChanges) -> Outline:
+def changed_structure(document: Document, changes: ModelChanges) -> DocumentStructure:
     """Apply the changes. The file is not rewritten, so only its parameters' values can change."""
-    outline, where = outline_of(document), Location(document.file)
-    model, roster = outline.model, outline.roster
+    structure, where = structure_of(document), Location(document.file)
+    model, person_arrays = structure.model, structure.person_arrays
     changes.check_names(model.parameters, model.columns)
     if changes.scenario is not None:
         hint = "export with --scenario, or use --engine native"
         raise OptionError("an SBML file that is run as it is has no scenarios", where, hint)
-    values = {outline.ids[name]: value for name, value in changes.values.items()}
-    size = roster.size if changes.population is None else changes.population
+    values = {structure.ids[name]: value for name, value in changes.values.items()}
+    size = person_arrays.size if changes.population is None else changes.population
     if not isinstance(size, int):
         hint = "import the model first, or use --engine native"
         raise OptionError("an SBML file that is run as it is has its own people", where, hint)
-    if roster.is_flat and (size > roster.size or (size < roster.size and outline.people_interact)):
-        raise OptionError(f"a flattened file has a fixed number of people: {roster.size:,}", where)
-    if not roster.is_flat and size != roster.size:
-        values[roster.arrays[STEP][0].axes[0].size_id] = size
+    if person_arrays.is_flat and (
+        size > person_arrays.size or (size < person_arrays.size and structure.people_interact)
+    ):
+        raise OptionError(
+            f"a flattened file has a fixed number of people: {person_arrays.size:,}", where
+        )
+    if not person_arrays.is_flat and size != person_arrays.size:
+        values[person_arrays.by_id[STEP][0].axes[0].size_id] = size
     steps = model.steps if changes.steps is None else changes.steps
-    if steps != model.steps and outline.one_step_per_unit:
+    if steps != model.steps and structure.one_step_per_unit:
         values[STEPS] = steps
     elif steps > model.steps:
         hint = "import the model first, or use --engine native"
         raise OptionError(f"the file's events end after {model.steps} steps", where, hint)
-    outline = outline_of(document, values) if values else outline
+    structure = structure_of(document, values) if values else structure
     population = Population(size, file=document.file)
-    return replace(outline, model=replace(outline.model, steps=steps, population=population))
+    return replace(structure, model=replace(structure.model, steps=steps, population=population))
 
 
-def _request(outline: Outline) -> Request:
-    arrays, steps = outline.roster.arrays, outline.model.steps
-    recorded = [*(outline.ids[name] for name in outline.model.recorded), STEP, INSTRUCTION]
+def _request(structure: DocumentStructure) -> Request:
+    arrays, steps = structure.person_arrays.by_id, structure.model.steps
+    recorded = [*(structure.ids[name] for name in structure.model.recorded), STEP, INSTRUCTION]
     symbols = tuple(symbol.id for array in recorded for symbol in arrays[array])
-    if outline.one_step_per_unit:
-        return Request(symbols, tuple(map(float, range(steps + 1))), draw_keys=draw_keys(outline))
+    if structure.one_step_per_unit:
+        return Request(symbols, tuple(map(float, range(steps + 1))), draw_keys=draw_keys(structure))
     # In the paper's files people drift apart in SBML time, and each one's `Time` marks the steps.
     clocks = {
         symbol.id: clock.id
         for array in recorded
         for symbol, clock in zip(arrays[array], arrays[STEP], strict=True)
     }
-    delays = [e.delay.value if isinstance(e.delay, Number) else 1 for e in outline.sbml.events]
+    delays = [e.delay.value if isinstance(e.delay, Number) else 1 for e in structure.sbml.events]
     longest_step = sum(delays) / len(arrays[STEP])
-    end, start = (steps + 1) * longest_step + 1, _time_at_start(outline)
-    return Request(symbols, (end,), clocks, steps + 1, draw_keys(outline), clock_start=start)
+    end, start = (steps + 1) * longest_step + 1, _time_at_start(structure)
+    return Request(symbols, (end,), clocks, steps + 1, draw_keys(structure), clock_start=start)
 
 
-def _time_at_start(outline: Outline) -> float:
+def _time_at_start(structure: DocumentStructure) -> float:
     """A person's `Time` when their first values are recorded. The paper's files add 1 first."""
-    return outline.step_offset + (not outline.one_step_per_unit)
+    return structure.step_offset + (not structure.one_step_per_unit)
 
 
 def _relocated(sbml: SbmlModel, origins: Mapping[str, Location]) -> SbmlModel:
@@ -98,26 +102,28 @@ def _relocated(sbml: SbmlModel, origins: Mapping[str, Location]) -> SbmlModel:
 
 class SbmlEngine:
     def __init__(
-        self, outline: Outline, seed: int, origins: Mapping[str, Location] | None = None
+        self, structure: DocumentStructure, seed: int, origins: Mapping[str, Location] | None = None
     ) -> None:
-        self.outline = outline
+        self.structure = structure
         self._seed, self._origins = seed, origins
-        self._simulator = Simulator(_relocated(outline.sbml, origins or {}), _request(outline))
-        self._tallier = NativeEngine(outline.model, seed, Histories.READ)
+        self._simulator = Simulator(_relocated(structure.sbml, origins or {}), _request(structure))
+        self._tallier = NativeEngine(structure.model, seed, Histories.READ)
         self.model, self.tally = self._tallier.model, self._tallier.tally
-        if missing := [name for name in self.model.recorded if name not in outline.ids]:
+        if missing := [name for name in self.model.recorded if name not in structure.ids]:
             raise NotADiseaseModelError(
-                f"the report needs `{missing[0]}`, which has no array", outline.sbml.where
+                f"the report needs `{missing[0]}`, which has no array", structure.sbml.where
             )
 
     def __reduce__(self) -> tuple[object, ...]:
-        return SbmlEngine, (self.outline, self._seed, self._origins)
+        return SbmlEngine, (self.structure, self._seed, self._origins)
 
     @property
     def blocks_in_a_task(self) -> int:
         if self._simulator.copies > 1:
             return max(1, self._tallier.blocks_in_a_task // 2)  # it takes longer over each person
-        return max(-(-self.outline.roster.size // BLOCK), self._tallier.blocks_in_a_task // 2)
+        return max(
+            -(-self.structure.person_arrays.size // BLOCK), self._tallier.blocks_in_a_task // 2
+        )
 
     def run(self, task: Task, stop: StopFlag) -> TaskResult:
         histories, stall = self.histories(task, stop)
@@ -129,7 +135,7 @@ class SbmlEngine:
         """The histories in the native engine's layout, and the first stalled person's error."""
         if task.values:
             raise UnsupportedError("the interpreter cannot change parameters from task to task")
-        outline, simulator = self.outline, self._simulator
+        structure, simulator = self.structure, self._simulator
         copies = task.people if simulator.copies > 1 else range(1)
         try:
             output = simulator.run(self._seed, task.repetitions, copies, stop)
@@ -137,15 +143,20 @@ class SbmlEngine:
             raise self._with_person(halt) from None
 
         def people(array: str) -> Floats:
-            cells = [simulator.cells(output, symbol.id) for symbol in outline.roster.arrays[array]]
+            cells = [
+                simulator.cells(output, symbol.id)
+                for symbol in structure.person_arrays.by_id[array]
+            ]
             return (np.concatenate(cells, axis=1) if cells[1:] else cells[0])[:, : len(task.people)]
 
         time = np.arange(self.model.steps + 1)
-        active = people(STEP) == _time_at_start(outline) + time
-        columns = [people(outline.ids[name]) for name in self.model.recorded]
+        active = people(STEP) == _time_at_start(structure) + time
+        columns = [people(structure.ids[name]) for name in self.model.recorded]
         histories = np.stack([*columns, active], axis=-1)
         stalled = people(INSTRUCTION) != 0
-        if not outline.one_step_per_unit:  # nothing is recorded once a person's `Time` stands still
+        if (
+            not structure.one_step_per_unit
+        ):  # nothing is recorded once a person's `Time` stands still
             for step in time[1:]:
                 ended = ~active[..., step, np.newaxis]
                 np.copyto(histories[:, :, step], histories[:, :, step - 1], where=ended)
@@ -163,14 +174,16 @@ class SbmlEngine:
         fault = Fault(
             task.people[person], step, task.repetitions[repetition], problem, variable=INSTRUCTION
         )
-        return PersonError.of(fault, self.outline.sbml.where, "", "not-a-disease-model")
+        return PersonError.of(fault, self.structure.sbml.where, "", "not-a-disease-model")
 
     def _with_person(self, halt: Halt) -> SimulationError:
         """Name the person and the step at which the interpreter halted, if they can be told."""
-        roster = self.outline.roster
-        cells = [roster.flat_cells.get(symbol, (symbol, cell)) for symbol, cell in halt.cells]
-        cells = [(array, person) for array, person in cells if array in roster.arrays]
-        if not (cells and self.outline.one_step_per_unit):
+        person_arrays = self.structure.person_arrays
+        cells = [
+            person_arrays.flat_cells.get(symbol, (symbol, cell)) for symbol, cell in halt.cells
+        ]
+        cells = [(array, person) for array, person in cells if array in person_arrays.by_id]
+        if not (cells and self.structure.one_step_per_unit):
             return halt
         array, person = cells[-1]
         fault = Fault(person, math.ceil(halt.time), halt.repetition, halt.message, variable=array)

@@ -13,9 +13,9 @@ from sbmlmicro.model.common.bounds import check_values
 from sbmlmicro.model.common.scenarios import scenario_named
 from sbmlmicro.model.flows.advice import advice
 from sbmlmicro.model.flows.checks import check_filled
+from sbmlmicro.model.flows.constraints import ParameterConstraints
 from sbmlmicro.model.flows.definition import FlowModel, FlowScenario, cell_name
 from sbmlmicro.model.flows.dependencies import names_in
-from sbmlmicro.model.flows.requirements import Demands
 from sbmlmicro.model.flows.scenarios import in_parameters, values_under
 from sbmlmicro.model.flows.write import model_hash
 from sbmlmicro.running.options import ModelChanges, Sampling
@@ -39,7 +39,7 @@ class ScenarioModel:
         check_filled(model)
         self._own, self._scenario, self._kept = model, scenario, frozenset(kept)
         self.model = under_scenario(model, scenario, kept) if scenario else model
-        self._requirements = Demands(self.model)
+        self._requirements = ParameterConstraints(self.model)
         self._requirements.check()
         self.checked({})
 

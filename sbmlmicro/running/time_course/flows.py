@@ -12,7 +12,7 @@ from sbmlmicro.model.common.scenarios import scenario_named
 from sbmlmicro.model.flows.advice import advice, without_effect
 from sbmlmicro.model.flows.bindings import bindings_of
 from sbmlmicro.model.flows.checks import check_model
-from sbmlmicro.model.flows.counts import doubts_about_counts
+from sbmlmicro.model.flows.counts import non_integer_counts
 from sbmlmicro.model.flows.definition import FlowModel, FlowScenario, cell_name
 from sbmlmicro.model.flows.scenarios import with_scenario
 from sbmlmicro.running.options import Names, listed_names
@@ -66,7 +66,7 @@ def under_scenario(model: FlowModel, scenario: FlowScenario, kept: Collection[st
 
 def warn_of_counts(model: FlowModel, method: Method) -> None:
     if method.name != "ode" and model.interactions:
-        for doubt in doubts_about_counts(model):
+        for doubt in non_integer_counts(model):
             warn(*doubt, code="not-whole")
 
 

@@ -18,7 +18,7 @@ from sbmlmicro.running import options
 from sbmlmicro.running.microsimulation.sbml_engine import draw_keys
 from sbmlmicro.running.options import Names
 from sbmlmicro.running.time_course.methods import Method
-from sbmlmicro.running.time_course.prepared import disease_outline, evenly_spaced
+from sbmlmicro.running.time_course.prepared import disease_structure, evenly_spaced
 from sbmlmicro.running.time_course.selection import Selected, checked, selected, species_quantities
 from sbmlmicro.sbml.document import Document
 from sbmlmicro.sbml.elements import SbmlModel
@@ -64,12 +64,12 @@ def sbml_plan(
     """Plan the time course of `document`, which is `source` itself or its export."""
     values = dict(asked.values)
     model = document.model(values)
-    outline = disease_outline(document, model, values)
-    steps = outline.model.steps if outline and outline.one_step_per_unit else None
+    structure = disease_structure(document, model, values)
+    steps = structure.model.steps if structure and structure.one_step_per_unit else None
     times = _times(asked, _END if steps is None else steps, POINTS if steps is None else None)
     quantities = species_quantities(model, asked.amount, asked.concentration)
     selection = selected(model, asked.select, list(quantities), len(times) * runs_kept)
-    keys = draw_keys(outline) if outline else {}
+    keys = draw_keys(structure) if structure else {}
     request = replace(_request(selection, times), draw_keys=keys, quantities=quantities)
     return CoursePlan(source, document, model, selection, times, request)
 

@@ -10,16 +10,18 @@ from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.running.options import Values
 from sbmlmicro.sbml.document import Document
 from sbmlmicro.sbml.elements import SbmlModel
-from sbmlmicro.translate.from_sbml.outline import Outline, outline_of
-from sbmlmicro.translate.from_sbml.roster import find_roster
+from sbmlmicro.translate.from_sbml.person_arrays import find_person_arrays
+from sbmlmicro.translate.from_sbml.structure import DocumentStructure, structure_of
 
 _EXACT = 2**53  # a float holds every whole number below it
 
 
-def disease_outline(document: Document, model: SbmlModel, values: Values = None) -> Outline | None:
-    """The outline that keys a disease model's draws as `run` does. None for any other model."""
+def disease_structure(
+    document: Document, model: SbmlModel, values: Values = None
+) -> DocumentStructure | None:
+    """The structure that keys a disease model's draws as `run` does. None for any other model."""
     try:
-        return outline_of(document, values) if find_roster(model) else None
+        return structure_of(document, values) if find_person_arrays(model) else None
     except InputError:
         if document.annotation() is not None:
             raise

@@ -14,8 +14,9 @@ from sbmlmicro.base.numbers import shortest
 from sbmlmicro.base.parallel import StopFlag
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.interpreter.simulator import Simulator
+from sbmlmicro.results.columns import Columns
 from sbmlmicro.results.moments import Moments
-from sbmlmicro.results.table import Columns, column_titles
+from sbmlmicro.results.table import column_titles
 from sbmlmicro.results.writing import table_writer
 from sbmlmicro.running.cluster.option import on_cluster
 from sbmlmicro.running.documents import document_hash

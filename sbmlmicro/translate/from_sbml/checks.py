@@ -20,9 +20,9 @@ from sbmlmicro.sbml.elements import Event, SbmlModel, referenced_id
 from sbmlmicro.sbml.flatten.stream import flatten
 from sbmlmicro.sbml.read.load import from_bytes
 from sbmlmicro.translate.from_sbml.exits import addends
-from sbmlmicro.translate.from_sbml.outline import Outline, tested_values
 from sbmlmicro.translate.from_sbml.person_program import PersonEvent, PersonProgram, cannot_import
 from sbmlmicro.translate.from_sbml.sequence import Step
+from sbmlmicro.translate.from_sbml.structure import DocumentStructure, tested_values
 from sbmlmicro.translate.ids import (
     ATTEMPT,
     INSTRUCTION,
@@ -40,37 +40,39 @@ from sbmlmicro.translate.to_sbml.instructions import program_of
 
 
 def check_encoding(
-    person: PersonProgram, step: Step, model: SpelledModel, outline: Outline
+    person: PersonProgram, step: Step, model: SpelledModel, structure: DocumentStructure
 ) -> None:
     """Refuse the import unless the document encodes `model`, which was read from it."""
-    _check_counting(person, step, outline)
-    if not _is_simple(model, outline):
-        _check_as_exported(person, model, outline)
+    _check_counting(person, step, structure)
+    if not _is_simple(model, structure):
+        _check_as_exported(person, model, structure)
         return
-    events, roster = outline.sbml.events, outline.roster
-    instructions = len({tested_values(event, roster).get(INSTRUCTION) for event in events})
-    _check_delays(outline, lambda tick: tick < 1 / instructions)
+    events, person_arrays = structure.sbml.events, structure.person_arrays
+    instructions = len({tested_values(event, person_arrays).get(INSTRUCTION) for event in events})
+    _check_delays(structure, lambda tick: tick < 1 / instructions)
     for test, place in person.constraints:
-        if not _is_our_check(test, outline):
+        if not _is_our_check(test, structure):
             cannot_import(f"it has the constraint `{show(test)}`", place)
 
 
-def _is_simple(model: SpelledModel, outline: Outline) -> bool:
+def _is_simple(model: SpelledModel, structure: DocumentStructure) -> bool:
     """Whether the model is simple enough that `read_step` has already checked every event."""
     return not (
         model.events
         or model.subprocesses
         or model.bounds
-        or outline.people_interact
-        or ATTEMPT in outline.roster.arrays
+        or structure.people_interact
+        or ATTEMPT in structure.person_arrays.by_id
         or any(transition.is_rate or transition.rules for transition in model.transitions)
         or any(isinstance(item, RandomOrder) for item in model.before + model.after)
     )
 
 
-def _check_as_exported(person: PersonProgram, model: SpelledModel, outline: Outline) -> None:
+def _check_as_exported(
+    person: PersonProgram, model: SpelledModel, structure: DocumentStructure
+) -> None:
     ids = {
-        **outline.ids,
+        **structure.ids,
         **{total.name: numbered("Sum", at) for at, total in enumerate(model.sums)},
     }
     program = program_of(model, ids)
@@ -86,31 +88,31 @@ def _check_as_exported(person: PersonProgram, model: SpelledModel, outline: Outl
         if any(flags) or not expected.pop(_signature(event.conditions, event.values), None):
             event.refuse("is not as an export of the model would have it")
     if missing := next(iter(expected.values()), None):
-        cannot_import(f"it lacks the event `{missing.name}`", outline.sbml.where)
-    _check_delays(outline, lambda tick: tick == program.tick)
+        cannot_import(f"it lacks the event `{missing.name}`", structure.sbml.where)
+    _check_delays(structure, lambda tick: tick == program.tick)
     wanted = {each.math: each for each in constraints_of(model, ids, program)}
     for test, place in person.constraints:
         if not (test in wanted or _checks_for_nan(test)):
             cannot_import(f"it has the constraint `{show(test)}`", place)
     found = {test for test, _ in person.constraints}  # two processes may need the same one
     if lost := [wanted[t] for t in wanted if not (t in found or _checks_for_nan(t))]:
-        cannot_import(f"it lacks the constraint that says: {lost[0].message}", outline.sbml.where)
-    if outline.people_interact:
-        _check_sums(outline, len(model.sums), program.tick)
+        cannot_import(f"it lacks the constraint that says: {lost[0].message}", structure.sbml.where)
+    if structure.people_interact:
+        _check_sums(structure, len(model.sums), program.tick)
 
 
-def _check_sums(outline: Outline, sums: int, tick: float) -> None:
+def _check_sums(structure: DocumentStructure, sums: int, tick: float) -> None:
     document = Document.new("sums")
-    document.add_parameter(SIZE, outline.roster.size)
-    document.add_parameter(STEPS, outline.model.steps)
+    document.add_parameter(SIZE, structure.person_arrays.size)
+    document.add_parameter(STEPS, structure.model.steps)
     declare_sums(document, [""] * sums)
     add_sum_events(document, [ZERO] * sums, tick)
     data = document.to_bytes()
-    if outline.roster.is_flat:
+    if structure.person_arrays.is_flat:
         flatten(document, stream := io.BytesIO())
         data = stream.getvalue()
-    if _summing_elements(from_bytes(data, "sums").model()) != _summing_elements(outline.sbml):
-        cannot_import("its sums over people are not added up as in an export", outline.sbml.where)
+    if _summing_elements(from_bytes(data, "sums").model()) != _summing_elements(structure.sbml):
+        cannot_import("its sums over people are not added up as in an export", structure.sbml.where)
 
 
 def _summing_elements(sbml: SbmlModel) -> object:
@@ -155,8 +157,8 @@ def read_bounds(person: PersonProgram) -> tuple[dict[str, Bounds], int]:
     return found, redraws
 
 
-def starting_number(person: PersonProgram, array: str, outline: Outline) -> float:
-    value, where = person.initial.get(array, (None, outline.sbml.where))
+def starting_number(person: PersonProgram, array: str, structure: DocumentStructure) -> float:
+    value, where = person.initial.get(array, (None, structure.sbml.where))
     if not isinstance(value, Number):
         cannot_import(f"`{array}` does not start at one number for everyone", where)
     return value.value
@@ -173,33 +175,35 @@ def starting_total(test: Expr) -> Expr | None:
     return None
 
 
-def _check_counting(person: PersonProgram, step: Step, outline: Outline) -> None:
-    limit = outline.sbml.symbols[step.limit.id].value if isinstance(step.limit, Name) else None
+def _check_counting(person: PersonProgram, step: Step, structure: DocumentStructure) -> None:
+    limit = structure.sbml.symbols[step.limit.id].value if isinstance(step.limit, Name) else None
     limit = step.limit.value if isinstance(step.limit, Number) else limit
-    offset = starting_number(person, STEP, outline)
+    offset = starting_number(person, STEP, structure)
     if (
-        offset != outline.step_offset
-        or limit != outline.model.steps + offset + step.counted_before_limit
+        offset != structure.step_offset
+        or limit != structure.model.steps + offset + step.counted_before_limit
     ):
-        cannot_import(f"`{STEP}` does not count up to `{STEPS}`", outline.sbml.where)
+        cannot_import(f"`{STEP}` does not count up to `{STEPS}`", structure.sbml.where)
 
 
-def _check_delays(outline: Outline, allows: Callable[[float], bool]) -> None:
+def _check_delays(structure: DocumentStructure, allows: Callable[[float], bool]) -> None:
     """In our exports, all the instructions of a step must fit in one unit of time."""
-    for event in outline.sbml.events:
-        if outline.people_interact and is_sum_id(event.id):
+    for event in structure.sbml.events:
+        if structure.people_interact and is_sum_id(event.id):
             continue
         problem = ""
         if isinstance(event.delay, Number) and event.delay.value < 0:
             problem = "has a negative delay"
-        elif outline.one_step_per_unit and not _has_valid_delay(event, allows, outline):
+        elif structure.one_step_per_unit and not _has_valid_delay(event, allows, structure):
             problem = "has a delay that does not keep a step to one unit of time"
         if problem:
             PersonEvent(event, (), {}).refuse(problem)
 
 
-def _has_valid_delay(event: Event, allows: Callable[[float], bool], outline: Outline) -> bool:
-    array_of = outline.roster.array_of
+def _has_valid_delay(
+    event: Event, allows: Callable[[float], bool], structure: DocumentStructure
+) -> bool:
+    array_of = structure.person_arrays.array_of
     begins = any(array_of(item.target) == STEP for item in event.assignments)
     match event.delay:
         case Call("-", (Call("+", (steps, Number(tick))), now)) if begins:
@@ -216,12 +220,14 @@ def _checks_for_nan(test: Expr) -> bool:
     return False
 
 
-def _is_our_check(test: Expr, outline: Outline) -> bool:
+def _is_our_check(test: Expr, structure: DocumentStructure) -> bool:
     match test:
         case Call("or", (Call("!=", (Name(name), _)), _, sound)) if name == INSTRUCTION:
             is_scratch = all(is_numbered("Probability", name) for name in names(sound))
             return is_scratch and _bounds_probabilities(sound)
-    is_of_start = starting_total(test) is not None and STARTING_DRAW in outline.roster.arrays
+    is_of_start = (
+        starting_total(test) is not None and STARTING_DRAW in structure.person_arrays.by_id
+    )
     return is_of_start or _checks_for_nan(test)
 
 

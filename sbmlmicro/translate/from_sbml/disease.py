@@ -13,35 +13,35 @@ from sbmlmicro.model.disease.semantics import with_order_draws
 from sbmlmicro.model.disease.traversal import change_expressions, change_rules
 from sbmlmicro.sbml.document import Document
 from sbmlmicro.translate.from_sbml.checks import check_encoding, read_bounds, starting_number
-from sbmlmicro.translate.from_sbml.outline import Outline, outline_of
 from sbmlmicro.translate.from_sbml.person_program import PersonProgram, cannot_import
 from sbmlmicro.translate.from_sbml.person_reader import read_person_program
 from sbmlmicro.translate.from_sbml.readable import readable
 from sbmlmicro.translate.from_sbml.sequence import Step, read_step
 from sbmlmicro.translate.from_sbml.starting import read_start
+from sbmlmicro.translate.from_sbml.structure import DocumentStructure, structure_of
 from sbmlmicro.translate.ids import INSTRUCTION, STEP, STEPS, numbered
 from sbmlmicro.translate.to_sbml.totals import without_totals
 
 
 def from_sbml(document: Document) -> Model:
     """Rules and probabilities are read from the events, so an edit to the MathML shows."""
-    outline = outline_of(document)
-    outline = replace(outline, sbml=without_totals(outline.sbml))
-    person, where = read_person_program(outline), outline.sbml.where
-    skeleton, first = _state_structure(outline), starting_number(person, INSTRUCTION, outline)
-    notes = outline.notes.event_notes if outline.notes else {}
+    structure = structure_of(document)
+    structure = replace(structure, sbml=without_totals(structure.sbml))
+    person, where = read_person_program(structure), structure.sbml.where
+    skeleton, first = _state_structure(structure), starting_number(person, INSTRUCTION, structure)
+    notes = structure.notes.event_notes if structure.notes else {}
     step = read_step(person.events, skeleton, notes, first, where)
-    spelled = _spelled(person, step, skeleton, outline)
-    check_encoding(person, step, spelled, outline)
-    model = replace(readable(spelled, where), report=outline.model.report)
-    model = outline.notes.with_analyses(model) if outline.notes else model
+    spelled = _spelled(person, step, skeleton, structure)
+    check_encoding(person, step, spelled, structure)
+    model = replace(readable(spelled, where), report=structure.model.report)
+    model = structure.notes.with_analyses(model) if structure.notes else model
     check_model(model)
     return model
 
 
-def _state_structure(outline: Outline) -> Model:
+def _state_structure(structure: DocumentStructure) -> Model:
     """A model with only the states and processes, named by their SBML ids."""
-    declared, ids = outline.model, outline.ids
+    declared, ids = structure.model, structure.ids
     return replace(
         declared,
         states=tuple(ids[state] for state in declared.states),
@@ -53,9 +53,11 @@ def _state_structure(outline: Outline) -> Model:
     )
 
 
-def _spelled(person: PersonProgram, step: Step, skeleton: Model, outline: Outline) -> SpelledModel:
+def _spelled(
+    person: PersonProgram, step: Step, skeleton: Model, structure: DocumentStructure
+) -> SpelledModel:
     """The model with the user's names, but otherwise in the form that `spell_out` returns."""
-    declared, ids, where = outline.model, outline.ids, outline.sbml.where
+    declared, ids, where = structure.model, structure.ids, structure.sbml.where
     name = {id_: given for given, id_ in ids.items()}
     start, states = read_start(person, skeleton, where)
     columns = {v: person.data[ids[v]] for v in declared.variables if ids[v] in person.data}
@@ -81,7 +83,7 @@ def _spelled(person: PersonProgram, step: Step, skeleton: Model, outline: Outlin
             if ids[n] in bounds
         },
         redraws=redraws,
-        formulas={name[f.name]: _formula(f, outline) for f in person.formulas},
+        formulas={name[f.name]: _formula(f, structure) for f in person.formulas},
         before=tuple(step.before),
         transitions=tuple(
             replace(t, source=name[t.source], target=name[t.target]) for t in step.transitions
@@ -93,7 +95,7 @@ def _spelled(person: PersonProgram, step: Step, skeleton: Model, outline: Outlin
     model = change_rules(model, lambda rule, _: replace(rule, target=name[rule.target]))
     name |= {numbered("Sum", at): total.name for at, total in enumerate(model.sums)}
     return with_order_draws(
-        change_expressions(model, lambda e, purpose, _: _named(e, name, purpose, outline))
+        change_expressions(model, lambda e, purpose, _: _named(e, name, purpose, structure))
     )
 
 
@@ -108,19 +110,19 @@ def _categories_for(
     return [Category(value, own[value]) for value in dict.fromkeys(values)]
 
 
-def _formula(formula: Formula, outline: Outline) -> Formula:
+def _formula(formula: Formula, structure: DocumentStructure) -> Formula:
     """The formula with model names. Arguments get a `.` suffix, as in `spell_out`, to be unique."""
-    assert outline.notes
-    own = tuple(f"{given}." for given in outline.notes.arguments[formula.name])
-    name = {id_: given for given, id_ in outline.ids.items()}
+    assert structure.notes
+    own = tuple(f"{given}." for given in structure.notes.arguments[formula.name])
+    name = {id_: given for given, id_ in structure.ids.items()}
     title = name[formula.name]
     name |= dict(zip(formula.parameters, own, strict=True))
-    return Formula(title, own, _named(formula.body, name, title, outline), formula.where)
+    return Formula(title, own, _named(formula.body, name, title, structure), formula.where)
 
 
-def _named(node: Expr, name: dict[str, str], purpose: str, outline: Outline) -> Expr:
+def _named(node: Expr, name: dict[str, str], purpose: str, structure: DocumentStructure) -> Expr:
     """SBML ids to the user's names, and `Time` to `time`."""
-    offset = outline.step_offset
+    offset = structure.step_offset
 
     def rename(part: Expr) -> Expr:
         if isinstance(part, Invoke):
@@ -130,7 +132,7 @@ def _named(node: Expr, name: dict[str, str], purpose: str, outline: Outline) -> 
         if part == Name(STEP):
             return call("-" if offset < 0 else "+", TIME, abs(offset)) if offset else TIME
         if isinstance(part, Name) and part.id not in name:
-            cannot_import(f"the math for {purpose} uses `{part.id}`", outline.sbml.where)
+            cannot_import(f"the math for {purpose} uses `{part.id}`", structure.sbml.where)
         return Name(name[part.id]) if isinstance(part, Name) else part
 
     return rewrite(node, rename)

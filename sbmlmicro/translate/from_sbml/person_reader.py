@@ -41,8 +41,8 @@ from sbmlmicro.model.common.nan import hiding_nan
 from sbmlmicro.model.common.parts import Formula
 from sbmlmicro.sbml.elements import Assignment, Axes, Event, FunctionDefinition, referenced_id
 from sbmlmicro.translate.booleans import as_number, untyped
-from sbmlmicro.translate.from_sbml.outline import Outline
 from sbmlmicro.translate.from_sbml.person_program import PersonEvent, PersonProgram, cannot_import
+from sbmlmicro.translate.from_sbml.structure import DocumentStructure
 from sbmlmicro.translate.ids import CENSUSES, PERSON_INDEX, STEP, is_sum_id
 from sbmlmicro.translate.to_sbml.aggregates import TAKING, WAS_ACTIVE
 
@@ -68,12 +68,12 @@ _TIME_OF_SUMS = Name(CENSUSES)
 _ARGUMENT_COUNTS = {name: len(expansion.parameters) for name, expansion in MODEL_EXPANSIONS.items()}
 
 
-def read_person_program(outline: Outline) -> PersonProgram:
-    sbml, reader = outline.sbml, _Reader(outline)
+def read_person_program(structure: DocumentStructure) -> PersonProgram:
+    sbml, reader = structure.sbml, _Reader(structure)
     if feature := next(iter(sbml.other_features), None):
         cannot_import(f"it has {feature.description}", feature.where)
     for rule in sbml.assignment_rules + sbml.rate_rules:
-        if not (outline.people_interact and is_sum_id(referenced_id(rule.target))):
+        if not (structure.people_interact and is_sum_id(referenced_id(rule.target))):
             cannot_import("it has an assignment rule or a rate rule", rule.where)
     if equation := next(iter(sbml.algebraic_rules), None):
         cannot_import("it has an algebraic rule", equation.where)
@@ -87,34 +87,42 @@ def read_person_program(outline: Outline) -> PersonProgram:
 
 
 class _Reader:
-    def __init__(self, outline: Outline) -> None:
-        self.outline = outline
-        self.roster = outline.roster
-        functions, notes = outline.sbml.functions, outline.notes
+    def __init__(self, structure: DocumentStructure) -> None:
+        self.structure = structure
+        self.person_arrays = structure.person_arrays
+        functions, notes = structure.sbml.functions, structure.notes
         self.arguments = {
             k: v for k, v in (notes.arguments if notes else {}).items() if k in functions
         }
-        numbers = outline.model.category_numbers
+        numbers = structure.model.category_numbers
         self.categories: dict[Expr, Expr] = {
             Name(id_): Category(numbers[label], label)
             for id_, label in (notes.labels if notes else {}).items()
         }
         # Where the model's own name hides a built-in, the definition is inlined instead.
-        hidden = {name for name in UNRESERVED_FUNCTIONS if outline.ids.get(name) in self.arguments}
+        hidden = {
+            name for name in UNRESERVED_FUNCTIONS if structure.ids.get(name) in self.arguments
+        }
         known = {id_: _known_as(function) for id_, function in functions.items()}
         self.builtins = {id_: None if op in hidden else op for id_, op in known.items()}
         self.builtins |= {id_: _FORMULA + id_ for id_ in self.arguments}  # to keep it from `inline`
 
     def person_in(self, node: Expr, axes: Axes) -> Expr | None:
         """The person that an element is about: its dimension id, or in a flat file a number."""
-        if not self.roster.is_flat:
-            return Name(axes[0].id) if [axis.size for axis in axes] == [self.roster.size] else None
-        return next((owner[1] for part in walk(node) if (owner := self.roster.owner(part))), None)
+        if not self.person_arrays.is_flat:
+            return (
+                Name(axes[0].id)
+                if [axis.size for axis in axes] == [self.person_arrays.size]
+                else None
+            )
+        return next(
+            (owner[1] for part in walk(node) if (owner := self.person_arrays.owner(part))), None
+        )
 
     def math(
         self, node: Expr, person: Expr | None, where: Location, site: tuple[int, ...] = ()
     ) -> Expr:
-        named = self.outline.draws.get(site)
+        named = self.structure.draws.get(site)
 
         def recognise(part: Expr) -> Expr:
             if isinstance(part, Invoke) and (op := self.builtins[part.function]):
@@ -122,7 +130,7 @@ class _Reader:
             return part
 
         def own(part: Expr) -> Expr:
-            if owner := self.roster.owner(part):
+            if owner := self.person_arrays.owner(part):
                 if owner[1] != person:
                     cannot_import(f"one person uses another's `{owner[0]}`", where)
                 return Name(owner[0])
@@ -138,7 +146,7 @@ class _Reader:
                 return self.categories.get(part, part)
             return self._formula_call(map_children(part, own), person, where)
 
-        plain = inline(rewrite(node, recognise), self.outline.sbml.functions, where)
+        plain = inline(rewrite(node, recognise), self.structure.sbml.functions, where)
         if len({draw.name for draw in draws(plain)}) < len(draws(plain)):
             cannot_import("a function uses a random argument twice", where)
         return hiding_nan(untyped(own(plain)))
@@ -147,7 +155,7 @@ class _Reader:
         """A formula's call, without the extra arguments that pass it the model's own values."""
         if not (isinstance(node, Call) and node.op.startswith(_FORMULA)):
             return node
-        function = self.outline.sbml.functions[node.op.removeprefix(_FORMULA)]
+        function = self.structure.sbml.functions[node.op.removeprefix(_FORMULA)]
         count = len(self.arguments[function.id])
         for name, given in zip(function.parameters[count:], node.args[count:], strict=True):
             allowed = (
@@ -169,10 +177,10 @@ class _Reader:
     def constraints(self) -> list[tuple[Expr, Location]]:
         """The constraints in file order, which ties each total of starting shares to a process."""
         by_person: dict[Expr | None, list[tuple[int, Expr, Location]]] = defaultdict(list)
-        for position, each in enumerate(self.outline.sbml.constraints):
+        for position, each in enumerate(self.structure.sbml.constraints):
             person = self.person_in(each.math, each.axes)
             entry = position, self.math(each.math, person, each.where), each.where
-            by_person[person if self.roster.is_flat else None].append(entry)
+            by_person[person if self.person_arrays.is_flat else None].append(entry)
         found = by_person.pop(None, [])
         if len(set(map(len, by_person.values()))) > 1:
             found += [entry for own in by_person.values() for entry in own]
@@ -183,7 +191,7 @@ class _Reader:
         return [(math, where) for _, math, where in sorted(found, key=lambda entry: entry[0])]
 
     def terms(self) -> list[tuple[Expr, Location]]:
-        taking = [event for event in self.outline.sbml.events if event.id == TAKING]
+        taking = [event for event in self.structure.sbml.events if event.id == TAKING]
         versions: dict[str, list[Expr]] = defaultdict(list)
         meanings: dict[Expr, Expr] = {WAS_ACTIVE: ACTIVE, _TIME_OF_SUMS: Name(STEP)}
 
@@ -202,18 +210,18 @@ class _Reader:
 
     def events(self) -> list[PersonEvent]:
         by_person: dict[Expr | None, list[PersonEvent]] = defaultdict(list)
-        for position, event in enumerate(self.outline.sbml.events):
-            if self.outline.people_interact and is_sum_id(event.id):
+        for position, event in enumerate(self.structure.sbml.events):
+            if self.structure.people_interact and is_sum_id(event.id):
                 continue
             person = self.person_in(event.trigger, event.axes)
-            by_person[person if self.roster.is_flat else None].append(
+            by_person[person if self.person_arrays.is_flat else None].append(
                 self._event(position, event, person)
             )
-        if not self.roster.is_flat:
+        if not self.person_arrays.is_flat:
             return by_person[None]
-        lists = [by_person[Number(person)] for person in range(self.roster.size)]
+        lists = [by_person[Number(person)] for person in range(self.person_arrays.size)]
         if len(set(map(len, lists))) > 1:
-            cannot_import("people do not all have the same events", self.outline.sbml.where)
+            cannot_import("people do not all have the same events", self.structure.sbml.where)
         return [_common_event(copies) for copies in zip(*lists, strict=True)]
 
     def _event(self, position: int, event: Event, person: Expr | None) -> PersonEvent:
@@ -227,25 +235,27 @@ class _Reader:
         return PersonEvent(event, tuple(part for part in conditions if part != TRUE), values)
 
     def _target(self, item: Assignment, person: Expr | None) -> str:
-        owner = self.roster.owner(item.target)
+        owner = self.person_arrays.owner(item.target)
         if not owner or owner[1] != person:
             cannot_import("something other than the person's own value is assigned", item.where)
         return owner[0]
 
     def initial_values(self) -> tuple[dict[str, tuple[Expr, Location]], dict[str, Floats]]:
-        roster = self.roster
+        person_arrays = self.person_arrays
         given: dict[str, list[tuple[Expr | None, Location]]] = {
             array: [(None if s.value is None else number(s.value), s.where) for s in symbols]
-            for array, symbols in roster.arrays.items()
+            for array, symbols in person_arrays.by_id.items()
         }
-        for position, item in enumerate(self.outline.sbml.initial_assignments):
-            if self.outline.people_interact and is_sum_id(referenced_id(item.target)):
+        for position, item in enumerate(self.structure.sbml.initial_assignments):
+            if self.structure.people_interact and is_sum_id(referenced_id(item.target)):
                 continue
             person = self.person_in(item.target, item.axes)
             array = self._target(item, person)
             match item.math:
                 case Select(Vector(items), (subscript,)) if subscript == person:
-                    values = [self.math(entry, None, item.where) for entry in items[: roster.size]]
+                    values = [
+                        self.math(entry, None, item.where) for entry in items[: person_arrays.size]
+                    ]
                     given[array] = [(value, item.where) for value in values]
                 case _:
                     at = int(person.value) if isinstance(person, Number) else 0

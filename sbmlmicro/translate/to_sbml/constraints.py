@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from sbmlmicro.base.errors import Location
 from sbmlmicro.expr.tree import Expr, Name, call
-from sbmlmicro.model.common.bounds import bounds_demand, within
+from sbmlmicro.model.common.bounds import bounds_sentence, within
 from sbmlmicro.model.common.nan import may_be_nan
 from sbmlmicro.model.disease.checks import is_constant
 from sbmlmicro.model.disease.definition import SpelledModel
@@ -66,7 +66,7 @@ def _on_bounds(
         if name in program.saved:
             may_redraw = call("<", Name(ATTEMPT), model.redraws), call(">", Name(INSTRUCTION), 0)
             math = call("or", call("and", *may_redraw), math)
-        message = bounds_demand(name, bounds)
+        message = bounds_sentence(name, bounds)
         yield ExportedConstraint(
             f"{name}_is_in_bounds", math, message, bounds.where, name in model.columns
         )

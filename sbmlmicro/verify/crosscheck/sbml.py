@@ -23,10 +23,10 @@ from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.disease.population import with_first_people
 from sbmlmicro.running.documents import flattened
-from sbmlmicro.running.microsimulation.sbml_engine import SbmlEngine, changed_outline
+from sbmlmicro.running.microsimulation.sbml_engine import SbmlEngine, changed_structure
 from sbmlmicro.running.options import ModelChanges, Sampling
 from sbmlmicro.sbml.document import Document
-from sbmlmicro.translate.from_sbml.outline import Outline
+from sbmlmicro.translate.from_sbml.structure import DocumentStructure
 from sbmlmicro.translate.ids import STEP
 from sbmlmicro.verify.crosscheck.result import Check, Difference
 
@@ -37,21 +37,21 @@ def compare_with_sbml(
     model: Model, document: Document, changes: ModelChanges, sampling: Sampling
 ) -> Iterator[Check]:
     """Check the document, and if it is arrayed, its flattened form for the first people too."""
-    native, outline = (
+    native, structure = (
         NativeEngine(model, sampling.seed, Histories.WRITE),
-        changed_outline(document, changes),
+        changed_structure(document, changes),
     )
-    against = "flattened SBML" if outline.roster.is_flat else "arrayed SBML"
-    if (size := outline.model.population.size) != model.population.size:
+    against = "flattened SBML" if structure.person_arrays.is_flat else "arrayed SBML"
+    if (size := structure.model.population.size) != model.population.size:
         message = f"the model has {model.population.size:,} people, and the SBML has {size:,}"
         yield Check(against, "differs", f"{message}; --population sets both", Difference(message))
         return
-    yield _compare(against, native, outline, sampling)
-    if not outline.roster.is_flat:
-        people = min(size, max(100, _FLATTENED_EVENTS // max(1, len(outline.sbml.events))))
+    yield _compare(against, native, structure, sampling)
+    if not structure.person_arrays.is_flat:
+        people = min(size, max(100, _FLATTENED_EVENTS // max(1, len(structure.sbml.events))))
         smaller = document.copy()
-        smaller.set_value(outline.roster.arrays[STEP][0].axes[0].size_id, people)
-        flat = changed_outline(flattened(smaller), replace(changes, population=None))
+        smaller.set_value(structure.person_arrays.by_id[STEP][0].axes[0].size_id, people)
+        flat = changed_structure(flattened(smaller), replace(changes, population=None))
         if (
             people < size and native.model.sums
         ):  # people interact, so fewer of them live differently
@@ -60,10 +60,12 @@ def compare_with_sbml(
         yield _compare("flattened SBML", native, flat, sampling)
 
 
-def _compare(against: str, native: NativeEngine, outline: Outline, sampling: Sampling) -> Check:
-    if difference := first_difference(native, SbmlEngine(outline, sampling.seed), sampling):
+def _compare(
+    against: str, native: NativeEngine, structure: DocumentStructure, sampling: Sampling
+) -> Check:
+    if difference := first_difference(native, SbmlEngine(structure, sampling.seed), sampling):
         return Check(against, "differs", difference.message, difference)
-    size, model = outline.model.population.size, native.model
+    size, model = structure.model.population.size, native.model
     extent = (
         ("the first " if size < model.population.size else "") + counted(size, "person", "people"),
         counted(model.steps, "step"),
@@ -80,7 +82,7 @@ def first_difference(
         return Difference(mismatch)
     size, form = (
         sbml.model.population.size,
-        "flattened" if sbml.outline.roster.is_flat else "arrayed",
+        "flattened" if sbml.structure.person_arrays.is_flat else "arrayed",
     )
     outcomes = sampling.workers.spread(
         partial(_compare_task, native, sbml),

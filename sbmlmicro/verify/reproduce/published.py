@@ -16,7 +16,8 @@ from sbmlmicro.expr.tree import Expr, rewrite
 from sbmlmicro.model.common.built_ins import ACTIVE, ALIVE
 from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.disease.traversal import change_expressions
-from sbmlmicro.results.table import Columns, Table
+from sbmlmicro.results.columns import Columns
+from sbmlmicro.results.table import Table
 
 TOOLS = ("iBioSim", "MIST")
 BIAS_THRESHOLD = 4  # standard errors

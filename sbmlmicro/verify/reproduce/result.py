@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sbmlmicro.results.table import Columns, Table
+from sbmlmicro.results.columns import Columns
+from sbmlmicro.results.table import Table
 from sbmlmicro.results.text import as_text
 from sbmlmicro.verify.crosscheck.exact import FALSE_ALARM
 from sbmlmicro.verify.reproduce.published import BIAS_THRESHOLD, TOOLS

@@ -25,7 +25,8 @@ from sbmlmicro.engine.native.kernel import Histories
 from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.disease.read import read_model
 from sbmlmicro.model.disease.write import model_hash
-from sbmlmicro.results.table import Columns, Table, stacked
+from sbmlmicro.results.columns import Columns
+from sbmlmicro.results.table import Table, stacked
 from sbmlmicro.running.documents import exported, flattened
 from sbmlmicro.running.examples import EXAMPLES, Example
 from sbmlmicro.running.inputs import open_disease
@@ -36,7 +37,7 @@ from sbmlmicro.running.options import Sampling
 from sbmlmicro.running.pages.request import ReportRequest
 from sbmlmicro.running.provenance import provenance
 from sbmlmicro.sbml.document import Document
-from sbmlmicro.translate.from_sbml.outline import outline_of
+from sbmlmicro.translate.from_sbml.structure import structure_of
 from sbmlmicro.verify.crosscheck.exact import compare_with_exact
 from sbmlmicro.verify.crosscheck.sbml import first_difference
 from sbmlmicro.verify.reproduce.published import find_file, side_by_side
@@ -94,7 +95,9 @@ def _reproduce(example: Example, sampling: Sampling, folder: Path | None) -> _Fi
     arrayed = exported(model)[0]
     documents = {"arrayed": arrayed, "flattened": flattened(arrayed), **_authors(example, folder)}
     native, exact = NativeEngine(model, sampling.seed, Histories.WRITE), solve(model)
-    engines = {name: SbmlEngine(outline_of(doc), sampling.seed) for name, doc in documents.items()}
+    engines = {
+        name: SbmlEngine(structure_of(doc), sampling.seed) for name, doc in documents.items()
+    }
     checks, ours = [], {}
     summaries = [_labelled(exact.summary.columns(), engine="exact", repetitions=np.nan)]
     for count in REPETITIONS:

@@ -16,9 +16,10 @@ from sbmlmicro import SbmlmicroWarning, crosscheck, import_, load, run
 from sbmlmicro.base.errors import NOWHERE
 from sbmlmicro.importers.mist import read
 from sbmlmicro.importers.mist.unpickle import unpickle
-from sbmlmicro.model.common.fields import ExpressionReader, Faults
+from sbmlmicro.model.common.faults import Faults
 from sbmlmicro.model.common.nodes import from_python
 from sbmlmicro.model.disease.definition import Population
+from sbmlmicro.model.disease.sections.expressions import ExpressionReader
 from sbmlmicro.model.disease.sections.report import read_report
 from sbmlmicro.model.disease.vocabulary import vocabulary_of
 from sbmlmicro.running.inputs import mist_projects

@@ -13,7 +13,7 @@ from sbmlmicro import (
     load,
     simulate,
 )
-from sbmlmicro.model.flows.counts import doubts_about_counts
+from sbmlmicro.model.flows.counts import non_integer_counts
 from sbmlmicro.running.time_course.prepared import evenly_spaced
 from tests.flow_models import coloured, flows
 from tests.importers.pnpro.nets import gives, net, place, takes, transition
@@ -75,7 +75,7 @@ def doing(*rules):
     ],
 )
 def test_what_does_not_count_individuals_is_found(keys, doubt):
-    found = [message for message, _, _ in doubts_about_counts(load(flows(**keys)))]
+    found = [message for message, _, _ in non_integer_counts(load(flows(**keys)))]
     assert [doubt in message for message in found] == [True] * bool(doubt)
 
 

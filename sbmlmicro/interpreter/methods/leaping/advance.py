@@ -32,9 +32,19 @@ from sbmlmicro.interpreter.runtime.steps import (
 )
 from sbmlmicro.interpreter.tables.records import Side
 from sbmlmicro.jit import maths
-from sbmlmicro.jit.code import Module, subroutine
+from sbmlmicro.jit.code import (
+    INT,
+    REAL,
+    Module,
+    Value,
+    choose,
+    intrinsic,
+    is_finite,
+    least,
+    most,
+    subroutine,
+)
 from sbmlmicro.jit.machine import Compiled, Processor, compile_module
-from sbmlmicro.jit.values import INT, REAL, Value, choose, intrinsic, is_finite, least, most
 
 # A leap costs about as much as this many exact firings, and this many more for each reaction.
 _COST, _COST_OF_A_REACTION = 10.0, 0.02

@@ -1,9 +1,8 @@
 """Generated code that draws how often a reaction fires in a leap, and when within it."""
 
-from sbmlmicro.jit.code import subroutine
+from sbmlmicro.jit.code import Value, choose, intrinsic, least, most, subroutine
 from sbmlmicro.jit.random import output
 from sbmlmicro.jit.samplers import usual_sample
-from sbmlmicro.jit.values import Value, choose, intrinsic, least, most
 
 # Continuous extents are multiples of this, so that their sums are exact and can be rounded again.
 GRAIN = 2.0**-16

@@ -14,8 +14,7 @@ from sbmlmicro.interpreter.runtime.state import State
 from sbmlmicro.interpreter.runtime.steps import each
 from sbmlmicro.interpreter.tables.records import Side
 from sbmlmicro.jit import maths
-from sbmlmicro.jit.code import subroutine
-from sbmlmicro.jit.values import Value, choose, most
+from sbmlmicro.jit.code import Value, choose, most, subroutine
 
 _FEW = 2.0  # expected firings, below which reactions share one Poisson process
 

@@ -7,8 +7,7 @@ from sbmlmicro.interpreter.runtime.leap_state import LANES
 from sbmlmicro.interpreter.runtime.state import State
 from sbmlmicro.interpreter.runtime.steps import each, end_time, positions
 from sbmlmicro.interpreter.tables.records import Side
-from sbmlmicro.jit.code import subroutine
-from sbmlmicro.jit.values import Value, choose, least, most
+from sbmlmicro.jit.code import Value, choose, least, most, subroutine
 
 # A continuous reaction needs this many firings in the longest leap, or in a hundredth of the run.
 _FREQUENT = 2

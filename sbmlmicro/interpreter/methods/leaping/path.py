@@ -22,9 +22,8 @@ from sbmlmicro.interpreter.runtime.steps import (
     record_at_output_time,
 )
 from sbmlmicro.interpreter.tables.records import Side
-from sbmlmicro.jit.code import subroutine
+from sbmlmicro.jit.code import Value, choose, least, subroutine
 from sbmlmicro.jit.random import output
-from sbmlmicro.jit.values import Value, choose, least
 
 MAX_ERROR = 6.0  # an error that cuts a leap short; a smaller one only shortens the next
 _HALVINGS = 48

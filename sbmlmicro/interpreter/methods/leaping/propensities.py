@@ -12,8 +12,7 @@ from sbmlmicro.interpreter.methods.gillespie import Network
 from sbmlmicro.interpreter.runtime.leap_state import LANES
 from sbmlmicro.interpreter.runtime.state import State
 from sbmlmicro.interpreter.runtime.steps import each, evaluate, positions
-from sbmlmicro.jit.code import subroutine
-from sbmlmicro.jit.values import Value, choose, intrinsic, is_finite, least, most
+from sbmlmicro.jit.code import Value, choose, intrinsic, is_finite, least, most, subroutine
 
 # A reaction is exact while an amount is too small for this many of its firings.
 _RESERVE_TO_LEAP, _RESERVE_TO_FLOW = 3.0, 100.0

@@ -1,7 +1,7 @@
 """Every warning about a disease model, in one list."""
 
 from sbmlmicro.base.errors import SbmlmicroWarning
-from sbmlmicro.model.common.advice import far_from_values, miswritten
+from sbmlmicro.model.common.advice import expression_warnings, far_from_values
 from sbmlmicro.model.disease.advice import conditions, outcomes, rounding, steps, unused
 from sbmlmicro.model.disease.advice.facts import Facts
 from sbmlmicro.model.disease.definition import Model
@@ -14,7 +14,7 @@ def advice(model: Model) -> list[SbmlmicroWarning]:
         *unused.unreachable_states(model),
         *unused.unused_names(model),
         *(each for scenario in model.scenarios for each in unused.without_effect(model, scenario)),
-        *(each for node, where in facts.as_written for each in miswritten(node, where)),
+        *(each for node, where in facts.as_written for each in expression_warnings(node, where)),
         *conditions.numbers_as_conditions(facts),
         *conditions.event_states_as_conditions(facts),
         *rounding.missed_thresholds(facts),

@@ -5,12 +5,13 @@ from collections.abc import Collection, Mapping
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import InputError, did_you_mean, listed
 from sbmlmicro.expr.tree import ZERO, Expr
-from sbmlmicro.model.common.fields import ExpressionReader, count, entries, long_form, text_or
+from sbmlmicro.model.common.fields import count, entries, long_form, text_or
 from sbmlmicro.model.common.language import Place, Vocabulary
 from sbmlmicro.model.common.nodes import Node
 from sbmlmicro.model.common.parts import Definition, Outcome
 from sbmlmicro.model.disease.definition import Scenario
 from sbmlmicro.model.disease.outcomes import CORRECTIONS, named_correction
+from sbmlmicro.model.disease.sections.expressions import ExpressionReader
 from sbmlmicro.model.disease.sections.rules import read_phase
 
 _PLACES = {"value": Place.OUTCOME, "once": Place.OUTCOME, "discount": Place.SETTING}

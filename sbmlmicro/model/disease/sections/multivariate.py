@@ -7,13 +7,14 @@ from dataclasses import replace
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import LimitError
 from sbmlmicro.base.numbers import counted, shortest
-from sbmlmicro.model.common.fields import ExpressionReader, entries, number
+from sbmlmicro.model.common.fields import entries, number
 from sbmlmicro.model.common.formulas import names_used
 from sbmlmicro.model.common.language import Place
 from sbmlmicro.model.common.nodes import Node
 from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.disease.multivariate import ROUNDING, MultivariateNormal, initial_values
+from sbmlmicro.model.disease.sections.expressions import ExpressionReader
 
 _KEYS = ("variables", "mean", "sd", "correlation", "covariance")
 _CONSTANT_HINT = "declare a value that does not vary under `variables`"

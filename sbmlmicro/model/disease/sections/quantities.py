@@ -3,17 +3,11 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from sbmlmicro.model.common.fields import (
-    ExpressionReader,
-    is_numeral,
-    long_form,
-    number,
-    read_bounds,
-    text_or,
-)
+from sbmlmicro.model.common.fields import is_numeral, long_form, number, read_bounds, text_or
 from sbmlmicro.model.common.language import Place
 from sbmlmicro.model.common.nodes import Node
 from sbmlmicro.model.common.parts import Bounds, Definition
+from sbmlmicro.model.disease.sections.expressions import ExpressionReader
 
 _VARIABLE_KEYS = ("initial", "bounds", "type", "categories", "clock")
 

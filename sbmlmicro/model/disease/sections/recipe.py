@@ -6,10 +6,11 @@ import re
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import LimitError, did_you_mean, listed
 from sbmlmicro.expr.tree import Expr
-from sbmlmicro.model.common.fields import ExpressionReader, count, entries, number
+from sbmlmicro.model.common.fields import count, entries, number
 from sbmlmicro.model.common.language import Place
 from sbmlmicro.model.common.nodes import Node
 from sbmlmicro.model.disease.definition import CANDIDATES, STATISTICS, Population, Recipe, Target
+from sbmlmicro.model.disease.sections.expressions import ExpressionReader
 
 _KEYS = ("generate", "seed", "where", "targets", "candidates")
 _OPTIONS = ("where", "is", "weight", "within")

@@ -4,11 +4,12 @@ from itertools import pairwise
 
 from sbmlmicro.base import limits
 from sbmlmicro.expr.tree import call
-from sbmlmicro.model.common.fields import ExpressionReader, count, entries
+from sbmlmicro.model.common.fields import count, entries
 from sbmlmicro.model.common.language import Place
 from sbmlmicro.model.common.nodes import Node
 from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.model.disease.definition import Grouping, Report
+from sbmlmicro.model.disease.sections.expressions import ExpressionReader
 
 
 def read_report(node: Node, reader: ExpressionReader) -> Report:

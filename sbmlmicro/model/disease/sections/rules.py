@@ -5,10 +5,11 @@ from dataclasses import replace
 
 from sbmlmicro.base.errors import did_you_mean
 from sbmlmicro.expr.parse import NAME
-from sbmlmicro.model.common.fields import ExpressionReader, entries, long_form, text_or
+from sbmlmicro.model.common.fields import entries, long_form, text_or
 from sbmlmicro.model.common.language import Place
 from sbmlmicro.model.common.nodes import Node
 from sbmlmicro.model.disease.definition import Phase, RandomOrder, Rule, Transition
+from sbmlmicro.model.disease.sections.expressions import ExpressionReader
 
 _ASSIGNMENT = re.compile(rf"({NAME})\s*=(?!=)(.*)", re.DOTALL)
 _RULE_KEYS = ("do", "when", "probability", "note")

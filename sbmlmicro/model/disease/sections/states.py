@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import InputError, LimitError, Location, did_you_mean, listed
 from sbmlmicro.expr.tree import ONE
-from sbmlmicro.model.common.fields import ExpressionReader
 from sbmlmicro.model.common.language import Place
 from sbmlmicro.model.common.nodes import Node
 from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.model.disease.definition import Model, Process
+from sbmlmicro.model.disease.sections.expressions import ExpressionReader
 
 Declared = list[tuple[str, Location]]
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from sbmlmicro.expr.tree import ZERO, Expr, Name, Number, Select, Vector, walk
-from sbmlmicro.model.common.bounds import bounds_demand, within
+from sbmlmicro.model.common.bounds import bounds_sentence, within
 from sbmlmicro.model.common.parts import Outcome
 from sbmlmicro.model.flows.bindings import bindings_of
 from sbmlmicro.model.flows.checks import check_filled
@@ -53,7 +53,7 @@ def _add_parameter(writer: FlowWriter, name: str) -> None:
     model, id, varies = writer.model, writer.ids.of[name], name in writer.varying
     writer.document.add_parameter(id, model.parameters[name], constant=not varies, name=name)
     if varies and (bounds := model.bounds.get(name)):
-        message = bounds_demand(name, bounds)
+        message = bounds_sentence(name, bounds)
         writer.document.add_constraint(within(Name(id), bounds), message=message)
 
 

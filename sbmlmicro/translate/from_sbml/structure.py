@@ -23,7 +23,7 @@ from sbmlmicro.model.disease.tracking import tracked_state
 from sbmlmicro.sbml.document import Document
 from sbmlmicro.sbml.elements import Assignment, Event, SbmlModel, referenced_id
 from sbmlmicro.translate.annotation import Notes, read_annotation
-from sbmlmicro.translate.from_sbml.roster import Roster, require_roster
+from sbmlmicro.translate.from_sbml.person_arrays import PersonArrays, require_person_arrays
 from sbmlmicro.translate.ids import (
     ATTEMPT,
     CENSUSES,
@@ -44,9 +44,9 @@ class NamedDraws(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Outline:
+class DocumentStructure:
     sbml: SbmlModel
-    roster: Roster
+    person_arrays: PersonArrays
     model: SpelledModel  # names, sizes and report, with no rules, transitions or initial values
     ids: Mapping[str, str]  # of the model's names
     one_step_per_unit: bool  # as in our exports; in published files a step takes many units
@@ -59,14 +59,16 @@ class Outline:
         return CENSUSES in self.sbml.symbols
 
 
-def outline_of(document: Document, values: Mapping[str, float] | None = None) -> Outline:
+def structure_of(
+    document: Document, values: Mapping[str, float] | None = None
+) -> DocumentStructure:
     sbml = document.model(values or {})
-    roster = require_roster(sbml)
+    person_arrays = require_person_arrays(sbml)
     annotation = document.annotation()
     notes = None
     if annotation is not None:
         notes = read_annotation(annotation, document.source.where(annotation))
-    offset = roster.arrays[STEP][0].value or 0.0
+    offset = person_arrays.by_id[STEP][0].value or 0.0
     is_ours = notes is not None or (STEPS in sbml.symbols and offset == 0)
     if is_ours and not notes:
         lost = "the report, the names of draws, and any state that nobody enters or leaves"
@@ -76,24 +78,32 @@ def outline_of(document: Document, values: Mapping[str, float] | None = None) ->
             f"it held {lost}",
             code="lost-annotation",
         )
-    begin_step = next((e for e in sbml.events if STEP in tested_values(e, roster, "<")), None)
+    begin_step = next(
+        (e for e in sbml.events if STEP in tested_values(e, person_arrays, "<")), None
+    )
     terminal = (
-        _required_zeros(begin_step, roster) if begin_step else notes.terminal if notes else ()
+        _required_zeros(begin_step, person_arrays)
+        if begin_step
+        else notes.terminal
+        if notes
+        else ()
     )
     steps = (
-        _steps_parameter(sbml) if is_ours else _published_steps(begin_step, sbml, roster, offset)
+        _steps_parameter(sbml)
+        if is_ours
+        else _published_steps(begin_step, sbml, person_arrays, offset)
     )
-    in_use = {*_states_in_use(sbml, roster), *terminal}
-    states = notes.states if notes else tuple(a for a in roster.arrays if a in in_use)
-    if missing := [state for state in states if state not in roster.arrays]:
+    in_use = {*_states_in_use(sbml, person_arrays), *terminal}
+    states = notes.states if notes else tuple(a for a in person_arrays.by_id if a in in_use)
+    if missing := [state for state in states if state not in person_arrays.by_id]:
         raise NotADiseaseModelError(f"the state `{missing[0]}` has no array", sbml.where)
     if not (states or is_ours):
         raise NotADiseaseModelError(
             "this is not a disease model: no event changes a state", sbml.where
         )
 
-    others = [a for a in roster.arrays if a not in states and not is_reserved_id(a)]
-    parameters, formulas = _parameters(sbml, roster), notes.arguments if notes else {}
+    others = [a for a in person_arrays.by_id if a not in states and not is_reserved_id(a)]
+    parameters, formulas = _parameters(sbml, person_arrays), notes.arguments if notes else {}
     constants = {id_: parameters.pop(id_, None) for id_ in (notes.labels if notes else ())}
     named = (*states, *others, *parameters, *(id_ for id_ in formulas if id_ in sbml.functions))
     name = {id_: f"{id_}_" if id_ in KEYWORDS else id_ for id_ in named}
@@ -107,7 +117,7 @@ def outline_of(document: Document, values: Mapping[str, float] | None = None) ->
     model = SpelledModel(
         name=sbml.name or sbml.id or _stem(document.file),
         steps=steps,
-        population=Population(roster.size, file=document.file),
+        population=Population(person_arrays.size, file=document.file),
         states=tuple(name[state] for state in states),
         terminal=tuple(name[state] for state in states if state in terminal),
         start=tuple(Definition(name[state], ONE) for state in states[:1]),
@@ -123,14 +133,14 @@ def outline_of(document: Document, values: Mapping[str, float] | None = None) ->
         )
         model = _with_categories(model, notes, name, constants)
         model = notes.applied_to(_with_processes(model, notes, name))
-    return Outline(
+    return DocumentStructure(
         sbml,
-        roster,
+        person_arrays,
         model,
         {given: id_ for id_, given in name.items()},
         is_ours,
         offset,
-        dict(_named_draws(sbml, roster, states, offset)),
+        dict(_named_draws(sbml, person_arrays, states, offset)),
         notes,
     )
 
@@ -169,14 +179,14 @@ def _stem(file: str) -> str:
     return file.replace("\\", "/").replace("!", "/").rpartition("/")[2].partition(".")[0]
 
 
-def _parameters(sbml: SbmlModel, roster: Roster) -> dict[str, float]:
+def _parameters(sbml: SbmlModel, person_arrays: PersonArrays) -> dict[str, float]:
     computed = {referenced_id(a.target) for a in sbml.initial_assignments + sbml.assignment_rules}
     sizes = {axis.size_id for symbol in sbml.symbols.values() for axis in symbol.axes}
     return {
         id_: symbol.value
         for id_, symbol in sbml.symbols.items()
         if symbol.value is not None
-        and not (symbol.axes or is_reserved_id(id_) or id_ in roster.flat_cells)
+        and not (symbol.axes or is_reserved_id(id_) or id_ in person_arrays.flat_cells)
         and id_ not in computed | sizes
     }
 
@@ -193,69 +203,75 @@ def _whole_steps(steps: float | None, sbml: SbmlModel) -> int:
     return int(steps)
 
 
-def tested_values(event: Event, roster: Roster, op: str = "==") -> dict[str, Expr]:
+def tested_values(event: Event, person_arrays: PersonArrays, op: str = "==") -> dict[str, Expr]:
     """The value that each array is compared with by `op`, in the conjuncts of the trigger."""
     return {
         array: part.args[1]
         for part in conjuncts(event.trigger)
         if isinstance(part, Call) and part.op == op and len(part.args) == 2
-        if (array := roster.array_of(part.args[0]))
+        if (array := person_arrays.array_of(part.args[0]))
     }
 
 
-def _assigned(event: Event, roster: Roster) -> dict[str | None, Expr]:
-    return {roster.array_of(item.target): item.math for item in event.assignments}
+def _assigned(event: Event, person_arrays: PersonArrays) -> dict[str | None, Expr]:
+    return {person_arrays.array_of(item.target): item.math for item in event.assignments}
 
 
-def _states_in_use(sbml: SbmlModel, roster: Roster) -> tuple[str, ...]:
+def _states_in_use(sbml: SbmlModel, person_arrays: PersonArrays) -> tuple[str, ...]:
     """The arrays that are states: a transition tests one for 1, tests `Random`, sets 0s and 1s."""
     found: set[str | None] = set()
     for event in sbml.events:
-        tested = {array for array, value in tested_values(event, roster).items() if value == ONE}
-        is_choice = any(roster.array_of(part) == RANDOM for part in walk(event.trigger))
+        tested = {
+            array for array, value in tested_values(event, person_arrays).items() if value == ONE
+        }
+        is_choice = any(person_arrays.array_of(part) == RANDOM for part in walk(event.trigger))
         if is_choice and tested - {INSTRUCTION}:
-            assigned = _assigned(event, roster).items()
+            assigned = _assigned(event, person_arrays).items()
             found |= tested | {array for array, math in assigned if math in (Number(0), ONE)}
-    return tuple(array for array in roster.arrays if array in found and not is_reserved_id(array))
+    return tuple(
+        array for array in person_arrays.by_id if array in found and not is_reserved_id(array)
+    )
 
 
-def _required_zeros(begin_step: Event, roster: Roster) -> tuple[str, ...]:
+def _required_zeros(begin_step: Event, person_arrays: PersonArrays) -> tuple[str, ...]:
     """The terminal states, from the event that lets a step begin."""
     zeros = [
-        array for array, value in tested_values(begin_step, roster).items() if value == Number(0)
+        array
+        for array, value in tested_values(begin_step, person_arrays).items()
+        if value == Number(0)
     ]
     return tuple(array for array in zeros if not is_reserved_id(array))
 
 
 def _published_steps(
-    begin_step: Event | None, sbml: SbmlModel, roster: Roster, offset: float
+    begin_step: Event | None, sbml: SbmlModel, person_arrays: PersonArrays, offset: float
 ) -> int:
-    limit = tested_values(begin_step, roster, "<")[STEP] if begin_step else None
+    limit = tested_values(begin_step, person_arrays, "<")[STEP] if begin_step else None
     if isinstance(limit, Name) and limit.id in sbml.symbols:
         limit = Number(sbml.symbols[limit.id].value or 0)
     if not (begin_step and isinstance(limit, Number)):
         message = f"cannot tell how many steps there are: no trigger has `{STEP} < a number`"
         raise NotADiseaseModelError(message, sbml.where)
-    counted_first = STEP not in _assigned(begin_step, roster)
+    counted_first = STEP not in _assigned(begin_step, person_arrays)
     return _whole_steps(limit.value - offset - counted_first, sbml)
 
 
 def _named_draws(
-    sbml: SbmlModel, roster: Roster, states: tuple[str, ...], offset: float
+    sbml: SbmlModel, person_arrays: PersonArrays, states: tuple[str, ...], offset: float
 ) -> Iterator[tuple[tuple[int, ...], NamedDraws]]:
     """Name every draw: from the annotation, or else after its target or the choice it makes."""
-    tests = [tested_values(event, roster) for event in sbml.events]
+    tests = [tested_values(event, person_arrays) for event in sbml.events]
     choosing = {tested.get(INSTRUCTION) for tested in tests if not tested.keys().isdisjoint(states)}
     sites: list[tuple[tuple[int, ...], Assignment, bool]] = [
         ((at,), item, False) for at, item in enumerate(sbml.initial_assignments)
     ]
     for number, event in enumerate(sbml.events):
-        leads = _assigned(event, roster).get(INSTRUCTION) in choosing
+        leads = _assigned(event, person_arrays).get(INSTRUCTION) in choosing
         sites += [((number, at), item, leads) for at, item in enumerate(event.assignments)]
     ordinals: Counter[tuple[str, Expr | None]] = Counter()
     for site, item, leads in sites:
         found = draws(inline(item.math, sbml.functions, item.where, keep_arithmetic=True))
-        if not (found and (owner := roster.owner(item.target))):
+        if not (found and (owner := person_arrays.owner(item.target))):
             continue
         (array, person), count = owner, 1 + max(int(draw.name) for draw in found)
         names = list(
@@ -264,10 +280,14 @@ def _named_draws(
         if array == STARTING_DRAW and not names:
             names = [unit_draw("start").name]
         while len(names) < count:
-            whose = (array, person if roster.is_flat else None)
+            whose = (array, person if person_arrays.is_flat else None)
             names.append(f"sbml.{array}.{ordinals[whose]}")
             ordinals[whose] += 1
-        step = call("-", roster.reference(STEP, person), offset) if len(site) == 2 else Number(0)
-        redraws = len(site) == 2 and ATTEMPT in roster.arrays
-        attempt = roster.reference(ATTEMPT, person) if redraws else Number(0)
+        step = (
+            call("-", person_arrays.reference(STEP, person), offset)
+            if len(site) == 2
+            else Number(0)
+        )
+        redraws = len(site) == 2 and ATTEMPT in person_arrays.by_id
+        attempt = person_arrays.reference(ATTEMPT, person) if redraws else Number(0)
         yield site, NamedDraws(tuple(names), person, step, attempt)

@@ -2,7 +2,7 @@
 
 import inspect
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import wraps
 from typing import ParamSpec, TypeVar
 
@@ -13,14 +13,7 @@ _P = ParamSpec("_P")
 _R = TypeVar("_R")
 
 
-def public_function(
-    *, lists: Iterable[str] = (), paths: Iterable[str] = ()
-) -> Callable[[Callable[_P, _R]], Callable[_P, _R]]:
-    """`lists` and `paths` have no effect: the table of options gives each function's types."""
-    return _checked
-
-
-def _checked(function: Callable[_P, _R]) -> Callable[_P, _R]:
+def public_function(function: Callable[_P, _R]) -> Callable[_P, _R]:
     """Check each argument against the table of options, and make warnings follow `strict`."""
     parameters, options = inspect.signature(function).parameters, options_of(function)
 

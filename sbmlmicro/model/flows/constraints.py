@@ -30,7 +30,7 @@ class _Constraint:
     is_initial: bool = False
 
 
-class Demands:
+class ParameterConstraints:
     """Constraints from initial amounts, constant rates and weights, change times and discounts.
 
     Formulas are followed cell by cell, and only what depends on a given parameter is evaluated.

@@ -11,9 +11,9 @@ from sbmlmicro.translate.ids import INSTRUCTION, STEP, is_sum_id
 
 
 @dataclass(frozen=True)
-class Roster:
+class PersonArrays:
     size: int
-    arrays: Mapping[str, Sequence[Symbol]]  # the array itself, or each person's flat symbol
+    by_id: Mapping[str, Sequence[Symbol]]  # the array itself, or each person's flat symbol
     flat_cells: Mapping[str, tuple[str, int]]  # a flat id's array and person
 
     @property
@@ -23,7 +23,7 @@ class Roster:
     def owner(self, node: Expr) -> tuple[str, Expr] | None:
         """The array and the person that `node` refers to, if it is such a reference."""
         match node:
-            case Select(Name(array), (person,)) if array in self.arrays:
+            case Select(Name(array), (person,)) if array in self.by_id:
                 return array, person
             case Name(name) if name in self.flat_cells:
                 array, position = self.flat_cells[name]
@@ -37,11 +37,11 @@ class Roster:
     def reference(self, array: str, person: Expr) -> Reference:
         if self.is_flat:
             assert isinstance(person, Number)
-            return Name(self.arrays[array][int(person.value)].id)
+            return Name(self.by_id[array][int(person.value)].id)
         return Select(Name(array), (person,))
 
 
-def find_roster(model: SbmlModel) -> Roster | None:
+def find_person_arrays(model: SbmlModel) -> PersonArrays | None:
     """The per-person arrays, or None if the model lacks `InstructionNumber` and `Time` arrays."""
     symbols = model.symbols
     if INSTRUCTION in symbols and len(axes := symbols[INSTRUCTION].axes) == 1:
@@ -51,7 +51,7 @@ def find_roster(model: SbmlModel) -> Roster | None:
             for id_, symbol in symbols.items()
             if [axis.size for axis in symbol.axes] == sizes and not is_sum_id(id_)
         }
-        roster = Roster(axes[0].size, arrays, {})
+        person_arrays = PersonArrays(axes[0].size, arrays, {})
     else:
         size = next(n for n in itertools.count() if f"{INSTRUCTION}_{n}" not in symbols)
         stems = [id_[:-2] for id_, s in symbols.items() if id_.endswith("_0") and not s.constant]
@@ -61,13 +61,17 @@ def find_roster(model: SbmlModel) -> Roster | None:
             if not is_sum_id(stem) and all(f"{stem}_{person}" in symbols for person in range(size))
         }
         cells = {s.id: (stem, at) for stem, row in arrays.items() for at, s in enumerate(row)}
-        roster = Roster(size, arrays, cells)
-    return roster if roster.size and {INSTRUCTION, STEP} <= set(roster.arrays) else None
+        person_arrays = PersonArrays(size, arrays, cells)
+    return (
+        person_arrays
+        if person_arrays.size and {INSTRUCTION, STEP} <= set(person_arrays.by_id)
+        else None
+    )
 
 
-def require_roster(model: SbmlModel) -> Roster:
-    if roster := find_roster(model):
-        return roster
+def require_person_arrays(model: SbmlModel) -> PersonArrays:
+    if person_arrays := find_person_arrays(model):
+        return person_arrays
     raise NotADiseaseModelError(
         f"this is not a disease model: it has no `{INSTRUCTION}` and `{STEP}` for each person",
         model.where,
