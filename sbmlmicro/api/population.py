@@ -9,8 +9,6 @@ from sbmlmicro.running.inputs import Input, load_disease, path_of
 from sbmlmicro.running.microsimulation.population import PopulationResult, starting_population
 from sbmlmicro.running.options import People, Values
 
-__all__ = ["PopulationResult", "population"]
-
 
 @public_function
 def population(

@@ -94,7 +94,7 @@ def simulate(
 def _refuse_course_options(path: PathLike, given: Mapping[str, object]) -> None:
     for name, parameter in inspect.signature(simulate).parameters.items():
         is_set = given[name] != parameter.default and given[name] != {}
-        if is_set and name not in ("file", "threads", "output", "report", "project"):
+        if is_set and name not in ("file", "threads", "output", "report", "project", "strict"):
             message = f"`{name}` cannot be used here, since the archive's SED-ML says what to run"
             hint = "for a time course of your own, pick one of its models with --project"
             raise OptionError(message, Location(str(path)), hint)

@@ -8,8 +8,6 @@ from sbmlmicro.running.inputs import (
 )
 from sbmlmicro.running.validation import Validation, problems_of
 
-__all__ = ["Validation", "validate"]
-
 
 @public_function
 def validate(file: Input, *, strict: bool = False) -> Validation:

@@ -24,10 +24,10 @@ if TYPE_CHECKING:
     from sbmlmicro.analysis.compare.result import Comparison
     from sbmlmicro.analysis.sensitivity.result import Sensitivity
     from sbmlmicro.analysis.survey.result import SurveyResult
-    from sbmlmicro.api.population import PopulationResult
-    from sbmlmicro.api.validate import Validation
     from sbmlmicro.archives.run.result import ArchiveResult
+    from sbmlmicro.running.microsimulation.population import PopulationResult
     from sbmlmicro.running.results import RunResult, TimeCourse
+    from sbmlmicro.running.validation import Validation
     from sbmlmicro.verify.crosscheck.result import Crosscheck
     from sbmlmicro.verify.reproduce.result import Reproduction
 

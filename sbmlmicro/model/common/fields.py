@@ -1,4 +1,4 @@
-"""Read the values of a model file's keys: mappings, text, numbers, bounds and expressions."""
+"""Read the values of a model file's keys: mappings, text, numbers and bounds."""
 
 import math
 import re

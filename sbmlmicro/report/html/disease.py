@@ -13,7 +13,6 @@ from sbmlmicro.model.common.parts import Bounds, Formula
 from sbmlmicro.model.disease.definition import Model, Phase, RandomOrder, Rule
 from sbmlmicro.model.disease.processes import inside
 from sbmlmicro.model.flows.definition import FlowModel
-from sbmlmicro.report.diagram.network import flow_diagram
 from sbmlmicro.report.diagram.states import state_diagram
 from sbmlmicro.report.html.blocks import code, facts, image, listing, notice, paragraph, part, table
 from sbmlmicro.report.html.page import Section, section
@@ -32,9 +31,7 @@ def model_sections(model: Model) -> list[Section]:
     ]
 
 
-def diagram(model: Model | FlowModel) -> Markup:
-    if isinstance(model, FlowModel):
-        return diagram_image(partial(flow_diagram, model)) if model.species else markup()
+def diagram(model: Model) -> Markup:
     return diagram_image(partial(state_diagram, model)) if model.states else markup()
 
 

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from sbmlmicro.base.errors import LimitError
 from sbmlmicro.base.numbers import counted, shortest
@@ -11,8 +12,9 @@ from sbmlmicro.expr.tree import ZERO
 from sbmlmicro.model.flows.bindings import bindings_of
 from sbmlmicro.model.flows.definition import Change, FlowModel, FlowTable, Quantity
 from sbmlmicro.model.flows.notation import edges_text, heading, indices_text
+from sbmlmicro.report.diagram.network import flow_diagram
 from sbmlmicro.report.html.blocks import code, expression, listing, notice, paragraph
-from sbmlmicro.report.html.disease import about, allowed, diagram, lookup_table
+from sbmlmicro.report.html.disease import about, allowed, diagram_image, lookup_table
 from sbmlmicro.report.html.page import Section, section
 from sbmlmicro.report.markup import Content, Markup, markup, tag
 
@@ -23,7 +25,7 @@ _UNFILLED = "yet to be filled in"
 
 def flow_sections(model: FlowModel) -> list[Section]:
     return [
-        section("Flows", diagram(model), _species(model), _interactions(model), _changes(model)),
+        section("Flows", _diagram(model), _species(model), _interactions(model), _changes(model)),
         section("Equations", _equations(model)),
         section("Definitions", _definitions(model), about(model)),
     ]
@@ -48,6 +50,10 @@ def _equations(model: FlowModel) -> Markup:
         (paragraph(sentence), tag("pre", "\n".join(map(equations.text, lines))) if lines else None)
         for sentence, lines in parts
     )
+
+
+def _diagram(model: FlowModel) -> Markup | None:
+    return diagram_image(partial(flow_diagram, model)) if model.species else None
 
 
 def _species(model: FlowModel) -> Markup:

@@ -13,26 +13,13 @@ from sbmlmicro.engine.native.kernel import Histories
 from sbmlmicro.engine.native.tasks import Task
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.expr.tree import Number, draws, substitute
-from sbmlmicro.model.common.formulas import Formulas
 from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.model.disease.definition import Model, Population
 from sbmlmicro.model.disease.semantics import spell_out, starting_order
+from sbmlmicro.running.kinds.choose import kind_of
 from sbmlmicro.running.sweeps.solver import AnyModel
 
 _REPETITION = 2**41  # no run and no generated population has it, so none shares these draws
-
-
-def distributions_of(model: AnyModel) -> tuple[tuple[Definition, ...], Formulas]:
-    """The distributions in the language of disease models, and the formulas that they may use."""
-    if isinstance(model, Model):
-        return model.distributions, model.formulas
-    from sbmlmicro.model.flows.scenarios import in_parameters
-
-    plain = [
-        replace(each, value=in_parameters(model, each.value, each.where, "a distribution"))
-        for each in model.distributions
-    ]
-    return tuple(plain), {}
 
 
 def drawn(model: AnyModel, count: int, seed: int, kept: Collection[str] = ()) -> dict[str, Floats]:
@@ -67,7 +54,7 @@ def draw_names(model: AnyModel) -> dict[str, list[str]]:
 
 def _as_people(model: AnyModel, count: int, kept: Collection[str]) -> Model:
     """A model with one person for each parameter set, so that the engine draws and checks them."""
-    distributions, formulas = distributions_of(model)
+    distributions, formulas = kind_of(model).distributions()
     wanted = [each for each in distributions if each.name not in kept]
     names = tuple(each.name for each in wanted)
     return Model(

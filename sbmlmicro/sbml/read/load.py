@@ -4,8 +4,6 @@ from sbmlmicro.base.files import PathLike
 from sbmlmicro.sbml.document import Document
 from sbmlmicro.sbml.read.parse import Neighbour, mended_source
 
-__all__ = ["Neighbour", "from_bytes", "read"]
-
 
 def read(path: PathLike) -> Document:
     return Document.read(path)

@@ -2,6 +2,7 @@
 
 import io
 import math
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -48,6 +49,11 @@ def test_expected_results(tmp_path, capsys, form, last, code, words):
         capsys, "simulate", pack(tmp_path, sedml(), form([*SOLUTION[:2], last]))
     )
     assert ended == code and words in out
+
+
+def test_an_archive_can_be_run_strictly():
+    stored = Path(__file__).parents[2] / "promises/0.1.0/flows.omex"
+    assert {each.verdict for each in simulate(stored, strict=True).comparisons} == {"agrees"}
 
 
 def test_results_of_another_length_differ(tmp_path):
