@@ -212,7 +212,7 @@ def test_other_files_are_not_overwritten():
     Path("targets.csv").write_text("time,I\n1,2\n")
     for model, output, message in [
         (SIR, ".", "not from an earlier export"),
-        (SIR, "m.csv", "several files"),
+        (SIR, "m.csv", "several tables to one file"),
         (SIR, "-", "need an output"),
         (all_examples()["sir"], "t", "only a flow model"),
     ]:

@@ -63,7 +63,7 @@ def test_a_constant_that_sizes_a_class_cannot_be_set():
     parts = (colours("C", "c{1..n}"), constant("n", 2, "INTEGER"), constant("k", "n * 1.5"))
     model = load(net(*parts, place("P", "k<All>", "C", type="CONTINUOUS")))
     assert marking(model) == {"P_c1": 3, "P_c2": 3}
-    with pytest.raises(InputError, match="`n` is no parameter"):
+    with pytest.raises(InputError, match="`n` is neither a parameter nor a single species"):
         simulate(model, set={"n": 3})
 
 

@@ -1,6 +1,6 @@
 """Reports as a reader meets them."""
 
-import sys
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -148,7 +148,7 @@ def test_awkward_values_and_too_many_lines_are_drawn_or_owned_up_to(show):
 
 
 def test_the_reproduction_shows_one_example_at_a_time(show, monkeypatch):
-    module = sys.modules[reproduce.__module__]
+    module = import_module("sbmlmicro.verify.reproduce.run")
     monkeypatch.setattr(module, "EXAMPLES", EXAMPLES[:2])
     monkeypatch.setattr(module, "REPETITIONS", (1, 10))
     summaries = reproduce(report="r.html").summaries["MODEL1803120003"]
