@@ -147,10 +147,11 @@ class Population:
     states: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)
     file: str = ""
     recipe: Recipe | None = None  # for people who are yet to be generated
+    weights: NDArray[np.float64] | None = None  # how many people each row stands for
 
     @property
     def is_table(self) -> bool:
-        return bool(self.columns or self.states)
+        return bool(self.columns or self.states) or self.weights is not None
 
 
 @dataclass(frozen=True, repr=False)

@@ -7,7 +7,6 @@ from pathlib import Path
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import InputError
 from sbmlmicro.base.files import PathLike
-from sbmlmicro.base.tables.read import TextTable
 from sbmlmicro.expr.tree import ZERO
 from sbmlmicro.model.common import fields
 from sbmlmicro.model.common.faults import Faults
@@ -20,7 +19,7 @@ from sbmlmicro.model.common.parts import Outcome
 from sbmlmicro.model.common.read_formulas import read_formulas, read_signatures
 from sbmlmicro.model.disease.checks import faults_under_scenarios
 from sbmlmicro.model.disease.definition import Model, Population
-from sbmlmicro.model.disease.population import population_from, read_population, with_population
+from sbmlmicro.model.disease.population import with_population
 from sbmlmicro.model.disease.sections.decisions import (
     read_correction,
     read_outcomes,
@@ -28,8 +27,8 @@ from sbmlmicro.model.disease.sections.decisions import (
 )
 from sbmlmicro.model.disease.sections.expressions import ExpressionReader
 from sbmlmicro.model.disease.sections.multivariate import read_normals, with_normal_variables
+from sbmlmicro.model.disease.sections.population import read_population_key
 from sbmlmicro.model.disease.sections.quantities import read_categories, read_quantities
-from sbmlmicro.model.disease.sections.recipe import is_recipe, read_recipe
 from sbmlmicro.model.disease.sections.report import read_report
 from sbmlmicro.model.disease.sections.rules import read_phase, read_transitions
 from sbmlmicro.model.disease.sections.states import marked_states, read_start, read_states
@@ -90,7 +89,7 @@ def disease_model(root: Node, file: str, faults: Faults) -> Model:
         read_metadata(top["metadata"], model)
     if faults.is_whole:
         with faults.of_one_part():
-            model = with_population(model, _population(top["population"], model, reader))
+            model = with_population(model, read_population_key(top["population"], model, reader))
     for fault in faults_under_scenarios(model) if faults.is_whole else ():
         faults.add(fault)
     return model
@@ -146,27 +145,3 @@ def _declarations(
         bounds=quantities.bounds,
         distributions=tuple(quantities.distributions),
     ), reader
-
-
-def _population(node: Node, model: Model, reader: ExpressionReader) -> Population:
-    if is_recipe(node, reader):
-        return read_recipe(node, reader)
-    if isinstance(node.value, dict):
-        return population_from(_inline_table(node), model)
-    text = node.text("`population`")
-    if fields.is_numeral(text) or not any(letter.isalpha() for letter in text):
-        return Population(fields.count(node, "`population`", 1, limits.PEOPLE))
-    path = Path(model.file).parent / text
-    if not path.exists():
-        node.fail(f"there is no population file `{path}`", code="file")
-    return read_population(path, model)
-
-
-def _inline_table(node: Node) -> TextTable:
-    entries = node.entries("`population`")
-    columns = [[cell.text("a value") for cell in e.items("a column")] for e in entries.values()]
-    rows = max(map(len, columns), default=0)
-    for (name, entry), cells in zip(entries.items(), columns, strict=True):
-        if len(cells) != rows:
-            entry.fail(f"`{name}` has {len(cells)} values, but another column has {rows}")
-    return TextTable(str(node.where), list(entries), columns, [None] * rows)

@@ -7,7 +7,6 @@ from dataclasses import replace
 from typing import Any
 
 from sbmlmicro.base.errors import NOWHERE
-from sbmlmicro.base.tables.cells import text_cell
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import ONE, ZERO, Category, Expr, Number
 from sbmlmicro.model.common.built_ins import StepLength
@@ -23,10 +22,8 @@ from sbmlmicro.model.common.yaml_output import (
     table_content,
     yaml_text,
 )
-from sbmlmicro.model.disease.categories import as_text
 from sbmlmicro.model.disease.definition import (
     CANDIDATES,
-    MAIN,
     Model,
     Population,
     RandomOrder,
@@ -38,10 +35,10 @@ from sbmlmicro.model.disease.definition import (
     Transition,
 )
 from sbmlmicro.model.disease.outcomes import correction_weight
-from sbmlmicro.model.disease.population import STATE_COLUMN
 from sbmlmicro.model.disease.sections.decisions import is_correction_name
 from sbmlmicro.model.disease.traversal import change_rules
 from sbmlmicro.model.disease.vocabulary import vocabulary_of
+from sbmlmicro.model.disease.write_population import population_content
 
 
 def model_yaml(model: Model, population_file: str = "") -> str:
@@ -110,14 +107,6 @@ def analyses_content(model: Model, lost: Formulas) -> dict[str, Any]:
     return present({"scenarios": scenarios, "distributions": writer.distributions})
 
 
-def population_csv(model: Model) -> str:
-    columns = _population_columns(model)
-    for name in columns.keys() & model.categories.keys():
-        columns[name] = list(map(text_cell, columns[name]))
-    rows = (",".join(map(str, row)) for row in zip(*columns.values(), strict=True))
-    return "\n".join([",".join(columns), *rows, ""])
-
-
 def model_hash(model: Model) -> str:
     """A hash of everything that can change a result. Comments and descriptions do not count."""
     population = model.population
@@ -136,29 +125,9 @@ def model_hash(model: Model) -> str:
     digest = hashlib.sha256(repr(model_content(bare)).encode())
     for name, column in (*population.columns.items(), *population.states.items()):
         digest.update(name.encode() + column.astype("<f8").tobytes())
+    if population.weights is not None:
+        digest.update(b"(weight)" + population.weights.astype("<f8").tobytes())
     return digest.hexdigest()
-
-
-def _population(model: Model) -> object:
-    columns = _population_columns(model)
-    return {name: inline(cells) for name, cells in columns.items()} or model.population.size
-
-
-def _population_columns(model: Model) -> dict[str, list[Any]]:
-    columns: dict[str, list[Any]] = {}
-    is_taken = any(name.casefold() == STATE_COLUMN for name in (*model.columns, *model.declared))
-    for process in model.processes:
-        if (states := model.population.states.get(process.name)) is None:
-            continue
-        if process.name == MAIN and not is_taken:
-            columns[STATE_COLUMN] = [model.states[int(position)] for position in states]
-        else:
-            for state in process.states:
-                columns[state] = (states == model.position[state]).astype(int).tolist()
-    for name, column in model.population.columns.items():
-        cells = as_text(model, name, column).tolist()
-        columns[name] = cells if name in model.categories else list(map(plain_number, cells))
-    return columns
 
 
 class _Writer:
@@ -187,7 +156,7 @@ class _Writer:
 
     def population(self) -> object:
         recipe = self.model.population.recipe
-        return self.recipe(recipe) if recipe else _population(self.model)
+        return self.recipe(recipe) if recipe else population_content(self.model)
 
     def recipe(self, recipe: Recipe) -> object:
         parts = {

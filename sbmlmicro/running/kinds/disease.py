@@ -17,7 +17,8 @@ from sbmlmicro.model.common.scenarios import scenario_named
 from sbmlmicro.model.disease.advice.everything import advice
 from sbmlmicro.model.disease.advice.probabilities import faults_at_these_values
 from sbmlmicro.model.disease.definition import Model
-from sbmlmicro.model.disease.write import model_content, model_hash, model_yaml, population_csv
+from sbmlmicro.model.disease.write import model_content, model_hash, model_yaml
+from sbmlmicro.model.disease.write_population import population_csv
 from sbmlmicro.running.exporting import ExportRequest, as_standalone
 from sbmlmicro.running.kinds.interface import DiseaseSource, ModelKind
 from sbmlmicro.running.microsimulation.generation import generated, warn_of_fixed_parameters
