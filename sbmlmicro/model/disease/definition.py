@@ -15,6 +15,8 @@ from sbmlmicro.expr.tree import Call, Expr
 from sbmlmicro.model.common.lookup import Lookup
 from sbmlmicro.model.common.parts import Bounds, Definition, Formula, Outcome
 from sbmlmicro.model.disease.multivariate import MultivariateNormal
+from sbmlmicro.model.disease.report import Grouping as Grouping
+from sbmlmicro.model.disease.report import Report as Report
 
 ROUNDING = 1e-12  # how far rounding may carry a probability, or a total, outside [0, 1]
 
@@ -80,21 +82,6 @@ class Scenario:
     forced: tuple[Definition, ...] = ()
     where: Location = field(default=NOWHERE, compare=False)
     note: str = field(default="", compare=False)
-
-
-@dataclass(frozen=True)
-class Grouping:
-    """One column of `report.by`."""
-
-    column: str
-    labels: tuple[Definition, ...]
-
-
-@dataclass(frozen=True)
-class Report:
-    by: tuple[Grouping, ...] = ()
-    measures: tuple[Definition, ...] = ()  # empty for the default measures
-    intervals: int | tuple[int, ...] = 1  # their length, or the times at which they end
 
 
 LEAST_REPORT = Report(measures=(Definition("people", Call("count")),))  # it only counts people

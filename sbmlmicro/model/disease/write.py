@@ -28,7 +28,6 @@ from sbmlmicro.model.disease.definition import (
     Population,
     RandomOrder,
     Recipe,
-    Report,
     Rule,
     Scenario,
     Target,
@@ -39,6 +38,7 @@ from sbmlmicro.model.disease.sections.decisions import is_correction_name
 from sbmlmicro.model.disease.traversal import change_rules
 from sbmlmicro.model.disease.vocabulary import vocabulary_of
 from sbmlmicro.model.disease.write_population import population_content
+from sbmlmicro.model.disease.write_report import report_content
 
 
 def model_yaml(model: Model, population_file: str = "") -> str:
@@ -83,7 +83,7 @@ def model_content(model: Model, population_file: str = "") -> dict[str, Any]:
             if (exits := model.exits(state))
         },
         "after": [writer.rule(rule) for rule in model.after],
-        "report": writer.report(model.report),
+        "report": report_content(model.report, writer.definitions),
         "outcomes": {outcome.name: writer.outcome(outcome) for outcome in model.outcomes},
         "correction": model.correction and correction_text(model),
         "scenarios": {scenario.name: writer.scenario(scenario) for scenario in model.scenarios},
@@ -249,13 +249,3 @@ class _Writer:
         )
         is_short = not rest and values.keys().isdisjoint(["from", "note"])
         return values if is_short else present({"set": values}) | rest
-
-    def report(self, report: Report) -> dict[str, object]:
-        ends = report.intervals
-        return present(
-            {
-                "by": {group.column: self.definitions(group.labels) for group in report.by},
-                "intervals": None if ends == 1 else ends if isinstance(ends, int) else inline(ends),
-                "measures": self.definitions(report.measures),
-            }
-        )
