@@ -164,7 +164,7 @@ class Model:
     before: Phase = ()
     transitions: tuple[Transition, ...] = ()
     after: Phase = ()
-    report: Report = Report()
+    report: Report = field(default_factory=Report)
     outcomes: tuple[Outcome, ...] = ()
     correction: str | Expr | None = None  # its name, or the weight of each time; None if unstated
     scenarios: tuple[Scenario, ...] = ()
