@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Collection
 
+MISSING = ("", "NA", ".")  # as a spreadsheet, R, and Stata or SAS write no value
 _WORDS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0, "inf": math.inf, "-inf": -math.inf}
 _NUMBER = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)(e[-+]?[0-9]+)?")
 _TYPESET = str.maketrans(

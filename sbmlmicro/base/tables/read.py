@@ -3,7 +3,8 @@
 import re
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import compress, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -22,9 +23,11 @@ from sbmlmicro.base.errors import (
 )
 from sbmlmicro.base.files import PathLike, decode, read_bytes
 from sbmlmicro.base.numbers import counted, shortest
-from sbmlmicro.base.tables.cells import folded, matching, number, thousands_separator
+from sbmlmicro.base.tables.cells import MISSING, folded, matching, number, thousands_separator
 from sbmlmicro.base.tables.delimited import DELIMITERS, TextRow, check_quotes, rows_of
 from sbmlmicro.base.tables.frames import columns_of
+from sbmlmicro.base.tables.layout import aligned_rows, with_row_names, without_notes
+from sbmlmicro.base.tables.ranges import CellRange
 
 _GROUPED = re.compile(r"\D?[1-9][0-9]{0,2}[.,][0-9]{3}")  # 1,234: either 1234 or 1.234
 _DECIMAL_COMMA = re.compile(r"\D?[0-9]+,[0-9]+")
@@ -46,6 +49,25 @@ class TextTable:
     lines: Sequence[int | None]  # of each row
     header_line: int | None = None
     delimiter: str = ","  # none in a file that stores its numbers as such
+    first_column: int = 0  # of the file, where a range leaves some out
+
+    def only(self, rows: NDArray[np.bool_]) -> "TextTable":
+        flags = rows.tolist()
+        columns = [list(compress(cells, flags)) for cells in self.columns]
+        return replace(self, columns=columns, lines=list(compress(self.lines, flags)))
+
+    def among(self, column: int, texts: Collection[str]) -> NDArray[np.bool_]:
+        """For each row, whether its cell is one of the texts."""
+        wanted = set(texts)
+        return np.array([cell in wanted for cell in self.columns[column]], dtype=np.bool_)
+
+    @property
+    def has_row_numbers(self) -> bool:
+        """Whether the first column has no title and numbers the rows, as from R or pandas."""
+        if self.header[0]:
+            return False
+        cells = self.columns[0]
+        return all(map(str.isdigit, cells)) and len(set(cells)) == len(cells)
 
     def error(
         self, row: int, column: int, problem: str, hint: str = "", *, code: str = ""
@@ -136,7 +158,9 @@ class TextTable:
 
 def _how_to_write(cell: str, column: Collection[str]) -> str:
     """A hint for a cell that is neither a number nor a category."""
-    if cell.casefold() in ("na", "nan", "n/a", "#n/a", "null", "."):
+    if cell in MISSING:
+        return "fill in the missing value, or write `missing: drop` beside `file`"
+    if cell.casefold() in ("na", "nan", "n/a", "#n/a", "null"):
         return "fill in the missing value, or remove the row"
     if set(column) == {"T", "F"}:
         return "write `TRUE` and `FALSE`, or 1 and 0"
@@ -145,49 +169,105 @@ def _how_to_write(cell: str, column: Collection[str]) -> str:
     return "widen the column, and save it again" if set(cell) == {"#"} else ""
 
 
-def read_table(path: PathLike, expected: Collection[str]) -> TextTable:
-    """Read CSV, xlsx or Parquet. The header is the first row that names an expected column."""
+@dataclass(frozen=True)
+class _Request:
+    file: str
+    expected: Collection[str]
+    sheet: str | None
+    cells: CellRange | None
+    is_described: bool
+
+    def within(self, rows: list[TextRow]) -> list[TextRow]:
+        """The rows and columns of the range."""
+        if not (part := self.cells):
+            return rows
+        return [
+            row._replace(cells=row.cells[part.left : part.right] or [""])
+            for row in rows[part.top : part.bottom]
+        ]
+
+    @property
+    def head_rows(self) -> int:
+        return self.cells.top + 1 if self.cells else _HEADER_LINES
+
+
+def read_table(
+    path: PathLike,
+    expected: Collection[str],
+    sheet: str | None = None,
+    cells: CellRange | None = None,
+    is_described: bool = False,
+) -> TextTable:
+    """Read a table in any format. The header is the first row that names an expected column.
+
+    In a table that `is_described` by keys beside `file`, it is the row that names the most.
+    """
     file, suffix = str(path), Path(path).suffix.lower()
-    data = read_bytes(path)
+    data, request = read_bytes(path), _Request(str(path), expected, sheet, cells, is_described)
     if suffix in _OTHER_SPREADSHEETS or data.startswith(b"\xd0\xcf\x11\xe0"):
         hint = "save it as .xlsx with no password, or as CSV"
         raise UnsupportedError("this kind of spreadsheet is not read", Location(file), hint)
-    if suffix == ".parquet" or (data.startswith(b"PAR1") and data.endswith(b"PAR1")):
-        return _read_parquet(data, file, expected)
-    if suffix in (".xlsx", ".xlsm") or data.startswith(b"PK\x03\x04"):
-        return _read_workbook(data, file, expected)
-    return _read_text(unicodedata.normalize("NFC", decode(data, file)), file, expected)
+    is_parquet = suffix == ".parquet" or (data.startswith(b"PAR1") and data.endswith(b"PAR1"))
+    if not is_parquet and (suffix in (".xlsx", ".xlsm") or data.startswith(b"PK\x03\x04")):
+        return _read_workbook(data, request)
+    if sheet is not None:
+        raise TableError("only a workbook has sheets", Location(file), "remove `sheet`")
+    if not is_parquet:
+        return _read_text(unicodedata.normalize("NFC", decode(data, file)), request)
+    if cells:
+        hint = "pick columns with `columns`, and rows with `where`"
+        raise TableError("only a workbook or a text file has a `range`", Location(file), hint)
+    return _read_parquet(data, file, expected)
 
 
-def _read_text(text: str, file: str, expected: Collection[str]) -> TextTable:
-    head = "\n".join(text.split("\n", _HEADER_LINES)[:_HEADER_LINES])
-    found = _headers({each: list(rows_of(head, each, file)) for each in DELIMITERS}, expected, file)
-    delimiter = min(found, key=lambda each: (found[each][0], -found[each][1]))
-    return _table(list(rows_of(text, delimiter, file)), found[delimiter][0], file, delimiter)
+def _read_text(text: str, request: _Request) -> TextTable:
+    file, lines = request.file, request.head_rows + _HEADER_LINES * bool(request.cells)
+    head = "\n".join(text.split("\n", lines)[:lines])
+    readings = {each: list(rows_of(head, each, file)) for each in DELIMITERS}
+    if found := _headers(readings, request):
+        if request.is_described:
+            delimiter = min(found, key=lambda each: (-found[each][1], found[each][0]))
+        else:
+            delimiter = min(found, key=lambda each: (found[each][0], -found[each][1]))
+        return _table(list(rows_of(text, delimiter, file)), found[delimiter][0], request, delimiter)
+    request = replace(request, is_described=True)
+    aligned = aligned_rows(head)
+    # A title may hold a known word too, but is not as wide as the row below it.
+    filled = [row for row in aligned if any(row.cells)]
+    fitting = {a.line for a, b in pairwise(filled) if len(b.cells) - len(a.cells) in (0, 1)}
+    aligned = [row if row.line in fitting else row._replace(cells=[""]) for row in aligned]
+    if found := _headers({" ": aligned}, request):
+        return _table(aligned_rows(text), found[" "][0], request, " ")
+    raise _no_header(readings, request)
 
 
-def _read_workbook(data: bytes, file: str, expected: Collection[str]) -> TextTable:
-    """Read the sheet whose header has the most of the expected columns."""
+def _read_workbook(data: bytes, request: _Request) -> TextTable:
+    """Read the named sheet, or the one whose header has the most of the expected columns."""
     from sbmlmicro.base.tables.workbook import Workbook
 
     def numbered(rows: Iterable[list[str]]) -> list[TextRow]:
         return [TextRow(line, cells or [""], [""]) for line, cells in enumerate(rows, start=1)]
 
+    file = request.file
     book = Workbook(data, file)
-    heads = {sheet: numbered(book.head(sheet, _HEADER_LINES)) for sheet in book.sheets}
-    found = _headers(heads, expected, file)
+    sheets = book.sheets
+    if request.sheet is not None:
+        if not (named := matching(request.sheet, book.all_sheets)):
+            hint = f"its sheets are {listed(book.all_sheets)}"
+            raise TableError(f"the workbook has no sheet `{request.sheet}`", Location(file), hint)
+        sheets = [named]
+    heads = {sheet: numbered(book.head(sheet, request.head_rows)) for sheet in sheets}
+    if not (found := _headers(heads, request)):
+        raise _no_header(heads, request)
     most = max(matches for _, matches in found.values())
     sheet, *rivals = [sheet for sheet, (_, matches) in found.items() if matches == most]
     if rivals:
         message = f"the sheets {listed([sheet, *rivals])} could each be the table"
-        raise TableError(message, Location(file), "hide or remove all but one")
+        raise TableError(message, Location(file), "name one with `sheet`, beside `file`")
     if others := [other for other in found if other != sheet]:
-        warn(
-            f"the sheet `{sheet}` was read, and not {listed(others)}",
-            Location(file),
-            code="not-read",
-        )
-    table = _table(numbered(book.rows(sheet)), found[sheet][0], file, "")
+        message = f"the sheet `{sheet}` was read, and not {listed(others)}"
+        warn(message, Location(file), "name it with `sheet`, beside `file`", code="not-read")
+    table = _table(numbered(book.rows(sheet)), found[sheet][0], request, "")
     if hidden := book.hidden_rows(sheet).intersection(table.lines):
         message = f"rows that are hidden or filtered out are read too, and `{sheet}` has "
         hint = "show them, or copy the rows that you want to a new workbook"
@@ -196,55 +276,99 @@ def _read_workbook(data: bytes, file: str, expected: Collection[str]) -> TextTab
 
 
 def _headers(
-    readings: Mapping[str, list[TextRow]], expected: Collection[str], file: str
+    readings: Mapping[str, list[TextRow]], request: _Request
 ) -> dict[str, tuple[int, int]]:
     """For each delimiter or sheet that gives a header: its line, and its count of known titles."""
-    titles = set(map(folded, expected)) - {""}
+    titles = set(map(folded, request.expected)) - {""}
     found: dict[str, tuple[int, int]] = {}
     for reading, rows in readings.items():
-        for row in rows:
-            if matches := len(titles.intersection(map(folded, row.cells))):
+        for row in request.within(rows)[:1] if request.cells else rows:
+            matches = len(titles.intersection(map(folded, row.cells)))
+            if matches > found.get(reading, (0, 0))[1]:
                 found[reading] = row.line, matches
-                break
-    if found:
-        return found
+                if not request.is_described:
+                    break
+    if request.cells and not found:  # its first row is the header, whatever the titles
+        firsts = {key: part[0] for key, rows in readings.items() if (part := request.within(rows))}
+        widths = {key: sum(map(bool, row.cells)) for key, row in firsts.items()}
+        least = min(2, request.cells.right - request.cells.left - 1) or 1
+        return {key: (firsts[key].line, width) for key, width in widths.items() if width >= least}
+    return found
+
+
+def _no_header(readings: Mapping[str, list[TextRow]], request: _Request) -> TableError:
+    file = request.file
+    if request.cells:
+        return TableError("the first row of `range` must hold the columns' titles", Location(file))
     if first := next((row for rows in readings.values() for row in rows if any(row.cells)), None):
         where = Location(file, first.line, first.source[0].strip() or ", ".join(first.cells))
-        hint = f"the columns can be: {', '.join(sorted(expected))}"
-        raise TableError("no column of the table has a name that the model knows", where, hint)
-    raise TableError("the table is empty", Location(file))
-
-
-def _table(rows: list[TextRow], header_line: int, file: str, delimiter: str) -> TextTable:
-    """Build the table. A sheet has no `delimiter`, and its cells cannot shift between columns."""
-    above = [row for row in rows[:header_line] if row.line < header_line and any(row.cells)]
-    if ignored := [row for row in above if not row.cells[0].lower().startswith("sep=")]:
-        warn(
-            f"the text above the header on line {header_line} was ignored",
-            Location(file, ignored[0].line),
-            code="not-read",
+        hint = (
+            f"the columns can be: {', '.join(sorted(request.expected))}\n"
+            "  beside `file`, `columns` gives other titles, and `range` the table's cells"
         )
+        return TableError("no column of the table has a name that the model knows", where, hint)
+    return TableError("the table is empty", Location(file))
+
+
+def _table(rows: list[TextRow], header_line: int, request: _Request, delimiter: str) -> TextTable:
+    """Build the table. A sheet has no `delimiter`, and its cells cannot shift between columns."""
+    file, part = request.file, request.cells
+    if part:
+        if delimiter:
+            _check_range_rows(rows[part.top : part.bottom], delimiter, file)
+        rows = request.within(rows)
+    _warn_of_text_above(
+        [r for r in rows[:header_line] if r.line < header_line], request, header_line
+    )
     first, *body = [row for row in rows if row.line >= header_line]
+    body = without_notes(first, body)
     header = first.cells
-    named = max(at for at, title in enumerate(header, start=1) if title)
     body = _without_blank_rows(body, sum(map(bool, header)))
-    if not delimiter:
+    if delimiter and not part:
+        header = with_row_names(first, body)
+    else:
         header = header + [""] * (max(len(row.cells) for row in (first, *body)) - len(header))
     if len(header) * len(body) > limits.TABLE_FILE_CELLS:
         raise _too_many_cells(file)
-    for row in (first, *body) if delimiter else ():
+    if delimiter and not part:
+        _check_rows([first._replace(cells=header), *body], delimiter, file)
+    columns = [
+        [row.cells[at] if at < len(row.cells) else "" for row in body] for at in range(len(header))
+    ]
+    lines = [row.line for row in body]
+    return TextTable(file, header, columns, lines, header_line, delimiter, part.left if part else 0)
+
+
+def _warn_of_text_above(rows: list[TextRow], request: _Request, header_line: int) -> None:
+    """Titles are expected above a table that is described, but rows of numbers are not."""
+    ignored = [row for row in rows if any(row.cells) and row.cells[0].lower()[:4] != "sep="]
+    if request.is_described:
+        ignored = [row for row in ignored if sum(number(c) is not None for c in row.cells) > 1]
+    if ignored:
+        message = f"the text above the header on line {header_line} was ignored"
+        hint = "give the table's cells with `range`, beside `file`"
+        warn(message, Location(request.file, ignored[0].line), hint, code="not-read")
+
+
+def _check_range_rows(rows: list[TextRow], delimiter: str, file: str) -> None:
+    """Cells outside the range can shift those inside it."""
+    first, *body = rows
+    _check_rows([first, *(r for r in without_notes(first, body) if any(r.cells))], delimiter, file)
+
+
+def _check_rows(rows: list[TextRow], delimiter: str, file: str) -> None:
+    header = rows[0].cells
+    named = max(at for at, title in enumerate(header, start=1) if title)
+    for row in rows:
         check_quotes(row, named, delimiter, file)
         if len(row.cells) < named or any(row.cells[len(header) :]):  # the others may have shifted
             problem = (
                 f"the row has {counted(len(row.cells), 'cell')}, but the header has {len(header)}"
             )
-            is_from_r = len(row.cells) == len(header) + 1 and row.source[0].startswith('"')
-            hint = "in R, write it with `row.names = FALSE`" if is_from_r else ""
+            hint = "if the table ends above this row, give its cells with `range`, beside `file`"
+            if len(row.cells) == len(header) + 1 and row.source[0].startswith('"'):
+                hint = "in R, write it with `row.names = FALSE`"
             raise TableError(problem, Location(file, row.line, row.source[0].strip()), hint)
-    columns = [
-        [row.cells[at] if at < len(row.cells) else "" for row in body] for at in range(len(header))
-    ]
-    return TextTable(file, header, columns, [row.line for row in body], header_line, delimiter)
 
 
 def _without_blank_rows(rows: list[TextRow], columns: int) -> list[TextRow]:

@@ -32,6 +32,7 @@ class Workbook:
                 raise LimitError(message, self._where, "save the table as CSV or Parquet")
             self._book = self._open(values=True)
             self.sheets = [s.title for s in self._book.worksheets if s.sheet_state == "visible"]
+            self.all_sheets = [sheet.title for sheet in self._book.worksheets]
 
     def _open(self, values: bool) -> Any:
         stream = io.BytesIO(self._data)
