@@ -94,6 +94,16 @@ def sample_of(values: Floats, axes: Axes | None) -> PairedSample:
     return PairedSample(groups * members, groups, means, squares)
 
 
+def linearised(values: Floats, weights: Floats) -> Floats:
+    """Values whose plain mean and its variance are those of the weighted mean over the last axis.
+
+    The weights have a mean of 1. This is the Taylor linearisation of survey statistics.
+    """
+    first = values[..., :1]  # so that a constant has a variance of exactly 0
+    mean = first + ((values - first) * weights).mean(axis=-1, keepdims=True)
+    return np.where(np.isfinite(mean), mean + (values - mean) * weights, values * weights)
+
+
 @np.errstate(all="ignore")
 def joined(
     first: PairedSample, second: PairedSample, axes: Axes | None, as_one_group: bool

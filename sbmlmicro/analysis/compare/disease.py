@@ -49,8 +49,17 @@ from sbmlmicro.model.disease.definition import (
 from sbmlmicro.model.disease.scenarios import values_under, with_scenario
 from sbmlmicro.model.disease.semantics import spell_out
 from sbmlmicro.model.disease.traversal import people_differ
+from sbmlmicro.model.disease.weights import WEIGHT, head_count
 from sbmlmicro.report.spelling import Spelling
-from sbmlmicro.results.paired import Axes, Estimate, PairedSample, certain, joined, sample_of
+from sbmlmicro.results.paired import (
+    Axes,
+    Estimate,
+    PairedSample,
+    certain,
+    joined,
+    linearised,
+    sample_of,
+)
 from sbmlmicro.running.microsimulation.generation import warn_of_settled_people
 from sbmlmicro.running.options import Sampling
 from sbmlmicro.running.sweeps.disease import (
@@ -191,6 +200,14 @@ class SimulatedScenarios:
                     whole = joined(whole, sample, self.axes, is_one_group)
                 yield whole.estimate()
 
+    @cached_property
+    def _weights(self) -> Floats | None:
+        """The people's weights, scaled to a mean of 1."""
+        population = self.arms[0].model.population
+        if population.weights is None:
+            return None
+        return population.weights / (head_count(population) / population.size)
+
     def _tasks(self, draw: int) -> Iterator[Task]:
         """Split a draw into tasks. The model alone decides how, so any workers give one result."""
         model, count = self.arms[0].model, self.repetitions
@@ -201,7 +218,9 @@ class SimulatedScenarios:
         if self.basis is Basis.EACH_PERSON:
             together = min(count, max(together, _REPETITIONS_TOGETHER))
         people = max(1, -(-lives // together // BLOCK)) * BLOCK
-        people = size if self.basis is Basis.REPETITIONS else people
+        # With weights and one repetition, deviations are taken from the mean of everyone.
+        needs_everyone = self.basis is Basis.FIXED_PEOPLE and self._weights is not None
+        people = size if self.basis is Basis.REPETITIONS or needs_everyone else people
         repetitions = range(draw * count, (draw + 1) * count)
         for first in range(0, count, together):
             for person in range(0, size, people):
@@ -220,6 +239,11 @@ class SimulatedScenarios:
             except SimulationError as error:
                 plain = SimulationError(error.message, error.where, error.hint, code=error.code)
                 raise in_scenario_and_draw(plain, arm.name, self.drawn, draw) from None
+        if self._weights is not None:
+            weights = self._weights[task.people.start : task.people.stop]
+            with np.errstate(all="ignore"):
+                is_one_group = self.basis is Basis.FIXED_PEOPLE
+                values = linearised(values, weights) if is_one_group else values * weights
         if self.basis is Basis.EACH_PERSON:
             return sample_of(np.ascontiguousarray(values.swapaxes(2, 3)), self.axes)
         if self.basis is Basis.REPETITIONS:
@@ -339,7 +363,7 @@ def _means(model: Model, stop: StopFlag) -> tuple[Floats, int]:
     weights = mass.probability
     if _DRAW not in mass.columns:
         people = np.array([sizes[first] for first in mass.columns[COHORT].tolist()])
-        weights = weights * (people / model.population.size)
+        weights = weights * (people * mass.columns.get(WEIGHT, 1) / head_count(model.population))
     with np.errstate(all="ignore"):
         totals = [np.bincount(draw, weights * mass.columns[name]) for name in names]
     return np.stack(totals, axis=-1).astype(float), rows

@@ -7,7 +7,7 @@ from sbmlmicro.analysis.survey.design import Design
 from sbmlmicro.analysis.survey.fieldwork import check_room, fieldwork, forms
 from sbmlmicro.analysis.survey.result import SurveyResult
 from sbmlmicro.analysis.survey.tables import collect, item_titles
-from sbmlmicro.base.errors import InputError, warn
+from sbmlmicro.base.errors import InputError, Location, UnsupportedError, warn
 from sbmlmicro.base.files import PathLike
 from sbmlmicro.base.numbers import counted
 from sbmlmicro.expr.tree import TIME, Name, Number, rewrite
@@ -17,6 +17,7 @@ from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.model.disease.checks import check_model, is_constant
 from sbmlmicro.model.disease.definition import Model, Report
 from sbmlmicro.model.disease.totals import corrected_measures, no_total, times_without_total
+from sbmlmicro.model.disease.weights import is_weighted
 from sbmlmicro.results.table import Table, stacked
 from sbmlmicro.results.writing import table_writer
 from sbmlmicro.running.cluster.option import on_cluster
@@ -67,6 +68,12 @@ def run_survey(
 
 def check_design(design: Design, model: Model, repetitions: int) -> None:
     """Refuse a design that does not fit the run, and warn of likely mistakes in it."""
+    if is_weighted(model):
+        raise UnsupportedError(
+            "`survey` invites single people, so it cannot use a population with a `weight`",
+            Location(model.population.file or model.file),
+            "give a table with a row for each person, such as one resampled by weight",
+        )
     if design.times[-1] > model.steps:
         message = f"time {design.times[-1]} is beyond the run's {counted(model.steps, 'step')}"
         raise InputError(

@@ -25,11 +25,12 @@ from sbmlmicro.archives.write.disease_readme import (
 )
 from sbmlmicro.archives.write.sources import source_files
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import SimulationError, collecting_warnings
+from sbmlmicro.base.errors import Location, SimulationError, UnsupportedError, collecting_warnings
 from sbmlmicro.base.files import PathLike, check_writable, write_whole
 from sbmlmicro.model.common.metadata import missing_for_miriam
 from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.disease.population import with_first_people
+from sbmlmicro.model.disease.weights import is_weighted
 from sbmlmicro.model.disease.write import model_hash
 from sbmlmicro.report.figures.panels import measures_of
 from sbmlmicro.results.table import Table
@@ -55,6 +56,12 @@ def write_disease_archive(
 ) -> Deposit:
     """`model` is `written` with its people generated, if that has a recipe for them."""
     options.whole(sampling.repetitions, "repetitions", 1, limits.SEDML_RUNS)
+    if is_weighted(model):
+        raise UnsupportedError(
+            "an archive's totals cannot use a population with a `weight`",
+            Location(model.population.file or model.file),
+            "export the model as SBML, which holds the weights",
+        )
     check_writable(output)
     size, document = model.population.size, to_sbml(model).document
     if flat_people is None:

@@ -17,6 +17,7 @@ from sbmlmicro.model.common.formulas import names_used
 from sbmlmicro.model.disease.definition import SpelledModel
 from sbmlmicro.model.disease.totals import total_name
 from sbmlmicro.model.disease.traversal import expressions
+from sbmlmicro.model.disease.weights import WEIGHT
 
 
 def variance_column(outcome: str) -> str:
@@ -29,9 +30,14 @@ def reach_column(outcome: str) -> str:
 
 
 def summed(term: Expr) -> str | None:
-    """The name that a term adds up as it is, for everyone or for those who meet a condition."""
+    """The name that a term adds up as it is, for everyone or for those who meet a condition.
+
+    The name may be multiplied by the person's weight.
+    """
     if isinstance(term, Call) and term.op in ("if", CHECKED["if"]) and term.args[2:] == (ZERO,):
         term = term.args[1]
+    if isinstance(term, Call) and term.op == "*" and term.args[1:] == (Name(WEIGHT),):
+        term = term.args[0]
     return term.id if isinstance(term, Name) else None
 
 
@@ -53,7 +59,7 @@ def averageable(
         for term in (each.value for each in tally.terms):
             if summed(term) is None:
                 parts.append(term)
-            elif isinstance(term, Call):
+            elif isinstance(term, Call) and term.op != "*":  # its condition
                 parts.append(term.args[0])
         read.update(names_used(Call("+", tuple(parts)), model.formulas))
     free = [name for name in outcomes if read.isdisjoint((name, total_name(name)))]

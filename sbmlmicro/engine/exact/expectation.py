@@ -156,7 +156,7 @@ class _Cells:
         """What the person of each row adds to the measure, times its weight."""
         if measure.pooled:
             top, bottom = (self.terms[:, term] for term in measure.pooled)
-            return np.where(bottom != 0, top - mean[self.stratum], 0)
+            return np.where(bottom != 0, top - mean[self.stratum] * bottom, 0)
         time, parameters = self.mass.time, self.mass.model.parameters
         constant = measured(measure, np.zeros(self.terms.shape[1]), time, parameters)
         return measured(measure, self.terms, time, parameters) - constant

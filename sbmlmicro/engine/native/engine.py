@@ -46,7 +46,7 @@ class NativeEngine:
         self._kernel = compile_kernel(self.model, self.tally, histories, False, self._outcomes)
         block_size = len(block_columns(self.model, self.tally, histories)) * STRIDE
         driver = InteractingDriver if self.model.sums else IndependentDriver
-        table = padded_table(model.population)
+        table = padded_table(self.model.population)
         self._driver = driver(self.model, self.tally, seed, table, block_size)
 
     def __reduce__(self) -> tuple[object, ...]:

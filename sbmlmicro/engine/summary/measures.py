@@ -15,8 +15,9 @@ from sbmlmicro.model.common.nan import exposing_nan
 from sbmlmicro.model.common.parts import OTHER, Definition
 from sbmlmicro.model.disease.definition import Grouping, SpelledModel
 from sbmlmicro.model.disease.semantics import person_term
+from sbmlmicro.model.disease.weights import is_weighted, weighted
 
-HEAD_COUNT = 0  # the term that counts a stratum's people
+HEAD_COUNT = 0  # the term that counts a stratum's people, whatever their weights
 _TOTAL = "total "  # cannot begin a user's name
 
 
@@ -69,6 +70,7 @@ def plan_tally(model: SpelledModel) -> Tally:
     observers = Observers(model)
 
     def total(term: Expr, measure: Definition, accumulates: bool = False) -> Expr:
+        term = weighted(term) if is_weighted(model) else term
         term = exposing_nan(observers.answered(term, measure.where))
         terms.setdefault((term, accumulates), Definition(measure.name, term, measure.where))
         return Name(f"{_TOTAL}{list(terms).index((term, accumulates))}")

@@ -51,19 +51,22 @@ from sbmlmicro.model.disease.outcomes import with_outcomes_as_variables
 from sbmlmicro.model.disease.processes import starting_shares
 from sbmlmicro.model.disease.tracking import track
 from sbmlmicro.model.disease.traversal import change_expressions, change_rules, is_over_everyone
+from sbmlmicro.model.disease.weights import is_weighted, weighted, with_weight_variable
 
 
 def spell_out(model: Model) -> SpelledModel:
     if model.population.recipe:  # the recipe would otherwise be ignored in silence
         raise AssertionError("the population has not been generated")
+    has_weights = is_weighted(model)
     model = with_outcomes_as_variables(model)
     model = _with_plain_functions(replace(model, report=with_default_measures(model)))
     model = with_order_draws(_plain_rules(name_draws(model)))
     given = model.population.columns
     model = replace(model, initial=tuple(d for d in model.initial if d.name not in given))
-    spelled = _with_sums(SpelledModel.of(model))
+    spelled = _with_sums(SpelledModel.of(model), has_weights)
     spelled = change_expressions(spelled, lambda e, purpose, _: _expand(e, purpose, model))
     spelled = with_clock_rules(track(spelled))
+    spelled = with_weight_variable(spelled) if has_weights else spelled
     formulas = change_formulas(
         model.formulas, lambda body, arguments: exposing_nan(_expand(body, "", model), arguments)
     )
@@ -164,7 +167,7 @@ def person_term(aggregate: Call) -> Expr:
     return call("if", conditions[0], value, 0) if conditions else value
 
 
-def _with_sums(model: SpelledModel) -> SpelledModel:
+def _with_sums(model: SpelledModel, has_weights: bool) -> SpelledModel:
     """Replace aggregates outside the report by names, whose values engines keep up to date."""
     sums: dict[Expr, Definition] = {}
 
@@ -174,7 +177,7 @@ def _with_sums(model: SpelledModel) -> SpelledModel:
         if node.op == "mean":
             parts = Call("sum", node.args), Call("count", node.args[1:])
             return call("/", *(total(part, where) for part in parts))
-        term = person_term(node)
+        term = weighted(person_term(node)) if has_weights else person_term(node)
         return Name(sums.setdefault(term, Definition(show(node), term, where)).name)
 
     def totals(node: Expr, purpose: str, where: Location) -> Expr:

@@ -11,6 +11,7 @@ from sbmlmicro.base.errors import Location, UnsupportedError
 from sbmlmicro.expr.tree import draws
 from sbmlmicro.model.disease.definition import RandomOrder, SpelledModel
 from sbmlmicro.model.disease.traversal import expressions
+from sbmlmicro.model.disease.weights import is_weighted
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,10 @@ GENERAL_DRAWS = Feature(
 INTERACTION = Feature(
     "people who interact", lambda m: ((total.name, total.where) for total in m.sums)
 )
+WEIGHTS = Feature(
+    "a weighted population",
+    lambda m: [("weight", Location(m.population.file or m.file))] * is_weighted(m),
+)
 
 FEATURES = (
     POPULATION_TABLE,
@@ -62,6 +67,7 @@ FEATURES = (
     REDRAWS,
     GENERAL_DRAWS,
     INTERACTION,
+    WEIGHTS,
 )
 
 
@@ -94,7 +100,7 @@ class Support:
 
 
 # Listed, and not taken from `FEATURES`, so that no engine claims a new feature by default.
-_COMMON = (POPULATION_TABLE, NESTED_PROCESSES, EVENT_STATES, RATES, RANDOM_ORDER, REDRAWS)
+_COMMON = (POPULATION_TABLE, NESTED_PROCESSES, EVENT_STATES, RATES, RANDOM_ORDER, REDRAWS, WEIGHTS)
 _USE_NATIVE = "use --engine native"
 
 NATIVE = Support("the native engine", (*_COMMON, GENERAL_DRAWS, INTERACTION))

@@ -37,7 +37,7 @@ from sbmlmicro.model.disease.outcomes import correction_weight
 from sbmlmicro.model.disease.sections.decisions import is_correction_name
 from sbmlmicro.model.disease.traversal import change_rules
 from sbmlmicro.model.disease.vocabulary import vocabulary_of
-from sbmlmicro.model.disease.write_population import population_content
+from sbmlmicro.model.disease.write_population import population_content, population_file_content
 from sbmlmicro.model.disease.write_report import report_content
 
 
@@ -59,7 +59,9 @@ def model_content(model: Model, population_file: str = "") -> dict[str, Any]:
         "steps": model.steps,
         "time_unit": None if model.time_unit == "year" else model.time_unit,
         "step_length": None if model.step_length == 1 else plain_number(model.step_length),
-        "population": population_file or writer.population(),
+        "population": population_file_content(model, population_file)
+        if population_file
+        else writer.population(),
         "states": inline(model.processes[0].states),
         "terminal": inline(model.terminal),
         "events": inline(model.events),

@@ -13,6 +13,7 @@ from sbmlmicro.model.disease.definition import (
     Model,
 )
 from sbmlmicro.model.disease.population import STATE_COLUMN
+from sbmlmicro.model.disease.weights import weight_title
 
 
 def population_csv(model: Model) -> str:
@@ -25,7 +26,21 @@ def population_csv(model: Model) -> str:
 
 def population_content(model: Model) -> object:
     columns = _population_columns(model)
-    return {name: inline(cells) for name, cells in columns.items()} or model.population.size
+    rows = {name: inline(cells) for name, cells in columns.items()}
+    if model.population.weights is not None:
+        return {"rows": rows, "weight": population_weight_title(model)}
+    return rows or model.population.size
+
+
+def population_file_content(model: Model, file: str) -> object:
+    """What a model file says of a population that `population_csv` has written to `file`."""
+    if model.population.weights is None:
+        return file
+    return {"file": file, "weight": population_weight_title(model)}
+
+
+def population_weight_title(model: Model) -> str:
+    return weight_title((*model.columns, *model.parameters))
 
 
 def _population_columns(model: Model) -> dict[str, list[Any]]:
@@ -42,4 +57,6 @@ def _population_columns(model: Model) -> dict[str, list[Any]]:
     for name, column in model.population.columns.items():
         cells = as_text(model, name, column).tolist()
         columns[name] = cells if name in model.categories else list(map(plain_number, cells))
+    if (weights := model.population.weights) is not None:
+        columns[population_weight_title(model)] = list(map(plain_number, weights.tolist()))
     return columns

@@ -12,6 +12,7 @@ from sbmlmicro.engine.generation.screening import ELIGIBLE
 from sbmlmicro.model.disease.categories import as_text
 from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.disease.write import model_hash
+from sbmlmicro.model.disease.write_population import population_weight_title
 from sbmlmicro.results.table import Table
 from sbmlmicro.running.microsimulation.generation import described, generated
 from sbmlmicro.running.provenance import provenance, recorded_values
@@ -19,7 +20,7 @@ from sbmlmicro.running.provenance import provenance, recorded_values
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PopulationResult(Table):
-    """A row for each person: the states, as 0 or 1, and then the variables."""
+    """A row for each person: the states, as 0 or 1, then the variables, and any weight."""
 
     fit: Table | None = None  # a row for each target
     candidates: int | None = None  # how many the generated people were picked from
@@ -41,7 +42,10 @@ def starting_population(model: Model, seed: int, values: Mapping[str, float]) ->
         set=recorded_values(values),
     )
     people = starting_people(model, seed)
-    result = PopulationResult({n: as_text(model, n, cells) for n, cells in people.items()}, record)
+    columns = {name: as_text(model, name, cells) for name, cells in people.items()}
+    if (weights := model.population.weights) is not None:
+        columns[population_weight_title(model)] = weights
+    result = PopulationResult(columns, record)
     if outcome:
         rejected = {name: count for name, count in outcome.rejected.items() if count}
         failed = rejected.pop(ELIGIBLE, 0)

@@ -21,7 +21,7 @@ from sbmlmicro.engine.native.engine import NativeEngine
 from sbmlmicro.engine.native.individuals import individual_rows
 from sbmlmicro.engine.native.kernel import Histories
 from sbmlmicro.engine.summary.table import Summary
-from sbmlmicro.model.disease.definition import Model
+from sbmlmicro.model.disease.definition import Model, SpelledModel
 from sbmlmicro.model.disease.write import correction_text
 from sbmlmicro.results.columns import Columns
 from sbmlmicro.results.table import Table, stacked
@@ -142,7 +142,7 @@ def start_engine(
     return SbmlEngine(changed_structure(document, changes), sampling.seed, origins)
 
 
-def row_watcher(model: Model, write_rows: Callable[[Columns], None]) -> Watcher:
+def row_watcher(model: SpelledModel, write_rows: Callable[[Columns], None]) -> Watcher:
     """Pass each task's histories to `write_rows`, as rows of the individuals' table."""
     return Watcher(lambda outcome: write_rows(individual_rows(model, outcome)))
 

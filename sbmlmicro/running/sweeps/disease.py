@@ -1,6 +1,7 @@
 """Parameter sweeps of a disease model, with the native engine or the exact solver."""
 
 import itertools
+import math
 from collections.abc import Collection, Generator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -36,6 +37,7 @@ from sbmlmicro.model.disease.scenarios import values_under, with_scenario
 from sbmlmicro.model.disease.semantics import with_default_measures
 from sbmlmicro.model.disease.totals import corrected_measures, runs_for_totals, times_without_total
 from sbmlmicro.model.disease.traversal import expressions
+from sbmlmicro.model.disease.weights import head_count
 from sbmlmicro.model.disease.write import correction_text, model_hash
 from sbmlmicro.running.microsimulation.generation import generated, warn_of_idle_changes
 from sbmlmicro.running.microsimulation.run import ENGINES as ALL_ENGINES
@@ -290,7 +292,7 @@ class ConfiguredDiseaseModel(ConfiguredModel[Model]):
 
     def head_counts(self) -> dict[str, int]:
         return {
-            measure.name: self.adjusted.population.size
+            measure.name: math.ceil(head_count(self.adjusted.population))
             for measure in with_default_measures(self.adjusted).measures
             if isinstance(measure.value, Call) and measure.value.op == "count"
         }

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from sbmlmicro.base.errors import Location
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.tree import TIME, Category, Expr, Invoke, Name, Number, call, rewrite
@@ -11,6 +13,7 @@ from sbmlmicro.model.disease.checks import check_model
 from sbmlmicro.model.disease.definition import Model, Population, Process, Report, SpelledModel
 from sbmlmicro.model.disease.semantics import with_order_draws
 from sbmlmicro.model.disease.traversal import change_expressions, change_rules
+from sbmlmicro.model.disease.weights import WEIGHT, unweighted
 from sbmlmicro.sbml.document import Document
 from sbmlmicro.translate.from_sbml.checks import check_encoding, read_bounds, starting_number
 from sbmlmicro.translate.from_sbml.person_program import PersonProgram, cannot_import
@@ -33,6 +36,7 @@ def from_sbml(document: Document) -> Model:
     step = read_step(person.events, skeleton, notes, first, where)
     spelled = _spelled(person, step, skeleton, structure)
     check_encoding(person, step, spelled, structure)
+    spelled = _with_weights_in_population(spelled, where)
     model = replace(readable(spelled, where), report=structure.model.report)
     model = structure.notes.with_analyses(model) if structure.notes else model
     check_model(model)
@@ -60,7 +64,8 @@ def _spelled(
     declared, ids, where = structure.model, structure.ids, structure.sbml.where
     name = {id_: given for given, id_ in ids.items()}
     start, states = read_start(person, skeleton, where)
-    columns = {v: person.data[ids[v]] for v in declared.variables if ids[v] in person.data}
+    listable = (*declared.variables, *(v for v in declared.tracked if v == WEIGHT))
+    columns = {v: person.data[ids[v]] for v in listable if ids[v] in person.data}
     computed = [v for v in (*declared.variables, *declared.tracked) if v not in columns]
     if listed := [v for v in computed if ids[v] not in person.initial]:
         cannot_import(f"`{ids[listed[0]]}` does not start as its state does", where)
@@ -96,6 +101,33 @@ def _spelled(
     name |= {numbered("Sum", at): total.name for at, total in enumerate(model.sums)}
     return with_order_draws(
         change_expressions(model, lambda e, purpose, _: _named(e, name, purpose, structure))
+    )
+
+
+def _with_weights_in_population(model: SpelledModel, where: Location) -> SpelledModel:
+    """Undo what `spell_out` does with weights."""
+    if WEIGHT not in model.tracked:
+        return model
+    columns = dict(model.population.columns)
+    weights = columns.pop(WEIGHT, None)
+    for each in model.initial:
+        if each.name == WEIGHT and isinstance(each.value, Number):
+            weights = np.full(model.population.size, each.value.value, dtype=np.float64)
+    if weights is None or not (np.isfinite(weights) & (weights >= 0)).all() or not weights.any():
+        cannot_import("the people's weights are not a list of numbers from 0 up", where)
+    if any(rule.target == WEIGHT for rule in model.rules):
+        cannot_import("an event changes a person's weight", where)
+    sums = []
+    for total in model.sums:
+        if (term := unweighted(total.value)) is None:
+            cannot_import("a sum over people is not weighted as in an export", where)
+        sums.append(replace(total, value=term))
+    return replace(
+        model,
+        population=replace(model.population, columns=columns, weights=weights),
+        tracked=tuple(name for name in model.tracked if name != WEIGHT),
+        initial=tuple(each for each in model.initial if each.name != WEIGHT),
+        sums=tuple(sums),
     )
 
 

@@ -20,6 +20,7 @@ from sbmlmicro.model.disease.definition import Population, Process, SpelledModel
 from sbmlmicro.model.disease.processes import unit_draw
 from sbmlmicro.model.disease.sections.quantities import read_labels
 from sbmlmicro.model.disease.tracking import tracked_state
+from sbmlmicro.model.disease.weights import WEIGHT
 from sbmlmicro.sbml.document import Document
 from sbmlmicro.sbml.elements import Assignment, Event, SbmlModel, referenced_id
 from sbmlmicro.translate.annotation import Notes, read_annotation
@@ -108,11 +109,14 @@ def structure_of(
     named = (*states, *others, *parameters, *(id_ for id_ in formulas if id_ in sbml.functions))
     name = {id_: f"{id_}_" if id_ in KEYWORDS else id_ for id_ in named}
     name |= {id_: given for id_, given in (notes.names if notes else {}).items() if id_ in name}
+    # Found by its SBML name too, so that weights outlast the annotation.
+    name |= {a: WEIGHT for a in others if person_arrays.by_id[a][0].name.startswith(WEIGHT)}
     tracked = [
         id_
         for id_ in others
         if tracked_state(name[id_]) in map(name.get, states)
         or clock_behind(name[id_]) in map(name.get, others)
+        or name[id_] == WEIGHT
     ]
     model = SpelledModel(
         name=sbml.name or sbml.id or _stem(document.file),

@@ -22,6 +22,7 @@ from sbmlmicro.engine.native.tasks import Task, split
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.disease.population import with_first_people
+from sbmlmicro.model.disease.weights import is_weighted
 from sbmlmicro.running.documents import flattened
 from sbmlmicro.running.microsimulation.sbml_engine import SbmlEngine, changed_structure
 from sbmlmicro.running.options import ModelChanges, Sampling
@@ -115,6 +116,8 @@ def _structural_difference(model: Model, sbml: Model) -> str:
         return f"the SBML has no {listed(missing)}"
     if (model.categories, model.category_numbers) != (sbml.categories, sbml.category_numbers):
         return "the model and the SBML list different categories"
+    if is_weighted(model) != is_weighted(sbml):
+        return f"only the {'model' if is_weighted(model) else 'SBML'} gives people weights"
     if model.steps != sbml.steps:
         return f"the model has {model.steps} steps, and the SBML has {sbml.steps}"
     return ""

@@ -35,16 +35,16 @@ class Aggregate:
     def over(self, crowd: Crowd) -> float:
         match self.kind:
             case "count":
-                return float(len(self.covered(crowd.people)))
+                return head_count(self.covered(crowd.people))
             case "sum" | "mean":
                 people = self.covered(crowd.people)
                 total = sum_over_people((p.index, self._term(p)) for p in people)
-                return total if self.kind == "sum" else divide(total, len(people))
+                return total if self.kind == "sum" else divide(total, head_count(people))
             case "affected":
-                return float(sum(self._was_affected(each, crowd.since) for each in crowd.people))
+                return head_count([p for p in crowd.people if self._was_affected(p, crowd.since)])
             case "person_time":
                 begun = self.covered([each.previous for each in crowd.steps if each.previous])
-                terms = [each.model.step_length for each in begun]
+                terms = [each.model.step_length * each.weight for each in begun]
             case _:
                 terms = [self._term(each) for each in self.covered(crowd.steps)]
         # The manual fixes the order of a sum over people, but not of a sum over steps.
@@ -61,11 +61,15 @@ class Aggregate:
         return [each for each in people if defined(conditions[0], each, "a condition")]
 
     def _term(self, person: Person) -> float:
-        return defined(self.parts[0], person, f"a term of `{self.kind}`")
+        return defined(self.parts[0], person, f"a term of `{self.kind}`") * person.weight
 
     def _was_affected(self, person: Person, since: int) -> bool:
         steps = takewhile(lambda each: each.time > since, person.backwards())
         return bool(self.covered([each for each in steps if each.active]))
+
+
+def head_count(people: Iterable[Person]) -> float:
+    return sum_over_people((each.index, each.weight) for each in people)
 
 
 def sum_over_people(terms: Iterable[tuple[int, float]]) -> float:

@@ -53,6 +53,12 @@ class Person:
     def alive(self) -> bool:
         return self.state_of(MAIN) not in self.model.terminal
 
+    @property
+    def weight(self) -> float:
+        """How many people this one stands for."""
+        weights = self.model.population.weights
+        return 1.0 if weights is None else float(weights[self.index])
+
     def value(self, variable: str) -> float:
         return self.values[variable]
 

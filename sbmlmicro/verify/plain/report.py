@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 
 from sbmlmicro.expr.tree import Call, Expr, Name, Number
 from sbmlmicro.model.disease.definition import Model
-from sbmlmicro.verify.plain.aggregates import Aggregate, defined
+from sbmlmicro.verify.plain.aggregates import Aggregate, defined, head_count
 from sbmlmicro.verify.plain.expressions import Compiler, PlainScope
 from sbmlmicro.verify.plain.functions import divide
 from sbmlmicro.verify.plain.people import Compute, Crowd, Person, Stop
@@ -23,7 +23,7 @@ _ROUNDING = 1e-11  # of a statistic, as a share of the largest value behind it
 
 class Measured(NamedTuple):
     value: float
-    weight: int  # in the mean over repetitions
+    weight: float  # in the mean over repetitions
     slack: float  # the rounding tolerance, for another order of summing over steps
 
 
@@ -93,7 +93,7 @@ def _label(person: Person, labels: dict[str, Compute]) -> str:
 
 def _measured(measure: Compute, row: Person) -> Measured:
     """Evaluate a measure. `row` is a dummy person with the time, and the stratum as its crowd."""
-    crowd, slack, weight = row.crowd, 0.0, 1
+    crowd, slack, weight = row.crowd, 0.0, 1.0
     crowd.slack.clear()
     value = measure(row)
     for aggregate, tolerance in list(crowd.slack.items()):
@@ -104,7 +104,7 @@ def _measured(measure: Compute, row: Person) -> Measured:
                 slack += math.inf if math.isnan(other - value) else abs(other - value)
         crowd.known[aggregate] = total
     if isinstance(measure, Aggregate) and measure.kind == "mean":  # a mean is pooled over people
-        weight = len(measure.covered(crowd.people))
+        weight = head_count(measure.covered(crowd.people))
     return Measured(value, weight, slack)
 
 
