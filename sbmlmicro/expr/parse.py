@@ -9,6 +9,7 @@ from typing import NamedTuple, NoReturn
 
 from sbmlmicro.base import limits
 from sbmlmicro.base.errors import NOWHERE, InputError, LimitError, Location
+from sbmlmicro.expr.named_arguments import own_arguments
 from sbmlmicro.expr.operators import ARITY, COMPARISONS, DRAWS, OPERATORS, TRUNCATABLE, Arity
 from sbmlmicro.expr.slips import QUOTED, refuse_ambiguous_numbers, refuse_uneven_commas
 from sbmlmicro.expr.tree import (
@@ -295,18 +296,31 @@ class _Parser:
         return Call("logbase" if op == "log" and len(args) == 2 else op, args)
 
     def draw(self, distribution: str) -> Draw:
-        """The arguments, then perhaps the draw's name in quotes."""
+        """The arguments, in order or by name, then perhaps the draw's name in quotes."""
         args: list[Expr] = []
+        named: dict[str, Expr] = {}
         name, commas = "", []
         while not self.accept(")"):
             if name:
                 self.unexpected("`)`")
-            if args:
+            if args or named:
                 commas.append(self.comma(")"))
             if self.next.kind == "text":
                 name = self.take().text[1:-1]
+                continue
+            value = self.expression(OR)
+            if not (isinstance(value, Name) and self.accept("=")):
+                args.append(value)
+            elif value.id in named:
+                raise InputError(f"`{value.id}` is given twice", self.where, code="duplicate")
             else:
-                args.append(self.expression(OR))
+                named[value.id] = self.expression(OR)
+        if named and args:
+            message = f"name all the arguments of `{distribution}`, or none"
+            hint = "compare with `==`, and write numbers without commas"
+            raise InputError(message, self.where, hint, code="syntax")
+        if named:
+            return Draw(distribution, tuple(own_arguments(distribution, named, self.where)), name)
         wanted = DRAWS[distribution]
         if len(args) - len(wanted) not in ((0, 2) if distribution in TRUNCATABLE else (0,)):
             usage = f"{distribution}({', '.join(wanted)})"

@@ -19,10 +19,13 @@ _LEAST_YEARLY_DISCOUNT = 0.01  # a rate of this size is surely one for a year
 _DRAWS = 4_000
 _FAR = 1.25  # a centre that is off by this factor is far from the parameter's value
 _FROM_MEAN_AND_SD = {
-    "gamma": "for a mean m and an sd s, write `gamma((m / s)^2, s^2 / m)`; the scale is 1 / rate",
-    "lognormal": "these are of the logarithm: for a ratio r, write `lognormal(log(r), sigma)`",
-    "beta": "for r events among n, write `beta(r, n - r)`",
-    "exponential": "for a mean m, write `exponential(1 / m)`",
+    "gamma": "for a mean m and an sd s, write `gamma(mean = m, sd = s)`; the scale is 1 / rate",
+    "lognormal": (
+        "these are of the logarithm: for the value itself, write `lognormal(mean = m, sd = s)`, "
+        "or for a 95% interval `lognormal(low = a, high = b)`"
+    ),
+    "beta": "for r events among n, write `beta(r, n - r)`; or else `beta(mean = m, sd = s)`",
+    "exponential": "for a mean m, write `exponential(mean = m)`",
 }
 
 
