@@ -14,10 +14,12 @@ from sbmlmicro.base.parallel import Threads, Workers, all_cores
 from sbmlmicro.base.tables.frames import is_table
 from sbmlmicro.base.tables.read import TextTable, table_of
 from sbmlmicro.model.common.scenarios import scenario_named
+from sbmlmicro.model.common.table_file import NamedTable, named_table
 from sbmlmicro.model.disease.advice.everything import advice
 from sbmlmicro.model.disease.checks import check_model
 from sbmlmicro.model.disease.definition import Model
-from sbmlmicro.model.disease.population import read_population, resized, with_population
+from sbmlmicro.model.disease.population import resized, with_population
+from sbmlmicro.model.disease.population_table import read_replacement
 from sbmlmicro.model.disease.scenarios import with_scenario
 from sbmlmicro.running.microsimulation.generation import (
     generated,
@@ -94,7 +96,7 @@ def sampling(repetitions: int, seed: int, threads: int | None) -> Sampling:
 class ModelChanges:
     """What a command changes in a model."""
 
-    population: int | PathLike | TextTable | None = None
+    population: int | PathLike | TextTable | NamedTable | None = None
     steps: int | None = None
     values: Mapping[str, float] = field(default_factory=dict)
     scenario: str | None = None
@@ -130,7 +132,7 @@ class ModelChanges:
         if isinstance(self.population, int):
             model = replace(model, population=resized(model.population, self.population))
         elif self.population is not None:
-            own, model = model, with_population(model, read_population(self.population, model))
+            own, model = model, with_population(model, read_replacement(self.population, model))
             warn_of_missing_columns(own, model)
         steps = model.steps if self.steps is None else self.steps
         parameters = {**model.parameters, **self.values}
@@ -154,9 +156,11 @@ def changes(
     )
 
 
-def _people(given: People) -> int | PathLike | TextTable | None:
+def _people(given: People) -> int | PathLike | TextTable | NamedTable | None:
     if given is None or isinstance(given, str | os.PathLike):
         return given
+    if named := named_table(given, "the population"):
+        return named
     if is_table(given):
         return table_of(given, "the population")
     if isinstance(given, Iterable) and getattr(given, "ndim", None) != 0:

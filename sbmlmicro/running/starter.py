@@ -74,7 +74,8 @@ def _top_level(path: Path) -> dict[str, Node]:
 def _data_files(model: Path) -> Iterator[str]:
     top = _top_level(model)
     tables = top["tables"].entries("`tables`").values() if "tables" in top else ()
-    for node in (top.get("population"), *(each.entries("a table").get("file") for each in tables)):
+    for named in (top.get("population"), *tables):
+        node = named.value.get("file") if named and isinstance(named.value, dict) else named
         if node and isinstance(node.value, str) and (model.parent / node.value).is_file():
             yield node.value
 

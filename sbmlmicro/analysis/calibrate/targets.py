@@ -5,6 +5,7 @@ import os
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any, TypeAlias
 
 from sbmlmicro.analysis.calibrate.losses import LOSSES
@@ -23,6 +24,16 @@ from sbmlmicro.base.tables.cells import matching
 from sbmlmicro.base.tables.frames import is_table
 from sbmlmicro.base.tables.read import TextTable, read_table, table_of
 from sbmlmicro.base.tables.slips import warn_of_mixed_percentages, warn_of_summary_rows
+from sbmlmicro.model.common.table_file import (
+    NamedTable,
+    named_table,
+    open_table,
+    refuse_initial,
+    selected,
+    table_keys,
+    table_path,
+    without_missing,
+)
 from sbmlmicro.results.table import column_titles
 from sbmlmicro.running.sweeps.solver import OutputAxes
 
@@ -44,6 +55,8 @@ class TargetRows:
                 raise TableError(f"two columns give `{name}`", where)
             if name:
                 self._positions[name] = position
+            elif position == 0 and table.has_row_numbers:
+                continue
             elif title or any(table.columns[position]):  # it may be a stratum or a misspelt weight
                 column = f"`{title}`" if title else f"number {position + 1}, which has no title"
                 hints = filter(None, (did_you_mean(title, known), hint))
@@ -143,6 +156,8 @@ def read_targets(
     expected = [*_REQUIRED, *_OPTIONAL, *by]
     if isinstance(given, str | os.PathLike):
         table = read_table(given, expected)
+    elif (named := named_table(given, "targets")) and "time" not in given:
+        table = _described_table(named, [*expected, *offer.offered], [*_REQUIRED, *by], offer)
     elif is_table(given):
         table = replace(table_of(given, "targets", expected), delimiter=",")  # as typed in a file
     else:
@@ -185,6 +200,30 @@ def read_targets(
     for (_, column), own in rows_of.items():
         warn_of_mixed_percentages(table, rows.position(column), own)
     return targets, layout
+
+
+def _described_table(
+    named: NamedTable, known: Collection[str], needed: Collection[str], offer: OutputAxes
+) -> TextTable:
+    """Read `{"file": ...}` or `{"rows": ...}`, without the columns that only `where` uses."""
+    keys = table_keys(named.node)
+    refuse_initial(keys)
+    table = named.rows or open_table(table_path(named.node, Path()), keys, known)
+    labels = dict(zip(stratum_titles(offer), zip(*offer.strata, strict=True), strict=False))
+    table = without_missing(selected(table, keys), keys, needed, labels)
+    kept = []
+    for at, title in enumerate(table.header):
+        if matching(title.rstrip("_"), known) or title in keys.columns:
+            kept.append(at)
+        elif matching(title, keys.titles_in_where):
+            continue
+        elif not keys.columns:
+            kept.append(at)  # to be refused
+        elif title:
+            message = f"column `{title}` is not used"
+            warn(message, Location(table.file), did_you_mean(title, known), code="unused-column")
+    header, columns = [table.header[at] for at in kept], [table.columns[at] for at in kept]
+    return replace(table, header=header, columns=columns)
 
 
 def _entries(

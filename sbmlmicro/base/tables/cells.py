@@ -28,6 +28,19 @@ _THOUSANDS = re.compile(
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
+class Labelled(str):
+    """A value label from Stata or SPSS. Where a number is needed, its code is taken."""
+
+    __slots__ = ("code",)
+    code: str
+
+    @classmethod
+    def of(cls, label: str, code: str) -> "Labelled":
+        cell = cls(label)
+        cell.code = code
+        return cell
+
+
 def folded(text: str) -> str:
     """Normalise a title or a label: fold its case, and treat underscores as spaces."""
     return " ".join(text.casefold().replace("_", " ").split())

@@ -108,6 +108,12 @@ _SHORT_FLOATS: dict[str, type] = {
 }
 
 
+def stored_text(cell: object) -> str:
+    """A cell of a format that stores every number as a float, so that 45 is not `45.0`."""
+    is_whole = isinstance(cell, float) and cell.is_integer() and abs(cell) < 2**53
+    return _text(cell).removesuffix(".0") if is_whole else _text(cell)
+
+
 def _text(cell: object) -> str:
     """A cell as text. Any marker of a missing value becomes empty."""
     if isinstance(cell, str):

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress, pairwise
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,11 +24,23 @@ from sbmlmicro.base.errors import (
 )
 from sbmlmicro.base.files import PathLike, decode, read_bytes
 from sbmlmicro.base.numbers import counted, shortest
-from sbmlmicro.base.tables.cells import MISSING, folded, matching, number, thousands_separator
+from sbmlmicro.base.tables.cells import (
+    MISSING,
+    Labelled,
+    folded,
+    matching,
+    number,
+    thousands_separator,
+)
 from sbmlmicro.base.tables.delimited import DELIMITERS, TextRow, check_quotes, rows_of
 from sbmlmicro.base.tables.frames import columns_of
 from sbmlmicro.base.tables.layout import aligned_rows, with_row_names, without_notes
 from sbmlmicro.base.tables.ranges import CellRange
+from sbmlmicro.base.tables.statistical import statistical_columns, statistical_format
+
+if TYPE_CHECKING:
+    from sbmlmicro.base.tables.other_workbooks import OtherWorkbook
+    from sbmlmicro.base.tables.workbook import Workbook
 
 _GROUPED = re.compile(r"\D?[1-9][0-9]{0,2}[.,][0-9]{3}")  # 1,234: either 1234 or 1.234
 _DECIMAL_COMMA = re.compile(r"\D?[0-9]+,[0-9]+")
@@ -36,7 +49,9 @@ _WHOLE = re.compile(r"[-+]?[0-9]{1,15}")
 _MONEY = re.compile("[$\xa3\xa5\u20ac]")
 _TOTALS = ("total", "totals", "grand total", "sum", "mean", "average")
 _HEADER_LINES = 50  # among which the header must be
-_OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
+_OTHER_SPREADSHEETS = (".xlsb", ".numbers")
+_XLS = b"\xd0\xcf\x11\xe0"  # as any file of the older Office begins
+_ODS = b"application/vnd.oasis.opendocument.spreadsheet"
 
 
 @dataclass(frozen=True)
@@ -87,6 +102,8 @@ class TextTable:
         """Each cell as the known label that it matches."""
         cells = self.columns[column]
         found = {cell: matching(cell, known) or "" for cell in dict.fromkeys(cells)}
+        if not any(found.values()):  # the categories may be named by their codes
+            found = {cell: matching(_code(cell), known) or "" for cell in found}
         if (cell := next((cell for cell, label in found.items() if not label), None)) is not None:
             problem = f"unknown category `{cell}`" if cell else "the cell is empty"
             raise self.error(cells.index(cell), column, problem, did_you_mean(cell, known))
@@ -96,6 +113,8 @@ class TextTable:
         """Parse a column. `if_text` is the error's hint if the column holds only words."""
         cells = self.columns[column]
         distinct = dict.fromkeys(cells)
+        if not self.delimiter and any(isinstance(cell, Labelled) for cell in distinct):
+            return self._codes(column, distinct).numbers(0, if_text)
         mark, separator = self._marks(column, distinct)
         values = {cell: number(cell, mark, separator) for cell in distinct}
         for cell, value in values.items():
@@ -105,6 +124,22 @@ class TextTable:
                 hint = _how_to_write(cell, distinct) or (if_text if is_text else "")
                 raise self.error(cells.index(cell), column, problem, hint)
         return np.array([values[cell] for cell in cells], dtype=np.float64)
+
+    def _codes(self, column: int, distinct: Collection[str]) -> "TextTable":
+        """One column, with codes in place of its value labels."""
+        cells = self.columns[column]
+        labelled = [cell for cell in distinct if isinstance(cell, Labelled)]
+        for cell in labelled:
+            if number(cell) not in (None, number(cell.code)):
+                problem = f"`{cell}` has the code {cell.code}, so it could mean two numbers"
+                hint = "declare the labels as the variable's `categories`, or recode the column"
+                raise self.error(cells.index(cell), column, problem, hint, code="ambiguous-number")
+        worded = [cell for cell in labelled if number(cell) is None]
+        if worded and any(cell and not isinstance(cell, Labelled) for cell in distinct):
+            problem = f"`{worded[0]}` is read as the number {worded[0].code}"
+            hint = "if it stands for no answer, leave out its rows with `where`, beside `file`"
+            self.warn(cells.index(worded[0]), column, problem, hint, code="ambiguous-number")
+        return replace(self, header=[self.header[column]], columns=[list(map(_code, cells))])
 
     def _marks(self, column: int, cells: Collection[str]) -> tuple[str, str]:
         """The decimal mark, and any unambiguous thousands separator. Neither is guessed."""
@@ -156,6 +191,10 @@ class TextTable:
             raise self.error(len(self.lines) - 1, first, problem, "remove it", code="summary-row")
 
 
+def _code(cell: str) -> str:
+    return cell.code if isinstance(cell, Labelled) else cell
+
+
 def _how_to_write(cell: str, column: Collection[str]) -> str:
     """A hint for a cell that is neither a number nor a category."""
     if cell in MISSING:
@@ -204,19 +243,30 @@ def read_table(
     """
     file, suffix = str(path), Path(path).suffix.lower()
     data, request = read_bytes(path), _Request(str(path), expected, sheet, cells, is_described)
-    if suffix in _OTHER_SPREADSHEETS or data.startswith(b"\xd0\xcf\x11\xe0"):
+    if suffix in _OTHER_SPREADSHEETS:
         hint = "save it as .xlsx with no password, or as CSV"
         raise UnsupportedError("this kind of spreadsheet is not read", Location(file), hint)
     is_parquet = suffix == ".parquet" or (data.startswith(b"PAR1") and data.endswith(b"PAR1"))
-    if not is_parquet and (suffix in (".xlsx", ".xlsm") or data.startswith(b"PK\x03\x04")):
-        return _read_workbook(data, request)
+    is_zip, statistical = data.startswith(b"PK\x03\x04"), statistical_format(data)
+    if data.startswith(_XLS) or suffix == ".ods" or (is_zip and _ODS in data[:200]):
+        from sbmlmicro.base.tables.other_workbooks import OtherWorkbook
+
+        return _read_workbook(OtherWorkbook(data, file), request)
+    if not is_parquet and (suffix in (".xlsx", ".xlsm") or is_zip):
+        from sbmlmicro.base.tables.workbook import Workbook
+
+        return _read_workbook(Workbook(data, file), request)
     if sheet is not None:
         raise TableError("only a workbook has sheets", Location(file), "remove `sheet`")
-    if not is_parquet:
+    if not (is_parquet or statistical):
         return _read_text(unicodedata.normalize("NFC", decode(data, file)), request)
     if cells:
         hint = "pick columns with `columns`, and rows with `where`"
         raise TableError("only a workbook or a text file has a `range`", Location(file), hint)
+    if statistical:
+        columns = statistical_columns(data, statistical, file)
+        rows = max(map(len, columns.values()), default=0)
+        return TextTable(file, list(columns), list(columns.values()), [None] * rows, delimiter="")
     return _read_parquet(data, file, expected)
 
 
@@ -241,15 +291,13 @@ def _read_text(text: str, request: _Request) -> TextTable:
     raise _no_header(readings, request)
 
 
-def _read_workbook(data: bytes, request: _Request) -> TextTable:
+def _read_workbook(book: "Workbook | OtherWorkbook", request: _Request) -> TextTable:
     """Read the named sheet, or the one whose header has the most of the expected columns."""
-    from sbmlmicro.base.tables.workbook import Workbook
 
     def numbered(rows: Iterable[list[str]]) -> list[TextRow]:
         return [TextRow(line, cells or [""], [""]) for line, cells in enumerate(rows, start=1)]
 
     file = request.file
-    book = Workbook(data, file)
     sheets = book.sheets
     if request.sheet is not None:
         if not (named := matching(request.sheet, book.all_sheets)):
@@ -343,11 +391,16 @@ def _warn_of_text_above(rows: list[TextRow], request: _Request, header_line: int
     """Titles are expected above a table that is described, but rows of numbers are not."""
     ignored = [row for row in rows if any(row.cells) and row.cells[0].lower()[:4] != "sep="]
     if request.is_described:
-        ignored = [row for row in ignored if sum(number(c) is not None for c in row.cells) > 1]
+        ignored = [row for row in ignored if _is_mostly_numbers(row)]
     if ignored:
         message = f"the text above the header on line {header_line} was ignored"
         hint = "give the table's cells with `range`, beside `file`"
         warn(message, Location(request.file, ignored[0].line), hint, code="not-read")
+
+
+def _is_mostly_numbers(row: TextRow) -> bool:
+    numbers = sum(number(cell) is not None for cell in row.cells)
+    return numbers > 1 and 2 * numbers >= sum(map(bool, row.cells))
 
 
 def _check_range_rows(rows: list[TextRow], delimiter: str, file: str) -> None:

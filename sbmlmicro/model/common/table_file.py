@@ -1,21 +1,32 @@
 """The one way to name a table: a file, and which of its sheets, cells, columns and rows."""
 
+import os
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sbmlmicro.base.errors import NOWHERE, Location, TableError, did_you_mean, listed, warn
+from sbmlmicro.base.errors import (
+    NOWHERE,
+    InputError,
+    Location,
+    TableError,
+    did_you_mean,
+    listed,
+    warn,
+)
 from sbmlmicro.base.numbers import counted
 from sbmlmicro.base.tables.cells import MISSING, folded, matching
+from sbmlmicro.base.tables.frames import is_table
 from sbmlmicro.base.tables.ranges import CellRange, cell_range, column_index, column_letter
-from sbmlmicro.base.tables.read import TextTable, read_table
+from sbmlmicro.base.tables.read import TextTable, read_table, table_of
 from sbmlmicro.expr.parse import parse
 from sbmlmicro.expr.tree import names
-from sbmlmicro.model.common.nodes import Node
+from sbmlmicro.model.common.nodes import Node, from_python
 from sbmlmicro.model.common.row_condition import rows_where
 
 FILE_KEYS = ("file", "sheet", "range", "columns", "where", "missing")
@@ -33,6 +44,31 @@ class TableKeys:
     missing: str = "error"
     where: Location = NOWHERE
 
+    @property
+    def titles_in_where(self) -> tuple[str, ...]:
+        """The names that `where` uses."""
+        if not self.condition:
+            return ()
+        return tuple(names(parse(self.condition.text("`where`"), self.condition.where)))
+
+
+class NamedTable(NamedTuple):
+    """A mapping with `file` or `rows`. Rows from Python are kept apart, as they may be many."""
+
+    node: Node
+    rows: TextTable | None = None
+
+
+def named_table(given: object, name: str) -> NamedTable | None:
+    """An argument such as `{"file": path, ...}` or `{"rows": frame, ...}`."""
+    if not isinstance(given, Mapping):
+        return None
+    if is_table(given.get("rows")) and getattr(given["rows"], "ndim", 2) == 2:
+        keys = {key: value for key, value in given.items() if key != "rows"}
+        return NamedTable(from_python(keys, name), table_of(given["rows"], name))
+    is_file = isinstance(given.get("file"), str | os.PathLike)
+    return NamedTable(from_python(given, name)) if is_file else None
+
 
 def read_table_file(
     node: Node,
@@ -48,10 +84,15 @@ def read_table_file(
     same, except for the cells that are `kept` as data in each.
     """
     keys = table_keys(node, extra_keys)
-    if keys.missing == "initial":
-        node.fail("`missing: initial` is only for a population", "write `drop` or `error`")
+    refuse_initial(keys)
     table = selected(open_table(table_path(node, folder), keys, expected), keys)
     return without_missing(table, keys, expected if used is None else used, kept)
+
+
+def refuse_initial(keys: TableKeys) -> None:
+    if keys.missing == "initial":
+        message = "`missing: initial` is only for a population"
+        raise InputError(message, keys.where, "write `drop` or `error`")
 
 
 def table_path(node: Node, folder: Path, what: str = "file") -> Path:
@@ -86,8 +127,7 @@ def open_table(path: Path, keys: TableKeys, expected: Collection[str]) -> TextTa
     theirs = {ours: node.text("a column's title") for ours, node in keys.columns.items()}
     titled = {ours for ours, title in theirs.items() if not re.fullmatch("[A-Z]{1,2}", title)}
     titles = [*(name for name in expected if name not in titled), *theirs.values()]
-    if keys.condition:
-        titles += names(parse(keys.condition.text("`where`"), keys.condition.where))
+    titles += keys.titles_in_where
     is_described = bool(keys.sheet or keys.cells or keys.columns or keys.condition)
     return read_table(path, titles, keys.sheet, keys.cells, is_described)
 
@@ -139,8 +179,7 @@ def missing_cells(
     found = {}
     for at, title in enumerate(table.header):
         if name := matching(title, used):
-            marks = [mark for mark in MISSING if not matching(mark, kept.get(name, ()))]
-            marks = [mark for mark in marks if mark not in kept.get(name, ())]
+            marks = [mark for mark in MISSING if matching(mark, kept.get(name, ())) is None]
             if (rows := table.among(at, marks)).any():
                 found[at] = rows
     return found

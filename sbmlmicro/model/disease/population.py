@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Collection, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,14 +16,15 @@ from sbmlmicro.base.errors import (
     listed,
     warn,
 )
-from sbmlmicro.base.files import PathLike
 from sbmlmicro.base.numbers import counted
 from sbmlmicro.base.tables.cells import folded, matching
-from sbmlmicro.base.tables.read import TextTable, read_table
+from sbmlmicro.base.tables.read import TextTable
 from sbmlmicro.base.tables.slips import warn_of_mixed_percentages, warn_of_summary_rows
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.expr.operators import is_condition
 from sbmlmicro.expr.tree import Draw
+from sbmlmicro.model.common.constants import constant_value, is_literal
+from sbmlmicro.model.common.table_file import missing_cells
 from sbmlmicro.model.disease.definition import NO_STATE, Model, Population, Process
 from sbmlmicro.model.disease.multivariate import initial_values
 from sbmlmicro.model.disease.processes import starting_shares
@@ -45,10 +47,30 @@ def with_population(model: Model, population: Population) -> Model:
     return replace(model, population=population, initial=initial)
 
 
-def read_population(given: PathLike | TextTable, model: Model) -> Population:
-    if not isinstance(given, TextTable):
-        given = read_table(given, [*model.columns, *_name_columns(model)])
-    return population_from(given, model)
+@dataclass(frozen=True)
+class Reading:
+    """What the keys beside a population's `file` say of its columns."""
+
+    weight: str | None = None
+    fills_missing: bool = False  # with initial values
+    in_where: Collection[str] = ()
+    renamed: Collection[str] = ()  # our names under `columns`
+
+
+_PLAIN = Reading()
+
+
+def known_columns(model: Model) -> list[str]:
+    return [*model.columns, *_name_columns(model)]
+
+
+def labels_by_column(model: Model) -> dict[str, Collection[str]]:
+    """The text that a column may hold. One for a process is empty for those outside it."""
+    states = {
+        title: (*process.states, "") if process.splitter else process.states
+        for title, process in _name_columns(model).items()
+    }
+    return {**model.categories, **states}
 
 
 def _name_columns(model: Model) -> dict[str, Process]:
@@ -57,25 +79,75 @@ def _name_columns(model: Model) -> dict[str, Process]:
     return {title: p for title, p in titles.items() if p.states and title not in model.columns}
 
 
-def population_from(table: TextTable, model: Model) -> Population:
+def population_from(table: TextTable, model: Model, reading: Reading = _PLAIN) -> Population:
     if not table.lines:
         raise TableError("the population has no people", Location(table.file))
     table.refuse_totals([*model.states, *model.category_numbers])
-    positions = _match_header(table, model)
+    weight = None if reading.weight is None else _weight_column(table, reading.weight)
+    positions = _match_header(table, model, reading, weight)
+    weights = None if weight is None else _weights(table, weight)
+    gaps = missing_cells(table, list(positions), model.categories) if reading.fills_missing else {}
     columns = {
-        name: _values(table, positions[name], name, model)
+        name: _filled(table, positions[name], name, model, gaps.get(positions[name]))
         for name in model.variables
         if name in positions
     }
     states = _states(table, positions, model)
     numbers = {name: values for name, values in columns.items() if name not in model.categories}
-    warn_of_summary_rows(table, {at: numbers.get(name) for name, at in positions.items()})
+    used = {at: numbers.get(name) for name, at in positions.items()}
+    warn_of_summary_rows(table, used if weight is None else {**used, weight: weights})
     for name in numbers:
         warn_of_mixed_percentages(table, positions[name])
     _warn_of_terminal_starts(table, positions, states, model)
     _warn_of_coded_indicators(table, positions, numbers, model)
     _warn_of_repeated_people(table, positions.values())
-    return Population(len(table.lines), columns, states, table.file)
+    return Population(len(table.lines), columns, states, table.file, weights=weights)
+
+
+def _weight_column(table: TextTable, title: str) -> int:
+    alike = [at for at, each in enumerate(table.header) if folded(each) == folded(title)]
+    alike = [at for at in alike if table.header[at] == title] or alike
+    if len(alike) != 1:
+        message = f"two columns give `{title}`" if alike else f"the table has no column `{title}`"
+        hint = (
+            "name one by its letter under `columns`" if alike else did_you_mean(title, table.header)
+        )
+        where = Location(table.file, table.header_line)
+        raise TableError(f"{message}, which `weight` names", where, hint)
+    return alike[0]
+
+
+def _weights(table: TextTable, column: int) -> Floats:
+    weights = table.numbers(column) + 0.0
+    if (wrong := ~np.isfinite(weights) | (weights < 0)).any():
+        raise table.error(int(wrong.argmax()), column, "a weight must be finite, and not negative")
+    if not weights.any():
+        raise table.error(0, column, "every weight is 0")
+    warn_of_mixed_percentages(table, column)
+    return weights
+
+
+def _filled(
+    table: TextTable, column: int, variable: str, model: Model, gaps: NDArray[np.bool_] | None
+) -> Floats:
+    """A variable's column, with its initial value in the rows that lack one."""
+    if gaps is None:
+        return _values(table, column, variable, model)
+    initial = next((each.value for each in model.initial if each.name == variable), None)
+    if initial is None or not is_literal(initial):
+        problem = (
+            f"`missing: initial` needs a fixed number or category as `{variable}`'s initial value"
+        )
+        hint = "give it one that uses no draw and no other name, or write `missing: drop`"
+        raise table.error(int(gaps.argmax()), column, problem, hint)
+    values = np.full(len(gaps), constant_value(initial, {}))
+    values[~gaps] = _values(table.only(~gaps), column, variable, model)
+    problem = (
+        f"`missing: initial` gives the initial value to {counted(int(gaps.sum()), 'row')} "
+        f"of {len(gaps):,}"
+    )
+    table.warn(int(gaps.argmax()), column, problem, "", code="missing-values")
+    return values
 
 
 def _warn_of_coded_indicators(
@@ -139,25 +211,47 @@ def _values(table: TextTable, column: int, variable: str, model: Model) -> Float
     return table.numbers(column, f"for text, declare `{variable}: {{categories: [{words}]}}`")
 
 
-def _match_header(table: TextTable, model: Model) -> dict[str, int]:
+def _match_header(
+    table: TextTable, model: Model, reading: Reading, weight: int | None
+) -> dict[str, int]:
     where = Location(table.file, table.header_line)
     columns = model.states + model.variables  # an outcome cannot be given
     known = (*columns, *_name_columns(model))
-    if not set(map(folded, table.header)) & set(map(folded, known)):
+    if weight is None and not set(map(folded, table.header)) & set(map(folded, known)):
         hint = f"give a number of people, or columns from {listed(known)}"
         raise TableError("no column of the table has a name that the model knows", where, hint)
     positions: dict[str, int] = {}
     for position, title in enumerate(table.header):
         name = matching(title, columns) or matching(title, tuple(_name_columns(model)))
-        if name in positions:
-            raise TableError(f"two columns give `{name}`", where)
-        if name:
+        if position == weight and name not in (title, reading.weight):
+            if name and name not in table.header:  # such as a survey's `weight` and a body's
+                message = f"column `{title}` gives the weights, and not `{name}`"
+                hint = f"to use it for both, write `weight: {name}`"
+                warn(message, where, hint, code="unused-column")
+        elif name in positions:
+            hint = "name one by its letter under `columns`, beside `file`"
+            raise TableError(f"two columns give `{name}`", where, hint)
+        elif name:
             positions[name] = position
-        elif title or any(table.columns[position]):
+        elif position != weight and not _is_meant_to_be_unused(table, position, reading, known):
             column = f"column `{title}`" if title else f"column {position + 1} has no name, so it"
             message = f"{column} matches no variable or state, and is not used"
             warn(message, where, did_you_mean(title, columns), code="unused-column")
     return positions
+
+
+def _is_meant_to_be_unused(
+    table: TextTable, column: int, reading: Reading, known: Collection[str]
+) -> bool:
+    """Whoever picks columns by name expects a survey to have others."""
+    title = table.header[column]
+    if not title:
+        return not any(table.columns[column]) or (column == 0 and table.has_row_numbers)
+    if matching(title, reading.in_where):
+        return True
+    absent = [folded(name) for name in known if not matching(name, table.header)]
+    is_near = get_close_matches(folded(title), absent, cutoff=0.8)
+    return bool(reading.renamed) and title not in reading.renamed and not is_near
 
 
 def _states(table: TextTable, positions: Mapping[str, int], model: Model) -> dict[str, Floats]:
@@ -261,4 +355,8 @@ def resized(population: Population, size: int) -> Population:
         )
     columns = {name: column[:size] for name, column in population.columns.items()}
     states = {process: column[:size] for process, column in population.states.items()}
-    return replace(population, size=size, columns=columns, states=states)
+    weights = None if population.weights is None else population.weights[:size]
+    if weights is not None and not weights.any():
+        message = f"every weight is 0 among the first {counted(size, 'person', 'people')}"
+        raise OptionError(message, Location(population.file), "ask for more people")
+    return replace(population, size=size, columns=columns, states=states, weights=weights)

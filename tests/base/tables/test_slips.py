@@ -103,7 +103,6 @@ def test_rows_that_a_filter_hides(tmp_path):
         ("Age / NA", "fill in the missing value"),
         ("Cost / $500", "remove the currency sign"),
         ("Cost / T / F", "write `TRUE` and `FALSE`"),
-        ('"Age","Cost" / "1",40,5', "row.names = FALSE"),
     ],
 )
 def test_a_refusal_says_what_to_write(saved, text, hint):
