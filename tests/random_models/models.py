@@ -35,9 +35,19 @@ def random_model(seed, finite=False, large=False):
     """With `finite`, the exact solver can follow it, but for a rare order of event states.
 
     Only a `large` one may have nested processes, many people, a population table, a report, clocks,
-    categories, outcomes or scenarios.
+    categories, weights, outcomes or scenarios.
     """
-    return _Maker(random.Random(seed), finite, large).model() | {"allow": _SLIPS}
+    keys = _Maker(random.Random(seed), finite, large).model() | {"allow": _SLIPS}
+    if large and (rng := random.Random(f"weights {seed}")).random() < 0.25:
+        keys["population"] = _with_weights(keys["population"], rng)
+    return keys
+
+
+def _with_weights(people, rng):
+    columns = people if isinstance(people, dict) else {}
+    size = len(next(iter(columns.values()))) if columns else people
+    weights = [rng.choice([1, 2, 0.3, 17.25, round(rng.uniform(0.1, 5), 3)]) for _ in range(size)]
+    return {"rows": {**columns, "stands_for": weights}, "weight": "stands_for"}
 
 
 class _Maker:

@@ -88,6 +88,8 @@ def notes(findings: ComparisonFindings, record: Mapping[str, Any]) -> Iterator[s
     if findings.of_people:
         correction = record["correction"]
         yield f"Outcomes are totals for one person{over}, with the correction `{correction}`."
+        if record.get("weighted"):
+            yield "Means and standard errors use the population's weights."
     else:
         span = f"up to time {readable(record['end'])}{over and ','}{over}"
         yield f"Outcomes are totals for the whole population, not for one person, {span}."

@@ -25,7 +25,7 @@ from sbmlmicro.archives.write.disease_readme import (
 )
 from sbmlmicro.archives.write.sources import source_files
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import Location, SimulationError, UnsupportedError, collecting_warnings
+from sbmlmicro.base.errors import SimulationError, collecting_warnings
 from sbmlmicro.base.files import PathLike, check_writable, write_whole
 from sbmlmicro.model.common.metadata import missing_for_miriam
 from sbmlmicro.model.disease.definition import Model
@@ -43,7 +43,7 @@ from sbmlmicro.sbml import edit
 from sbmlmicro.sbml.markup import xhtml
 from sbmlmicro.translate.to_sbml.disease import to_sbml
 from sbmlmicro.translate.to_sbml.miriam import archive_metadata
-from sbmlmicro.translate.to_sbml.totals import add_totals
+from sbmlmicro.translate.to_sbml.totals import add_totals, add_weighted_terms, weight_id
 
 # Other simulators take minutes to load more than this.
 _MOST_FLAT_PEOPLE = 100
@@ -56,14 +56,10 @@ def write_disease_archive(
 ) -> Deposit:
     """`model` is `written` with its people generated, if that has a recipe for them."""
     options.whole(sampling.repetitions, "repetitions", 1, limits.SEDML_RUNS)
-    if is_weighted(model):
-        raise UnsupportedError(
-            "an archive's totals cannot use a population with a `weight`",
-            Location(model.population.file or model.file),
-            "export the model as SBML, which holds the weights",
-        )
     check_writable(output)
     size, document = model.population.size, to_sbml(model).document
+    if is_weighted(model):
+        add_weighted_terms(document, reported(model), weight_id(model))
     if flat_people is None:
         affordable = _MOST_FLAT_BYTES // len(flat_bytes(to_sbml(_first(model, 1)).document))
         flat_people = min(size, _MOST_FLAT_PEOPLE, max(1, affordable))

@@ -38,12 +38,13 @@ from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.model.disease import definition
 from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.disease.semantics import spell_out
+from sbmlmicro.model.disease.weights import is_weighted
 from sbmlmicro.results.columns import Columns
 from sbmlmicro.results.table import column_titles
 from sbmlmicro.running.microsimulation.run import time_label
 from sbmlmicro.running.options import Sampling
 from sbmlmicro.translate.ids import PERSON, Ids
-from sbmlmicro.translate.to_sbml.totals import total_id, total_name
+from sbmlmicro.translate.to_sbml.totals import total_id, total_name, weight_id
 
 _ONE, _ALL = "run", "repeats"
 _REPORTS = {_ONE: ("first_run", "The first repetition"), _ALL: ("all_runs", "Every repetition")}
@@ -67,13 +68,17 @@ def experiment_of(model: Model, source: str, sampling: Sampling, flat: bool) -> 
     """The count of each state and the mean of each variable, at each step of each repetition."""
     columns = reported(model)
     labels = dict(zip(columns, column_titles(columns.values(), [_TIME]), strict=True))
+    weight = weight_id(model) if is_weighted(model) and not flat else ""
     generators: dict[str, Calculation] = {}
     outputs: dict[str, SedReport | Plot] = {}
     for task, (report, title) in _REPORTS.items():
         clock = SedVariable(f"v_{task}_{_TIME}", task=task)
         own = {_TIME: Calculation(Name(clock.id), (clock,), name=time_label(model))}
         for at, (id, name) in enumerate(columns.items()):
-            own[id] = _total(model, task, id, name, total_id(at) if flat else "")
+            if weight:
+                own[id] = _weighted_total(model, task, id, name, total_id(at), weight)
+            else:
+                own[id] = _total(model, task, id, name, total_id(at) if flat else "")
         generators |= {f"{task}_{id}": generator for id, generator in own.items()}
         data_sets = (
             DataSet(f"d_{task}_{id}", labels.get(id, _TIME), f"{task}_{id}", generator.name)
@@ -109,6 +114,23 @@ def _total(model: Model, task: str, id: str, name: str, flat_id: str) -> Calcula
         reduction = kisao.SUM if name in model.position else kisao.MEAN
         variable = replace(variable, reduction=reduction, over_cells=(PERSON,))
     return Calculation(Name(variable.id), (variable,), name=total_name(model, name))
+
+
+def _weighted_total(
+    model: Model, task: str, id: str, name: str, terms: str, weight: str
+) -> Calculation:
+    """The same for weighted people in arrays. `terms` holds their values times their weights."""
+
+    def summed(prefix: str, array: str) -> SedVariable:
+        variable = SedVariable(
+            f"{prefix}_{task}_{id}", XPathTarget(_PARAMETER.format(array)), task=task
+        )
+        return replace(variable, reduction=kisao.SUM, over_cells=(PERSON,))
+
+    total, people, title = summed("v", terms), summed("w", weight), total_name(model, name)
+    if name in model.position:
+        return Calculation(Name(total.id), (total,), name=title)
+    return Calculation(call("/", Name(total.id), Name(people.id)), (total, people), name=title)
 
 
 def _plots(model: Model, columns: Mapping[str, str]) -> dict[str, Plot]:

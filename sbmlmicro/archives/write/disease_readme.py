@@ -16,6 +16,7 @@ from sbmlmicro.base.numbers import counted
 from sbmlmicro.base.version import VERSION
 from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.model.disease.semantics import spell_out
+from sbmlmicro.model.disease.weights import is_weighted
 from sbmlmicro.running.options import Sampling
 
 SUMMARY, FIGURE = "expected/summary.csv", "expected/summary.png"
@@ -92,6 +93,7 @@ def readme(contents: Contents) -> str:
         model.description,
         f"A microsimulation of {counted(model.population.size, 'person', 'people')} over "
         f"{counted(model.steps, 'step')}, exported by sbmlmicro {VERSION}.",
+        "Each person has a weight, which every count and mean uses." * is_weighted(model),
         file_list(files),
         *(textwrap.fill(text, 96) for text in (about_the_flat_copy(contents), _REPORTS, _DRAWS)),
         "To run both SED-ML files, and compare their reports with those expected:",

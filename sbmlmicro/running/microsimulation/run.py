@@ -22,6 +22,7 @@ from sbmlmicro.engine.native.individuals import individual_rows
 from sbmlmicro.engine.native.kernel import Histories
 from sbmlmicro.engine.summary.table import Summary
 from sbmlmicro.model.disease.definition import Model, SpelledModel
+from sbmlmicro.model.disease.weights import is_weighted
 from sbmlmicro.model.disease.write import correction_text
 from sbmlmicro.results.columns import Columns
 from sbmlmicro.results.table import Table, stacked
@@ -180,7 +181,7 @@ def exact_summary(model: Model) -> Summary:
 def run_provenance(
     source: Model | Document, model: Model, engine: str, sampling: Sampling
 ) -> dict[str, Any]:
-    return provenance(
+    record = provenance(
         model.name,
         disease_source_of(source).content_hash(),
         sampling.seed,
@@ -190,10 +191,13 @@ def run_provenance(
         repetitions=None if engine == "exact" else sampling.repetitions,
         parameters=recorded_values(model.parameters),
     )
+    return record | ({"weighted": True} if is_weighted(model) else {})
 
 
 def summary_notes(summary: Summary, model: Model, record: Mapping[str, Any]) -> Iterator[str]:
     """What a reader of the summary should know, to interpret it."""
+    if is_weighted(model):
+        yield "Counts, sums and means use the population's weights."
     if "correction" in record:
         yield _outcomes_note(record["correction"])
     everyone = [measure.name for measure in summary.tally.measures if measure.covers_everyone]
