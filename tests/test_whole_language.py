@@ -10,6 +10,7 @@ import pytest
 from sbmlmicro import SimulationError, export, import_, load, run, validate
 from sbmlmicro.engine.exact.expectation import solve
 from sbmlmicro.engine.native.engine import NativeEngine
+from sbmlmicro.model.disease.weights import head_count
 from sbmlmicro.running.microsimulation.summaries import summarise
 from sbmlmicro.running.options import sampling
 from sbmlmicro.verify.crosscheck.exact import compare_with_exact
@@ -84,7 +85,7 @@ def test_the_exact_solver_agrees_with_many_native_runs(seed):
         if text.startswith(("incidence", "person_time", "cumulative"))
     ]
     rows = np.isin(found["measure"], over_steps)
-    level, span = math.log(4e9), 2 * model.steps * model.population.size
+    level, span = math.log(4e9), 2 * model.steps * head_count(model.population)
     bound = found["sd"][rows] * math.sqrt(2 * level / runs) + 7 * span * level / (3 * (runs - 1))
     assert (np.abs(found["mean"][rows] - expected["mean"][rows]) <= bound).all()
 

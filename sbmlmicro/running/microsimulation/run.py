@@ -103,10 +103,11 @@ def run_disease(
         write = (
             files.enter_context(table_writer(outputs.summary, record)) if outputs.summary else None
         )
-        if (path := path_of(outputs.individuals)) is not None:
-            watchers.append(row_watcher(subject, files.enter_context(table_writer(path, record))))
-        elif outputs.individuals:
-            watchers.append(row_watcher(subject, row_collector(kept)))
+        if runner and (path := path_of(outputs.individuals)) is not None:
+            write_rows = files.enter_context(table_writer(path, record))
+            watchers.append(row_watcher(runner.model, write_rows))
+        elif runner and outputs.individuals:
+            watchers.append(row_watcher(runner.model, row_collector(kept)))
         rows_on_screen = str(outputs.individuals) == STANDARD_OUTPUT and sys.stdout.isatty()
         with progress.hidden(rows_on_screen), on_cluster(sampling, address) as spread:
             summary = summarise(runner, spread, *watchers) if runner else exact_summary(subject)

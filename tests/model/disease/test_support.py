@@ -21,6 +21,7 @@ USES = {
     support.REDRAWS: {"redraws": 3},
     support.GENERAL_DRAWS: {"variables": {"x": "normal(0, 1)"}},
     support.INTERACTION: {"transitions": {"Alive": {"Dead": "count(Alive) / 100"}}},
+    support.WEIGHTS: {"population": {"rows": {"w": [1, 2]}, "weight": "w"}},
 }
 
 
@@ -49,7 +50,7 @@ def test_a_new_field_is_considered_as_a_feature():
             variables initial clocks bounds categories redraws formulas before transitions after
             report outcomes correction scenarios distributions description metadata notes allow
             time_unit step_length file declared normals tracked sums""",
-        Population: "size columns states file recipe",
+        Population: "size columns states file recipe weights",
         Transition: "source target probability where is_rate rules note",
     }
     for kind, names in known.items():

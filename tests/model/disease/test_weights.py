@@ -1,13 +1,20 @@
 """A row with a weight stands for that many people, in every engine and analysis."""
 
 import math
+import re
 
 import numpy as np
 import pytest
+import yaml
 
 import sbmlmicro
+from sbmlmicro.analysis.compare.disease import Arm, _simulated_scenarios
 from sbmlmicro.base.errors import InputError, UnsupportedError
-from sbmlmicro.model.disease.write import model_hash
+from sbmlmicro.engine.exact.expectation import solve
+from sbmlmicro.engine.native.engine import NativeEngine
+from sbmlmicro.running.microsimulation.summaries import summarise
+from sbmlmicro.running.options import Sampling
+from sbmlmicro.verify.crosscheck.exact import compare_with_exact
 
 ROWS = {"Age": [60, 80, 70], "w": [0.9, 0.1, 2.5]}
 MEASURES = {
@@ -90,8 +97,6 @@ def test_whole_weights_give_the_means_of_repeated_rows_and_the_sd_of_fewer_lives
 
 
 def test_the_exact_variance_of_a_weighted_mean_has_squared_weights():
-    from sbmlmicro.engine.exact.expectation import solve
-
     exact = solve(model(report={"measures": {"share": "mean(Sick)", "cost": "mean(Cost)"}}))
     squares, costs = np.square(ROWS["w"]), np.array(ROWS["Age"]) / 1.03
     expected = [0.21 * squares.sum(), 0.21 * (squares * costs**2).sum()]
@@ -105,12 +110,19 @@ def test_the_engines_agree(make, agreeing):
     assert sum(check.verdict in ("identical", "agrees") for check in checks) == agreeing
 
 
+def test_the_test_against_the_exact_solver_tells_other_weights_apart():
+    report = {"measures": {"dead": "mean(Dead)"}}
+    ours = model(report=report)
+    other = model({"rows": ROWS | {"w": [0.1, 2.5, 0.9]}, "weight": "w"}, report=report)
+    runs = 100_000
+    simulated = summarise(NativeEngine(ours, 0), Sampling(runs, 0, 1))
+    assert compare_with_exact(simulated, solve(ours), runs).ok
+    assert not compare_with_exact(simulated, solve(other), runs).ok
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("repetitions", [1, 4])
 def test_standard_errors_cover_at_their_stated_rate(repetitions):
-    from sbmlmicro.analysis.compare.disease import Arm, _simulated_scenarios
-    from sbmlmicro.running.options import Sampling
-
     weights = np.random.default_rng(1).lognormal(0, 0.8, 600)
     coin = sbmlmicro.load(
         {
@@ -139,19 +151,31 @@ def test_import_recovers_the_weights(tmp_path, weights, flat):
         content(people, variables={"Age": 0, "Seen": 0}, after=["Seen = mean(Age) + count(Sick)"])
     )
     sbmlmicro.export(written, output=tmp_path / "a.xml", flat=flat)
-    sbmlmicro.import_model(tmp_path / "a.xml", output=tmp_path / "b.yaml")
+    sbmlmicro.import_(tmp_path / "a.xml", output=tmp_path / "b.yaml")
     again = sbmlmicro.load(tmp_path / "b.yaml")
     assert list(again.population.weights) == weights
-    assert model_hash(again) == model_hash(written)
+    assert [rule.value for rule in again.after] == [rule.value for rule in written.after]
+    expected = sbmlmicro.run(written)["mean"]
+    np.testing.assert_array_equal(sbmlmicro.run(again)["mean"], expected)
 
 
 def test_import_refuses_a_sum_that_has_lost_its_weight(tmp_path):
     written = model(variables={"Age": 0, "Seen": 0}, after=["Seen = count()"])
     sbmlmicro.export(written, output=(path := tmp_path / "a.xml"))
-    start, _, end = path.read_text().rpartition("<ci>_weight</ci>")
+    start, _, end = re.split(r"(<ci>\s*_weight\s*</ci>)", path.read_text())
     path.write_text(f"{start}<ci>Age</ci>{end}")
     with pytest.raises(InputError, match="not weighted as in an export"):
-        sbmlmicro.import_model(path, output=tmp_path / "b.yaml")
+        sbmlmicro.import_(path, output=tmp_path / "b.yaml")
+
+
+@pytest.mark.parametrize("flat", [False, True])
+def test_weights_outlast_the_annotation(tmp_path, flat):
+    sbmlmicro.export(model(), output=(path := tmp_path / "a.xml"), flat=flat)
+    ours = r"<sbmlmicro:diseaseModel.*</sbmlmicro:diseaseModel>"
+    path.write_text(re.sub(ours, "", path.read_text(), flags=re.DOTALL))
+    with pytest.warns(sbmlmicro.SbmlmicroWarning, match="lost its sbmlmicro annotation"):
+        found = sbmlmicro.run(path, engine="sbml")
+    assert found["mean"][found["measure"] == "Well"][0] == 3.5
 
 
 @pytest.mark.slow
@@ -177,13 +201,11 @@ def test_a_variable_keeps_the_title_weight():
 
 def test_a_survey_refuses_weights():
     with pytest.raises(UnsupportedError, match="`weight`"):
-        sbmlmicro.survey(model(), {"times": [0], "measure": {"age": "Age"}})
+        sbmlmicro.survey(model(), {"sample": 2, "baseline": 0, "measurements": {"Age": None}})
 
 
 @pytest.mark.slow
 def test_hip_replacement_over_ten_groups(shared):
-    import yaml
-
     keys = yaml.safe_load((shared / "models/thr.yaml").read_text())
     keys["population"] = {"file": str(shared / "models/thr_groups.csv"), "weight": "weight"}
     found = sbmlmicro.compare(sbmlmicro.load(keys), engine="exact")

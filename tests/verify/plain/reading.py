@@ -141,6 +141,9 @@ class _Reader:
         given, layout = self.content["population"], self.layout
         if not isinstance(given, dict):
             return d.Population(given)
+        weights = None
+        if "weight" in given:
+            given, weights = given["rows"], np.array(given["rows"][given["weight"]], float)
         rows = [dict(zip(given, row, strict=True)) for row in zip(*given.values(), strict=True)]
         named = [
             [row[title] for title in ("state", *layout.splitter) if row.get(title)]
@@ -153,7 +156,7 @@ class _Reader:
             if any(named)
         }
         columns = {name: np.array(given[name], float) for name in self.variables if name in given}
-        return d.Population(len(rows), columns, states)
+        return d.Population(len(rows), columns, states, weights=weights)
 
     def formulas(self):
         for head, body in self.part("formulas").items():
