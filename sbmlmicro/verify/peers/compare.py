@@ -22,6 +22,7 @@ from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.model.disease.definition import BLOCK, Model, Report
 from sbmlmicro.model.disease.population import with_first_people
 from sbmlmicro.model.disease.semantics import spell_out
+from sbmlmicro.model.disease.weights import head_count
 from sbmlmicro.running.microsimulation.replay import replayed
 from sbmlmicro.running.options import Sampling
 from sbmlmicro.sbml.document import Document
@@ -121,6 +122,8 @@ def _in_distribution(against: str, model: Model, sampling: Sampling, found: Floa
         return Check(against, "differs", message, Difference(message, run, person, step))
     samples = np.zeros((1 + _NATIVE_SAMPLES, model.steps + 1, len(model.columns)))
     with np.errstate(all="ignore"):
+        if (weights := model.population.weights) is not None:  # as the native totals are
+            found = found * weights[:, np.newaxis, np.newaxis]
         theirs = found.sum(axis=1)
         samples[0], least, most = theirs.sum(axis=0), theirs.min(axis=0), theirs.max(axis=0)
         for repetitions, totals in _native_totals(model, sampling, runs * _NATIVE_SAMPLES):
@@ -141,7 +144,7 @@ def _in_distribution(against: str, model: Model, sampling: Sampling, found: Floa
             f"{counted(runs, 'run')} of {_extent(model)}, at a false-alarm rate below 0.001",
         )
     step, column = map(int, np.unravel_index(scores[0].argmax(), mean.shape))
-    lives, name = runs * model.population.size, model.columns[column]
+    lives, name = runs * head_count(model.population), model.columns[column]
     given, ours = samples[0, step, column] / lives, samples[1:, step, column].mean() / lives
     message = f"the mean of `{name}` at step {step} is {given:.6g}, and natively {ours:.6g}"
     return Check(against, "differs", message, Difference(message, step=step, variable=name))

@@ -12,9 +12,12 @@ from sbmlmicro.analysis.compare.disease import Arm, _simulated_scenarios
 from sbmlmicro.base.errors import InputError, UnsupportedError
 from sbmlmicro.engine.exact.expectation import solve
 from sbmlmicro.engine.native.engine import NativeEngine
+from sbmlmicro.engine.native.kernel import Histories
+from sbmlmicro.engine.native.tasks import Task
 from sbmlmicro.running.microsimulation.summaries import summarise
 from sbmlmicro.running.options import Sampling
 from sbmlmicro.verify.crosscheck.exact import compare_with_exact
+from sbmlmicro.verify.peers.compare import _in_distribution
 
 ROWS = {"Age": [60, 80, 70], "w": [0.9, 0.1, 2.5]}
 MEASURES = {
@@ -183,6 +186,14 @@ def test_an_archive_gives_weighted_totals(tmp_path):
     sbmlmicro.export(model(), output=(path := tmp_path / "a.omex"), repetitions=3)
     assert sbmlmicro.simulate(path).ok
     assert list(sbmlmicro.load(path).population.weights) == ROWS["w"]
+
+
+def test_another_simulators_people_are_weighted_as_ours_are():
+    weighted = ages()
+    engine = NativeEngine(weighted, 0, Histories.WRITE)
+    lives = engine.run(Task(range(2), range(2)), np.zeros(1, np.int64)).histories
+    check = _in_distribution("a tool", weighted, Sampling(1, 0, 1), lives[..., :3])
+    assert check.verdict == "agrees"
 
 
 def test_the_first_people_keep_their_weights():

@@ -40,6 +40,7 @@ def _individuals(model, histories):
     def shown(name, value):
         return list(model.category_numbers)[int(value)] if name in model.categories else value
 
+    weights = {"weight": [person.weight for _, person in rows]}
     return {
         "repetition": [repetition for repetition, _ in rows],
         "individual": [person.index for _, person in rows],
@@ -49,6 +50,7 @@ def _individuals(model, histories):
             name: [shown(name, person.values[name]) for _, person in rows]
             for name in model.columns[len(model.states) :]
         },
+        **({} if model.population.weights is None else weights),
     }
 
 
