@@ -40,7 +40,8 @@ def _individuals(model, histories):
     def shown(name, value):
         return list(model.category_numbers)[int(value)] if name in model.categories else value
 
-    weights = {"weight": [person.weight for _, person in rows]}
+    title = "row_weight" if "weight" in model.columns else "weight"
+    weights = {title: [person.weight for _, person in rows]}
     return {
         "repetition": [repetition for repetition, _ in rows],
         "individual": [person.index for _, person in rows],
@@ -71,6 +72,8 @@ def _assert_same_summary(table, content, repetitions):
         assert not any(np.nan_to_num(cells[key][0]) for cells in repetitions), key
     texts = content.get("report", {}).get("measures", {})
     inexact = ["cumulative"] + ["person_time"] * (content.get("step_length", 1) % 0.25 != 0)
+    if isinstance(people := content.get("population"), dict) and "rows" in people:
+        inexact += ["person_time", "incidence"]  # weights make their terms fractions
     for row, key in enumerate(keys):
         defined = [cells[key] for cells in repetitions if not math.isnan(cells[key][0])]
         assert table["n"][row] == len(defined), key
