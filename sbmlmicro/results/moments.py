@@ -1,6 +1,7 @@
 """Statistics across repetitions, gathered as the repetitions arrive."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -76,3 +77,34 @@ class Moments:
         with np.errstate(all="ignore"):
             spread = np.sqrt(self._squares / (self.count - 1))
         return np.where(self.count < 2, np.nan, np.where(self.least == self.most, 0, spread))
+
+
+class Repetitions:
+    """Every repetition's value of each cell, kept for exact percentiles."""
+
+    def __init__(self, shape: tuple[int, ...], repetitions: int) -> None:
+        self._values = np.full((*shape, repetitions), np.nan)
+        self._count = 0
+
+    def add(self, repetitions: Floats) -> None:
+        first, self._count = self._count, self._count + len(repetitions)
+        # Adding 0 turns -0 into 0, since their order after sorting depends on the processor.
+        self._values[..., first : self._count] = np.moveaxis(repetitions, 0, -1) + 0.0
+
+    @np.errstate(all="ignore")
+    def percentiles(self, percents: Sequence[float]) -> list[Floats]:
+        """Interpolated linearly, as in NumPy, leaving out the repetitions where a cell is NaN."""
+        values = self._values
+        values.sort()  # NaN goes last
+        last = np.maximum(np.count_nonzero(values == values, axis=-1, keepdims=True) - 1, 0)
+        found = []
+        for percent in percents:
+            position = last * percent / 100
+            low, high = (
+                np.take_along_axis(values, rounded(position).astype(np.intp), -1)
+                for rounded in (np.floor, np.ceil)
+            )
+            between = low + (high - low) * (position - np.floor(position))
+            between = np.where(np.isinf(low) | np.isinf(high), low + high, between)
+            found.append(np.where(low == high, low, between)[..., 0])
+        return found

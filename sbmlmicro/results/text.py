@@ -42,13 +42,21 @@ def readable(value: float) -> str:
 
 
 def summary_text(summary: Columns) -> str:
-    """A summary with its measures side by side, each as its mean and, if there is one, its sd."""
+    """A summary with its measures side by side, each as its mean and any sd and percentiles."""
     titles, measures = list(summary), list(dict.fromkeys(summary["measure"].tolist()))
     keys = titles[: titles.index("measure")]
     columns = {title: summary[title][:: len(measures)] for title in keys}
     for position, measure in enumerate(measures):
-        mean, sd = (summary[name][position :: len(measures)] for name in ("mean", "sd"))
-        columns[f"{measure} " if measure in keys else measure] = mean
-        if not np.isnan(sd).all():
-            columns["sd" + " " * (position + 1)] = sd  # titles must differ, and are trimmed
+        own = slice(position, None, len(measures))
+        columns[f"{measure} " if measure in keys else measure] = summary["mean"][own]
+        if not np.isnan(summary["sd"][own]).all():
+            for name in ("sd", *percentile_columns(summary)):
+                # Titles must differ, and are trimmed.
+                columns[name + " " * (position + 2)] = summary[name][own]
     return as_text(columns)
+
+
+def percentile_columns(summary: Columns) -> list[str]:
+    """The titles of a summary's percentiles across repetitions, which follow `n`."""
+    titles = list(summary)
+    return titles[titles.index("n") + 1 :] if "n" in titles else []

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sbmlmicro.base import progress
+from sbmlmicro.base.errors import UnsupportedError
 from sbmlmicro.engine.exact.averaging import averageable, averaged_among, summed
 from sbmlmicro.engine.exact.mass import COHORT, Mass, equal_rows
 from sbmlmicro.engine.exact.solver import follow
@@ -19,7 +20,7 @@ from sbmlmicro.engine.summary.measures import (
     plan_tally,
     term_of,
 )
-from sbmlmicro.engine.summary.table import Summary, summary_shape
+from sbmlmicro.engine.summary.table import Summary, percentile_titles, summary_shape
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.expr.tree import Call, Expr, walk
 from sbmlmicro.model.common.parts import OTHER, Definition
@@ -61,6 +62,14 @@ def solve(model: Model) -> Expectation:
 def _solve(written: Model, stage: progress.Stage) -> Expectation:
     outcomes, model = [outcome.name for outcome in written.outcomes], spell_out(written)
     tally = plan_tally(model)
+    if tally.percentiles:
+        user = tally.terms[tally.percentiles[0].term]
+        raise UnsupportedError(
+            f"the exact solver has no median, percentile, `min` or `max` over people, "
+            f"which the measure `{user.name}` uses",
+            user.where,
+            "use the native engine",
+        )
     shape = summary_shape(tally)
     mean, variance, reach, weight, magnitude = (np.full(shape, np.nan) for _ in range(5))
     occupied = np.zeros(tally.strata)
@@ -94,7 +103,9 @@ def _solve(written: Model, stage: progress.Stage) -> Expectation:
     empty = np.full(shape, np.nan)
     sd = np.where(pooled, np.nan, np.sqrt(variance))
     statistics = {"mean": mean, "sd": sd, "min": empty, "max": empty, "n": empty}
+    statistics |= dict.fromkeys(percentile_titles(tally), empty)
     summary = Summary(tally, statistics, weight, occupied)
+    summary.warn_of_empty_bands(np.isnan(mean))
     return Expectation(summary, variance, reach, magnitude, certain)
 
 

@@ -50,6 +50,12 @@ class Observers:
 
         return rewrite(node, answer)
 
+    def current(self, name: str, value: Expr, where: Location) -> str:
+        """Keep each person's present `value`, and return the observer's name."""
+        value = self.answered(value, where)
+        self._add(name, value, value, where)
+        return name
+
     def interval_term(self, aggregate: Call, where: Location) -> Expr:
         """What one person adds at one time to an aggregate over an interval."""
         args = [self.answered(argument, where) for argument in aggregate.args]

@@ -1,19 +1,23 @@
 """Build the summary table from totals over people."""
 
 import itertools
+import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import LimitError, SimulationError
+from sbmlmicro.base.errors import LimitError, Location, SimulationError, warn
+from sbmlmicro.base.numbers import shortest
 from sbmlmicro.engine.native.engine import TaskResult
 from sbmlmicro.engine.native.tasks import PairwiseSum
-from sbmlmicro.engine.summary.measures import HEAD_COUNT, Tally, measured
+from sbmlmicro.engine.summary.measures import HEAD_COUNT, SORTED_VALUES, Tally, measured, term_of
 from sbmlmicro.expr.evaluate import Floats
+from sbmlmicro.expr.tree import walk
 from sbmlmicro.model.disease.definition import Model
 from sbmlmicro.results.columns import Columns
-from sbmlmicro.results.moments import Moments
+from sbmlmicro.results.moments import Moments, Repetitions
 from sbmlmicro.results.table import column_titles
 
 STATISTICS = ("mean", "sd", "min", "max", "n")
@@ -40,7 +44,7 @@ class Summary:
             for position, title in enumerate(by_titles(self.tally))
         }
         names = np.array([item.name for item in self.tally.measures])
-        values = {name: self.statistics[name][:, strata].ravel() for name in STATISTICS}
+        values = {name: cells[:, strata].ravel() for name, cells in self.statistics.items()}
         return {"time": np.array(self.tally.times)[time], **by, "measure": names[measure], **values}
 
     def shown_strata(self) -> list[int]:
@@ -51,9 +55,30 @@ class Summary:
             shown[unmatched] &= occupied[unmatched].any()
         return [int(at) for at in np.flatnonzero(shown)]
 
+    def warn_of_empty_bands(self, undefined: NDArray[np.bool_]) -> None:
+        """`undefined` marks the cells that were NaN in any repetition."""
+        for position, measure in enumerate(self.tally.measures):
+            if not measure.is_standardised:
+                continue
+            terms = map(term_of, walk(measure.formula))
+            first = 0 if set(self.tally.accumulated).isdisjoint(terms) else 1  # no step ends at 0
+            if undefined[first:, self.shown_strata(), position].any():
+                warn(
+                    f"the standardised measure `{measure.name}` has no value where one of its "
+                    "bands has nobody to count, and its statistics leave out those repetitions",
+                    measure.where,
+                    "widen the bands, or keep to those that always hold people",
+                    code="empty-band",
+                )
+
 
 def by_titles(tally: Tally) -> list[str]:
-    return column_titles([grouping.column for grouping in tally.groupings], _OUR_TITLES)
+    ours = (*_OUR_TITLES, *percentile_titles(tally))
+    return column_titles([grouping.column for grouping in tally.groupings], ours)
+
+
+def percentile_titles(tally: Tally) -> list[str]:
+    return [f"p{shortest(percent)}" for percent in tally.across_repetitions]
 
 
 def summary_shape(tally: Tally) -> tuple[int, int, int]:
@@ -65,9 +90,12 @@ def summary_shape(tally: Tally) -> tuple[int, int, int]:
 
 
 class Summariser:
-    """Takes the results of a run's tasks, in order."""
+    """Takes the results of a run's tasks, in order.
 
-    def __init__(self, model: Model, tally: Tally) -> None:
+    It gives percentiles across repetitions only if it is told how many there will be.
+    """
+
+    def __init__(self, model: Model, tally: Tally, repetitions: int | None = None) -> None:
         self._model = model
         self._tally = tally
         times, strata, _ = shape = summary_shape(tally)
@@ -75,6 +103,17 @@ class Summariser:
         self._totals = Moments((times, strata, len(tally.terms)), total_alone=True)
         self._repetition = PairwiseSum()
         self._occupied = np.zeros(strata)
+        self._finished = 0
+        self._kept = None
+        if repetitions and tally.across_repetitions:
+            if (values := repetitions * math.prod(shape)) > SORTED_VALUES:
+                raise LimitError(
+                    f"`percentiles` keep every repetition of every row: {values:,} values, "
+                    f"and the limit is {SORTED_VALUES:,}",
+                    Location(model.file),
+                    "report fewer times with `intervals`, or run fewer repetitions",
+                )
+            self._kept = Repetitions(shape, repetitions)
 
     def add(self, result: TaskResult) -> None:
         self._repetition.add(result.totals)
@@ -89,7 +128,10 @@ class Summariser:
             raise SimulationError(message, definition.where, code="not-a-number")
         time = np.array(self._tally.times, float)[:, np.newaxis]
         values = [measured(m, totals, time, self._model.parameters) for m in self._tally.measures]
-        self._measures.add(np.stack(values, axis=-1))
+        self._measures.add(cells := np.stack(values, axis=-1))
+        if self._kept:
+            self._kept.add(cells)
+        self._finished += len(cells)
         self._totals.add(totals)
 
     def finish(self) -> Summary:
@@ -104,4 +146,9 @@ class Summariser:
                     mean[..., position], weight[..., position] = top / bottom, bottom
         values = (mean, across.sd, across.least, across.most, across.count)
         statistics = dict(zip(STATISTICS, values, strict=True))
-        return Summary(self._tally, statistics, weight, self._occupied)
+        if self._kept:
+            found = self._kept.percentiles(self._tally.across_repetitions)
+            statistics.update(zip(percentile_titles(self._tally), found, strict=True))
+        summary = Summary(self._tally, statistics, weight, self._occupied)
+        summary.warn_of_empty_bands(across.count < self._finished)
+        return summary

@@ -9,7 +9,7 @@ from sbmlmicro.report.html.blocks import MOST_ROWS, paragraph, part, result_tabl
 from sbmlmicro.report.html.charts import ChartLine, Facet, chart
 from sbmlmicro.report.markup import Markup, markup
 from sbmlmicro.results.table import Table
-from sbmlmicro.results.text import readable
+from sbmlmicro.results.text import percentile_columns, readable
 
 _SPREAD = ("sd", "min", "max")
 TOGETHER = 7  # lines in one panel: as many as there are colours
@@ -44,7 +44,9 @@ def summary_view(summary: Table, time_label: str, definitions: Mapping[str, str]
     """`definitions` gives each measure's expression."""
     repetitions, end = summary.provenance["repetitions"], summary["time"][-1]
     last = summary.where(time=end).columns
-    hidden = ("time", *_SPREAD, "n") if repetitions == 1 else ("time",)
+    hidden = ["time"]
+    if repetitions == 1:
+        hidden += [*_SPREAD, "n", *percentile_columns(last)]
     figure = chart(
         summary_facets(summary, definitions),
         summary_lines(summary, spread=repetitions != 1),

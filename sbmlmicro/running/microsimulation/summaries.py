@@ -75,11 +75,11 @@ def _run_task(
     result = work(task, stop)
     if any(need(task) for need in needs):
         return result
-    return TaskResult(task, result.totals, np.empty(0), np.empty(0))
+    return replace(result, histories=np.empty(0), sums=np.empty(0))
 
 
 def summarise(engine: Engine, sampling: Sampling, *watchers: Watcher) -> Summary:
-    summariser = Summariser(engine.model, engine.tally)
+    summariser = Summariser(engine.model, engine.tally, sampling.repetitions)
     with closing(_task_results(engine, sampling, watchers)) as found:
         for result in found:
             summariser.add(result)
@@ -139,8 +139,10 @@ def _single_task_means(
     if isinstance(result, SimulationError):
         return result
     tally, parameters = engine.tally, {**engine.model.parameters, **values}
-    if np.isnan(totals := tally.by_row(result.totals)).any():
-        return _means(engine, values, iter([result]))  # which reports the NaN
+    totals = tally.by_row(result.totals)
+    is_plain = not (tally.percentiles or any(each.is_standardised for each in tally.measures))
+    if not is_plain or np.isnan(totals).any():
+        return _means(engine, values, iter([result]))  # which also reports a NaN
     time, means = np.array(tally.times, float)[:, np.newaxis], np.empty(summary_shape(tally))
     for position, measure in enumerate(tally.measures):
         term = term_of(measure.formula)

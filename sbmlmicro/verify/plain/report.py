@@ -2,12 +2,16 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import product
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import partial
+from itertools import pairwise, product
 from typing import NamedTuple, TypeAlias
 
-from sbmlmicro.expr.tree import Call, Expr, Name, Number
+from sbmlmicro.base.numbers import shortest
+from sbmlmicro.expr.tree import Call, Expr, Name, Number, rewrite
 from sbmlmicro.model.disease.definition import Model
+from sbmlmicro.model.disease.report import Standardised
 from sbmlmicro.verify.plain.aggregates import Aggregate, defined, head_count
 from sbmlmicro.verify.plain.expressions import Compiler, PlainScope
 from sbmlmicro.verify.plain.functions import divide
@@ -19,6 +23,8 @@ Row: TypeAlias = tuple[int, Stratum, str]  # the time, the labels and the measur
 
 OTHER = "other"
 _ROUNDING = 1e-11  # of a statistic, as a share of the largest value behind it
+_PERCENTS = {"minimum": 0.0, "median": 50.0, "maximum": 100.0}
+_TIE = Fraction(1, 10**10)
 
 
 class Measured(NamedTuple):
@@ -38,8 +44,7 @@ class PlainReport:
         self.occupied: set[Stratum] = set()  # by anybody, at any time so far
         given = [(each.name, each.value) for each in model.report.measures]
         self.measures = {
-            name: compiler.compile(value, PlainScope(is_for_everyone=True))
-            for name, value in given or _default_measures(model)
+            name: _compiled(value, compiler) for name, value in given or _default_measures(model)
         }
         intervals, steps = model.report.intervals, model.steps
         ends = range(0, steps, intervals) if isinstance(intervals, int) else intervals
@@ -57,7 +62,7 @@ class PlainReport:
                     self.model, time=time, crowd=Crowd(members[time][stratum], since, steps)
                 )
                 for name, measure in self.measures.items():
-                    found[time, stratum, name] = _measured(measure, row)
+                    found[time, stratum, name] = measure(row)
         return found
 
     def _by_stratum(self, people: Sequence[Person]) -> dict[Stratum, list[Person]]:
@@ -91,6 +96,71 @@ def _label(person: Person, labels: dict[str, Compute]) -> str:
     return matches[0] if matches else OTHER
 
 
+def _compiled(measure: Expr, compiler: Compiler) -> Callable[[Person], Measured]:
+    if standardised := Standardised.of(measure):
+        return partial(
+            _standardised,
+            _compiled(standardised.value, compiler),
+            compiler.compile(standardised.bands.of, PlainScope()),
+            standardised.bands.edges,
+            [compiler.compile(w, PlainScope(is_for_everyone=True)) for w in standardised.weights],
+        )
+    percentiles: dict[str, Callable[[PlainScope], Compute]] = {}
+
+    def named(node: Expr) -> Expr:
+        if not (isinstance(node, Call) and node.op in ("percentile", *_PERCENTS)):
+            return node
+        args = list(node.args)
+        percent = Number(_PERCENTS[node.op]) if node.op in _PERCENTS else args.pop(1)
+        parts = [compiler.compile(each, PlainScope()) for each in (percent, *args)]
+        percentiles[name := f"({len(percentiles)})"] = lambda _: partial(_percentile, parts)
+        return Name(name)
+
+    rest = rewrite(measure, named)
+    scope = PlainScope(is_for_everyone=True, arguments=percentiles)
+    return partial(_measured, compiler.compile(rest, scope))
+
+
+def _percentile(parts: Sequence[Compute], row: Person) -> float:
+    """The least value with that share of the weight at or below it, or a midpoint at a tie."""
+    percent, value, *conditions = parts
+    people = [p for p in row.crowd.people if all(defined(c, p, "a condition") for c in conditions)]
+    pairs = sorted((defined(value, p, "a ranked value"), Fraction(p.weight)) for p in people)
+    if not (pairs := [pair for pair in pairs if pair[1]]):
+        return math.nan
+    share, total, running = Fraction(percent(row)) / 100, sum(w for _, w in pairs), Fraction()
+    if not share:
+        return pairs[0][0]
+    for (here, weight), (following, _) in pairwise(pairs if share < 1 else ()):
+        running += weight
+        if running / total >= share - _TIE:
+            return here if running / total > share + _TIE else here / 2 + following / 2
+    return pairs[-1][0]
+
+
+def _standardised(
+    measure: Callable[[Person], Measured],
+    of: Compute,
+    edges: Sequence[float],
+    weights: Sequence[Compute],
+    row: Person,
+) -> Measured:
+    def within(people: Sequence[Person], low: float, high: float) -> list[Person]:
+        values = [(each, defined(of, each, "a banded value")) for each in people]
+        return [each for each, x in values if low <= x and (x < high or high == math.inf)]
+
+    crowd, whole = row.crowd, math.fsum(weight(row) for weight in weights)
+    value = slack = 0.0
+    for band, weight in zip(pairwise(edges), weights, strict=True):
+        if share := weight(row) / whole:
+            own = Crowd(within(crowd.people, *band), crowd.since, within(crowd.steps, *band))
+            found = measure(Person(row.model, time=row.time, crowd=own))
+            value += share * found.value
+            size = abs(found.value) if math.isfinite(found.value) else 0
+            slack += share * (found.slack + _ROUNDING * size)
+    return Measured(value, 1.0, slack)
+
+
 def _measured(measure: Compute, row: Person) -> Measured:
     """Evaluate a measure. `row` is a dummy person with the time, and the stratum as its crowd."""
     crowd, slack, weight = row.crowd, 0.0, 1.0
@@ -108,11 +178,15 @@ def _measured(measure: Compute, row: Person) -> Measured:
     return Measured(value, weight, slack)
 
 
-def statistics(repetitions: Sequence[Mapping[Row, Measured]]) -> dict[Row, dict[str, PlainDraw]]:
-    return {row: _statistics([each[row] for each in repetitions]) for row in repetitions[0]}
+def statistics(
+    repetitions: Sequence[Mapping[Row, Measured]], percents: Sequence[float] = ()
+) -> dict[Row, dict[str, PlainDraw]]:
+    return {
+        row: _statistics([each[row] for each in repetitions], percents) for row in repetitions[0]
+    }
 
 
-def _statistics(runs: Sequence[Measured]) -> dict[str, PlainDraw]:
+def _statistics(runs: Sequence[Measured], percents: Sequence[float]) -> dict[str, PlainDraw]:
     """Statistics over the repetitions in which the measure is not NaN."""
     slack = max(run.slack for run in runs)
     counted = [run for run in runs if not math.isnan(run.value)]
@@ -132,4 +206,9 @@ def _statistics(runs: Sequence[Measured]) -> dict[str, PlainDraw]:
         slack = 2 * slack + _ROUNDING * size
         found["mean"] = PlainDraw(weighted / sum(run.weight for run in counted), slack)
         found["sd"] = PlainDraw(math.sqrt(divide(squares, len(values) - 1)), slack)
+        values.sort()
+        for percent in percents:
+            at, part = divmod((len(values) - 1) * percent / 100, 1)
+            low, high = values[int(at)], values[int(at) + (part > 0)]
+            found[f"p{shortest(percent)}"] = PlainDraw(low * (1 - part) + high * part, slack)
     return found
