@@ -23,12 +23,29 @@ def look_up(table: Lookup, arguments: Sequence[Value]) -> Value:
     fn = arguments[0].fn
     values = np.array([v.value for v in table.values if isinstance(v, Number)])
     values = values.reshape([dimension.size for dimension in table.dimensions])
-    cell, covered = fn.of(0), fn.of(True)
+    covered, positions = fn.of(True), []
     for axis, (dimension, x) in enumerate(zip(table.dimensions, arguments, strict=True)):
         values = values.take(np.argsort(dimension.cuts[: dimension.size]), axis)
         position, is_inside = _position(dimension, x)
-        cell, covered = cell * dimension.size + position, covered & is_inside
-    return choose(covered, Array.constant(fn, values.ravel()).gather(cell), math.nan)
+        positions.append(position)
+        covered = covered & is_inside
+    cells = Array.constant(fn, values.ravel())
+
+    def value_from(axis: int, outer: Value) -> Value:
+        if axis == len(positions):
+            return cells.gather(outer)
+        dimension, x, position = table.dimensions[axis], arguments[axis], positions[axis]
+        cell = outer * dimension.size + position
+        low = value_from(axis + 1, cell)
+        if dimension.kind != "points":
+            return low
+        points, has_next = np.array(dimension.cuts), x < dimension.cuts[-1]
+        high = value_from(axis + 1, cell + has_next.to_int())
+        start = Array.constant(fn, points).gather(position)
+        width = Array.constant(fn, np.append(np.diff(points), 1.0)).gather(position)
+        return choose(has_next, (x - start) / width * (high - low) + low, low)
+
+    return choose(covered, value_from(0, fn.of(0)), math.nan)
 
 
 def _position(dimension: Dimension, x: Value) -> tuple[Value, Value]:
@@ -37,6 +54,8 @@ def _position(dimension: Dimension, x: Value) -> tuple[Value, Value]:
     position = _last_reached(cuts[: dimension.size], x, "<" if dimension.kind == "right" else "<=")
     if dimension.kind == "categories":
         return position, Array.constant(x.fn, np.array(cuts)).gather(position) == x
+    if dimension.kind == "points":
+        return position, (x >= cuts[0]) & (x <= cuts[-1])
     if dimension.kind == "left":
         return position, (x >= cuts[0]) & (x < cuts[-1])
     return position, (x > cuts[0]) & (x <= cuts[-1])

@@ -115,6 +115,8 @@ class CategoryTypes:
                 what = f"one of {listed(labels)}" if labels else "a number"
                 message = f"`{name}` has {dimension.extent} for `{dimension.name}`"
                 raise InputError(f"{message}, and is given {what}", where, code="category")
+        for value in formula.values if formula.interpolates else ():
+            self._number(value, arguments, formula.where)
         return self._branch_labels(formula.values, arguments, formula.where)
 
 

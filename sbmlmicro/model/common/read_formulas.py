@@ -7,16 +7,16 @@ from pathlib import Path
 
 from sbmlmicro.base.errors import InputError, Location
 from sbmlmicro.expr.parse import parse
-from sbmlmicro.expr.tree import TIME, Expr
+from sbmlmicro.expr.tree import TIME, Draw, Expr
 from sbmlmicro.model.common.faults import Faults
 from sbmlmicro.model.common.fields import entries
-from sbmlmicro.model.common.formulas import Formulas, in_order, mentions
+from sbmlmicro.model.common.formulas import Formulas, in_order, mentions, parts_used
 from sbmlmicro.model.common.language import RESERVED_FUNCTIONS, Vocabulary
 from sbmlmicro.model.common.lookup import Lookup
 from sbmlmicro.model.common.names import check_names
 from sbmlmicro.model.common.nodes import Node
 from sbmlmicro.model.common.parts import Formula
-from sbmlmicro.model.common.read_tables import TABLE_KEYS, read_lookup
+from sbmlmicro.model.common.read_tables import TABLE_KEYS, draw_between_points, read_lookup
 
 _SIGNATURE = re.compile(r"([^()]*?)\s*(?:\(([^()]*)\))?")
 
@@ -79,6 +79,11 @@ def read_formulas(
             faults.add(error)
             formulas[each.name] = Formula(each.name, each.parameters, TIME, where)  # a stand-in
     in_order(formulas)
+    for table in formulas.values():
+        if isinstance(table, Lookup) and table.interpolates:
+            parts = (part for value in table.values for part in parts_used(value, formulas))
+            if any(isinstance(part, Draw) for part in parts):
+                faults.add(draw_between_points(table))
     for tree, arguments, where in memberships:  # only now is it known which formulas draw
         replace(vocabulary, formulas=formulas).within(arguments).resolve(tree, where)
     return formulas

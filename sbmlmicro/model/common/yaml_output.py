@@ -72,10 +72,9 @@ def quantity(key: str, value: object, bounds: Bounds | None, **options: object) 
 def table_content(table: Lookup, cells: list[Any]) -> dict[str, Any]:
     by = {}
     for dimension in table.dimensions:
-        key = "categories" if dimension.kind == "categories" else "bands"
         closed = {"closed": "right"} if dimension.kind == "right" else {}
         cuts = inline(dimension.labels or map(plain_number, dimension.cuts))
-        by[dimension.name] = inline_mapping({key: cuts} | closed)
+        by[dimension.name] = inline_mapping({dimension.key: cuts} | closed)
     for level, dimension in enumerate(reversed(table.dimensions)):
         rows = [cells[at : at + dimension.size] for at in range(0, len(cells), dimension.size)]
         cells = rows if level else list(map(inline, rows))

@@ -10,6 +10,7 @@ from sbmlmicro.base.errors import InputError, LimitError, Location, did_you_mean
 from sbmlmicro.base.numbers import counted
 from sbmlmicro.expr.parse import parse
 from sbmlmicro.expr.tree import Expr, Name
+from sbmlmicro.model.common.band_labels import colour_name
 from sbmlmicro.model.common.fields import long_form, text_or
 from sbmlmicro.model.common.names import check_names
 from sbmlmicro.model.common.nodes import Node
@@ -26,11 +27,11 @@ def expression(node: Node, what: str) -> Expr:
 
 def read_class(name: str, node: Node) -> ColourClass:
     parts = long_form(node, "a colour class", ("members", "subclasses", "circular"))
-    if not (colours := _colours(parts["members"])):
+    if not (colours := _colours(parts["members"], name)):
         node.fail(f"the class `{name}` has no colours", code="missing")
     subclasses = {}
     for subclass, entry in parts["subclasses"].entries("`subclasses`").items():
-        members = _colours(entry)
+        members = _colours(entry, name)
         if unknown := [each for each in members if each not in colours]:
             entry.fail(
                 f"`{unknown[0]}` is not in `{name}`",
@@ -45,12 +46,12 @@ def read_class(name: str, node: Node) -> ColourClass:
     return ColourClass(name, colours, subclasses, circular == "true")
 
 
-def _colours(node: Node) -> tuple[str, ...]:
+def _colours(node: Node, of_class: str) -> tuple[str, ...]:
     """Read a list of colours, in which `a1..a3` is short for `a1, a2, a3`."""
     found: list[str] = []
     for item in node.items("a class's colours"):
         if not (span := _RANGE.fullmatch(text := item.text("a colour"))):
-            found.append(text)
+            found.append(colour_name(of_class, text))
             continue
         numbers = range(int(span[2]), int(span[3]) + 1)
         if len(found) + len(numbers) > limits.COLOURS:
@@ -115,7 +116,12 @@ def _by_colour(node: Node, over: str, colours: Sequence[str]) -> Sequence[Node]:
         return node.value
     if not isinstance(node.value, dict):
         return [node] * len(colours)
-    given = node.entries(f"the colours of `{over}`", dict.fromkeys([*colours, OTHER]))
+    named = {colour_name(over, key): entry for key, entry in node.value.items()}
+    if len(named) < len(node.value):
+        node.fail(f"a colour of `{over}` is given twice", code="duplicate")
+    given = replace(node, value=named).entries(
+        f"the colours of `{over}`", dict.fromkeys([*colours, OTHER])
+    )
     rest = None if OTHER in colours else given.get(OTHER)
     if rest is None and (missing := [colour for colour in colours if colour not in given]):
         node.fail(

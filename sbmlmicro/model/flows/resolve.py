@@ -37,6 +37,8 @@ from sbmlmicro.expr.tree import (
     joined,
     map_children,
 )
+from sbmlmicro.model.common.band_labels import colour_name
+from sbmlmicro.model.common.read_tables import draw_between_points
 from sbmlmicro.model.flows.colours import Colour, compared, settled
 from sbmlmicro.model.flows.definition import FlowModel, FlowTable, Index, Quantity
 
@@ -106,6 +108,8 @@ class ExpressionResolver:
         return found
 
     def _colour(self, node: Expr, scope: Scope, wanted: str = "") -> Colour:
+        if wanted and _is_quoted(node):
+            return self._labelled(show(node), [wanted])
         if not isinstance(found := self._any(node, scope), Colour):
             of = f" of `{wanted}`" if wanted else ""
             self.fail(
@@ -117,6 +121,19 @@ class ExpressionResolver:
                 code="category",
             )
         return found
+
+    def _labelled(self, text: str, classes: Collection[str]) -> Colour:
+        """The colour that a label in quotes, such as `"0-17"`, means in one of these classes."""
+        model = self.model
+        named = {each: colour_name(each, text[1:-1]) for each in classes}
+        found = [name for each, name in named.items() if name in model.classes[each].colours]
+        if not found:
+            hint = did_you_mean(text[1:-1], [c for each in classes for c in model.colours_in(each)])
+            self.fail(f"unknown colour `{text}`", hint, code="unknown-name")
+        if len(found) > 1:
+            hint = f"write `{found[0]}` or `{found[1]}`"
+            self.fail(f"`{text}` is a colour of several classes", hint, code="category")
+        return Colour(model.class_of[found[0]], "", model.position[found[0]])
 
     def _any(self, node: Expr, scope: Scope) -> Colour | Expr:
         self._visits += 1
@@ -171,6 +188,8 @@ class ExpressionResolver:
             self.fail(f"`{name}` is a class, and not one colour", hint, code="category")
         if name in model.functions or name in model.tables:
             return self._invoke(name, (), {})
+        if model.classes and _is_quoted(Name(name)):
+            return self._labelled(name, model.classes)
         if name not in _BUILT_IN:
             hint = did_you_mean(name, [*model.declared, "time"])
             self.fail(f"unknown name `{name}`", hint, code="unknown-name")
@@ -294,6 +313,8 @@ class ExpressionResolver:
         if numbers not in known:
             scope = dict(zip(table.lookup.parameters, numbers, strict=True))
             known[numbers] = self._number(table.lookup.body, scope), self._visits - before
+            if table.lookup.interpolates and draws(known[numbers][0]):
+                raise draw_between_points(table.lookup)
         value, size = known[numbers]
         self._visits = before + size
         return value
@@ -306,6 +327,10 @@ class ExpressionResolver:
         term, indices = summed(self.model, args, scope, self.where)
         for cell in self.model.cells(indices):
             yield self._number(term, {**scope, **bound(self.model, indices, cell)})
+
+
+def _is_quoted(node: Expr) -> bool:
+    return isinstance(node, Name) and node.id.startswith('"')
 
 
 def value_of(model: FlowModel, array: Quantity, cell: Sequence[str]) -> Expr:

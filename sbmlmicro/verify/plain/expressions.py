@@ -228,17 +228,27 @@ def _connect(deciding: bool, parts: Sequence[Compute], person: Person) -> float:
 def _look_up(
     axes: Sequence[tuple[Dimension, Compute]], cells: Sequence[Compute], person: Person
 ) -> float:
-    cell = 0
-    for axis, argument in axes:
-        size = len(axis.cuts) if axis.kind == "categories" else len(axis.cuts) - 1
-        if not 0 <= (at := position(axis, argument(person))) < size:
+    def within(depth: int, cell: int) -> float:
+        if depth == len(axes):
+            return cells[cell](person)
+        axis, argument = axes[depth]
+        x, cuts = argument(person), axis.cuts
+        size = len(cuts) if axis.kind in ("categories", "points") else len(cuts) - 1
+        if not 0 <= (at := position(axis, x)) < size:
             return math.nan
-        cell = cell * size + at
-    return cells[cell](person)
+        below = within(depth + 1, cell * size + at)
+        if axis.kind != "points" or at == size - 1:
+            return below
+        above = within(depth + 1, cell * size + at + 1)
+        return below + (x - cuts[at]) / (cuts[at + 1] - cuts[at]) * (above - below)
+
+    return within(0, 0)
 
 
 def position(axis: Dimension, value: float) -> int:
-    """The index of the category or band. It is out of range for a value that is in none."""
+    """The index of the category, band or last point reached, or else one out of range."""
+    if axis.kind == "points":
+        return bisect_right(axis.cuts, value) - 1 if value <= axis.cuts[-1] else -1
     if axis.kind == "categories" or math.isnan(value):
         return axis.cuts.index(value) if value in axis.cuts else -1
     return (bisect_right if axis.kind == "left" else bisect_left)(axis.cuts, value) - 1

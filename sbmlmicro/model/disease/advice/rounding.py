@@ -131,6 +131,8 @@ def _thresholds(node: Call | Invoke, args: Any, facts: Facts) -> Iterator[tuple[
         table = facts.model.formulas[node.function]
         assert isinstance(table, Lookup)
         for values, dimension in zip(args, table.dimensions, strict=True):
+            if dimension.kind == "points":  # the value has no jumps
+                continue
             cuts = np.sort(dimension.cuts)
             nearest = cuts[np.searchsorted((cuts[1:] + cuts[:-1]) / 2, values)]
             yield values, nearest, {"left": "<", "right": "<=", "categories": "=="}[dimension.kind]

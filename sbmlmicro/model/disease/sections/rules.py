@@ -10,6 +10,7 @@ from sbmlmicro.model.common.language import Place
 from sbmlmicro.model.common.nodes import Node
 from sbmlmicro.model.disease.definition import Phase, RandomOrder, Rule, Transition
 from sbmlmicro.model.disease.sections.expressions import ExpressionReader
+from sbmlmicro.model.disease.sections.matrix import names_a_matrix, read_matrix
 
 _ASSIGNMENT = re.compile(rf"({NAME})\s*=(?!=)(.*)", re.DOTALL)
 _RULE_KEYS = ("do", "when", "probability", "note")
@@ -92,6 +93,8 @@ def _check_target(target: str, node: Node, reader: ExpressionReader) -> None:
 
 
 def read_transitions(node: Node, reader: ExpressionReader) -> tuple[Transition, ...]:
+    if names_a_matrix(node):
+        return read_matrix(node, reader.states)
     found = []
     for source, exits in node.entries("`transitions`").items():
         with reader.faults.of_one_part():
