@@ -5,7 +5,10 @@ import io
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from sbmlmicro.base.errors import Location, TableError, warn
+from sbmlmicro.base.tables.columns import ArrowCells
 
 DELIMITERS = ",;\t|"
 _QUOTE_HINT = 'a cell that begins with `"` runs on to the next one'
@@ -27,6 +30,42 @@ def rows_of(text: str, delimiter: str, file: str) -> Iterator[TextRow]:
             done = reader.line_num
     except csv.Error as error:
         raise TableError(f"broken CSV: {error}", Location(file, done + 1), _QUOTE_HINT) from None
+
+
+def regular_columns(body: str, width: int, delimiter: str) -> list[ArrowCells] | None:
+    """Read quickly, if each line is a row of `width` cells and none is blank. Otherwise None."""
+    import pyarrow
+    import pyarrow.compute
+    import pyarrow.csv
+
+    data = f"{body}\n".encode(errors="surrogatepass")
+    has_quotes = b'"' in data
+    if b"\r" in data or data.startswith(b"\xef\xbb\xbf") or (has_quotes and b' "' in data):
+        return None  # which Arrow reads differently
+    titles = list(map(str, range(width)))
+    try:
+        table = pyarrow.csv.read_csv(
+            pyarrow.BufferReader(data),
+            pyarrow.csv.ReadOptions(column_names=titles, use_threads=False, block_size=2**30),
+            pyarrow.csv.ParseOptions(
+                delimiter=delimiter, newlines_in_values=has_quotes, ignore_empty_lines=False
+            ),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(titles, pyarrow.string())),
+        )
+    except pyarrow.ArrowException:
+        return None
+    if any(column.num_chunks != 1 for column in table.columns):
+        return None
+    columns, is_filled = [], np.zeros(len(table), dtype=np.bool_)
+    for column in table.columns:
+        cells = ArrowCells(column.chunk(0))
+        if has_quotes and b"\n" in cells.joined:
+            return None
+        if (np.frombuffer(cells.joined, np.int8) <= ord(" ")).any():  # or not ASCII
+            cells = ArrowCells(pyarrow.compute.utf8_trim_whitespace(cells.array))
+        is_filled |= np.from_dlpack(pyarrow.compute.binary_length(cells.array)) > 0
+        columns.append(cells)
+    return columns if is_filled.all() else None
 
 
 def check_quotes(row: TextRow, columns: int, delimiter: str, file: str) -> None:

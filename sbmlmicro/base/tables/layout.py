@@ -39,7 +39,7 @@ def without_notes(header: TextRow, body: list[TextRow]) -> list[TextRow]:
     for at in range(len(body) - 1, max(first, len(body) - _MOST_NOTES), -1):
         if not any(body[at].cells):
             continue
-        if not (text := _prose(body[at], header)):
+        if not (text := prose(body[at], header)):
             break
         column = next(column for column, cell in enumerate(body[at].cells) if cell)
         is_under_numbers = bool(re.match(r"\W?[0-9]", "".join(body[first].cells[column:][:1])))
@@ -51,7 +51,7 @@ def without_notes(header: TextRow, body: list[TextRow]) -> list[TextRow]:
     return body[:end]
 
 
-def _prose(row: TextRow, header: TextRow) -> str:
+def prose(row: TextRow, header: TextRow) -> str:
     """The text of a row that is one piece of writing, even if commas or spaces split it."""
     filled = [cell for cell in row.cells if cell]
     words = sum(number(cell) is None and any(map(str.isalpha, cell)) for cell in filled)

@@ -32,9 +32,24 @@ from sbmlmicro.base.tables.cells import (
     number,
     thousands_separator,
 )
-from sbmlmicro.base.tables.delimited import DELIMITERS, TextRow, check_quotes, rows_of
+from sbmlmicro.base.tables.columns import (
+    ArrowCells,
+    all_differ,
+    distinct_cells,
+    is_among,
+    kept_cells,
+    mapped,
+    may_hold,
+)
+from sbmlmicro.base.tables.delimited import (
+    DELIMITERS,
+    TextRow,
+    check_quotes,
+    regular_columns,
+    rows_of,
+)
 from sbmlmicro.base.tables.frames import columns_of
-from sbmlmicro.base.tables.layout import aligned_rows, with_row_names, without_notes
+from sbmlmicro.base.tables.layout import aligned_rows, prose, with_row_names, without_notes
 from sbmlmicro.base.tables.ranges import CellRange
 from sbmlmicro.base.tables.statistical import statistical_columns, statistical_format
 
@@ -48,6 +63,7 @@ _DECIMAL_POINT = re.compile(r"\D?[0-9]*\.[0-9]+")
 _WHOLE = re.compile(r"[-+]?[0-9]{1,15}")
 _MONEY = re.compile("[$\xa3\xa5\u20ac]")
 _TOTALS = ("total", "totals", "grand total", "sum", "mean", "average")
+_LARGE_TEXT = 200_000  # characters, from which Arrow is worth its import
 _HEADER_LINES = 50  # among which the header must be
 _OTHER_SPREADSHEETS = (".xlsb", ".numbers")
 _XLS = b"\xd0\xcf\x11\xe0"  # as any file of the older Office begins
@@ -67,14 +83,12 @@ class TextTable:
     first_column: int = 0  # of the file, where a range leaves some out
 
     def only(self, rows: NDArray[np.bool_]) -> "TextTable":
-        flags = rows.tolist()
-        columns = [list(compress(cells, flags)) for cells in self.columns]
-        return replace(self, columns=columns, lines=list(compress(self.lines, flags)))
+        columns = [kept_cells(cells, rows) for cells in self.columns]
+        return replace(self, columns=columns, lines=list(compress(self.lines, rows.tolist())))
 
     def among(self, column: int, texts: Collection[str]) -> NDArray[np.bool_]:
         """For each row, whether its cell is one of the texts."""
-        wanted = set(texts)
-        return np.array([cell in wanted for cell in self.columns[column]], dtype=np.bool_)
+        return is_among(self.columns[column], texts)
 
     @property
     def has_row_numbers(self) -> bool:
@@ -82,7 +96,8 @@ class TextTable:
         if self.header[0]:
             return False
         cells = self.columns[0]
-        return all(map(str.isdigit, cells)) and len(set(cells)) == len(cells)
+        digits = cells.joined if isinstance(cells, ArrowCells) else "".join(cells)
+        return digits.isdigit() and all_differ(cells)
 
     def error(
         self, row: int, column: int, problem: str, hint: str = "", *, code: str = ""
@@ -100,19 +115,32 @@ class TextTable:
 
     def labels(self, column: int, known: Collection[str]) -> list[str]:
         """Each cell as the known label that it matches."""
+        found = self._matched(column, known)
+        return [found[cell] for cell in self.columns[column]]
+
+    def categories(self, column: int, numbers: Mapping[str, float]) -> NDArray[np.float64]:
+        """Each cell as the number of the label that it matches."""
+        found = self._matched(column, numbers)
+        return mapped(self.columns[column], {cell: numbers[label] for cell, label in found.items()})
+
+    def _matched(self, column: int, known: Collection[str]) -> dict[str, str]:
         cells = self.columns[column]
-        found = {cell: matching(cell, known) or "" for cell in dict.fromkeys(cells)}
+        found = {cell: matching(cell, known) or "" for cell in distinct_cells(cells)}
         if not any(found.values()):  # the categories may be named by their codes
             found = {cell: matching(_code(cell), known) or "" for cell in found}
         if (cell := next((cell for cell, label in found.items() if not label), None)) is not None:
             problem = f"unknown category `{cell}`" if cell else "the cell is empty"
             raise self.error(cells.index(cell), column, problem, did_you_mean(cell, known))
-        return [found[cell] for cell in cells]
+        return found
 
     def numbers(self, column: int, if_text: str = "") -> NDArray[np.float64]:
         """Parse a column. `if_text` is the error's hint if the column holds only words."""
         cells = self.columns[column]
-        distinct = dict.fromkeys(cells)
+        if isinstance(cells, ArrowCells) and self._has_decimal_points(cells):
+            plain = cells.plain_numbers()
+            if plain is not None:
+                return plain
+        distinct = distinct_cells(cells)
         if not self.delimiter and any(isinstance(cell, Labelled) for cell in distinct):
             return self._codes(column, distinct).numbers(0, if_text)
         mark, separator = self._marks(column, distinct)
@@ -123,7 +151,16 @@ class TextTable:
                 is_text = cell and all(each is None for each in values.values())
                 hint = _how_to_write(cell, distinct) or (if_text if is_text else "")
                 raise self.error(cells.index(cell), column, problem, hint)
-        return np.array([values[cell] for cell in cells], dtype=np.float64)
+        return mapped(cells, values)
+
+    def _has_decimal_points(self, cells: ArrowCells) -> bool:
+        """Whether it is quickly seen that no point in the column separates thousands."""
+        if any("." in cell and not _GROUPED.fullmatch(cell) for cell in cells[:100]):
+            return True
+        points = cells.joined.count(b".")
+        if points == len(cells) and self.delimiter == ",":
+            return not any(may_hold(column, ",") for column in self.columns)
+        return not points
 
     def _codes(self, column: int, distinct: Collection[str]) -> "TextTable":
         """One column, with codes in place of its value labels."""
@@ -279,7 +316,9 @@ def _read_text(text: str, request: _Request) -> TextTable:
             delimiter = min(found, key=lambda each: (-found[each][1], found[each][0]))
         else:
             delimiter = min(found, key=lambda each: (found[each][0], -found[each][1]))
-        return _table(list(rows_of(text, delimiter, file)), found[delimiter][0], request, delimiter)
+        line = found[delimiter][0]
+        quick = _regular_table(text, readings[delimiter], line, request, delimiter)
+        return quick or _table(list(rows_of(text, delimiter, file)), line, request, delimiter)
     request = replace(request, is_described=True)
     aligned = aligned_rows(head)
     # A title may hold a known word too, but is not as wide as the row below it.
@@ -289,6 +328,25 @@ def _read_text(text: str, request: _Request) -> TextTable:
     if found := _headers({" ": aligned}, request):
         return _table(aligned_rows(text), found[" "][0], request, " ")
     raise _no_header(readings, request)
+
+
+def _regular_table(
+    text: str, head: list[TextRow], line: int, request: _Request, delimiter: str
+) -> TextTable | None:
+    """What `_table` would give, for a large file with a row on each line and nothing else."""
+    header = next(row for row in head if row.line == line)
+    if len(text) < _LARGE_TEXT or request.cells or len(header.source) > 1 or header is head[-1]:
+        return None
+    body = text.split("\n", line)[-1].rstrip("\n")
+    if not (columns := regular_columns(body, len(header.cells), delimiter)):
+        return None
+    if len(columns) * len(columns[0]) > limits.TABLE_FILE_CELLS:
+        raise _too_many_cells(request.file)
+    if prose(TextRow(0, [cells[-1] for cells in columns], [""]), header):
+        return None
+    _warn_of_text_above([row for row in head if row.line < line], request, line)
+    lines = range(line + 1, line + 1 + len(columns[0]))
+    return TextTable(request.file, header.cells, columns, lines, line, delimiter)
 
 
 def _read_workbook(book: "Workbook | OtherWorkbook", request: _Request) -> TextTable:

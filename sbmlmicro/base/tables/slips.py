@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sbmlmicro.base.tables.cells import folded, number
+from sbmlmicro.base.tables.columns import distinct_cells, may_hold
 from sbmlmicro.base.tables.read import TextTable
 
 _TOTAL = re.compile(r"(.+ |sub|sub-)?totals?", re.IGNORECASE)
@@ -43,7 +44,7 @@ def _labelled_rows(table: TextTable, columns: Iterable[int]) -> Iterator[tuple[i
         is_summary = 0 < row < len(cells) and set(cells[row:]).isdisjoint(cells[:row])
         if is_summary and (is_certain or all(number(c or "0") is not None for c in cells[:row])):
             yield row, column, f"the row `{cells[row]}` seems to summarise the others"
-        counts = Counter(cells)
+        counts = Counter(cells if may_hold(cells, "total") else ())
         for cell in counts:
             if _TOTAL.fullmatch(cell) and cell != cells[0] and 2 * counts[cell] < len(cells):
                 yield cells.index(cell), column, f"the row `{cell}` seems to summarise the others"
@@ -94,7 +95,7 @@ def _matching_statistic(
     if abs(total - last) <= min(rounding * np.sqrt(len(values)), _MOST_ROUNDING * abs(last)):
         return "sum" if lacks_id or np.count_nonzero(above) >= _FEWEST_SUMMED else ""
     if abs(total / len(above) - last) <= rounding:
-        is_finer = decimals > max(map(_decimals, cells[:-1]))
+        is_finer = decimals > max(map(_decimals, distinct_cells(cells[:-1])))
         if lacks_id or np.ptp(above):  # a constant column suggests one more row of data
             return "mean" if np.ptp(above) and (lacks_id or is_finer) else ""
     return None
@@ -109,6 +110,8 @@ def _decimals(cell: str) -> int:
 def warn_of_mixed_percentages(table: TextTable, column: int, rows: Sequence[int] = ()) -> None:
     """Beside `5%`, `7` may be 7 or 0.07. `rows` are those in one unit, by default all."""
     cells = table.columns[column]
+    if not may_hold(cells, "%"):
+        return
     rows = rows or range(len(cells))
     percentages = [cells[row] for row in rows if cells[row].endswith("%")]
     plain = (row for row in rows if not cells[row].endswith("%") and re.search("[1-9]", cells[row]))

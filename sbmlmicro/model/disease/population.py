@@ -18,6 +18,7 @@ from sbmlmicro.base.errors import (
 )
 from sbmlmicro.base.numbers import counted
 from sbmlmicro.base.tables.cells import folded, matching
+from sbmlmicro.base.tables.columns import all_differ, distinct_cells, mapped
 from sbmlmicro.base.tables.read import TextTable
 from sbmlmicro.base.tables.slips import warn_of_mixed_percentages, warn_of_summary_rows
 from sbmlmicro.expr.evaluate import Floats
@@ -170,10 +171,12 @@ def _warn_of_coded_indicators(
 
 def _warn_of_repeated_people(table: TextTable, used: Collection[int]) -> None:
     """A table in long format has a row for each visit. A resampled one repeats whole rows."""
-    read = [table.columns[at] for at in used]
     for column, title in enumerate(table.header):
         if column in used or not _IDENTIFIER.fullmatch(folded(title)):
             continue
+        if all_differ(table.columns[column]):
+            continue
+        read = [list(table.columns[at]) for at in used]
         first: dict[str, int] = {}
         for row, cell in enumerate(table.columns[column]):
             earlier = first.setdefault(cell, row)
@@ -206,8 +209,8 @@ def _warn_of_terminal_starts(
 
 def _values(table: TextTable, column: int, variable: str, model: Model) -> Floats:
     if labels := model.categories.get(variable):
-        return np.array([model.category_numbers[each] for each in table.labels(column, labels)])
-    words = ", ".join(list(dict.fromkeys(table.columns[column]))[:_MOST_SUGGESTED])
+        return table.categories(column, {each: model.category_numbers[each] for each in labels})
+    words = ", ".join(distinct_cells(table.columns[column][:1000])[:_MOST_SUGGESTED])
     return table.numbers(column, f"for text, declare `{variable}: {{categories: [{words}]}}`")
 
 
@@ -329,7 +332,7 @@ def _states_by_name(table: TextTable, column: int, process: Process, model: Mode
     """Only the main process must run for everyone, so the others may have empty cells."""
     cells = table.columns[column]
     numbers = {"": NO_STATE} if process.splitter else {}
-    for cell in dict.fromkeys(cells):
+    for cell in distinct_cells(cells):
         if state := matching(cell, process.states):
             numbers[cell] = model.position[state]
         elif cell not in numbers:
@@ -338,7 +341,7 @@ def _states_by_name(table: TextTable, column: int, process: Process, model: Mode
                 problem = f"`{cell}` belongs to another process"
             hint = did_you_mean(cell, process.states)
             raise table.error(cells.index(cell), column, problem, hint)
-    return np.array([numbers[cell] for cell in cells], dtype=np.float64)
+    return mapped(cells, numbers)
 
 
 def with_first_people(model: Model, size: int) -> Model:
