@@ -50,7 +50,9 @@ def regular_columns(body: str, width: int, delimiter: str) -> list[ArrowCells] |
             pyarrow.csv.ParseOptions(
                 delimiter=delimiter, newlines_in_values=has_quotes, ignore_empty_lines=False
             ),
-            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(titles, pyarrow.string())),
+            pyarrow.csv.ConvertOptions(
+                column_types=dict.fromkeys(titles, pyarrow.string()), check_utf8=False
+            ),
         )
     except pyarrow.ArrowException:
         return None

@@ -277,6 +277,7 @@ def read_table(
     """Read a table in any format. The header is the first row that names an expected column.
 
     In a table that `is_described` by keys beside `file`, it is the row that names the most.
+    With nothing `expected`, as for a matrix, it is the first row with two titles or more.
     """
     file, suffix = str(path), Path(path).suffix.lower()
     data, request = read_bytes(path), _Request(str(path), expected, sheet, cells, is_described)
@@ -390,6 +391,8 @@ def _headers(
     for reading, rows in readings.items():
         for row in request.within(rows)[:1] if request.cells else rows:
             matches = len(titles.intersection(map(folded, row.cells)))
+            if not titles and reading not in found and sum(map(bool, row.cells)) > 1:
+                matches = sum(map(bool, row.cells))
             if matches > found.get(reading, (0, 0))[1]:
                 found[reading] = row.line, matches
                 if not request.is_described:

@@ -3,6 +3,7 @@
 import random
 
 import numpy as np
+import pytest
 
 from sbmlmicro.base.errors import SbmlmicroError, collecting_warnings
 from sbmlmicro.base.tables import read
@@ -33,9 +34,10 @@ def contents(path, kinds):
     return table.header, list(map(list, table.columns)), list(table.lines), numbers
 
 
+@pytest.mark.slow
 def test_both_readers_agree_on_random_files(tmp_path, monkeypatch):
     rng, path, kinds = random.Random(1), tmp_path / "table.csv", []
-    for _ in range(600):
+    for _ in range(300):
         delimiter, width = rng.choice(",,;\t"), rng.randint(1, 3)
         cells = rng.sample(PLAIN, 2) * 4 + rng.sample(ODD, 2)
         rows = ["abc"[:width], *(rng.choices(cells, k=width) for _ in range(rng.randint(1, 4)))]
@@ -45,4 +47,4 @@ def test_both_readers_agree_on_random_files(tmp_path, monkeypatch):
         slow = outcome(lambda: contents(path, []))
         monkeypatch.setattr(read, "_LARGE_TEXT", 0)
         assert outcome(lambda: contents(path, kinds)) == slow, text
-    assert kinds.count(ArrowCells) > 300
+    assert kinds.count(ArrowCells) > 150

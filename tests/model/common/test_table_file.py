@@ -139,3 +139,9 @@ def test_damaged_tables_are_read_or_refused(ages):
         except SbmlmicroError:
             continue
     assert read > 30
+
+
+def test_with_no_title_known_the_header_is_the_first_row_of_several_cells(tmp_path):
+    (tmp_path / "m.csv").write_text(";a;b\na;0,5;1\nb;2;3\n")
+    table = read_table_file(from_python("m.csv"), tmp_path, [])
+    assert (table.header, table.numbers(1).tolist()) == (["", "a", "b"], [0.5, 2])
