@@ -1,5 +1,6 @@
 """`compare`: cost-effectiveness analysis of a model's scenarios."""
 
+import os
 from collections.abc import Sequence
 
 from sbmlmicro.analysis.compare.result import Comparison
@@ -8,7 +9,9 @@ from sbmlmicro.analysis.compare.run import (
     check_outputs,
     checked_draws,
     chosen_names,
+    files_of_draws,
     run_comparison,
+    with_draws_from,
 )
 from sbmlmicro.base.errors import (
     OptionError,
@@ -43,7 +46,7 @@ def compare(
     effect: str | None = None,
     harm: str | None = None,
     wtp: float | None = None,
-    draws: int | None = None,
+    draws: int | PathLike | None = None,
     threads: int | None = None,
     cluster: Cluster = None,
     output: PathLike | None = None,
@@ -58,8 +61,8 @@ def compare(
     `scenario` lists those to compare; by default all. `cost` and `effect` name two outcomes, by
     default `Cost` and `QALYs`, and `harm` an effect of which less is better. `wtp` is the
     willingness to pay for a unit of it. `draws` is how many sets of parameters to draw from their
-    distributions; `per_draw` and `curves` are paths for the two tables that this adds. The other
-    options are those of `run`.
+    distributions, or the path of a table with a set in each row; `per_draw` and `curves` are paths
+    for the two tables that this adds. The other options are those of `run`.
 
     A flow model takes `method`, `rtol`, `atol` and `epsilon` as `simulate` does, in place of
     `engine`, `population` and `steps`. Its outcomes are totals for the population.
@@ -69,7 +72,8 @@ def compare(
     scenario = [] if scenario is None else list(map(str, scenario))
     request = report_request(compare, locals())
     sampling, address = options.sampling(repetitions, seed, threads), address_of(cluster, threads)
-    draws = None if draws is None else checked_draws(draws, sampling)
+    table = draws if isinstance(draws, str | os.PathLike) else None
+    count = None if draws is None or table is not None else checked_draws(draws, sampling)
     if wtp is not None and not 0 <= (wtp := options.real(wtp, "`wtp`")) < 1e100:
         raise OptionError(f"`wtp` must be a finite number, 0 or more, not {shortest(wtp)}")
     if draws is None and not (per_draw is curves is None):
@@ -77,13 +81,17 @@ def compare(
     changes = options.changes(population, steps, set)
     how = EngineOptions(engine, method, rtol, atol, epsilon)
     configured = configure(open_model(model, project=project), how, sampling, changes)
+    if table is not None:
+        configured, rows = with_draws_from(configured, table)
+        count = checked_draws(rows, sampling)
     configured.check_engine(many_sets=draws is not None, on_cluster=cluster is not None)
     paths = {"output": output, "per_draw": per_draw, "curves": curves}
-    check_outputs([*paths.values()], report, path_of(model), *configured.files)
+    inputs = (path_of(model), *configured.files, *files_of_draws(configured.adjusted))
+    check_outputs([*paths.values()], report, *inputs)
     names = chosen_names(configured.adjusted, scenario)
     axes = axes_of(
         configured.adjusted, cost, effect, harm, is_needed=wtp is not None or bool(curves)
     )
     return run_comparison(
-        configured, names, axes, wtp=wtp, draws=draws, paths=paths, address=address, request=request
+        configured, names, axes, wtp=wtp, draws=count, paths=paths, address=address, request=request
     )

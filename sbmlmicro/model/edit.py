@@ -14,11 +14,12 @@ from ruamel.yaml import YAML
 from sbmlmicro.base.errors import NOWHERE, InputError
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.model.common.nodes import from_yaml, with_plain_spaces
+from sbmlmicro.model.common.parameters import is_sheet
 from sbmlmicro.model.common.parts import OTHER
 from sbmlmicro.model.flows.definition import FlowModel, cell_name
 from sbmlmicro.model.flows.notation import read_heading
 
-_Keys = tuple[str, ...]
+_Keys = tuple[str | int, ...]
 _Cell = Sequence[tuple[str, Sequence[str]]]  # each colour, with all the colours of its class
 _Place = tuple[str, str, _Cell]  # section, key and cell
 _SCHEMA = re.compile(r"^(# yaml-language-server: \$schema=)([^:\n]+)$", re.MULTILINE)
@@ -34,12 +35,17 @@ def with_new_values(
     """Edit the text of a model file in the folder `old`, which is to be saved in `new`.
 
     `place_of` finds a name in the parsed file. Returns None if those places cannot be changed
-    alone, as where a YAML alias shares a value.
+    alone, as where a YAML alias shares a value, or a sheet gives it.
     """
     before, content = (from_yaml(text, "").plain() for _ in range(2))
+    given = content.get("parameters")
+    parts = given if isinstance(given, list) else [given]
+    mappings = {key: p for p in parts if isinstance(p, dict) and not is_sheet(p) for key in p}
     for name, value in values.items():
-        section, key, path = place_of(name, content)
-        content[section][key] = _with_value(content[section][key], path, shortest(value))
+        section, key, path = place_of(name, content | {"parameters": mappings})
+        if (owner := mappings.get(key) if section == "parameters" else content[section]) is None:
+            return None
+        owner[key] = _with_value(owner[key], path, shortest(value))
     if old.resolve() != new.resolve():
         for keys, file in _paths(content, old).items():
             reduce(getitem, keys[:-1], content)[keys[-1]] = _moved(file, old, new)
@@ -60,7 +66,7 @@ def parameter_place(name: str, content: Any) -> _Place:
 
 def cell_place(model: FlowModel, name: str, content: Any) -> _Place:
     """Where a flow model's file gives a parameter or an initial amount."""
-    return next(
+    places = (
         (section, key, [(colour, model.class_of[colour].colours) for colour in cell])
         for section in ("parameters", "species")
         for key in content.get(section) or {}
@@ -69,6 +75,7 @@ def cell_place(model: FlowModel, name: str, content: Any) -> _Place:
         for cell in model.cells(indices)
         if cell_name(whole, cell) == name
     )
+    return next(places, ("parameters", name, []))
 
 
 def _with_value(written: Any, cell: _Cell, value: str) -> Any:
@@ -117,14 +124,16 @@ def _inline(content: Any) -> str:
 
 
 def _paths(content: Mapping[str, Any], folder: Path) -> dict[_Keys, str]:
-    found: dict[_Keys, str] = {
-        ("tables", name, "file"): table["file"]
-        for name, table in (content.get("tables") or {}).items()
-        if table.get("file")
-    }
-    if isinstance(people := content.get("population"), str) and (folder / people).is_file():
-        found["population",] = people
-    return found
+    """The path of each table that the model names, alone or under `file`."""
+    places: dict[_Keys, Any] = {("tables", n): t for n, t in (content.get("tables") or {}).items()}
+    places |= {(key,): content.get(key) for key in ("population", "transitions", "parameters")}
+    for key in ("parameters", "joint"):
+        if isinstance(content.get(key), list):
+            places |= {(key, at): item for at, item in enumerate(content[key])}
+    for at, group in enumerate(content.get("joint") or ()):
+        places["joint", at, "covariance"] = group.get("covariance")
+    places |= {(*keys, "file"): v.get("file") for keys, v in places.items() if isinstance(v, dict)}
+    return {keys: v for keys, v in places.items() if isinstance(v, str) and (folder / v).is_file()}
 
 
 def _moved(path: str, old: Path, new: Path) -> str:

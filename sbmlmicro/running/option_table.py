@@ -9,6 +9,7 @@ import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from enum import Enum, auto
+from functools import partial
 from numbers import Integral
 from typing import Any, NamedTuple, cast
 
@@ -74,12 +75,12 @@ _NAMES = PythonType("a name or a list of names", _are_texts)
 _BOOLEAN = PythonType("True or False", _is_boolean)
 
 
-def number_or_path(text: str) -> float | str:
-    """Read `--population`: a number if it is written as one, such as `1e6`, or else a path."""
+def number_or_path(text: str, flag: str = "--population") -> float | str:
+    """Read a number if it is written as one, such as `1e6`, or else a path."""
     if re.fullmatch(r"[-+]?[0-9][0-9_]*(\.[0-9]{1,2}|(\.[0-9]*)?[eE][-+]?[0-9]+)?", text):
         return float(text.replace("_", ""))
     if re.fullmatch(r"[0-9,. ]+", text):
-        raise OptionError(f"`--population {text}`: write the number without separators")
+        raise OptionError(f"`{flag} {text}`: write the number without separators")
     return text
 
 
@@ -227,7 +228,12 @@ OPTIONS = {
     "effect": _name("OUTCOME", "The effect. By default, QALYs."),
     "harm": _name("OUTCOME", "An effect of which less is better."),
     "wtp": Option(Form.REAL, "The willingness to pay for a unit of effect, for net benefit."),
-    "draws": Option(Form.WHOLE, "Draw this many sets of parameters from their distributions."),
+    "draws": Option(
+        Form.TEXT,
+        "Draw this many sets of parameters from their distributions, or take a table's rows.",
+        "N|FILE",
+        convert=partial(number_or_path, flag="--draws"),
+    ),
     "per_draw": _result_file("FILE", "Write each draw's outcomes and parameters."),
     "curves": _result_file("FILE", "Write the acceptability curves and EVPI."),
     # calibrate and sensitivity

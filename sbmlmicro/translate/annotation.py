@@ -6,18 +6,21 @@ It holds no rules or probabilities. Import reads those from the events alone.
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from lxml import etree
 
 from sbmlmicro.base.errors import Location, NotADiseaseModelError, UnsupportedError
 from sbmlmicro.model.common.faults import Faults
-from sbmlmicro.model.common.fields import step_length, text_or
+from sbmlmicro.model.common.fields import entries, step_length, text_or
 from sbmlmicro.model.common.formulas import written_out
 from sbmlmicro.model.common.language import Place
 from sbmlmicro.model.common.model_file import read_allow
 from sbmlmicro.model.common.nodes import Node, from_python
-from sbmlmicro.model.common.parts import Definition
+from sbmlmicro.model.common.parameters import read_description
+from sbmlmicro.model.common.parts import Definition, Description
+from sbmlmicro.model.common.read_joint import read_joint
 from sbmlmicro.model.disease.definition import Model, Population, Process, SpelledModel
 from sbmlmicro.model.disease.sections.decisions import read_scenarios
 from sbmlmicro.model.disease.sections.expressions import ExpressionReader
@@ -30,7 +33,7 @@ from sbmlmicro.translate.ids import Ids
 
 FORMAT = "1"
 _DETAILS = ("description", "metadata", "notes", "time_unit", "step_length", "report", "allow")
-_ANALYSES = ("scenarios", "distributions")
+_ANALYSES = ("scenarios", "distributions", "joint", "descriptions")
 
 
 @dataclass(frozen=True)
@@ -84,7 +87,29 @@ class Notes:
             if name in model.parameters
         ]
         scenarios = read_scenarios(details["scenarios"], reader)
-        return replace(model, scenarios=scenarios, distributions=tuple(distributions))
+        descriptions = {
+            name: read_description(entries(entry, "a description", Description._fields))
+            for name, entry in details["descriptions"].entries("`descriptions`").items()
+            if name in model.parameters
+        }
+        _refuse_files(details["joint"])
+        joint = read_joint(details["joint"], model.parameters, distributions, Path())
+        return replace(
+            model,
+            scenarios=scenarios,
+            distributions=tuple(distributions),
+            joint=joint,
+            descriptions=descriptions,
+        )
+
+
+def _refuse_files(joint: Node) -> None:
+    """An export holds its data, so a document from elsewhere never makes us open a file."""
+    for item in joint.items("`joint`"):
+        parts = item.entries("a group of `joint`")
+        if "file" in parts or not isinstance(parts.get("covariance", joint).value, tuple):
+            message = "the sbmlmicro annotation is damaged: `joint` names a file"
+            raise NotADiseaseModelError(message, item.where)
 
 
 def write_annotation(
@@ -127,7 +152,7 @@ def _details(model: Model, spelled: SpelledModel) -> dict[str, Any]:
     lost = model.formulas.keys() - spelled.formulas.keys()
     notes = {name: text for name, text in model.notes.items() if name not in lost}
     content = model_content(
-        replace(model, population=Population(1), report=bare.report, notes=notes)
+        replace(model, population=Population(1), joint=(), report=bare.report, notes=notes)
     )
     analyses = analyses_content(model, {name: model.formulas[name] for name in lost})
     stated = {"correction": "none"} if model.correction == "none" else {}  # no event shows it

@@ -11,6 +11,7 @@ from sbmlmicro.analysis.compare.result import (
 )
 from sbmlmicro.analysis.compare.scenarios import ScenarioRuns
 from sbmlmicro.base.numbers import shortest
+from sbmlmicro.model.common.joint import joint_text
 from sbmlmicro.report.html.blocks import code, listing, notice, paragraph, part, result_table
 from sbmlmicro.report.html.charts import ChartLine, Facet, chart
 from sbmlmicro.report.html.page import section
@@ -142,11 +143,16 @@ def _scenarios(findings: ComparisonFindings, runs: ScenarioRuns[AnyModel]) -> Ma
         for each in (by_name[name] for name in findings.scenarios)
     ]
     drawn = findings.draws.parameters if findings.draws else {}
-    distributions = (
+    distributions = [
         (each.name, code(runs.text(each.value)))
         for each in model.distributions
         if each.name in drawn
-    )
+    ]
+    distributions += [
+        (", ".join(group.names), markup(joint_text(group)))
+        for group in model.joint
+        if group.names[0] in drawn
+    ]
     return markup(
         listing("What each changes", ("scenario", "changes", "from time", "note"), rows),
         listing("Distributions", ("parameter", "drawn from"), distributions),

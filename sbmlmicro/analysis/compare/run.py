@@ -1,10 +1,12 @@
 """Carry out `compare`: choose the scenarios and outcomes, run the draws and write the results."""
 
+import hashlib
 import math
 import re
 from collections.abc import Collection, Generator, Mapping, Sequence
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -27,11 +29,16 @@ from sbmlmicro.base.errors import (
     OptionError,
     SimulationError,
     did_you_mean,
+    listed,
     warn,
 )
 from sbmlmicro.base.files import STANDARD_OUTPUT, PathLike, refuse_overwriting
 from sbmlmicro.expr.evaluate import Floats
+from sbmlmicro.model.common.joint import Sample, members
+from sbmlmicro.model.common.nodes import Node
+from sbmlmicro.model.common.read_joint import sample_of as sample_in
 from sbmlmicro.model.common.scenarios import scenario_named
+from sbmlmicro.model.common.table_file import read_table_file
 from sbmlmicro.results.paired import Axes, flat_size, from_flat, sample_of
 from sbmlmicro.results.table import Table
 from sbmlmicro.results.writing import check_table_output, table_writer
@@ -69,6 +76,7 @@ def run_comparison(
     parameters = _drawn(adjusted, draws, sampling.seed, values) if draws else {}
     runs = _scenario_runs(configured, names, parameters, count, axes)
     outcomes = [outcome.name for outcome in adjusted.outcomes]
+    uncertain = [*(each.name for each in adjusted.distributions), *members(adjusted.joint)]
     record = {
         **runs.record,
         "cost": axes and outcomes[axes.cost],
@@ -77,13 +85,14 @@ def run_comparison(
         "set": recorded_values(values) or None,
         "wtp": wtp,
         "draws": draws,
-        "not_drawn": [d.name for d in adjusted.distributions if draws and d.name not in parameters]
-        or None,
+        "not_drawn": [name for name in uncertain if draws and name not in parameters] or None,
         "standard_errors": (Basis.DRAWS if draws else runs.basis).value,
     }
     with ExitStack() as files:
         writers = {k: files.enter_context(table_writer(p, record)) for k, p in paths.items() if p}
         key = repr(record | {"wtp": None})  # all that decides the estimates
+        if adjusted.joint:
+            key += hashlib.sha256(np.concatenate([*parameters.values(), []]).tobytes()).hexdigest()
         with running(sampling, address) as runner:
             job = _Draws(runs.estimator, (flat_size(len(names), len(outcomes)),), key)
             flat = runner.run(job, [{"draw": float(draw)} for draw in range(count)])
@@ -101,11 +110,36 @@ def run_comparison(
     return result
 
 
-def checked_draws(draws: int, sampling: Sampling) -> int:
+def checked_draws(draws: Any, sampling: Sampling) -> int:
     count = options.whole(draws, "draws", 2, limits.SETS)
     if count * sampling.repetitions > limits.REPETITIONS:
         raise LimitError(f"all draws together would have over {limits.REPETITIONS:,} repetitions")
     return count
+
+
+def with_draws_from(
+    configured: ConfiguredModel[AnyModel], path: PathLike
+) -> tuple[ConfiguredModel[AnyModel], int]:
+    """Put a table's columns in place of their parameters' distributions, and count its rows."""
+    model, where = configured.adjusted, Location(str(path))
+    table = read_table_file(Node(str(path), where), Path(), model.parameters)
+    sample = sample_in(table, model.parameters, where)
+    if sample.size < 2:
+        raise OptionError("a table of draws needs two or more rows", where, "for one, use --set")
+    groups = [group for group in model.joint if not set(group.names) <= set(sample.names)]
+    for group in groups:
+        if given := [name for name in group.names if name in sample.names]:
+            others = listed(name for name in group.names if name not in given)
+            message = f"the table has `{given[0]}` without {others}, which `joint` draws with it"
+            hint = "give a column for all of them, or for none"
+            raise OptionError(message, where, hint, code="dependent-parameters")
+    own = tuple(each for each in model.distributions if each.name not in sample.names)
+    adjusted = replace(model, distributions=own, joint=(*groups, sample))
+    return replace(configured, adjusted=adjusted), sample.size
+
+
+def files_of_draws(model: AnyModel) -> list[str]:
+    return [group.file for group in model.joint if isinstance(group, Sample) and group.file]
 
 
 def chosen_names(model: AnyModel, names: Sequence[str]) -> list[str]:
@@ -233,7 +267,7 @@ def check_outputs(tables: Sequence[PathLike | None], *others: PathLike | None) -
 
 def _drawn(model: AnyModel, count: int, seed: int, kept: Collection[str]) -> dict[str, Floats]:
     if not (parameters := drawn(model, count, seed, kept)):
-        which = " that is not set" if model.distributions else ""
+        which = " that is not set" if model.distributions or model.joint else ""
         hint = 'give one, as in `risk: {value: 0.05, distribution: "beta(5, 95)"}`'
         message = f"no parameter{which} has a `distribution` to draw from"
         raise InputError(message, Location(model.file), hint, code="cannot-analyse")

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sbmlmicro.base.errors import InputError, Location, warn
+from sbmlmicro.base.errors import InputError, Location, listed, warn
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.model.common.formulas import names_used
+from sbmlmicro.model.common.joint import Dirichlet, members
 from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.running.kinds.choose import kind_of
 from sbmlmicro.running.sweeps.draws import draw_names, drawn
@@ -50,7 +51,7 @@ def default_ranges(model: AnyModel, kept: Collection[str]) -> dict[str, Range | 
         for name in model.parameters
         if (bounds := model.bounds.get(name)) and 0 < bounds.high - bounds.low < math.inf
     ]
-    names = [each.name for each in model.distributions] or bounded
+    names = [*(each.name for each in model.distributions), *members(model.joint)] or bounded
     if not (found := dict.fromkeys(name for name in names if name not in kept)):
         hint = "give one a `distribution` or `bounds`, or write --vary NAME=LOW:HIGH"
         raise InputError(
@@ -74,11 +75,31 @@ def _dependencies(
                 yield each, other, f"`{each.name}` and `{other}` share the draw `{shared[0]}`"
 
 
+def _check_joint(
+    ranges: Mapping[str, Range | None], model: AnyModel, kept: Collection[str]
+) -> None:
+    """A member of a group varies only over a range that the user gives it."""
+    for group in model.joint:
+        varied = [name for name in group.names if name in ranges]
+        if not all(ranges[name] for name in varied):
+            message = (
+                f"`joint` draws {listed(group.names)} together, but the methods need parameters "
+                "that vary independently"
+            )
+            hint = "name the others with --vary, or give these ranges, as in --vary NAME=LOW:HIGH"
+            raise InputError(message, group.where, hint, code="dependent-parameters")
+        if varied and isinstance(group, Dirichlet) and not set(group.names) <= {*varied, *kept}:
+            message = f"`{varied[0]}` varies alone, so {listed(group.names)} no longer total 1"
+            hint = "the others keep their values; hold them on purpose with --set"
+            warn(message, group.where, hint, code="held-parameter")
+
+
 def _check_independent(
     ranges: Mapping[str, Range | None], model: AnyModel, kept: Collection[str]
 ) -> None:
     """Refuse or warn of dependent parameters, since each is sampled on its own."""
-    uncertain = {each.name for each in model.distributions}
+    _check_joint(ranges, model, kept)
+    uncertain = {*(each.name for each in model.distributions), *members(model.joint)}
     sampled = {name for name in uncertain & ranges.keys() if not ranges[name]}
     held = uncertain - ranges.keys() - set(kept)
     hint = "give the part that they have in common a parameter, and put them under `formulas`"

@@ -45,7 +45,9 @@ OFFL = {
     "targets": _edges("target"),
 }
 RELATIONS = OFFL | {
-    "parameters": Relation(("name", "value"), ("bounds", "type", "distribution"), ("name",)),
+    "parameters": Relation(
+        ("name", "value"), ("bounds", "type", "distribution", "label", "unit", "source"), ("name",)
+    ),
     "formulas": Relation(("name", "value"), (), ("name",)),
     "model": Relation(("key", "value"), ("name",), ("key", "name")),  # the file's other keys
 }

@@ -1,16 +1,18 @@
 """Warnings that apply to both kinds of model."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from sbmlmicro.base.errors import Location, SbmlmicroWarning
+from sbmlmicro.base.errors import Location, SbmlmicroWarning, listed, warn
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.expr.operators import COMPARISONS, DRAWS
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import Call, Draw, Expr, Name, Number, draws, walk
 from sbmlmicro.model.common.formulas import Formulas
+from sbmlmicro.model.common.joint import Dirichlet, Joint
 from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.model.common.samples import TypicalValues
 
@@ -101,6 +103,19 @@ def far_from_values(
                 f"(95% between {low} and {high})"
             )
             yield SbmlmicroWarning(message, each.where, _hint(each.value), code="distribution")
+
+
+def warn_of_set_shares(
+    groups: Sequence[Joint], parameters: Mapping[str, float], values: Mapping[str, float]
+) -> None:
+    """Warn if setting `values` leaves the shares of a Dirichlet with a total other than 1."""
+    for group in groups:
+        if isinstance(group, Dirichlet) and (given := [n for n in group.names if n in values]):
+            total = math.fsum(values.get(name, parameters[name]) for name in group.names)
+            if not math.isclose(total, 1):
+                message = f"with `{given[0]}` set, {listed(group.names)} total {total:.9g}, not 1"
+                hint = "the other shares are not rescaled, so set them too"
+                warn(message, group.where, hint, code="held-parameter")
 
 
 def _is_outside(value: float, drawn: Floats) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from sbmlmicro.base.errors import NOWHERE, Location
 from sbmlmicro.expr.tree import Expr
@@ -19,6 +20,18 @@ class Definition:
     name: str
     value: Expr
     where: Location = field(default=NOWHERE, compare=False)
+
+
+class Description(NamedTuple):
+    """What a reader is told of a parameter. It changes no result."""
+
+    label: str = ""
+    unit: str = ""
+    source: str = ""
+
+    @property
+    def given(self) -> dict[str, str]:
+        return {key: text for key, text in self._asdict().items() if text}
 
 
 @dataclass(frozen=True)

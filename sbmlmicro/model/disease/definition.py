@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from sbmlmicro.base.errors import NOWHERE, Location
 from sbmlmicro.expr.tree import Call, Expr
+from sbmlmicro.model.common.joint import Joint
 from sbmlmicro.model.common.lookup import Lookup
-from sbmlmicro.model.common.parts import Bounds, Definition, Formula, Outcome
+from sbmlmicro.model.common.parts import Bounds, Definition, Description, Formula, Outcome
 from sbmlmicro.model.disease.multivariate import MultivariateNormal
 from sbmlmicro.model.disease.report import Grouping as Grouping
 from sbmlmicro.model.disease.report import Report as Report
@@ -169,6 +170,8 @@ class Model:
     correction: str | Expr | None = None  # its name, or the weight of each time; None if unstated
     scenarios: tuple[Scenario, ...] = ()
     distributions: tuple[Definition, ...] = ()  # of parameters, for analyses
+    joint: tuple[Joint, ...] = ()  # groups of parameters that analyses draw together
+    descriptions: Mapping[str, Description] = field(default_factory=dict)  # of parameters
     description: str = ""
     metadata: Mapping[str, Any] = field(default_factory=dict)
     notes: Mapping[str, str] = field(default_factory=dict)

@@ -15,8 +15,10 @@ from sbmlmicro.model.common.metadata import read_metadata
 from sbmlmicro.model.common.model_file import check_format, read_allow, read_notes, read_tree
 from sbmlmicro.model.common.names import check_names
 from sbmlmicro.model.common.nodes import Node, from_python
+from sbmlmicro.model.common.parameters import parameter_entries
 from sbmlmicro.model.common.parts import Outcome
 from sbmlmicro.model.common.read_formulas import read_formulas, read_signatures
+from sbmlmicro.model.common.read_joint import read_joint, with_dirichlet_members
 from sbmlmicro.model.disease.checks import faults_under_scenarios
 from sbmlmicro.model.disease.definition import Model, Population
 from sbmlmicro.model.disease.population import with_population
@@ -39,7 +41,7 @@ KEYS = (
     *("population", "states", "terminal", "events", "processes", "start"),
     *("parameters", "variables", "multivariate_normal", "redraws", "formulas", "tables"),
     *("before", "transitions", "after", "report", "outcomes", "correction", "scenarios"),
-    "allow",
+    *("joint", "allow"),
 )
 
 
@@ -84,6 +86,11 @@ def disease_model(root: Node, file: str, faults: Faults) -> Model:
     with faults.of_one_part():
         model = replace(model, report=read_report(top["report"], reader))
     with faults.of_one_part():
+        if faults.is_whole:
+            folder = Path(file).parent
+            joint = read_joint(top["joint"], model.parameters, model.distributions, folder)
+            model = replace(model, joint=joint)
+    with faults.of_one_part():
         model = replace(model, notes=read_notes(top["notes"], model.declared))
     with faults.of_one_part():
         read_metadata(top["metadata"], model)
@@ -102,7 +109,8 @@ def _declarations(
     states, process_names, subprocesses = read_states(top)
     variables = top["variables"].entries("`variables`")
     variables = with_normal_variables(variables, top["multivariate_normal"])
-    parameters = top["parameters"].entries("`parameters`")
+    parameters = parameter_entries(top["parameters"], Path(file).parent)
+    parameters = with_dirichlet_members(parameters, top["joint"])
     signatures = read_signatures(top)
     declared = [*states, *process_names]
     declared += [(name, node.where) for name, node in (*variables.items(), *parameters.items())]
@@ -143,5 +151,6 @@ def _declarations(
         initial=tuple(quantities.initial),
         clocks=tuple(quantities.clocks),
         bounds=quantities.bounds,
+        descriptions=quantities.descriptions,
         distributions=tuple(quantities.distributions),
     ), reader

@@ -11,8 +11,9 @@ from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import ONE, ZERO, Category, Expr, Number
 from sbmlmicro.model.common.built_ins import StepLength
 from sbmlmicro.model.common.formulas import Formulas, inlined_without_copying_draws
+from sbmlmicro.model.common.joint import joint_content
 from sbmlmicro.model.common.lookup import Lookup
-from sbmlmicro.model.common.parts import FORMAT, Definition, Formula, Outcome
+from sbmlmicro.model.common.parts import FORMAT, Definition, Description, Formula, Outcome
 from sbmlmicro.model.common.yaml_output import (
     inline,
     inline_mapping,
@@ -71,6 +72,7 @@ def model_content(model: Model, population_file: str = "") -> dict[str, Any]:
             name: writer.quantity(name, "value", plain_number(value))
             for name, value in model.parameters.items()
         },
+        "joint": joint_content(model.joint),
         "variables": {
             name: writer.quantity(name, "initial", writer.initial.get(name))
             for name in model.variables
@@ -103,10 +105,17 @@ def correction_text(model: Model) -> str:
 
 
 def analyses_content(model: Model, lost: Formulas) -> dict[str, Any]:
-    """The scenarios and the distributions, with the formulas that are `lost` written out."""
+    """The scenarios and what is said of parameters, with the `lost` formulas written out."""
     writer = _Writer(model, lost)
     scenarios = {scenario.name: writer.scenario(scenario) for scenario in model.scenarios}
-    return present({"scenarios": scenarios, "distributions": writer.distributions})
+    return present(
+        {
+            "scenarios": scenarios,
+            "distributions": writer.distributions,
+            "joint": joint_content(model.joint),
+            "descriptions": {name: each.given for name, each in model.descriptions.items()},
+        }
+    )
 
 
 def model_hash(model: Model) -> str:
@@ -118,6 +127,7 @@ def model_hash(model: Model) -> str:
         description="",
         metadata={},
         notes={},
+        descriptions={},
         allow=(),
         correction=None if model.correction == "none" else model.correction,
         scenarios=tuple(replace(scenario, note="") for scenario in model.scenarios),
@@ -200,6 +210,7 @@ class _Writer:
             self.model.bounds.get(name),
             distribution=self.distributions.get(name),
             clock=name in self.model.clocks or None,
+            **self.model.descriptions.get(name, Description()).given,
         )
 
     def formulas(self) -> dict[str, object]:

@@ -13,8 +13,9 @@ from typing import Any
 
 from sbmlmicro.base.errors import NOWHERE, Location
 from sbmlmicro.expr.tree import ONE, Expr, Number
+from sbmlmicro.model.common.joint import Joint
 from sbmlmicro.model.common.lookup import Lookup
-from sbmlmicro.model.common.parts import Bounds, Definition, Outcome
+from sbmlmicro.model.common.parts import Bounds, Definition, Description, Outcome
 
 POINTS = 101
 
@@ -127,6 +128,8 @@ class FlowModel:
     parameters: Mapping[str, float] = field(default_factory=dict)
     bounds: Mapping[str, Bounds] = field(default_factory=dict)
     distributions: tuple[Definition, ...] = ()  # of parameters, for analyses
+    joint: tuple[Joint, ...] = ()  # groups of parameters that analyses draw together
+    descriptions: Mapping[str, Description] = field(default_factory=dict)  # of parameters
     species: Mapping[str, Quantity] = field(default_factory=dict)
     formulas: Mapping[str, Quantity] = field(default_factory=dict)
     functions: Mapping[str, FlowFunction] = field(default_factory=dict)

@@ -19,8 +19,10 @@ from sbmlmicro.model.common.metadata import read_metadata
 from sbmlmicro.model.common.model_file import check_format, read_allow, read_notes
 from sbmlmicro.model.common.names import check_names
 from sbmlmicro.model.common.nodes import Node, from_python
+from sbmlmicro.model.common.parameters import PARAMETER_KEYS, parameter_entries, read_description
 from sbmlmicro.model.common.parts import Bounds, Definition, Outcome
 from sbmlmicro.model.common.read_formulas import Signature, read_signatures
+from sbmlmicro.model.common.read_joint import read_joint, with_dirichlet_members
 from sbmlmicro.model.common.read_tables import read_lookup
 from sbmlmicro.model.flows import arrays
 from sbmlmicro.model.flows.arrays import check_indices, expression
@@ -44,9 +46,8 @@ from sbmlmicro.model.flows.resolve import OF_COLOURS
 KEYS = (
     *("format", "name", "description", "metadata", "notes", "end", "points", "time_unit"),
     *("colours", "parameters", "species", "formulas", "tables"),
-    *("interactions", "changes", "outcomes", "scenarios", "allow"),
+    *("interactions", "changes", "outcomes", "scenarios", "joint", "allow"),
 )
-PARAMETER_KEYS = ("value", "bounds", "type", "distribution")
 _Part = TypeVar("_Part")
 INTERACTION_KEYS = ("for", "when", "from", "to", "rate", "flow")
 CHANGE_KEYS = ("at", "every", "for", "when", "do", "once")
@@ -62,7 +63,12 @@ def flow_model(root: Node, file: str, faults: Faults) -> FlowModel:
             replace(root, where=replace(root.where, text="")).fail(
                 f"the model has no `{key}`", code="missing"
             )
-    model = replace(_declarations(top, file), allow=read_allow(top["allow"]))
+    allowed = read_allow(top["allow"])
+    parameters = parameter_entries(top["parameters"], Path(file).parent)
+    top["parameters"] = Node(
+        with_dirichlet_members(parameters, top["joint"]), top["parameters"].where
+    )
+    model = replace(_declarations(top, file), allow=allowed)
     model = _with_quantities(model, top, faults)
     model = replace(
         model,
@@ -70,6 +76,11 @@ def flow_model(root: Node, file: str, faults: Faults) -> FlowModel:
         changes=tuple(_each(top, "changes", read_change, model, faults).values()),
         scenarios=tuple(_each(top, "scenarios", read_scenario, model, faults).values()),
     )
+    with faults.of_one_part():
+        if faults.is_whole:
+            folder = Path(file).parent
+            joint = read_joint(top["joint"], model.parameters, model.distributions, folder)
+            model = replace(model, joint=joint)
     with faults.of_one_part():
         model = replace(model, notes=read_notes(top["notes"], model.declared))
     with faults.of_one_part():
@@ -163,6 +174,7 @@ def _species(key: str, node: Node, model: FlowModel) -> Quantity:
 
 def _with_parameters(model: FlowModel, given: Mapping[str, Node], faults: Faults) -> FlowModel:
     values, bounds, distributions = dict.fromkeys(given, 0.0), {}, []
+    descriptions = {}
     for name, node in given.items():
         with faults.of_one_part():
             parts = long_form(node, "a parameter", PARAMETER_KEYS)
@@ -171,6 +183,9 @@ def _with_parameters(model: FlowModel, given: Mapping[str, Node], faults: Faults
                 distributions.append(Definition(name, expression(drawn, "it"), drawn.where))
             if (own := read_bounds(parts, node)) != Bounds():
                 bounds[name] = own
+            if any(described := read_description(parts)):
+                descriptions[name] = described
+    model = replace(model, descriptions=descriptions)
     return replace(model, parameters=values, bounds=bounds, distributions=tuple(distributions))
 
 

@@ -8,7 +8,8 @@ from typing import Any
 
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import ZERO, Expr, Number
-from sbmlmicro.model.common.parts import FORMAT, OTHER, Definition, Outcome
+from sbmlmicro.model.common.joint import joint_content
+from sbmlmicro.model.common.parts import FORMAT, OTHER, Definition, Description, Outcome
 from sbmlmicro.model.common.yaml_output import (
     inline,
     inline_mapping,
@@ -59,10 +60,15 @@ def model_content(model: FlowModel) -> dict[str, Any]:
         "colours": {name: _class(each) for name, each in model.classes.items()},
         "parameters": {
             name: quantity(
-                "value", plain_number(value), model.bounds.get(name), distribution=drawn.get(name)
+                "value",
+                plain_number(value),
+                model.bounds.get(name),
+                distribution=drawn.get(name),
+                **model.descriptions.get(name, Description()).given,
             )
             for name, value in model.parameters.items()
         },
+        "joint": joint_content(model.joint),
         "species": species,
         "formulas": formulas | functions,
         "tables": {name: _table(each) for name, each in model.tables.items()},
@@ -80,7 +86,14 @@ def model_hash(model: FlowModel) -> str:
     """A hash of all that can affect a result, which ignores notes and descriptions."""
     scenarios = tuple(replace(scenario, note="") for scenario in model.scenarios)
     bare = replace(
-        model, name="", description="", metadata={}, notes={}, allow=(), scenarios=scenarios
+        model,
+        name="",
+        description="",
+        metadata={},
+        notes={},
+        descriptions={},
+        allow=(),
+        scenarios=scenarios,
     )
     return hashlib.sha256(repr(model_content(bare)).encode()).hexdigest()
 

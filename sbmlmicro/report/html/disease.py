@@ -9,7 +9,7 @@ from sbmlmicro.base.errors import LimitError
 from sbmlmicro.base.numbers import counted, shortest
 from sbmlmicro.expr.tree import Expr
 from sbmlmicro.model.common.lookup import Dimension, Lookup
-from sbmlmicro.model.common.parts import Bounds, Formula
+from sbmlmicro.model.common.parts import Bounds, Description, Formula
 from sbmlmicro.model.disease.definition import Model, Phase, RandomOrder, Rule
 from sbmlmicro.model.disease.processes import inside
 from sbmlmicro.model.flows.definition import FlowModel
@@ -102,10 +102,6 @@ def _rule_rows(spelling: Spelling, phase: Phase) -> Iterator[tuple[Content, ...]
 
 def definitions(spelling: Spelling) -> Markup:
     model, notes = spelling.model, spelling.model.notes
-    parameters = (
-        (name, code(shortest(value)), _allowed(model, name), notes.get(name))
-        for name, value in model.parameters.items()
-    )
     initial: dict[str, Content] = {d.name: code(spelling.text(d.value)) for d in model.initial}
     initial |= dict.fromkeys(model.population.columns, "from the population")
     initial |= {name: [initial.get(name), ", then rises with time"] for name in model.clocks}
@@ -130,7 +126,7 @@ def definitions(spelling: Spelling) -> Markup:
     )
     measures = ((d.name, code(spelling.text(d.value))) for d in model.report.measures)
     return markup(
-        listing("Parameters", ("name", "value in this run", "allowed", "note"), parameters),
+        parameter_listing(model),
         listing("Variables", ("name", "initial value", "allowed", "note"), variables),
         _recipe(spelling),
         listing("Outcomes", ("name", "value", "once", "discount", "note"), outcomes),
@@ -139,6 +135,21 @@ def definitions(spelling: Spelling) -> Markup:
         listing("Strata", ("by", "label", "condition"), strata),
         listing("Measures", ("name", "value"), measures),
     )
+
+
+def parameter_listing(model: Model | FlowModel) -> Markup:
+    described = Description._fields if model.descriptions else ()
+    rows = (
+        (
+            name,
+            code(shortest(value)),
+            allowed(model.bounds.get(name)),
+            *model.descriptions.get(name, Description())[: len(described)],
+            model.notes.get(name),
+        )
+        for name, value in model.parameters.items()
+    )
+    return listing("Parameters", ("name", "value in this run", "allowed", *described, "note"), rows)
 
 
 def _allowed(model: Model, name: str) -> str:

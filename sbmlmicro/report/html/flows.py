@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from sbmlmicro.base.errors import LimitError
-from sbmlmicro.base.numbers import counted, shortest
+from sbmlmicro.base.numbers import counted
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import ZERO
 from sbmlmicro.model.flows.bindings import bindings_of
@@ -14,7 +14,12 @@ from sbmlmicro.model.flows.definition import Change, FlowModel, FlowTable, Quant
 from sbmlmicro.model.flows.notation import edges_text, heading, indices_text
 from sbmlmicro.report.diagram.network import flow_diagram
 from sbmlmicro.report.html.blocks import code, expression, listing, notice, paragraph
-from sbmlmicro.report.html.disease import about, allowed, diagram_image, lookup_table
+from sbmlmicro.report.html.disease import (
+    about,
+    diagram_image,
+    lookup_table,
+    parameter_listing,
+)
 from sbmlmicro.report.html.page import Section, section
 from sbmlmicro.report.markup import Content, Markup, markup, tag
 
@@ -122,10 +127,6 @@ def _definitions(model: FlowModel) -> Markup:
         )
         for name, each in model.classes.items()
     )
-    parameters = (
-        (name, code(shortest(value)), allowed(model.bounds.get(name)), notes.get(name))
-        for name, value in model.parameters.items()
-    )
     arrays = (row for each in model.formulas.values() for row in _cells(model, each))
     functions = (
         (
@@ -147,7 +148,7 @@ def _definitions(model: FlowModel) -> Markup:
     )
     return markup(
         listing("Colours", ("class", "colours", "subclasses", "note"), classes),
-        listing("Parameters", ("name", "value in this run", "allowed", "note"), parameters),
+        parameter_listing(model),
         listing("Formulas", ("name", "cell", "value", "note"), itertools.chain(arrays, functions)),
         (_table(model, each) for each in model.tables.values()),
         listing("Outcomes", ("name", "value", "discount", "note"), outcomes),

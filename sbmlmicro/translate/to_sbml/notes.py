@@ -5,7 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from sbmlmicro.base.numbers import shortest
+from sbmlmicro.model.common.joint import Joint, joint_text
 from sbmlmicro.model.common.metadata import Described, metadata_of
+from sbmlmicro.model.common.parts import Description
 from sbmlmicro.model.disease.definition import Model, Population
 from sbmlmicro.model.disease.write import correction_text, model_content
 from sbmlmicro.sbml.build import Builder, paragraphs
@@ -33,19 +35,42 @@ These notes were written when the model was exported. It is the math that runs.
 def write_notes(
     document: Document, model: Model, ids: Mapping[str, str], of_events: Mapping[str, str]
 ) -> None:
-    content = model_content(replace(model, population=Population(1)))
+    content = model_content(replace(model, population=Population(1), joint=()))
     body = xhtml(
         "body",
         xhtml("h1", model.name),
         *(paragraphs(model.description) if model.description else ()),
         *attribution(model),
         *_declarations(model, content, ids),
+        *joint_section(model.joint),
         *_step(model, content),
         xhtml("h2", "How to read the SBML"),
         *(xhtml("p", " ".join(block.split())) for block in _ENCODING.split("\n\n")),
     )
     of_names = {ids[name]: text for name, text in model.notes.items() if name in ids}
+    of_names |= describe_parameters(document, model.descriptions, model.notes, ids)
     place_notes(document, body, {**of_names, **of_events})
+
+
+def describe_parameters(
+    document: Document,
+    descriptions: Mapping[str, Description],
+    notes: Mapping[str, str],
+    ids: Mapping[str, str],
+) -> dict[str, str]:
+    """Make each label its parameter's SBML name, and return the parameters' notes by id."""
+    elements, found = Builder(document.source).ids, {}
+    for name, each in descriptions.items():
+        if each.label:
+            elements[ids[name]].set("name", each.label)
+        lines = [f"{key.capitalize()}: {text}" for key, text in each.given.items()]
+        found[ids[name]] = "\n\n".join(filter(None, [notes.get(name), *lines]))
+    return found
+
+
+def joint_section(groups: Iterable[Joint]) -> Iterator[Element]:
+    rows = ((", ".join(group.names), joint_text(group)) for group in groups)
+    return _section("Parameters that analyses draw together", ["parameters", "drawn from"], rows)
 
 
 def place_notes(document: Document, body: Element, by_id: Mapping[str, str]) -> None:

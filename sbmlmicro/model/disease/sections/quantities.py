@@ -6,7 +6,8 @@ from typing import NamedTuple
 from sbmlmicro.model.common.fields import is_numeral, long_form, number, read_bounds, text_or
 from sbmlmicro.model.common.language import Place
 from sbmlmicro.model.common.nodes import Node
-from sbmlmicro.model.common.parts import Bounds, Definition
+from sbmlmicro.model.common.parameters import PARAMETER_KEYS, read_description
+from sbmlmicro.model.common.parts import Bounds, Definition, Description
 from sbmlmicro.model.disease.sections.expressions import ExpressionReader
 
 _VARIABLE_KEYS = ("initial", "bounds", "type", "categories", "clock")
@@ -18,6 +19,7 @@ class Quantities(NamedTuple):
     bounds: dict[str, Bounds]
     distributions: list[Definition]
     clocks: list[str]
+    descriptions: dict[str, Description]
 
 
 def read_categories(variables: Mapping[str, Node]) -> dict[str, tuple[str, ...]]:
@@ -50,10 +52,12 @@ def read_labels(node: Node) -> tuple[str, ...]:
 def read_quantities(
     parameters: Mapping[str, Node], variables: Mapping[str, Node], reader: ExpressionReader
 ) -> Quantities:
-    found = Quantities({}, [], {}, [], [])
+    found = Quantities({}, [], {}, [], [], {})
     for name, node in parameters.items():
         with reader.faults.of_one_part():
-            parts = long_form(node, "a parameter", ("value", "bounds", "type", "distribution"))
+            parts = long_form(node, "a parameter", PARAMETER_KEYS)
+            if any(described := read_description(parts)):
+                found.descriptions[name] = described
             found.parameters[name] = number(parts["value"], f"the value of `{name}`")
             if (given := parts["distribution"]).value is not None:
                 value = reader.expression(given, "a distribution", Place.DISTRIBUTION)

@@ -11,7 +11,12 @@ from sbmlmicro.sbml.build import paragraphs
 from sbmlmicro.sbml.document import Document
 from sbmlmicro.sbml.markup import xhtml, xhtml_table
 from sbmlmicro.sbml.namespaces import Element
-from sbmlmicro.translate.to_sbml.notes import attribution, place_notes
+from sbmlmicro.translate.to_sbml.notes import (
+    attribution,
+    describe_parameters,
+    joint_section,
+    place_notes,
+)
 
 _COLOURS = (
     "A coloured species is an array with a dimension for each class, and a colour is a subscript. "
@@ -30,8 +35,11 @@ def write_notes(document: Document, model: FlowModel, ids: Mapping[str, str]) ->
         *_colours(model),
         xhtml("h2", "Interactions"),
         xhtml_table(("name", "for", "when", "from", "to", "flow"), _interactions(model)),
+        *joint_section(model.joint),
     )
-    place_notes(document, body, {ids[n]: text for n, text in model.notes.items() if n in ids})
+    notes = {ids[name]: text for name, text in model.notes.items() if name in ids}
+    notes |= describe_parameters(document, model.descriptions, model.notes, ids)
+    place_notes(document, body, notes)
 
 
 def _colours(model: FlowModel) -> Iterator[Element]:
