@@ -1,6 +1,7 @@
 """A disease model as a COMBINE archive, with all that a curator needs to check it."""
 
 import io
+from dataclasses import replace
 
 from sbmlmicro.archives.combine.write import packed
 from sbmlmicro.archives.run.expected import expected_name
@@ -61,8 +62,11 @@ def write_disease_archive(
     if is_weighted(model):
         add_weighted_terms(document, reported(model), weight_id(model))
     if flat_people is None:
-        affordable = _MOST_FLAT_BYTES // len(flat_bytes(to_sbml(_first(model, 1)).document))
+        one = _first(replace(model, population=replace(model.population, weights=None)), 1)
+        affordable = _MOST_FLAT_BYTES // len(flat_bytes(to_sbml(one).document))
         flat_people = min(size, _MOST_FLAT_PEOPLE, max(1, affordable))
+        if (weights := model.population.weights) is not None:  # somebody must have a weight
+            flat_people = max(flat_people, 1 + int((weights > 0).argmax()))
     few = _first(model, options.whole(flat_people, "flat_population", 1, size))
     sources, are_own = source_files(written)
     contents = Contents(

@@ -183,9 +183,10 @@ def test_weights_outlast_the_annotation(tmp_path, flat):
 
 @pytest.mark.slow
 def test_an_archive_gives_weighted_totals(tmp_path):
-    sbmlmicro.export(model(), output=(path := tmp_path / "a.omex"), repetitions=3)
+    weighted = model({"rows": ROWS | {"w": [0, 0.1, 2.5]}, "weight": "w"})
+    sbmlmicro.export(weighted, output=(path := tmp_path / "a.omex"), repetitions=3)
     assert sbmlmicro.simulate(path).ok
-    assert list(sbmlmicro.load(path).population.weights) == ROWS["w"]
+    assert list(sbmlmicro.load(path).population.weights) == [0, 0.1, 2.5]
 
 
 def test_another_simulators_people_are_weighted_as_ours_are():
