@@ -26,13 +26,13 @@ class ArrowCells(Sequence[str]):
         return ArrowCells(self.array[at]) if isinstance(at, slice) else str(self.array[at].as_py())
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self.array.to_pylist())
+        yield from self.array.to_pylist()
 
     def index(self, value: Any, start: int = 0, stop: int | None = None) -> int:
         return list(self).index(value, start, len(self) if stop is None else stop)
 
     @cached_property
-    def encoded(self) -> tuple[list[str], NDArray[np.int32]]:
+    def encoded(self) -> tuple[list[str], NDArray[Any]]:
         """The distinct cells, and each row's position among them."""
         encoded = self.array.dictionary_encode()
         return encoded.dictionary.to_pylist(), np.from_dlpack(encoded.indices)
@@ -42,7 +42,7 @@ class ArrowCells(Sequence[str]):
         """The text of all the cells, with nothing between them."""
         _, offsets, data = self.array.buffers()
         ends = np.frombuffer(offsets, np.int32)[self.array.offset :]
-        return bytes(memoryview(data)[ends[0] : ends[len(self)]]) if len(self) else b""
+        return bytes(memoryview(data)[ends[0] : ends[len(self)]]) if len(self) and data else b""
 
     def plain_numbers(self) -> NDArray[np.float64] | None:
         """The numbers, if every cell is finite and has only digits, a point, signs and `e`."""
@@ -69,7 +69,7 @@ def mapped(cells: Sequence[str], values: Mapping[str, Any]) -> NDArray[np.float6
 
 def is_among(cells: Sequence[str], texts: Collection[str]) -> NDArray[np.bool_]:
     wanted = set(texts)
-    return mapped(cells, {cell: cell in wanted for cell in distinct_cells(cells)}) == 1
+    return mapped(cells, {cell: cell in wanted for cell in distinct_cells(cells)}).astype(np.bool_)
 
 
 def kept_cells(cells: Sequence[str], rows: NDArray[np.bool_]) -> Sequence[str]:
@@ -81,7 +81,8 @@ def kept_cells(cells: Sequence[str], rows: NDArray[np.bool_]) -> Sequence[str]:
 def may_hold(cells: Sequence[str], part: str) -> bool:
     """False only if no cell holds this ASCII text, in either case."""
     if isinstance(cells, ArrowCells):
-        return part.encode() in cells.joined.lower()
+        text = cells.joined
+        return part.encode() in (text.lower() if part.isalpha() else text)
     return part in "".join(cells).lower()
 
 

@@ -107,7 +107,7 @@ def table_path(node: Node, folder: Path, what: str = "file") -> Path:
 def table_keys(node: Node, extra_keys: Collection[str] = ()) -> TableKeys:
     if not isinstance(node.value, dict):
         return TableKeys()
-    parts = node.entries("a table", (*FILE_KEYS, *extra_keys))
+    parts = node.entries("the description of a table", (*FILE_KEYS, *extra_keys))
     missing = parts["missing"].text("`missing`") if "missing" in parts else "error"
     if missing not in ("error", "drop", "initial"):
         parts["missing"].fail(f"`missing` is `error`, `drop` or `initial`, not `{missing}`")

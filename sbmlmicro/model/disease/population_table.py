@@ -27,8 +27,6 @@ from sbmlmicro.model.disease.population import (
     population_from,
 )
 
-_ROWS_KEYS = ("rows", "columns", "where", "missing", "weight")
-
 
 @dataclass(frozen=True, eq=False)
 class DescribedPopulation(Population):
@@ -63,7 +61,8 @@ def read_named(given: NamedTable, folder: Path, model: Model) -> Population:
         return population_from(inline_table(node), model)
     parts = node.entries("`population`")
     if table is not None or "rows" in parts:
-        node.entries("`population`", _ROWS_KEYS)
+        if key := next((key for key in ("file", "sheet", "range") if key in parts), None):
+            parts[key].fail(f"`{key}` cannot stand beside `rows`")
         table = table or inline_table(parts["rows"], may_lack_values=True)
     keys = table_keys(node, ("weight", "rows"))
     weight = parts["weight"].text("`weight`, a column's title,") if "weight" in parts else None
@@ -104,7 +103,7 @@ def read_replacement(given: PathLike | TextTable | NamedTable, model: Model) -> 
     keys, weight = TableKeys(), None
     if isinstance(own, DescribedPopulation):
         keys, weight = own.keys, own.weight
-    lost = []
+    lost: list[str] = []
     if isinstance(given, NamedTable):
         people = read_named(given, Path(), model)
     else:
