@@ -44,7 +44,10 @@ def without_notes(header: TextRow, body: list[TextRow]) -> list[TextRow]:
         column = next(column for column, cell in enumerate(body[at].cells) if cell)
         is_under_numbers = bool(re.match(r"\W?[0-9]", "".join(body[first].cells[column:][:1])))
         is_set_apart = not any(body[at - 1].cells) and len(text.split()) >= _FEWEST_WORDS
-        if _NOTE.match(text) or (is_set_apart and is_under_numbers and text[0].isalpha()):
+        note = _NOTE.match(text)
+        # Among text, `Source` or `#a` may be a label.
+        is_marked = note and (is_under_numbers or note[0].endswith(":"))
+        if is_marked or (is_set_apart and is_under_numbers and text[0].isalpha()):
             end = at
     while end < len(body) and not any(body[end - 1].cells):
         end -= 1

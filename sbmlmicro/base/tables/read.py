@@ -150,7 +150,14 @@ class TextTable:
                 problem = f"`{cell}` is not a number" if cell else "the cell is empty"
                 is_text = cell and all(each is None for each in values.values())
                 hint = _how_to_write(cell, distinct) or (if_text if is_text else "")
-                raise self.error(cells.index(cell), column, problem, hint)
+                row = cells.index(cell)
+                if (
+                    row
+                    and self.header_line
+                    and (self.lines[row] or 0) - (self.lines[row - 1] or 0) > 1
+                ):
+                    hint = f"{hint}\n  if the table ends above this row, give its `range`".strip()
+                raise self.error(row, column, problem, hint)
         return mapped(cells, values)
 
     def _has_decimal_points(self, cells: ArrowCells) -> bool:
@@ -412,8 +419,8 @@ def _no_header(readings: Mapping[str, list[TextRow]], request: _Request) -> Tabl
     if first := next((row for rows in readings.values() for row in rows if any(row.cells)), None):
         where = Location(file, first.line, first.source[0].strip() or ", ".join(first.cells))
         hint = (
-            f"the columns can be: {', '.join(sorted(request.expected))}\n"
-            "  beside `file`, `columns` gives other titles, and `range` the table's cells"
+            f"the columns can be: {', '.join(sorted(set(request.expected)))}\n"
+            "  beside `file`, write `columns: {our name: their title}`, or give a `range`"
         )
         return TableError("no column of the table has a name that the model knows", where, hint)
     return TableError("the table is empty", Location(file))

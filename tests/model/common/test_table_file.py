@@ -145,3 +145,9 @@ def test_with_no_title_known_the_header_is_the_first_row_of_several_cells(tmp_pa
     (tmp_path / "m.csv").write_text(";a;b\na;0,5;1\nb;2;3\n")
     table = read_table_file(from_python("m.csv"), tmp_path, [])
     assert (table.header, table.numbers(1).tolist()) == (["", "a", "b"], [0.5, 2])
+
+
+@pytest.mark.parametrize("label", ["Source", "#a", "notes"])
+def test_a_last_label_is_not_a_note(tmp_path, label):
+    (tmp_path / "t.csv").write_text(f"state\nSink\n{label}\n")
+    assert read_table_file(from_python("t.csv"), tmp_path, ["state"]).columns == [["Sink", label]]
