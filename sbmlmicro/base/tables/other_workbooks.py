@@ -60,7 +60,7 @@ class OtherWorkbook:
                         sheet, height, width = element.get(f"{_TABLE}name", ""), 0, 0
                     elif element.tag == f"{_TABLE}table-row" and event == "end":
                         top = height
-                        height += int(element.get(f"{_TABLE}number-rows-repeated", 1))
+                        height += _repeats(element, "rows")
                         if filled := _filled_width(element):
                             width = max(width, filled)
                             sizes[sheet] = height * width
@@ -88,10 +88,16 @@ class OtherWorkbook:
         return self._hidden[sheet]
 
 
+def _repeats(element: etree._Element, what: str) -> int:
+    if (count := int(element.get(f"{_TABLE}number-{what}-repeated", 1))) < 1:
+        raise ValueError(f"{what} are repeated {count} times")
+    return count
+
+
 def _filled_width(row: etree._Element) -> int:
     width = filled = 0
     for cell in row.iterchildren(etree.Element):
-        width += int(cell.get(f"{_TABLE}number-columns-repeated", 1))
+        width += _repeats(cell, "columns")
         if len(cell) or any("value" in str(key) or "formula" in str(key) for key in cell.attrib):
             filled = width
     return filled

@@ -3,7 +3,7 @@ import zipfile
 import pytest
 import xlwt
 
-from sbmlmicro.base.errors import LimitError, Location, SbmlmicroWarning
+from sbmlmicro.base.errors import InputError, LimitError, Location, SbmlmicroWarning
 from sbmlmicro.base.tables.ranges import cell_range
 from sbmlmicro.base.tables.read import read_table
 
@@ -52,3 +52,15 @@ def test_a_range_of_an_xls_sheet_counts_from_a1(tmp_path):
     book.save(path := tmp_path / "t.xls")
     table = read_table(path, ["Age"], "Women", cell_range("B3:B5", Location()))
     assert (table.columns, table.lines) == ([["45", "0.1"]], [4, 5])
+
+
+@pytest.mark.parametrize("rows", ["0", "-1", "x", "", "1e9", "9" * 30, "3"])
+@pytest.mark.parametrize("columns", ["0", "-5", "2.5", "9" * 30, "2"])
+def test_odd_counts_in_an_ods_file_are_refused(tmp_path, rows, columns):
+    row, cell = f'table:number-rows-repeated="{rows}"', f'table:number-columns-repeated="{columns}"'
+    path = ods(tmp_path / "t.ods", row, cell)
+    if (rows, columns) == ("3", "2"):
+        assert read_table(path, ["Age"]).columns == [["45"] * 3] * 2
+    else:
+        with pytest.raises(InputError):
+            read_table(path, ["Age"])
