@@ -63,7 +63,7 @@ def distinct_cells(cells: Sequence[str]) -> list[str]:
 def mapped(cells: Sequence[str], values: Mapping[str, Any]) -> NDArray[np.float64]:
     if isinstance(cells, ArrowCells):
         distinct, positions = cells.encoded
-        return mapped(distinct, values)[positions]
+        return np.asarray(mapped(distinct, values)[positions])
     return np.array([values[cell] for cell in cells], dtype=np.float64)
 
 
