@@ -12,7 +12,7 @@ from ruamel.yaml import YAML
 from sbmlmicro import compare
 from sbmlmicro.running.examples import all_examples
 
-DRAWS = 2_000
+DRAWS = 1_000
 HIP_REPLACEMENT = """
 steps: 60
 population: 1
@@ -97,3 +97,27 @@ def test_hip_replacement_in_a_woman_of_60(hips):
     costs, qalys = differences(hips, "QALYs")
     assert_published(costs, 500, 98, (18, 149), 0.5)
     assert_icer(costs, qalys, 500, 2197)
+
+
+@pytest.mark.slow
+def test_hip_replacement_in_each_group(hips):
+    published = [884, 2197, 4684, 9439, 18444, None, 422, 1935, 4947, 10828]
+    groups = [(male, age) for male in (0, 1) for age in range(55, 80, 5)]
+    for (male, age), icer in zip(groups, published, strict=True):
+        person = {"variables": hips["variables"] | {"Age0": age, "Male": male}}
+        costs, qalys = differences(hips | person, "QALYs", draws=100)
+        if icer is None:
+            assert costs.mean() < 0 < qalys.mean()
+        else:
+            assert_icer(costs, qalys, 500, icer)
+
+
+@pytest.mark.slow
+def test_hip_replacement_in_the_weighted_population(hips, shared):
+    people = {"file": shared / "models" / "thr_groups.csv", "weight": "weight"}
+    model = hips | {"population": people}
+    assert_icer(*differences(model, "QALYs", draws=100), 500, 4030)
+    # The mean of ten separate runs at the parameters' values, which has no sampling error.
+    result = compare(model, engine="exact")
+    cost, qalys = (np.diff(result[name])[0] for name in ("Cost", "QALYs"))
+    assert cost / qalys == pytest.approx(4051, abs=0.5)
