@@ -30,6 +30,7 @@ nav:
       - epimod.md
   - Writing a model:
       - model-file.md
+      - tables.md
       - processes.md
       - populations.md
       - reports.md
@@ -47,6 +48,7 @@ nav:
   - Analyses:
       - compare.md
       - calibration.md
+      - parameters.md
       - sensitivity.md
       - surveys.md
   - SBML:

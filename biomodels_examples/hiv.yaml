@@ -44,4 +44,3 @@ correction: time > 0  # each year counts as it ends
 scenarios:
   monotherapy: {}
   combination: {combined: 1}
-allow: [unused]

@@ -73,7 +73,7 @@ def decode(data: bytes, file: str) -> str:
             "save it as UTF-8",
             code="encoding",
         )
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def _unmarked_encoding(data: bytes) -> str:

@@ -13,6 +13,7 @@ from ruamel.yaml import YAML
 
 from sbmlmicro.base.errors import NOWHERE, InputError
 from sbmlmicro.base.numbers import shortest
+from sbmlmicro.model.common.band_labels import colour_name
 from sbmlmicro.model.common.nodes import from_yaml, with_plain_spaces
 from sbmlmicro.model.common.parameters import is_sheet
 from sbmlmicro.model.common.parts import OTHER
@@ -86,10 +87,18 @@ def _with_value(written: Any, cell: _Cell, value: str) -> Any:
         return value
     (colour, colours), *rest = cell
     if isinstance(written, dict):
+        colour = next((key for key in written if _means(key, colours) == colour), colour)
         return written | {colour: _with_value(written.get(colour, written.get(OTHER)), rest, value)}
     entries = written if isinstance(written, list) else [written] * len(colours)
     pairs = zip(colours, entries, strict=True)
     return [_with_value(entry, rest, value) if own == colour else entry for own, entry in pairs]
+
+
+def _means(key: str, colours: Sequence[str]) -> str:
+    """The colour that a key names. A band's label is the end of its colour's name."""
+    if (ending := colour_name("", key)) == key:
+        return key
+    return min((colour for colour in colours if colour.endswith(ending)), key=len, default=key)
 
 
 def _differences(node: Any, old: Any, new: Any) -> Iterator[tuple[int, int, str]]:

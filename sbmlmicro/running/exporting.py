@@ -32,6 +32,15 @@ class ExportRequest:
 def as_standalone(model: _M, scenario: Scenario | FlowScenario, kept: Collection[str]) -> _M:
     """Name the scenario in the description, and drop distributions that would override it."""
     changed = {each.name for each in scenario.values if not scenario.since} - set(kept)
+    dropped = [group for group in model.joint if changed.intersection(group.names)]
+    if together := [name for group in dropped for name in group.names]:
+        fixed = listed(name for name in together if name in changed)
+        message = (
+            f"`{scenario.name}` fixes {fixed}, so the export has no joint distribution of "
+            f"{listed(together)}"
+        )
+        hint = "for analyses, export without --scenario"
+        warn(message, scenario.where, hint, code="distribution-lost")
     if lost := [each.name for each in model.distributions if each.name in changed]:
         message = f"`{scenario.name}` fixes {listed(lost)}, so the export has no such distribution"
         warn(
@@ -45,4 +54,5 @@ def as_standalone(model: _M, scenario: Scenario | FlowScenario, kept: Collection
         model,
         description="\n\n".join(filter(None, [model.description, note])),
         distributions=tuple(each for each in model.distributions if each.name not in lost),
+        joint=tuple(group for group in model.joint if group not in dropped),
     )

@@ -13,6 +13,7 @@ from sbmlmicro.base.files import PathLike
 from sbmlmicro.base.parallel import Threads, Workers, all_cores
 from sbmlmicro.base.tables.frames import is_table
 from sbmlmicro.base.tables.read import TextTable, table_of
+from sbmlmicro.model.common.advice import warn_of_set_shares
 from sbmlmicro.model.common.scenarios import scenario_named
 from sbmlmicro.model.common.table_file import NamedTable, named_table
 from sbmlmicro.model.disease.advice.everything import advice
@@ -139,6 +140,7 @@ class ModelChanges:
         changed = replace(model, steps=steps, parameters=parameters)
         if self.values or self.population is not None or self.steps is not None:
             check_model(changed)
+        warn_of_set_shares(model.joint, model.parameters, self.values)
         # A parameter that is set is not drawn, and a shorter run is no mistake in the model.
         drawn = tuple(each for each in model.distributions if each.name not in self.values)
         warn_all(advice(replace(changed, steps=model.steps, distributions=drawn)))

@@ -5,8 +5,10 @@ import re
 from collections import defaultdict
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from jsonschema import Draft7Validator
+from openpyxl import Workbook
 from ruamel.yaml import YAML
 
 import sbmlmicro
@@ -59,7 +61,13 @@ terminal: [Z]
 events: [E]
 processes: {A: {P: [X, Y]}}
 start: {A: 1}
-parameters: {k: {value: 1, bounds: [0, inf], type: integer, distribution: poisson(1)}}
+parameters:
+  k: {value: 1, bounds: [0, inf], type: integer, distribution: poisson(1)}
+  j1: {value: 1, label: L, unit: U, source: S}
+  j2: 1
+  j3: 0.3
+  j4: 0.7
+joint: [{dirichlet: {j3: 1, j4: 2}}, {normal: [j1], covariance: [[1]]}, {draws: {j2: [1, 2]}}]
 variables:
   x: {initial: 1, bounds: [0, 9], type: number, clock: false}
   c: {categories: [F, M], initial: F}
@@ -81,7 +89,11 @@ after: [x = 1]
 outcomes: {o: {value: 1, once: 1, discount: 0}}
 correction: none
 scenarios: {z: {set: {k: 2}, from: 1, force: {x: 1}, before: [x = 1], after: [x = 1], note: n}}
-report: {by: {c: {l: A}}, measures: {m: count()}, intervals: [1]}
+report:
+  by: {c: {l: A}, b: {of: x, bands: [0, 9], labels: [all]}}
+  measures: {m: count(), r: {value: mean(x), standardise: {of: x, bands: [0, 9], weights: [1]}}}
+  intervals: [1]
+  percentiles: [50]
 """
 
 
@@ -129,6 +141,30 @@ def test_the_reader_and_the_schema_allow_the_same_keys_at_every_level(monkeypatc
     monkeypatch.setattr(Node, "entries", spy)
     load(content)
     VALIDATOR.validate(content)
+    book = Workbook()
+    for row in [["a", "A"], ["A", 1]]:
+        book.active.append(row)
+    book.create_sheet("q").append(["a", "q"])
+    book["q"].append([0, 1])
+    book.save("b.xlsx")
+    part = {"file": "b.xlsx", "range": "A1:B2", "missing": "drop"}
+    lookup = {"by": {"x": "bands"}, "value": "q", "wide": False, "sheet": "q", "where": "q > 0"}
+    from_files = {
+        **{"steps": 1, "population": 1, "states": ["A"]},
+        "transitions": part | {"sheet": "Sheet", "columns": {"from": "a"}, "where": "A > 0"},
+        "tables": {
+            "t": part | lookup | {"columns": {"x": "a"}},
+            "u": {"by": {"x": {"points": [0, 1]}}, "values": [0, 1]},
+        },
+    }
+    load(from_files)
+    VALIDATOR.validate(from_files)
+    pd.DataFrame({"x": [1]}).to_excel("people.xlsx", sheet_name="s", index=False)
+    people = {"columns": {"y": "x"}, "where": "x > 0", "missing": "drop", "weight": "x"}
+    for source in ({"file": "people.xlsx", "sheet": "s", "range": "A1:A2"}, {"rows": {"x": [1]}}):
+        described = {"steps": 1, "population": source | people, "variables": {"y": 0}}
+        load(described)
+        VALIDATOR.validate(described)
     places[frozenset({*STATISTICS, *recipe._OPTIONS})] = {"model.population.targets[0]"}
     assert set(places) == set(key_sets(SCHEMA))
     for keys, paths in places.items():

@@ -38,7 +38,7 @@ def fitted_writer(
             warn(
                 message,
                 where,
-                "write each fitted value as a plain number, with no YAML anchor",
+                "write each fitted value in the model file as a plain number, with no YAML anchor",
                 code="comments-lost",
             )
         kind_of(kind_of(model).with_values(values)).write_files(path)

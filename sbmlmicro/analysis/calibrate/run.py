@@ -18,6 +18,7 @@ from sbmlmicro.base.files import PathLike
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.model.common.bounds import bounds_problem
 from sbmlmicro.model.common.formulas import names_used
+from sbmlmicro.model.common.joint import JointNormal, members
 from sbmlmicro.model.common.parts import Bounds
 from sbmlmicro.results.table import Table
 from sbmlmicro.results.writing import table_writer
@@ -175,6 +176,13 @@ def _warn_of_shares_for_counts(
 
 
 def _warn_of_stale_distributions(model: AnyModel, fitted: Collection[str]) -> None:
+    fixed = members(group for group in model.joint if not isinstance(group, JointNormal))
+    if stale := [name for name in fixed if name in fitted]:
+        message = (
+            f"the fitted model keeps the old `joint` distribution of `{stale[0]}`, so "
+            "`compare --draws` will not draw about the estimate"
+        )
+        warn(message, model.where(stale[0]), "rewrite it there", code="stale-distribution")
     distributions, formulas = kind_of(model).distributions()
     for each in distributions:
         if each.name in fitted and each.name not in names_used(each.value, formulas):

@@ -33,10 +33,19 @@ class _Driver:
     block_size: int  # values of working memory for one block of people
 
     def _arguments(
-        self, task: Task, stop: StopFlag, histories: Floats, times: int, memory_stride: int
+        self,
+        task: Task,
+        stop: StopFlag,
+        histories: Floats,
+        ranked: Floats,
+        times: int,
+        memory_stride: int,
     ) -> Packed:
         model, tally, blocks = self.model, self.tally, (len(task.repetitions), task.blocks)
         most_checked = 1 + len(model.states) + sum(map(len, tally.labels))
+        row_at_time = np.full(model.steps + 1 if ranked.size else 0, -1, np.int64)
+        if ranked.size:
+            row_at_time[list(tally.times)] = np.arange(len(tally.times))
         return Packed(
             KernelArguments,
             seed=self.seed,
@@ -51,6 +60,9 @@ class _Driver:
             population_stride=self.population.shape[1],
             histories=histories,
             totals=np.empty((*blocks, times, tally.strata, len(tally.terms))),
+            ranked=ranked,
+            rows=len(tally.times),
+            row_at_time=row_at_time,
             memory_stride=memory_stride,
             shared_stride=len(model.parameters) + len(model.sums),
             sums=np.zeros((*blocks, len(model.sums))),
@@ -85,11 +97,12 @@ class IndependentDriver(_Driver):
         task: Task,
         stop: StopFlag,
         histories: Floats,
+        ranked: Floats,
         sums: Floats,
         threads: int,
     ) -> Floats | None:
         """`sums` is empty, and `threads` is unused: each thread gets tasks of its own."""
-        job = self._arguments(task, stop, histories, self.model.steps + 1, memory_stride=0)
+        job = self._arguments(task, stop, histories, ranked, self.model.steps + 1, memory_stride=0)
         if kernel.run(job.table, self._shared_values(task, 1), _aligned(self.block_size)) == FAILED:
             self._raise_if_explained(kernel, job)
             return None
@@ -117,6 +130,7 @@ class InteractingDriver(_Driver):
         task: Task,
         stop: StopFlag,
         histories: Floats,
+        ranked: Floats,
         sums: Floats,
         threads: int,
     ) -> Floats | None:
@@ -124,7 +138,14 @@ class InteractingDriver(_Driver):
         model, repetitions = self.model, len(task.repetitions)
         pieces = task.shared_among(threads)
         jobs = [
-            self._arguments(piece, stop, _part_of(histories, piece, task), 1, self.block_size)
+            self._arguments(
+                piece,
+                stop,
+                _part_of(histories, piece, task),
+                _part_of(ranked, piece, task),
+                1,
+                self.block_size,
+            )
             for piece in pieces
         ]
         shared = self._shared_values(task, repetitions)

@@ -1,10 +1,12 @@
 """The native engine: a model compiled to vector code, run a task at a time."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from sbmlmicro.base.errors import SimulationError
+from sbmlmicro.base import limits
+from sbmlmicro.base.errors import LimitError, SimulationError
 from sbmlmicro.base.parallel import StopFlag
 from sbmlmicro.engine.native.drivers import IndependentDriver, InteractingDriver, padded_table
 from sbmlmicro.engine.native.kernel import (
@@ -30,6 +32,7 @@ class TaskResult:
     totals: Floats  # [repetition, time, stratum, term]
     histories: Floats  # [repetition, person, time, column], or what else `Histories` asked for
     sums: Floats  # [repetition, time, sum]: the sums over people that the next step uses
+    ranked: Floats  # [repetition, person, row, column]: what percentiles over people need
 
 
 class NativeEngine:
@@ -39,6 +42,15 @@ class NativeEngine:
         self.model = spell_out(model)
         support.NATIVE.check(self.model)
         self.tally = _NO_TALLY if histories is Histories.OUTCOMES else plan_tally(self.model)
+        self._ranked_shape = len(self.tally.times), len(self.tally.ranked_columns)
+        if (kept := model.population.size * math.prod(self._ranked_shape)) > limits.SORTED_VALUES:
+            user = self.tally.terms[self.tally.percentiles[0].term]
+            raise LimitError(
+                f"the measure `{user.name}` keeps every person's value at every time of the "
+                f"report: {kept:,} values, and the limit is {limits.SORTED_VALUES:,}",
+                user.where,
+                "report fewer times with `intervals`",
+            )
         self._source = model
         self._seed = seed
         self._mode = histories
@@ -60,7 +72,7 @@ class NativeEngine:
             per_person = len(self._outcomes)
         elif self._mode is not Histories.IGNORE:
             per_person = (len(self.model.recorded) + 1) * (self.model.steps + 1)
-        return self._driver.blocks_in_a_task(BLOCK * per_person)
+        return self._driver.blocks_in_a_task(BLOCK * (per_person + math.prod(self._ranked_shape)))
 
     def run(
         self,
@@ -82,9 +94,10 @@ class NativeEngine:
             histories = np.empty((*rows, len(self.model.recorded) + 1))
         elif self._mode is Histories.OUTCOMES:
             histories = np.empty((len(task.repetitions), len(task.people), len(self._outcomes)))
-        totals = self._driver.run(self._kernel, task, stop, histories, sums, threads)
+        ranked = np.empty((len(task.repetitions), len(task.people), *self._ranked_shape))
+        totals = self._driver.run(self._kernel, task, stop, histories, ranked, sums, threads)
         if totals is None:  # run the task again, one person at a time, to find the failed check
             slow = compile_kernel(self.model, self.tally, self._mode, True, self._outcomes)
-            self._driver.run(slow, task, stop, histories, sums, threads=1)
+            self._driver.run(slow, task, stop, histories, ranked, sums, threads=1)
             raise SimulationError("the run was stopped")
-        return TaskResult(task, totals, histories, sums)
+        return TaskResult(task, totals, histories, sums, ranked)

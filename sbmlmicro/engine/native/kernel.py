@@ -52,6 +52,10 @@ class KernelArguments(Record):
     population = ArrayField(REAL)  # [column, person]
     histories = ArrayField(REAL)  # its columns are those recorded, then `active`
     totals = ArrayField(REAL)  # [repetition, block, time, stratum, term]
+    # For percentiles over people: [repetition, person, row, column], and each time's row or -1.
+    ranked = ArrayField(REAL)
+    rows = ScalarField(INT)
+    row_at_time = ArrayField(INT)
     # Where people interact, each block keeps its memory, and each repetition has its own sums.
     memory_stride = ScalarField(INT)
     shared_stride = ScalarField(INT)
@@ -121,6 +125,8 @@ def compile_kernel(
                 step(PeopleVector(block, offset, width))
         tally_block(block, tally, job.totals.at(totals_written.get()))
         totals_written.add(tally.strata * len(tally.terms))
+        if tally.percentiles:
+            record.write_ranked(tally.ranked_columns)
         if model.sums:
             with fn.when(time < job.steps):
                 sum_block(block, job.sums.at(ordinal * len(model.sums)))
@@ -242,6 +248,14 @@ class _BlockHistories:
             cells = self.job.histories.at((self.first_row + offset) * len(names))
             for position, name in enumerate(names):
                 cells[position] = PeopleVector(self.block, offset, 1)[name]
+
+    def write_ranked(self, names: Sequence[str]) -> None:
+        block, job = self.block, self.job
+        row = job.row_at_time[block.time]
+        with block.fn.when(row >= 0), block.fn.range(0, block.count) as offset:
+            cells = job.ranked.at(((self.first_row + offset) * job.rows + row) * len(names))
+            for position, name in enumerate(names):
+                cells[position] = PeopleVector(block, offset, 1)[name]
 
     def read(self) -> None:
         with self._each_person() as (person, cells):

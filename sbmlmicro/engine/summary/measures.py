@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sbmlmicro.base.errors import NOWHERE, Location, UnsupportedError
+from sbmlmicro.base.errors import NOWHERE, Location
 from sbmlmicro.engine.columns import STRATUM
 from sbmlmicro.engine.summary.observers import Observer, Observers, row_times
 from sbmlmicro.expr.evaluate import Floats, evaluate
@@ -23,7 +23,6 @@ from sbmlmicro.model.disease.semantics import person_term
 from sbmlmicro.model.disease.weights import is_weighted, weighted
 
 HEAD_COUNT = 0  # the term that counts a stratum's people, whatever their weights
-SORTED_VALUES = 100_000_000  # kept for percentiles, over people or across repetitions
 _TOTAL = "total "  # cannot begin a user's name
 
 
@@ -141,10 +140,6 @@ def plan_tally(model: SpelledModel) -> Tally:
         measures.append(
             Measure(measure.name, formula, pooled, everyone, measure.where, is_standardised)
         )
-    if percentiles:
-        user = terms[next(iter(percentiles)), False]
-        message = f"`{user.name}`: no engine has a median, percentile, `min` or `max` over people"
-        raise UnsupportedError(message, user.where)
     groupings = tuple(
         replace(
             g,

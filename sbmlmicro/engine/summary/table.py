@@ -12,7 +12,8 @@ from sbmlmicro.base.errors import LimitError, Location, SimulationError, warn
 from sbmlmicro.base.numbers import shortest
 from sbmlmicro.engine.native.engine import TaskResult
 from sbmlmicro.engine.native.tasks import PairwiseSum
-from sbmlmicro.engine.summary.measures import HEAD_COUNT, SORTED_VALUES, Tally, measured, term_of
+from sbmlmicro.engine.summary.measures import HEAD_COUNT, Tally, measured, term_of
+from sbmlmicro.engine.summary.order import fill_percentiles
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.expr.tree import walk
 from sbmlmicro.model.disease.definition import Model
@@ -103,13 +104,14 @@ class Summariser:
         self._totals = Moments((times, strata, len(tally.terms)), total_alone=True)
         self._repetition = PairwiseSum()
         self._occupied = np.zeros(strata)
+        self._people: list[Floats] = []  # of the present repetition, for percentiles over them
         self._finished = 0
         self._kept = None
         if repetitions and tally.across_repetitions:
-            if (values := repetitions * math.prod(shape)) > SORTED_VALUES:
+            if (values := repetitions * math.prod(shape)) > limits.SORTED_VALUES:
                 raise LimitError(
                     f"`percentiles` keep every repetition of every row: {values:,} values, "
-                    f"and the limit is {SORTED_VALUES:,}",
+                    f"and the limit is {limits.SORTED_VALUES:,}",
                     Location(model.file),
                     "report fewer times with `intervals`, or run fewer repetitions",
                 )
@@ -117,6 +119,8 @@ class Summariser:
 
     def add(self, result: TaskResult) -> None:
         self._repetition.add(result.totals)
+        if self._tally.percentiles:
+            self._people.append(result.ranked)
         if result.task.people.stop < self._model.population.size:
             return
         every_time = self._repetition.finish()
@@ -126,6 +130,9 @@ class Summariser:
             definition = self._tally.terms[undefined[0] % totals.shape[-1]]
             message = f"the measure `{definition.name}` adds infinities of both signs"
             raise SimulationError(message, definition.where, code="not-a-number")
+        if self._people:
+            fill_percentiles(self._tally, self._people, totals)
+            self._people.clear()
         time = np.array(self._tally.times, float)[:, np.newaxis]
         values = [measured(m, totals, time, self._model.parameters) for m in self._tally.measures]
         self._measures.add(cells := np.stack(values, axis=-1))

@@ -11,6 +11,7 @@ from sbmlmicro.base.numbers import shortest
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import ONE, ZERO, Call, Expr, Invoke, Name, Number, call, joined, walk
 from sbmlmicro.model.common.advice import expression_warnings, far_from_values, yearly_discount
+from sbmlmicro.model.common.joint import shares
 from sbmlmicro.model.flows.checks import unfilled
 from sbmlmicro.model.flows.definition import Change, FlowModel, FlowScenario, Interaction
 from sbmlmicro.model.flows.dependencies import array_of, mentioned, reached, set_by, whole_flow
@@ -64,7 +65,7 @@ def loose_ends(model: FlowModel) -> Iterator[SbmlmicroWarning]:
 
 def _unused_names(model: FlowModel) -> Warnings:
     """Warn of unused names. Formulas are exempt, since they may exist to be reported."""
-    used = mentioned(node for node, _ in _expressions(model))
+    used = {*mentioned(node for node, _ in _expressions(model)), *shares(model.joint)}
     for name in (*model.species, *model.parameters, *model.functions, *model.tables):
         if name not in used:
             message, hint = f"`{name}` is never used", "use it, or remove it"

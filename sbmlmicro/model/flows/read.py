@@ -321,7 +321,8 @@ def read_table(signature: Signature, model: FlowModel) -> FlowTable:
     plain = Node({**parts, "by": Node(by, parts["by"].where)}, node.where)
     labels = {colour: float(at) for colour, at in model.position.items()}
     read = partial(expression, what="a table's value")
-    lookup = read_lookup(signature.name, plain, read, Path(model.file).parent, labels)
+    colours = {k: (model.class_of[c].name, model.colours_in(c)) for k, c in named.items()}
+    lookup = read_lookup(signature.name, plain, read, Path(model.file).parent, labels, colours)
     if any(isinstance(value, Category) for value in lookup.values):
         node.fail(f"the values of `{lookup.name}` are colours, and must be numbers")
     classes = tuple(_class(d, named.get(d.name, ""), model, node) for d in lookup.dimensions)

@@ -190,7 +190,7 @@ def _signature(formula: Formula | Lookup) -> str:
 
 def _band_labels(dimension: Dimension) -> list[str]:
     cuts = list(dimension.titles)
-    if dimension.kind == "categories":
+    if dimension.key != "bands":
         return cuts
     ends = "[)" if dimension.kind == "left" else "(]"
     return [f"{ends[0]}{low}, {high}{ends[1]}" for low, high in itertools.pairwise(cuts)]
@@ -214,6 +214,8 @@ def lookup_table(lookup: Lookup, text: Callable[[Expr], str], note: str | None) 
     )
     count = len(lookup.values) // len(titles)
     cells = table([*(dimension.name for dimension in down), *titles], rows, count)
+    if lines := [each.name for each in lookup.dimensions if each.kind == "points"]:
+        note = f"{note or ''} Linear between the points of {' and '.join(lines)}.".strip()
     return part(f"Table {_signature(lookup)}", note and tag("p", note), cells, is_open=count <= 12)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from sbmlmicro.base.errors import Location, OptionError, did_you_mean, warn, warn_all
 from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.expr.tree import number
+from sbmlmicro.model.common.advice import warn_of_set_shares
 from sbmlmicro.model.common.scenarios import scenario_named
 from sbmlmicro.model.flows.advice import advice, without_effect
 from sbmlmicro.model.flows.bindings import bindings_of
@@ -43,6 +44,7 @@ def with_values(model: FlowModel, values: Mapping[str, float]) -> FlowModel:
     changed = replace(model, parameters=parameters, species=species)
     if values:
         check_model(changed)
+        warn_of_set_shares(model.joint, model.parameters, values)
     return changed
 
 
@@ -113,5 +115,7 @@ class Translated:
                 if name in titles:
                     at = titles.index(name)
                     return Selected(self.ids[whole], slice(at, at + 1), [name])
-        hint = did_you_mean(name, known)
+        arrays = [each for each in known if name.startswith((f"{each}_", f"{each}["))]
+        cells = [title for each in arrays for title in self.titles(each, True)]
+        hint = did_you_mean(name, cells or known)
         raise OptionError(f"cannot select `{name}`", Location(self.model.file), hint)

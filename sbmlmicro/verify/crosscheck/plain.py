@@ -157,7 +157,8 @@ def _first_difference(
                 who = who_and_when(index, time, repetition)
                 message = f"{who}: only the plain evaluator stops, since {stop.reason}"
                 return Difference(message, repetition, index, time)
-    return _in_the_summary(statistics(runs), report.occupied, summary)
+    own = statistics(runs, report.model.report.percentiles)
+    return _in_the_summary(own, report.occupied, summary)
 
 
 def _among_people(people: Sequence[Person], native: Floats, repetition: int) -> Difference | None:

@@ -165,3 +165,17 @@ def test_an_archive_keeps_the_draws():
     with zipfile.ZipFile("m.omex") as archive:
         name = next(name for name in archive.namelist() if name.endswith(".yaml"))
         assert load(archive.extract(name, "out")).joint == loaded.joint
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_setting_one_share_gets_a_warning_and_an_unused_share_none(kind):
+    given = model(SHARES, kind=kind) | {"allow": ["monte-carlo-error"]}
+    compare(given, set={"p": 0.5, "q": 0.4})
+    with pytest.warns(SbmlmicroWarning, match="total 0.9, not 1"):
+        compare(given, set={"p": 0.5})
+
+
+def test_the_export_of_a_scenario_drops_a_group_that_would_override_it():
+    with pytest.warns(SbmlmicroWarning, match="no joint distribution"):
+        export(model({"file": "post.csv"}), scenario="b", output="m.xml")
+    assert not load("m.xml").joint

@@ -132,3 +132,25 @@ def test_the_matrix_that_r_writes(shared):
 def test_refused_transition_matrices(file, text, message):
     with pytest.raises(InputError, match=message):
         load(markov(file(text)))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        CONTACTS,
+        "0-17,18-64,65+ / 7.5,5,0.5 / 1.8,9,0.9 / 0.6,3,2",
+        "V1,V2,V3 / 7.5,5,0.5 / 1.8,9,0.9 / 0.6,3,2",
+        "7.5,5,0.5 / 1.8,9,0.9 / 0.6,3,2",
+        "age,65 and over,18-64,0-17 / 65+,2,3,0.6 / 0-17,0.5,5,7.5 / 18-64,0.9,9,1.8",
+    ],
+)
+def test_a_contact_matrix_by_colours(file, text):
+    model = {
+        "end": 1,
+        "colours": {"Age": ["0-17", "18-64", "65+"]},
+        "species": {"N[a in Age]": "sum(contact(a, b), b in Age)"},
+        "tables": {"contact": {"file": file(text), "by": {"a": "Age", "b": "Age"}, "wide": True}},
+    }
+    result = simulate(model, by_colour=True)
+    sums = [result[f"N_Age_{band}"][0] for band in ("0_17", "18_64", "65_plus")]
+    assert sums == pytest.approx([13, 11.7, 5.6])

@@ -7,6 +7,7 @@ from sbmlmicro.base.errors import SbmlmicroWarning
 from sbmlmicro.base.graphs import reachable
 from sbmlmicro.expr.tree import ZERO, Call, Invoke, Name
 from sbmlmicro.model.common.formulas import names_used, parts_used
+from sbmlmicro.model.common.joint import shares
 from sbmlmicro.model.disease.definition import NO_STATE, Model, Scenario
 from sbmlmicro.model.disease.processes import entered_with, starting_shares
 from sbmlmicro.model.disease.scenarios import with_scenario
@@ -45,6 +46,7 @@ def unused_names(model: Model) -> Iterator[SbmlmicroWarning]:
     others += [node for each in versions[1:] for node, _, _ in expressions(each)]
     everything = Call("+", (*others, *(node for node, _, _ in expressions(model)), *of_recipe))
     used = {*model.clocks, *(rule.target for each in versions for rule in each.rules)}
+    used.update(shares(model.joint))
     for part in parts_used(everything, model.formulas):
         if isinstance(part, Name | Invoke):
             used.add(part.id if isinstance(part, Name) else part.function)

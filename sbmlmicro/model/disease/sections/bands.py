@@ -19,7 +19,6 @@ from sbmlmicro.model.common.nodes import Node
 from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.model.disease.report import ORDER_STATISTICS, Bands, Standardised
 
-MOST_STANDARD_BANDS = 200
 _EXAMPLE = "write `{of: Age, bands: [0, 18, 65, inf]}`"
 
 
@@ -61,7 +60,7 @@ def read_standardised(value: Expr, value_node: Node, node: Node, known: Vocabula
     if isinstance(given.value, str) and parts["bands"].value is None:
         edges, weights = _from_table(given, known)
     else:
-        edges = _edges(parts["bands"], MOST_STANDARD_BANDS)
+        edges = _edges(parts["bands"], limits.STANDARD_BANDS)
         if not isinstance(given.value, tuple):
             hint = "give `bands` with a list of `weights`, or name a table and leave `bands` out"
             given.fail("`weights` must be a list, with a number for each band", hint)
@@ -113,7 +112,7 @@ def _from_table(node: Node, known: Vocabulary) -> tuple[tuple[float, ...], tuple
     if [each.kind for each in tables[name].dimensions] != ["left"]:
         node.fail(f"`{name}` must have one dimension, of bands that include their lower edge")
     edges = tuple(edge + 0.0 for edge in tables[name].dimensions[0].cuts)
-    _require_few(node, len(edges) - 1, MOST_STANDARD_BANDS)
+    _require_few(node, len(edges) - 1, limits.STANDARD_BANDS)
     return edges, tuple(Invoke(name, (literal(low),)) for low in edges[:-1])
 
 
