@@ -32,9 +32,6 @@ def main() -> None:
         readers = {
             "sbmlmicro": lambda: load(model),
             "pandas": lambda: pandas.read_csv(path),
-            "pandas, to the last digit": lambda: pandas.read_csv(
-                path, float_precision="round_trip"
-            ),
         }
         times = {n: min(timeit.repeat(f, number=1, repeat=REPEATS)) for n, f in readers.items()}
     print(machine())

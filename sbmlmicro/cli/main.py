@@ -1,5 +1,6 @@
 """The `sbmlmicro` program: how it reports errors and warnings, and handles signals."""
 
+import gc
 import io
 import math
 import os
@@ -19,6 +20,7 @@ from sbmlmicro.cli.biosimulators import routed
 from sbmlmicro.cli.commands import COMMANDS
 from sbmlmicro.cli.parsing import run_program
 
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 BAD_INPUT = 2
 INTERRUPTED = 130
 _SECONDS_TO_CLEAN_UP = 5
@@ -75,6 +77,8 @@ def _discard_output() -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    if arguments is None:  # the process is ours. Imports make many objects, and little garbage
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may be outside the console's code page
         sys.stdout.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings(), _cleaning_up_on_signals():

@@ -32,20 +32,24 @@ def rows_of(text: str, delimiter: str, file: str) -> Iterator[TextRow]:
         raise TableError(f"broken CSV: {error}", Location(file, done + 1), _QUOTE_HINT) from None
 
 
-def regular_columns(body: str, width: int, delimiter: str) -> list[ArrowCells] | None:
-    """Read quickly, if each line is a row of `width` cells and none is blank. Otherwise None."""
+def regular_columns(data: bytes, start: int, width: int, delimiter: str) -> list[ArrowCells] | None:
+    """Read quickly, if each line from `start` on is a row of `width` cells and none is blank."""
     import pyarrow
     import pyarrow.compute
     import pyarrow.csv
 
-    data = f"{body}\n".encode(errors="surrogatepass")
-    has_quotes = b'"' in data
-    if b"\r" in data or data.startswith(b"\xef\xbb\xbf") or (has_quotes and b' "' in data):
+    data = data if data.endswith(b"\n") else data + b"\n"
+    end = len(data)
+    while end > start and data[end - 2 : end] == b"\n\n":
+        end -= 1
+    has_quotes = data.find(b'"', start) >= 0
+    has_padded_quotes = has_quotes and data.find(b' "', start) >= 0
+    if b"\r" in data or data.startswith(b"\xef\xbb\xbf", start) or has_padded_quotes:
         return None  # which Arrow reads differently
     titles = list(map(str, range(width)))
     try:
         table = pyarrow.csv.read_csv(
-            pyarrow.BufferReader(data),
+            pyarrow.BufferReader(memoryview(data)[start:end]),
             pyarrow.csv.ReadOptions(column_names=titles, use_threads=False, block_size=2**30),
             pyarrow.csv.ParseOptions(
                 delimiter=delimiter, newlines_in_values=has_quotes, ignore_empty_lines=False

@@ -317,7 +317,7 @@ def read_table(
 
 def _read_text(text: str, request: _Request) -> TextTable:
     file, lines = request.file, request.head_rows + _HEADER_LINES * bool(request.cells)
-    head = "\n".join(text.split("\n", lines)[:lines])
+    head = _first_lines(text, lines)
     readings = {each: list(rows_of(head, each, file)) for each in DELIMITERS}
     if found := _headers(readings, request):
         if request.is_described:
@@ -338,6 +338,15 @@ def _read_text(text: str, request: _Request) -> TextTable:
     raise _no_header(readings, request)
 
 
+def _first_lines(text: str, count: int) -> str:
+    """Found without splitting, which would copy all the rest of a large file."""
+    end = -1
+    for _ in range(count):
+        if (end := text.find("\n", end + 1)) < 0:
+            return text
+    return text[:end]
+
+
 def _regular_table(
     text: str, head: list[TextRow], line: int, request: _Request, delimiter: str
 ) -> TextTable | None:
@@ -345,8 +354,8 @@ def _regular_table(
     header = next(row for row in head if row.line == line)
     if len(text) < _LARGE_TEXT or request.cells or len(header.source) > 1 or header is head[-1]:
         return None
-    body = text.split("\n", line)[-1].rstrip("\n")
-    if not (columns := regular_columns(body, len(header.cells), delimiter)):
+    data, above = (each.encode(errors="surrogatepass") for each in (text, _first_lines(text, line)))
+    if not (columns := regular_columns(data, len(above) + 1, len(header.cells), delimiter)):
         return None
     if len(columns) * len(columns[0]) > limits.TABLE_FILE_CELLS:
         raise _too_many_cells(request.file)

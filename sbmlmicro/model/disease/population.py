@@ -30,6 +30,7 @@ from sbmlmicro.model.disease.definition import NO_STATE, Model, Population, Proc
 from sbmlmicro.model.disease.multivariate import initial_values
 from sbmlmicro.model.disease.processes import starting_shares
 
+_WEIGHT_TITLE = re.compile(r"weight|wgt|^wt|wt$", re.IGNORECASE)
 STATE_COLUMN = "state"
 _MOST_SUGGESTED = 8
 _IDENTIFIER = re.compile(r"p?id|(individual|participant|pat|patient|person|subject)([ .]?id)?")
@@ -239,7 +240,10 @@ def _match_header(
         elif position != weight and not _is_meant_to_be_unused(table, position, reading, known):
             column = f"column `{title}`" if title else f"column {position + 1} has no name, so it"
             message = f"{column} matches no variable or state, and is not used"
-            warn(message, where, did_you_mean(title, columns), code="unused-column")
+            hint = did_you_mean(title, columns)
+            if weight is None and _WEIGHT_TITLE.search(title):
+                hint = f"if it holds survey weights, write `weight: {title}` beside `file`"
+            warn(message, where, hint, code="unused-column")
     return positions
 
 

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
 from sbmlmicro.base import limits
-from sbmlmicro.base.errors import did_you_mean, listed
+from sbmlmicro.base.errors import InputError, TableError, collecting_warnings, did_you_mean, listed
 from sbmlmicro.expr.show import show
 from sbmlmicro.expr.tree import ZERO, Category, Expr, names
 from sbmlmicro.model.common import fields
@@ -310,10 +311,32 @@ def _values(given: Mapping[str, Node], model: FlowModel) -> tuple[Definition, ..
 
 def read_table(signature: Signature, model: FlowModel) -> FlowTable:
     """Read a look-up table. In `by`, a class's name stands for its colours as categories."""
+    by = signature.node.entries("a table")["by"].entries("`by`")
+    named = {key: str(each.value) for key, each in by.items() if str(each.value) in model.classes}
+    unnamed = [key for key, each in by.items() if each.value == "categories"]
+    try:
+        return _table_over(named, signature, model)
+    except TableError as error:
+        if not (unnamed and model.classes):
+            raise
+        # A label such as `0-17` becomes a colour only in a class, so look for the one that fits.
+        fitting = []
+        for name in model.classes:
+            with suppress(InputError), collecting_warnings():
+                _table_over(over := named | dict.fromkeys(unnamed, name), signature, model)
+                fitting.append(over)
+        if len(fitting) != 1:
+            example = f"{unnamed[0]}: {next(iter(model.classes))}"
+            advice = f"for colours, name their class in `by`, as in `{example}`"
+            raise error.reworded(hint="; ".join(filter(None, [error.hint, advice]))) from None
+    return _table_over(fitting[0], signature, model)
+
+
+def _table_over(named: Mapping[str, str], signature: Signature, model: FlowModel) -> FlowTable:
+    """`named` has the class of each argument that is known to be a colour."""
     node = signature.node
     parts = node.entries("a table")
     by = parts["by"].entries("`by`")
-    named = {key: str(each.value) for key, each in by.items() if str(each.value) in model.classes}
     from_file = "file" in parts and parts["file"].value is not None
     for key, over in named.items():
         kind = "categories" if from_file else {"categories": model.colours_in(over)}

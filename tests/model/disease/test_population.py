@@ -61,3 +61,8 @@ def test_a_table_can_be_cut_short_but_not_stretched():
 def test_a_mapping_that_names_no_column_is_not_one_person():
     with pytest.raises(InputError, match=r"(?s)no column.*give a number of people"):
         load(model(population={"size": 1000}))
+
+
+def test_an_unused_column_of_weights_is_told_the_key(shared):
+    with pytest.warns(SbmlmicroWarning, match="write `weight: .weights` beside `file`"):
+        load(shared / "cases/files/weights/model.yaml")
