@@ -7,7 +7,7 @@ import numpy as np
 
 from sbmlmicro.analysis.survey.design import Design
 from sbmlmicro.analysis.survey.result import SERIES, SurveyResult, setting, total_flow
-from sbmlmicro.analysis.survey.tables import took_part
+from sbmlmicro.analysis.survey.tables import POPULATION_WEIGHT, took_part
 from sbmlmicro.expr.tree import ONE, ZERO, Draw, Expr, rewrite
 from sbmlmicro.model.common.nodes import from_python
 from sbmlmicro.model.common.parts import Definition
@@ -35,7 +35,7 @@ def write_survey_report(
         section("Flow", _flow(result)),
         section("True and observed", _comparison(result)),
         section("First rows", _first_rows(result)),
-        section("Design", _design(design, Spelling(model))),
+        section("Design", _design(design, Spelling(model), result.has_population_weights)),
         *model_sections(as_written(model, written, request)),
     ]
     if path_of(request.arguments["design"]) is None:
@@ -50,6 +50,8 @@ def _flow(result: SurveyResult) -> Markup:
         "The invited are `excluded`, `refused` or `took part`. At each follow-up, those who took "
         "part have `died` or `dropped out` by then, whichever came first, or are `seen`."
     )
+    if result.has_population_weights:
+        meaning += " These are counts of the population's rows, and are not weighted."
     return markup(paragraph(meaning), result_table(total_flow(result.flow)))
 
 
@@ -63,6 +65,12 @@ def _comparison(result: SurveyResult) -> Markup:
         "from who is left out, and the second from errors of measurement. Each person counts by "
         "their `weight`. The dead count only in registers."
     )
+    if result.has_population_weights:
+        meaning += (
+            " `weight` is the row's population weight over its probability of being invited. The "
+            "columns `eligible` and `recorded` count rows. `eligible people` and `recorded people` "
+            "estimate how many people they stand for in one repetition."
+        )
     lines = list(_distributions(result))
     facets = [Facet("Measurement"), Facet("Values"), Facet("Time", is_single=True)]
     figure = chart(facets, lines, len(lines), "percentile")
@@ -73,7 +81,8 @@ def _comparison(result: SurveyResult) -> Markup:
 
 def _distributions(result: SurveyResult) -> Iterator[ChartLine]:
     for name, time, found in result.series():
-        for kind, each in found.items():
+        for kind, series in found.items():
+            each = series.positive
             if len(each.values):
                 values = np.percentile(
                     each.values, _PERCENTILES, weights=each.weights, method="inverted_cdf"
@@ -86,7 +95,9 @@ def _first_rows(result: SurveyResult) -> Markup:
     if not len(result):
         return markup()
     matched = np.flatnonzero(took_part(result.truth.columns))[:_ROWS]
-    columns = {title: result[title][:_ROWS] for title in ("individual", "time", "status")}
+    titles = ["individual", "time", "status"]
+    titles += ["weight", POPULATION_WEIGHT] if result.has_population_weights else []
+    columns = {title: result[title][:_ROWS] for title in titles}
     for name in result.measurements:
         true, observed = result.truth[name][matched], result[name][:_ROWS]
         columns[name] = observed
@@ -96,13 +107,14 @@ def _first_rows(result: SurveyResult) -> Markup:
     return markup(paragraph(meaning), result_table(columns, len(result)))
 
 
-def _design(design: Design, spelling: Spelling) -> Markup:
+def _design(design: Design, spelling: Spelling, is_weighted: bool) -> Markup:
     def shown(definition: Definition, default: Expr | None = None) -> Markup:
         if definition.value == default:
             return markup()
         return code(spelling.text(rewrite(definition.value, _unnamed)))
 
-    at_random = f"{design.size:,} people at random" if design.size else None
+    unit = "rows" if is_weighted else "people"
+    at_random = f"{design.size:,} {unit} at random" if design.size else None
     entries = {
         "sample": at_random or markup("each with the probability ", shown(design.invitation)),
         "baseline": str(design.times[0]),

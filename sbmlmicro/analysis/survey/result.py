@@ -30,6 +30,12 @@ class Weighted:
     weights: Floats
 
     @property
+    def positive(self) -> Weighted:
+        """The values that have a weight above 0."""
+        kept = self.weights > 0
+        return Weighted(self.values[kept], self.weights[kept])
+
+    @property
     @np.errstate(all="ignore")
     def moments(self) -> tuple[float, float]:
         """The weighted mean and standard deviation, with no correction for sample size."""
@@ -51,6 +57,10 @@ class SurveyResult(Table):
     flow: Table
     measurements: tuple[str, ...]  # the titles of their columns, and of the registers'
     time_label: str
+
+    @property
+    def has_population_weights(self) -> bool:
+        return "weighted" in self.provenance
 
     def series(self) -> Iterator[tuple[str, int, dict[str, Weighted]]]:
         """Yield the `SERIES` of each measurement, at each time at which it has a true value."""
@@ -83,11 +93,15 @@ class SurveyResult(Table):
     def comparison(self) -> Table:
         """True beside observed values, for each measurement and time, over all repetitions."""
         titles = ["measurement", "time", "eligible", "recorded"]
+        titles += ["eligible_people", "recorded_people"] if self.has_population_weights else []
         titles += [f"{kind}_{statistic}" for statistic in ("mean", "sd") for kind in SERIES]
         rows = []
         for name, time, found in self.series():
-            means, sds = zip(*(each.moments for each in found.values()), strict=True)
-            counts = len(found["eligible"].values), len(found["observed"].values)
+            means, sds = zip(*(each.positive.moments for each in found.values()), strict=True)
+            groups = found["eligible"], found["observed"]
+            counts: list[float] = [len(each.values) for each in groups]
+            if self.has_population_weights:
+                counts += [each.weights.sum() / self.provenance["repetitions"] for each in groups]
             rows.append((name, time, *counts, *means, *sds))
         columns = {title: np.array([row[at] for row in rows]) for at, title in enumerate(titles)}
         return Table(columns, self.provenance)
@@ -123,13 +137,17 @@ def total_flow(flow: Table) -> Columns:
     """Return the participant flow, summed over the repetitions."""
     stages = int(np.sum(flow["repetition"] == 0))
     people = flow["people"].reshape(-1, stages).sum(axis=0)
-    return {"time": flow["time"][:stages], "stage": flow["stage"][:stages], "people": people}
+    unit = "rows" if "weighted" in flow.provenance else "people"
+    return {"time": flow["time"][:stages], "stage": flow["stage"][:stages], unit: people}
 
 
 def setting(result: SurveyResult) -> str:
     """Describe the survey in one line."""
     record = result.provenance
-    parts = [record["survey"], counted(record["population"], "person", "people")]
+    size = counted(record["population"], "person", "people")
+    if result.has_population_weights:
+        size = f"{counted(record['population'], 'weighted row')} (the flow counts rows)"
+    parts = [record["survey"], size]
     if record["repetitions"] > 1:
         parts.append(f"{record['repetitions']:,} repetitions, counted together")
     parts += [f"scenario {record['scenario']}"] if "scenario" in record else []

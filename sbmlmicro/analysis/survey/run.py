@@ -7,7 +7,7 @@ from sbmlmicro.analysis.survey.design import Design
 from sbmlmicro.analysis.survey.fieldwork import check_room, fieldwork, forms
 from sbmlmicro.analysis.survey.result import SurveyResult
 from sbmlmicro.analysis.survey.tables import collect, item_titles
-from sbmlmicro.base.errors import InputError, Location, UnsupportedError, warn
+from sbmlmicro.base.errors import InputError, warn
 from sbmlmicro.base.files import PathLike
 from sbmlmicro.base.numbers import counted
 from sbmlmicro.expr.tree import TIME, Name, Number, rewrite
@@ -17,7 +17,6 @@ from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.model.disease.checks import check_model, is_constant
 from sbmlmicro.model.disease.definition import Model, Report
 from sbmlmicro.model.disease.totals import corrected_measures, no_total, times_without_total
-from sbmlmicro.model.disease.weights import is_weighted
 from sbmlmicro.results.table import Table, stacked
 from sbmlmicro.results.writing import table_writer
 from sbmlmicro.running.cluster.option import on_cluster
@@ -47,13 +46,13 @@ def run_survey(
         write = None if output is None else stack.enter_context(table_writer(output, record))
         spread = stack.enter_context(on_cluster(sampling, address))
         found = stack.enter_context(closing(fieldwork(questioned, design, spread)))
-        parts = [collect(design, *each) for each in found]
+        parts = [collect(design, model.population, *each) for each in found]
         result = SurveyResult(
             stacked([part.data for part in parts]),
             record,
             truth=Table(stacked([part.truth for part in parts]), record),
             flow=Table(stacked([part.flow for part in parts]), record),
-            measurements=tuple(item_titles(design)),
+            measurements=tuple(item_titles(design, model.population)),
             time_label=time_label(model),
         )
         if write:
@@ -68,12 +67,6 @@ def run_survey(
 
 def check_design(design: Design, model: Model, repetitions: int) -> None:
     """Refuse a design that does not fit the run, and warn of likely mistakes in it."""
-    if is_weighted(model):
-        raise UnsupportedError(
-            "`survey` invites single people, so it cannot use a population with a `weight`",
-            Location(model.population.file or model.file),
-            "give a table with a row for each person, such as one resampled by weight",
-        )
     if design.times[-1] > model.steps:
         message = f"time {design.times[-1]} is beyond the run's {counted(model.steps, 'step')}"
         raise InputError(
@@ -82,6 +75,8 @@ def check_design(design: Design, model: Model, repetitions: int) -> None:
     if design.size and design.size > model.population.size:
         message = f"the sample is {design.size:,}, but the population {model.population.size:,}"
         hint = "`--population` makes it larger"
+        if model.population.weights is not None:
+            hint = "`sample` counts rows, whatever their weights"
         raise InputError(message, design.invitation.where, hint, code="survey-design")
     check_room(design, (design.size or 0) * repetitions)
     warn_of_time_in_units(model, design.times, design.last_time_where)

@@ -11,9 +11,11 @@ from sbmlmicro.analysis.survey.answers import Answers, Flags
 from sbmlmicro.analysis.survey.design import Design
 from sbmlmicro.analysis.survey.fieldwork import SurveySample
 from sbmlmicro.model.disease.categories import labelled
+from sbmlmicro.model.disease.definition import Population
 from sbmlmicro.results.columns import Columns
 from sbmlmicro.results.table import column_titles
 
+POPULATION_WEIGHT = "population_weight"  # a column only if the population has weights
 _OUR_TITLES = ("repetition", "individual", "time", "status", "weight")
 _STATUSES = ("seen", "died", "dropped out", "refused", "excluded")
 _SEEN, _DIED, _DROPPED_OUT, _REFUSED, _EXCLUDED = range(len(_STATUSES))
@@ -28,16 +30,19 @@ class Collected:
     flow: Columns
 
 
-def item_titles(design: Design) -> list[str]:
-    return column_titles([item.name for item in design.items], _OUR_TITLES)
+def item_titles(design: Design, population: Population) -> list[str]:
+    ours = _OUR_TITLES if population.weights is None else (*_OUR_TITLES, POPULATION_WEIGHT)
+    return column_titles([item.name for item in design.items], ours)
 
 
-def collect(design: Design, sample: SurveySample, answers: Answers) -> Collected:
+def collect(
+    design: Design, population: Population, sample: SurveySample, answers: Answers
+) -> Collected:
     status = _statuses(design, answers)
     eligible, took_part = status != _EXCLUDED, status < _REFUSED
     true: dict[str, NDArray[Any]] = {}
     observed: dict[str, NDArray[Any]] = {}
-    for title, item in zip(item_titles(design), design.items, strict=True):
+    for title, item in zip(item_titles(design, population), design.items, strict=True):
         exists = eligible if item.is_register else eligible & answers.alive
         applies = answers.holds(item.when, exists)
         sought = applies & (took_part if item.is_register else status == _SEEN)
@@ -49,11 +54,20 @@ def collect(design: Design, sample: SurveySample, answers: Answers) -> Collected
     stages = list(_stages(design, sample, status))
     times, names, counts = map(np.array, zip(*stages, strict=True))
     repetition = np.full(len(stages), sample.repetition)
+    weights = _weights(population, sample)
     return Collected(
-        _rows(design, sample, status, observed, took_part),
-        _rows(design, sample, status, true, eligible),
+        _rows(design, sample, status, weights, observed, took_part),
+        _rows(design, sample, status, weights, true, eligible),
         {"repetition": repetition, "time": times, "stage": names, "people": counts},
     )
+
+
+def _weights(population: Population, sample: SurveySample) -> Columns:
+    """Return the columns of weights, by person. `weight` is the one that an estimate needs."""
+    if population.weights is None:
+        return {"weight": sample.weights}
+    own = population.weights[sample.people]
+    return {"weight": own * sample.weights, POPULATION_WEIGHT: own}
 
 
 def _statuses(design: Design, answers: Answers) -> NDArray[np.int8]:
@@ -84,7 +98,12 @@ def _stages(
 
 
 def _rows(
-    design: Design, sample: SurveySample, status: NDArray[np.int8], items: Columns, kept: Flags
+    design: Design,
+    sample: SurveySample,
+    status: NDArray[np.int8],
+    weights: Columns,
+    items: Columns,
+    kept: Flags,
 ) -> Columns:
     """Return a row for each `kept` cell, ordered by person and then by time."""
     person, visit = np.nonzero(kept.T)
@@ -93,7 +112,7 @@ def _rows(
         "individual": sample.people[person],
         "time": np.array(design.times)[visit],
         "status": np.array(_STATUSES)[status[visit, person]],
-        "weight": sample.weights[person],
+        **{title: values[person] for title, values in weights.items()},
         **{title: values[visit, person] for title, values in items.items()},
     }
 

@@ -9,7 +9,7 @@ import yaml
 
 import sbmlmicro
 from sbmlmicro.analysis.compare.disease import Arm, _simulated_scenarios
-from sbmlmicro.base.errors import InputError, UnsupportedError
+from sbmlmicro.base.errors import InputError
 from sbmlmicro.engine.exact.expectation import solve
 from sbmlmicro.engine.native.engine import NativeEngine
 from sbmlmicro.engine.native.kernel import Histories
@@ -209,11 +209,6 @@ def test_the_starting_people_are_listed_with_their_weights():
 def test_a_variable_keeps_the_title_weight():
     people = sbmlmicro.population(model(variables={"Age": 0, "Weight": 70}))
     assert list(people["row_weight"]) == ROWS["w"]
-
-
-def test_a_survey_refuses_weights():
-    with pytest.raises(UnsupportedError, match="`weight`"):
-        sbmlmicro.survey(model(), {"sample": 2, "baseline": 0, "measurements": {"Age": None}})
 
 
 @pytest.mark.slow
