@@ -13,6 +13,7 @@ from sbmlmicro.model.disease.report import Grouping, Report
 from sbmlmicro.model.disease.sections.bands import band_labels, read_standardised
 from sbmlmicro.model.disease.sections.expressions import ExpressionReader
 from sbmlmicro.model.disease.sections.measures import PERCENT_HINT, read_measure
+from sbmlmicro.model.disease.sections.standard_categories import categories_as_bands
 
 
 def read_report(node: Node, reader: ExpressionReader) -> Report:
@@ -60,7 +61,9 @@ def _measure(name: str, node: Node, reader: ExpressionReader) -> Expr:
         return TIME  # a placeholder that is not constant, so no later check reports it
     if "standardise" not in (node.value if isinstance(node.value, dict) else ()):
         return value
-    return read_standardised(value, written, parts["standardise"], known)
+    return read_standardised(
+        value, written, categories_as_bands(parts["standardise"], known), known
+    )
 
 
 def _percentiles(node: Node) -> tuple[float, ...]:
