@@ -136,6 +136,12 @@ class Population:
     file: str = ""
     recipe: Recipe | None = None  # for people who are yet to be generated
     weights: NDArray[np.float64] | None = None  # how many people each row stands for
+    with_gaps: tuple[str, ...] = ()  # columns in which NaN means the variable's initial value
+
+    @property
+    def incomplete(self) -> tuple[str, ...]:
+        """The variables that the table gives for only some of the people."""
+        return tuple(name for name in self.with_gaps if name in self.columns)
 
     @property
     def is_table(self) -> bool:

@@ -94,6 +94,9 @@ def population_from(table: TextTable, model: Model, reading: Reading = _PLAIN) -
         for name in model.variables
         if name in positions
     }
+    with_gaps = tuple(
+        name for name in columns if positions[name] in gaps and np.isnan(columns[name]).any()
+    )
     states = _states(table, positions, model)
     numbers = {name: values for name, values in columns.items() if name not in model.categories}
     used = {at: numbers.get(name) for name, at in positions.items()}
@@ -103,7 +106,9 @@ def population_from(table: TextTable, model: Model, reading: Reading = _PLAIN) -
     _warn_of_terminal_starts(table, positions, states, model)
     _warn_of_coded_indicators(table, positions, numbers, model)
     _warn_of_repeated_people(table, positions.values())
-    return Population(len(table.lines), columns, states, table.file, weights=weights)
+    return Population(
+        len(table.lines), columns, states, table.file, weights=weights, with_gaps=with_gaps
+    )
 
 
 def _weight_column(table: TextTable, title: str) -> int:
@@ -132,17 +137,20 @@ def _weights(table: TextTable, column: int) -> Floats:
 def _filled(
     table: TextTable, column: int, variable: str, model: Model, gaps: NDArray[np.bool_] | None
 ) -> Floats:
-    """A variable's column, with its initial value in the rows that lack one."""
+    """A variable's column, with a fixed initial value, or else NaN, in the rows that lack one."""
     if gaps is None:
         return _values(table, column, variable, model)
     initial = next((each.value for each in model.initial if each.name == variable), None)
-    if initial is None or not is_literal(initial):
-        problem = (
-            f"`missing: initial` needs a fixed number or category as `{variable}`'s initial value"
-        )
-        hint = "give it one that uses no draw and no other name, or write `missing: drop`"
+    if initial is None:
+        problem = f"`missing: initial` needs an initial value for `{variable}`"
+        hint = "give it one, or write `missing: drop`"
         raise table.error(int(gaps.argmax()), column, problem, hint)
-    values = np.full(len(gaps), constant_value(initial, {}))
+    is_fixed = is_literal(initial)
+    if not is_fixed and any(variable in block.variables for block in model.normals):
+        problem = f"`missing: initial` cannot fill in `{variable}`, of a `multivariate_normal`"
+        hint = "write its initial value as a regression on the others, or write `missing: drop`"
+        raise table.error(int(gaps.argmax()), column, problem, hint)
+    values = np.full(len(gaps), constant_value(initial, {}) if is_fixed else np.nan)
     values[~gaps] = _values(table.only(~gaps), column, variable, model)
     problem = (
         f"`missing: initial` gives the initial value to {counted(int(gaps.sum()), 'row')} "
@@ -159,7 +167,8 @@ def _warn_of_coded_indicators(
     for each in model.initial:
         is_chance = isinstance(each.value, Draw) and each.value.distribution == "bernoulli"
         if each.name in numbers and (is_chance or is_condition(each.value)):
-            rows = np.flatnonzero((numbers[each.name] != 0) & (numbers[each.name] != 1))
+            cells = numbers[each.name]
+            rows = np.flatnonzero((cells != 0) & (cells != 1) & ~np.isnan(cells))
             if len(rows):
                 row, column = int(rows[0]), positions[each.name]
                 problem = (

@@ -47,6 +47,7 @@ from sbmlmicro.model.disease.definition import (
     Rule,
     SpelledModel,
 )
+from sbmlmicro.model.disease.gaps import with_gap_variables
 from sbmlmicro.model.disease.outcomes import with_outcomes_as_variables
 from sbmlmicro.model.disease.processes import starting_shares
 from sbmlmicro.model.disease.tracking import track
@@ -61,11 +62,11 @@ def spell_out(model: Model) -> SpelledModel:
     model = with_outcomes_as_variables(model)
     model = _with_plain_functions(replace(model, report=with_default_measures(model)))
     model = with_order_draws(_plain_rules(name_draws(model)))
-    given = model.population.columns
+    given = model.population.columns.keys() - model.population.incomplete
     model = replace(model, initial=tuple(d for d in model.initial if d.name not in given))
     spelled = _with_sums(SpelledModel.of(model), has_weights)
     spelled = change_expressions(spelled, lambda e, purpose, _: _expand(e, purpose, model))
-    spelled = with_clock_rules(track(spelled))
+    spelled = with_gap_variables(with_clock_rules(track(spelled)))
     spelled = with_weight_variable(spelled) if has_weights else spelled
     formulas = change_formulas(
         model.formulas, lambda body, arguments: exposing_nan(_expand(body, "", model), arguments)

@@ -2,7 +2,10 @@
 
 from typing import Any
 
-from sbmlmicro.base.tables.cells import text_cell
+import numpy as np
+
+from sbmlmicro.base.tables.cells import matching, text_cell
+from sbmlmicro.expr.evaluate import Floats
 from sbmlmicro.model.common.yaml_output import (
     inline,
     plain_number,
@@ -27,16 +30,22 @@ def population_csv(model: Model) -> str:
 def population_content(model: Model) -> object:
     columns = _population_columns(model)
     rows = {name: inline(cells) for name, cells in columns.items()}
-    if model.population.weights is not None:
-        return {"rows": rows, "weight": population_weight_title(model)}
+    if keys := _reading_keys(model):
+        return {"rows": rows, **keys}
     return rows or model.population.size
 
 
 def population_file_content(model: Model, file: str) -> object:
     """What a model file says of a population that `population_csv` has written to `file`."""
-    if model.population.weights is None:
-        return file
-    return {"file": file, "weight": population_weight_title(model)}
+    keys = _reading_keys(model)
+    return {"file": file, **keys} if keys else file
+
+
+def _reading_keys(model: Model) -> dict[str, str]:
+    keys = {"missing": "initial"} if model.population.incomplete else {}
+    if model.population.weights is not None:
+        keys["weight"] = population_weight_title(model)
+    return keys
 
 
 def population_weight_title(model: Model) -> str:
@@ -55,8 +64,16 @@ def _population_columns(model: Model) -> dict[str, list[Any]]:
             for state in process.states:
                 columns[state] = (states == model.position[state]).astype(int).tolist()
     for name, column in model.population.columns.items():
-        cells = as_text(model, name, column).tolist()
-        columns[name] = cells if name in model.categories else list(map(plain_number, cells))
+        columns[name] = _cells(model, name, column)
     if (weights := model.population.weights) is not None:
         columns[population_weight_title(model)] = list(map(plain_number, weights.tolist()))
     return columns
+
+
+def _cells(model: Model, name: str, column: Floats) -> list[Any]:
+    gaps = np.isnan(column) & (name in model.population.incomplete)
+    labels = model.categories.get(name, ())
+    given = as_text(model, name, column[~gaps]).tolist()
+    cells = iter(given if labels else map(plain_number, given))
+    mark = next((mark for mark in ("NA", ".") if matching(mark, labels) is None), "")
+    return [mark if is_gap else next(cells) for is_gap in gaps.tolist()]

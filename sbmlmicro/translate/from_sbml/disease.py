@@ -6,11 +6,13 @@ import numpy as np
 
 from sbmlmicro.base.errors import Location
 from sbmlmicro.base.numbers import shortest
-from sbmlmicro.expr.tree import TIME, Category, Expr, Invoke, Name, Number, call, rewrite
+from sbmlmicro.expr.evaluate import Floats
+from sbmlmicro.expr.tree import TIME, Call, Category, Expr, Invoke, Name, Number, call, rewrite
 from sbmlmicro.model.common import built_ins
 from sbmlmicro.model.common.parts import Definition, Formula
 from sbmlmicro.model.disease.checks import check_model
 from sbmlmicro.model.disease.definition import Model, Population, Process, Report, SpelledModel
+from sbmlmicro.model.disease.gaps import column_behind, gap_names, unless_given
 from sbmlmicro.model.disease.semantics import with_order_draws
 from sbmlmicro.model.disease.traversal import change_expressions, change_rules
 from sbmlmicro.model.disease.weights import WEIGHT, unweighted
@@ -36,7 +38,7 @@ def from_sbml(document: Document) -> Model:
     step = read_step(person.events, skeleton, notes, first, where)
     spelled = _spelled(person, step, skeleton, structure)
     check_encoding(person, step, spelled, structure)
-    spelled = _with_weights_in_population(spelled, where)
+    spelled = _with_gaps_in_population(_with_weights_in_population(spelled, where), where)
     model = replace(readable(spelled, where), report=structure.model.report)
     model = structure.notes.with_analyses(model) if structure.notes else model
     check_model(model)
@@ -64,7 +66,10 @@ def _spelled(
     declared, ids, where = structure.model, structure.ids, structure.sbml.where
     name = {id_: given for given, id_ in ids.items()}
     start, states = read_start(person, skeleton, where)
-    listable = (*declared.variables, *(v for v in declared.tracked if v == WEIGHT))
+    listable = (
+        *declared.variables,
+        *(v for v in declared.tracked if v == WEIGHT or column_behind(v)),
+    )
     columns = {v: person.data[ids[v]] for v in listable if ids[v] in person.data}
     computed = [v for v in (*declared.variables, *declared.tracked) if v not in columns]
     if listed := [v for v in computed if ids[v] not in person.initial]:
@@ -128,6 +133,42 @@ def _with_weights_in_population(model: SpelledModel, where: Location) -> Spelled
         tracked=tuple(name for name in model.tracked if name != WEIGHT),
         initial=tuple(each for each in model.initial if each.name != WEIGHT),
         sums=tuple(sums),
+    )
+
+
+def _with_gaps_in_population(model: SpelledModel, where: Location) -> SpelledModel:
+    """Undo what `spell_out` does with a column that has gaps."""
+    hidden = {name: variable for name in model.tracked if (variable := column_behind(name))}
+    if not hidden:
+        return model
+    if changed := [rule.target for rule in model.rules if rule.target in hidden]:
+        cannot_import(f"an event changes `{changed[0]}`", where)
+    columns, initial = dict(model.population.columns), {d.name: d for d in model.initial}
+    with_gaps = tuple(dict.fromkeys(hidden.values()))
+
+    def taken(name: str) -> Floats:
+        if name in initial and isinstance(value := initial.pop(name).value, Number):
+            return np.full(model.population.size, value.value, dtype=np.float64)
+        if name not in columns or np.isnan(columns[name]).any():
+            cannot_import(f"`{name}` is not a list of numbers", where)
+        return columns.pop(name)
+
+    for variable in with_gaps:
+        missing, given = map(taken, gap_names(variable))
+        match initial[variable].value if variable in initial else None:
+            case Call("if", (_, own, _)) as whole if whole == unless_given(variable, own):
+                initial[variable] = replace(initial[variable], value=own)
+            case _:
+                cannot_import(f"the gaps in `{variable}` are not filled as in an export", where)
+        if variable in model.categories:
+            _categories_for(given[missing != 1].tolist(), variable, model, where)
+        columns[variable] = np.where(missing == 1, np.nan, given)
+    columns = {name: columns[name] for name in model.variables if name in columns}
+    return replace(
+        model,
+        population=replace(model.population, columns=columns, with_gaps=with_gaps),
+        tracked=tuple(name for name in model.tracked if name not in hidden),
+        initial=tuple(initial.values()),
     )
 
 

@@ -17,6 +17,7 @@ from sbmlmicro.model.common.names import check_names
 from sbmlmicro.model.common.parts import Definition
 from sbmlmicro.model.disease.clocks import clock_behind
 from sbmlmicro.model.disease.definition import Population, Process, SpelledModel
+from sbmlmicro.model.disease.gaps import column_behind
 from sbmlmicro.model.disease.processes import unit_draw
 from sbmlmicro.model.disease.sections.quantities import read_labels
 from sbmlmicro.model.disease.tracking import tracked_state
@@ -116,6 +117,7 @@ def structure_of(
         for id_ in others
         if tracked_state(name[id_]) in map(name.get, states)
         or clock_behind(name[id_]) in map(name.get, others)
+        or column_behind(name[id_]) in map(name.get, others)
         or name[id_] == WEIGHT
     ]
     model = SpelledModel(

@@ -122,12 +122,14 @@ def _declarations(
     values = content.get("parameters", {}).items()
     yield from section("Parameters", ["value"], (row(n, _one_line(v)) for n, v in values))
     initial = dict.fromkeys(model.variables, "") | content.get("variables", {})
+    fallback = {name: _one_line(initial[name]) for name in model.population.incomplete}
     initial |= dict.fromkeys(model.population.columns, "from the table of people")
     initial |= {
         name: "a clock, from the table of people"
         for name in model.clocks
         if name in model.population.columns
     }
+    initial |= {name: f"{initial[name]}; if missing, {text}" for name, text in fallback.items()}
     variables = (row(name, _one_line(value)) for name, value in initial.items())
     yield from section("Variables of each person", ["at the start"], variables)
     numbers = [(label, shortest(number)) for label, number in model.category_numbers.items()]

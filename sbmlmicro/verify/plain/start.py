@@ -32,7 +32,8 @@ class PlainStart:
             normal = Correlated(block, model.population.columns, compiler)
             self.initial |= {n: normal.variable(n, self.initial[n]) for n in block.variables}
         for name, column in model.population.columns.items():
-            self.initial[name] = _from_column(column.tolist())
+            otherwise = self.initial[name] if name in model.population.incomplete else None
+            self.initial[name] = _from_column(column.tolist(), otherwise)
         for each in forced:
             scope = PlainScope(f"force.initial.{each.name}", keeps_own_names=False)
             self.initial[each.name] = compiler.compile(each.value, scope)
@@ -59,8 +60,12 @@ class PlainStart:
         return pick(person, own, person.uniform("start", name), must_pick=True)
 
 
-def _from_column(values: Sequence[float]) -> Compute:
-    return lambda person: values[person.index]
+def _from_column(values: Sequence[float], otherwise: Compute | None) -> Compute:
+    def compute(person: Person) -> float:
+        cell = values[person.index]
+        return otherwise(person) if otherwise and math.isnan(cell) else cell
+
+    return compute
 
 
 class _StartingPerson(Person):

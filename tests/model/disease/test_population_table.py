@@ -51,8 +51,8 @@ def test_missing_values_take_a_fixed_initial_value(load):
     keys = "file: people.csv, columns: {BMI: BMXBMI}, missing: initial"
     with pytest.warns(SbmlmicroWarning, match="to 1 row of 4"):
         assert load(keys).population.columns["BMI"].tolist() == [27.5, 25, 31.2, 22]
-    with pytest.raises(InputError, match="needs a fixed number"):
-        load(keys, variables="BMI: 'normal(25, 2)'")
+    with pytest.raises(InputError, match="needs an initial value for `BMI`"):
+        load(keys, variables="BMI: {type: integer}")
 
 
 def test_a_category_named_na_is_not_missing(load):

@@ -117,6 +117,10 @@ class Facts:
         if not model.population.is_table:  # in a row, so that `index % n` takes many values
             rows = np.arange(size)
         known: dict[Expr, Any] = {Name(name): value for name, value in model.parameters.items()}
-        known |= {Name(name): cells[rows] for name, cells in model.population.columns.items()}
+        known |= {
+            Name(name): cells[rows]
+            for name, cells in model.population.columns.items()
+            if name not in model.population.incomplete
+        }
         initial = {each.name: each.value for each in model.initial}
         return TypicalValues(size, known | {INDEX: rows}, initial, model.formulas)
