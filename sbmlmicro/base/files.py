@@ -9,6 +9,7 @@ import stat
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, BinaryIO, TypeAlias
 
@@ -18,6 +19,7 @@ from sbmlmicro.base.errors import FileError, InputError, LimitError, Location, d
 PathLike: TypeAlias = str | os.PathLike[str]
 STANDARD_OUTPUT = "-"
 _IN_USE_ON_WINDOWS = (5, 32, 33)  # access denied, sharing violation, lock violation
+_INPUTS: ContextVar[set[Path] | None] = ContextVar("files that a command has read", default=None)
 
 # UTF-32 comes first: its little-endian byte order mark begins with that of UTF-16.
 _MARKS = (
@@ -99,6 +101,7 @@ def write_whole(path: PathLike, outdates: PathLike | None = None) -> Iterator[Bi
         return
     with _as_file_error(path):
         file = _named(path)
+        _refuse_an_input(path)
         if file.exists() and not file.is_file():  # a device or a pipe must not be replaced
             with file.open("wb") as stream:
                 yield stream
@@ -123,6 +126,7 @@ def check_replaceable(path: PathLike) -> None:
     with _as_file_error(path):
         if str(path) == STANDARD_OUTPUT or not Path(path).is_file():
             return
+        _refuse_an_input(path)
         file = Path(path).resolve()
         # Renaming would get round a file's own protection.
         if not (os.access(file, os.W_OK) and file.stat().st_mode & 0o222):
@@ -214,9 +218,35 @@ def refuse_overwriting(output: PathLike | None, *inputs: PathLike | None) -> Non
     if output is None or str(output) == STANDARD_OUTPUT:
         return
     if any(other and Path(other).resolve() == Path(output).resolve() for other in inputs):
-        raise FileError(
-            "this file is in use by the same command, and would be overwritten",
-            Location(str(output)),
-            "choose another name for the output",
-        )
+        raise _in_use(output)
     check_replaceable(output)
+
+
+@contextmanager
+def protecting_inputs() -> Iterator[None]:
+    """Within the block, refuse to write over any file that was given to `note_input`."""
+    outer = _INPUTS.get()
+    token = _INPUTS.set(set() if outer is None else outer)
+    try:
+        yield
+    finally:
+        _INPUTS.reset(token)
+
+
+def note_input(path: PathLike) -> None:
+    if (inputs := _INPUTS.get()) is not None:
+        inputs.add(Path(path).absolute())
+
+
+def _refuse_an_input(output: PathLike) -> None:
+    for other in _INPUTS.get() or ():
+        if other.is_file() and Path(output).is_file() and other.samefile(output):
+            raise _in_use(output)
+
+
+def _in_use(output: PathLike) -> FileError:
+    return FileError(
+        "this file is in use by the same command, and would be overwritten",
+        Location(str(output)),
+        "choose another name for the output",
+    )

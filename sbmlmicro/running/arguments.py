@@ -7,6 +7,7 @@ from functools import wraps
 from typing import ParamSpec, TypeVar
 
 from sbmlmicro.base.errors import InputError, keeping_warnings
+from sbmlmicro.base.files import protecting_inputs
 from sbmlmicro.running.option_table import PythonType, is_path, options_of
 
 _P = ParamSpec("_P")
@@ -14,7 +15,7 @@ _R = TypeVar("_R")
 
 
 def public_function(function: Callable[_P, _R]) -> Callable[_P, _R]:
-    """Check each argument against the table of options, and make warnings follow `strict`."""
+    """Check each argument, make warnings follow `strict`, and keep outputs off the tables read."""
     parameters, options = inspect.signature(function).parameters, options_of(function)
 
     @wraps(function)
@@ -22,7 +23,7 @@ def public_function(function: Callable[_P, _R]) -> Callable[_P, _R]:
         for name, value in (*zip(parameters, args, strict=False), *kwargs.items()):
             if name in parameters and value is not parameters[name].default:
                 _check(name, value, options[name].python_type)
-        with keeping_warnings(bool(kwargs.get("strict"))):
+        with keeping_warnings(bool(kwargs.get("strict"))), protecting_inputs():
             return function(*args, **kwargs)
 
     return checked

@@ -35,12 +35,11 @@ def fitted_writer(
                     stream.write(text.replace("\n", "\r\n" if b"\r\n" in data else "\n").encode())
                 return
             message = "the fitted model is written afresh, without your comments"
-            warn(
-                message,
-                where,
-                "write each fitted value in the model file as a plain number, with no YAML anchor",
-                code="comments-lost",
+            hint = (
+                "write each fitted value in the model file as a plain number, "
+                "with no YAML anchor and not in a sheet"
             )
+            warn(message, where, hint, code="comments-lost")
         kind_of(kind_of(model).with_values(values)).write_files(path)
 
     return write

@@ -81,6 +81,12 @@ class TextTable:
     header_line: int | None = None
     delimiter: str = ","  # none in a file that stores its numbers as such
     first_column: int = 0  # of the file, where a range leaves some out
+    dropped: tuple["TextTable", ...] = ()  # the rows that `missing: drop` left out
+
+    def dropped_cells(self, column: int) -> set[str]:
+        """What the rows that were dropped hold in this column."""
+        title = self.header[column]
+        return {cell for rows in self.dropped for cell in rows.columns[rows.header.index(title)]}
 
     def only(self, rows: NDArray[np.bool_]) -> "TextTable":
         columns = [kept_cells(cells, rows) for cells in self.columns]

@@ -225,6 +225,9 @@ def _from_file(
     columns = list(range(len(by))) if is_wide else [_column(table, name) for name in by]
     ends = [None if is_wide else _end_column(table, each.until) for each in arguments]
     found = [_keys(table, *each, labels) for each in zip(arguments, columns, ends, strict=True)]
+    found = [
+        _with_gaps(each, table.dropped_cells(at)) for each, at in zip(found, columns, strict=True)
+    ]
     dimensions, keys = tuple(each.dimension for each in found), [each.cells for each in found]
     taken = [*columns, *(end for end in ends if end is not None)]
     value_column = len(by) if is_wide else _value_column(table, taken, parts["value"])
@@ -362,6 +365,26 @@ def _keys(
         return _Keys(dimension, keys, has_ends=dimension.key != "bands")
     ended = _with_ends(table, dimension, keys, ends)
     return _Keys(ended, keys, set(ended.cuts) - set(dimension.cuts))
+
+
+def _with_gaps(keys: _Keys, dropped: Iterable[str]) -> _Keys:
+    """Make a gap of each band whose rows were dropped, or the band before would cover it."""
+    if keys.dimension.key != "bands":
+        return keys
+    cuts = keys.dimension.cuts
+    starts = {start for start in map(_start_of, dropped) if cuts[0] < start < cuts[-1]}
+    if not (gaps := starts - set(cuts)):
+        return keys
+    dimension = replace(keys.dimension, cuts=tuple(sorted({*cuts, *gaps})))
+    return _Keys(dimension, keys.cells, {*keys.gaps, *gaps})
+
+
+def _start_of(cell: str) -> float:
+    """The lower edge that a number or a band's label gives, or else NaN."""
+    if band := band_of(cell):
+        return float(band.low)
+    edge = cell_number(cell, "," if "," in cell else ".")
+    return math.nan if edge is None else edge
 
 
 def _with_column(table: TextTable, column: int, cells: Sequence[str]) -> TextTable:

@@ -19,6 +19,7 @@ from sbmlmicro.base.errors import (
     listed,
     warn,
 )
+from sbmlmicro.base.files import note_input
 from sbmlmicro.base.numbers import counted
 from sbmlmicro.base.tables.cells import MISSING, folded, matching
 from sbmlmicro.base.tables.frames import is_table
@@ -129,16 +130,23 @@ def open_table(path: Path, keys: TableKeys, expected: Collection[str]) -> TextTa
     titles = [*(name for name in expected if name not in titled), *theirs.values()]
     titles += keys.titles_in_where
     is_described = bool(keys.sheet or keys.cells or keys.columns or keys.condition)
+    note_input(path)
     return read_table(path, titles, keys.sheet, keys.cells, is_described)
 
 
 def selected(table: TextTable, keys: TableKeys) -> TextTable:
     """Apply `where` and `columns`."""
     positions = {ours: _position(table, node) for ours, node in keys.columns.items()}
-    if keys.condition:
-        is_met, is_unknown = rows_where(table, keys.condition, positions, keys.missing == "drop")
-        _warn_of_dropped(table, is_unknown, "a column of `where`")
-        table = table.only(is_met)
+    if not keys.condition:
+        return _renamed(table, positions)
+    is_met, is_unknown = rows_where(table, keys.condition, positions, keys.missing == "drop")
+    _warn_of_dropped(table, is_unknown, "a column of `where`")
+    table = _renamed(table, positions)
+    dropped = (table.only(is_unknown),) if is_unknown.any() else ()
+    return replace(table.only(is_met), dropped=dropped)
+
+
+def _renamed(table: TextTable, positions: Mapping[str, int]) -> TextTable:
     if not positions:
         return table
     taken = set(map(folded, positions))
@@ -196,7 +204,7 @@ def without_missing(
     if dropped.all():
         raise TableError(f"every row lacks a value of {titles}", Location(table.file))
     _warn_of_dropped(table, dropped, titles)
-    return table.only(~dropped)
+    return replace(table.only(~dropped), dropped=(*table.dropped, table.only(dropped)))
 
 
 def _warn_of_dropped(table: TextTable, dropped: NDArray[np.bool_], columns: str) -> None:

@@ -39,6 +39,11 @@ class LongTable(TextTable):
 
     wide: TextTable | None = None
     across: Sequence[int] = ()  # the wide table's columns of values
+    down: Sequence[int] = ()  # and of labels
+
+    def dropped_cells(self, column: int) -> set[str]:
+        is_labelled = column < len(self.down)
+        return self.wide.dropped_cells(self.down[column]) if self.wide and is_labelled else set()
 
     def error(
         self, row: int, column: int, problem: str, hint: str = "", *, code: str = ""
@@ -132,6 +137,7 @@ def long_table(table: TextTable, axes: Sequence[Axis]) -> LongTable:
         table.delimiter,
         wide=table,
         across=across,
+        down=keys,
     )
 
 
