@@ -192,7 +192,7 @@ def test_bad_recipes_are_refused(recipe, message):
 
 
 def test_the_manuals_models_through_the_command(capsys, tmp_path):
-    normal, fitted = blocks("docs/populations.md", "yaml")
+    *_, normal, fitted = blocks("docs/populations.md", "yaml")
     (path := tmp_path / "m.yaml").write_text(normal)
     code, out, _ = program(capsys, "population", path, "--population", 3, "-o", "-")
     assert (code, out.splitlines()[0], len(out.splitlines())) == (0, "Male,Age,SBP,BMI", 4)
