@@ -99,7 +99,9 @@ def refuse_initial(keys: TableKeys) -> None:
 def table_path(node: Node, folder: Path, what: str = "file") -> Path:
     if isinstance(node.value, dict):
         node = node.value.get("file", Node(None, node.where))
-    path = folder / node.text("`file`")
+    if not (name := node.text("`file`")):
+        node.fail("a file's name is empty", code="file")
+    path = folder / name
     if not path.exists():
         node.fail(f"there is no {what} `{path}`", code="file")
     return path

@@ -103,7 +103,11 @@ def _rule_rows(spelling: Spelling, phase: Phase) -> Iterator[tuple[Content, ...]
 def definitions(spelling: Spelling) -> Markup:
     model, notes = spelling.model, spelling.model.notes
     initial: dict[str, Content] = {d.name: code(spelling.text(d.value)) for d in model.initial}
-    initial |= dict.fromkeys(model.population.columns, "from the population")
+    for name in model.population.columns:
+        otherwise = (
+            [", or if missing ", initial[name]] if name in model.population.incomplete else []
+        )
+        initial[name] = ["from the population", *otherwise]
     initial |= {name: [initial.get(name), ", then rises with time"] for name in model.clocks}
     variables = ((v, initial.get(v), _allowed(model, v), notes.get(v)) for v in model.variables)
     formulas = (

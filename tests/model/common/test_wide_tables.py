@@ -122,6 +122,7 @@ def test_the_matrix_that_r_writes(shared):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("0.333,0.333,0.333 / 0,1,0 / 0,0,1", "write 0.334 for the probability of staying"),
         ("0.85,0.2,0 / 0.1,0.6,0 / 0.05,0.2,1", "transpose it"),
         ("0.8,0.1,0.05 / 0.2,0.6,0.2 / 0,0,1", "`Well` totals 0.95"),
         ("1.1,-0.1,0 / 0.2,0.6,0.2 / 0,0,1", "not a probability"),

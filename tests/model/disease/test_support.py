@@ -49,8 +49,8 @@ def test_a_new_field_is_considered_as_a_feature():
         SpelledModel: """name steps population states terminal events subprocesses start parameters
             variables initial clocks bounds categories redraws formulas before transitions after
             report outcomes correction scenarios distributions description metadata notes allow
-            time_unit step_length file declared normals tracked sums""",
-        Population: "size columns states file recipe weights",
+            joint descriptions time_unit step_length file declared normals tracked sums""",
+        Population: "size columns states file recipe weights with_gaps",
         Transition: "source target probability where is_rate rules note",
     }
     for kind, names in known.items():

@@ -15,6 +15,8 @@ from sbmlmicro.model.disease.definition import Transition
 
 _TOLERANCE = 1e-9  # of a row's total
 
+_ROUNDED_CELL = 0.005  # the most that rounding to two decimals moves a probability
+
 
 def names_a_matrix(node: Node) -> bool:
     """Whether this is a path, or has a `file` that is not a state with its exits."""
@@ -45,6 +47,12 @@ def read_matrix(node: Node, states: Sequence[str]) -> tuple[Transition, ...]:
     for source in states:
         if not _is_one(total := math.fsum(cells[source, target] for target in states)):
             hint = "the diagonal is the probability of staying"
+            stay = round(cells[source, source] + 1 - total, 12)
+            if abs(total - 1) <= _ROUNDED_CELL * len(states) and stay >= 0:
+                hint = (
+                    f"if the cells are rounded, write {shortest(stay)} for the probability of "
+                    f"staying in `{source}`, or give more digits"
+                )
             if all(_is_one(math.fsum(cells[each, to] for each in states)) for to in states):
                 hint = "its columns total 1: transpose it, so that each row is a state to leave"
             message = f"the row of `{source}` totals {shortest(round(total, 12))}, and not 1"
