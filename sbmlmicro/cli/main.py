@@ -1,5 +1,6 @@
 """The `sbmlmicro` program: how it reports errors and warnings, and handles signals."""
 
+import atexit
 import gc
 import io
 import math
@@ -79,6 +80,7 @@ def _discard_output() -> None:
 def main(arguments: Sequence[str] | None = None) -> None:
     if arguments is None:  # the process is ours. Imports make many objects, and little garbage
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)  # so that Python does not search them all once more as it ends
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may be outside the console's code page
         sys.stdout.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings(), _cleaning_up_on_signals():

@@ -19,7 +19,7 @@ from sbmlmicro.base.errors import (
     listed,
     warn,
 )
-from sbmlmicro.base.files import note_input
+from sbmlmicro.base.files import PathLike, note_input
 from sbmlmicro.base.numbers import counted
 from sbmlmicro.base.tables.cells import MISSING, folded, matching
 from sbmlmicro.base.tables.frames import is_table
@@ -125,7 +125,7 @@ def table_keys(node: Node, extra_keys: Collection[str] = ()) -> TableKeys:
     )
 
 
-def open_table(path: Path, keys: TableKeys, expected: Collection[str]) -> TextTable:
+def open_table(path: PathLike, keys: TableKeys, expected: Collection[str]) -> TextTable:
     """Read the sheet and the cells that the keys name, under the file's own titles."""
     theirs = {ours: node.text("a column's title") for ours, node in keys.columns.items()}
     titled = {ours for ours, title in theirs.items() if not re.fullmatch("[A-Z]{1,2}", title)}

@@ -110,7 +110,7 @@ def read_replacement(given: PathLike | TextTable | NamedTable, model: Model) -> 
         if not isinstance(given, TextTable):
             titles = [str(node.value) for node in keys.columns.values()]
             expected = [*known_columns(model), *titles, *filter(None, [weight])]
-            given = open_table(Path(given), TableKeys(condition=keys.condition), expected)
+            given = open_table(given, TableKeys(condition=keys.condition), expected)
         fitting, lost = _fitting_keys(keys, given)
         is_weighted = weight and matching(weight, [*given.header, *fitting.columns])
         people = _people(given, fitting, weight if is_weighted else None, model)

@@ -14,7 +14,6 @@ from sbmlmicro.model.common.wide_tables import Axis, long_table, read_wide_file
 from sbmlmicro.model.disease.definition import Transition
 
 _TOLERANCE = 1e-9  # of a row's total
-
 _ROUNDED_CELL = 0.005  # the most that rounding to two decimals moves a probability
 
 
