@@ -11,14 +11,14 @@ from sbmlmicro.expr.tree import ZERO
 from sbmlmicro.model.common import fields
 from sbmlmicro.model.common.faults import Faults
 from sbmlmicro.model.common.fields import text_or
-from sbmlmicro.model.common.metadata import read_metadata
-from sbmlmicro.model.common.model_file import check_format, read_allow, read_notes, read_tree
+from sbmlmicro.model.common.model_file import check_format, read_allow, read_tree
 from sbmlmicro.model.common.names import check_names
 from sbmlmicro.model.common.nodes import Node, from_python
 from sbmlmicro.model.common.parameters import parameter_entries
 from sbmlmicro.model.common.parts import Outcome
 from sbmlmicro.model.common.read_formulas import read_formulas, read_signatures
-from sbmlmicro.model.common.read_joint import read_joint, with_dirichlet_members
+from sbmlmicro.model.common.read_joint import with_dirichlet_members
+from sbmlmicro.model.common.shared_keys import read_shared_keys
 from sbmlmicro.model.disease.checks import faults_under_scenarios
 from sbmlmicro.model.disease.definition import Model, Population
 from sbmlmicro.model.disease.population import with_population
@@ -85,15 +85,8 @@ def disease_model(root: Node, file: str, faults: Faults) -> Model:
         model = replace(model, correction=read_correction(top["correction"], reader))
     with faults.of_one_part():
         model = replace(model, report=read_report(top["report"], reader))
-    with faults.of_one_part():
-        if faults.is_whole:
-            folder = Path(file).parent
-            joint = read_joint(top["joint"], model.parameters, model.distributions, folder)
-            model = replace(model, joint=joint)
-    with faults.of_one_part():
-        model = replace(model, notes=read_notes(top["notes"], model.declared))
-    with faults.of_one_part():
-        read_metadata(top["metadata"], model)
+    joint, notes = read_shared_keys(top, model, faults)
+    model = replace(model, joint=joint, notes=notes)
     if faults.is_whole:
         with faults.of_one_part():
             model = with_population(model, read_population_key(top["population"], model, reader))

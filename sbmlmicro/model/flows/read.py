@@ -16,15 +16,15 @@ from sbmlmicro.model.common import fields
 from sbmlmicro.model.common.faults import Faults
 from sbmlmicro.model.common.fields import entries, long_form, number, read_bounds, text_or
 from sbmlmicro.model.common.lookup import Dimension
-from sbmlmicro.model.common.metadata import read_metadata
-from sbmlmicro.model.common.model_file import check_format, read_allow, read_notes
+from sbmlmicro.model.common.model_file import check_format, read_allow
 from sbmlmicro.model.common.names import check_names
 from sbmlmicro.model.common.nodes import Node, from_python
 from sbmlmicro.model.common.parameters import PARAMETER_KEYS, parameter_entries, read_description
 from sbmlmicro.model.common.parts import Bounds, Definition, Outcome
 from sbmlmicro.model.common.read_formulas import Signature, read_signatures
-from sbmlmicro.model.common.read_joint import read_joint, with_dirichlet_members
+from sbmlmicro.model.common.read_joint import with_dirichlet_members
 from sbmlmicro.model.common.read_tables import read_lookup
+from sbmlmicro.model.common.shared_keys import read_shared_keys
 from sbmlmicro.model.flows import arrays
 from sbmlmicro.model.flows.arrays import check_indices, expression
 from sbmlmicro.model.flows.checks import faults_under_scenarios
@@ -77,15 +77,8 @@ def flow_model(root: Node, file: str, faults: Faults) -> FlowModel:
         changes=tuple(_each(top, "changes", read_change, model, faults).values()),
         scenarios=tuple(_each(top, "scenarios", read_scenario, model, faults).values()),
     )
-    with faults.of_one_part():
-        if faults.is_whole:
-            folder = Path(file).parent
-            joint = read_joint(top["joint"], model.parameters, model.distributions, folder)
-            model = replace(model, joint=joint)
-    with faults.of_one_part():
-        model = replace(model, notes=read_notes(top["notes"], model.declared))
-    with faults.of_one_part():
-        read_metadata(top["metadata"], model)
+    joint, notes = read_shared_keys(top, model, faults)
+    model = replace(model, joint=joint, notes=notes)
     for fault in faults_under_scenarios(model) if faults.is_whole else ():
         faults.add(fault)
     return model

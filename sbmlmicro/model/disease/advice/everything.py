@@ -27,5 +27,4 @@ def advice(model: Model) -> list[SbmlmicroWarning]:
         *steps.scaled_twice(facts),
         *steps.ageing_mistakes(facts),
     ]
-    once_each = {str(warning): warning for warning in found}
-    return sorted(once_each.values(), key=lambda warning: warning.where.line or 0)
+    return sorted(found, key=lambda warning: warning.where.line or 0)
